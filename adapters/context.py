@@ -1,0 +1,107 @@
+"""What the crawler hands to an adapter: the user's options, the meter and the clock."""
+
+import random
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+from adapters.clock import Clock, SystemClock
+from adapters.rate import Rate
+
+if TYPE_CHECKING:
+    import httpx
+
+Resolver = Callable[[str], Awaitable[Sequence[str]]]
+"""Turns a host name into its IP addresses."""
+
+
+class Meter(Protocol):
+    """Counts requests against the budget."""
+
+    async def spend(self, host: str) -> None:
+        """Pay for one request, just before it leaves. Raises `BudgetSpent`."""
+
+    def refund(self, host: str) -> None:
+        """Take back a payment whose request provably never left, as when no connection was made."""
+
+
+@dataclass
+class Tally:
+    """A meter with no limit, for an adapter used outside a crawl."""
+
+    requests: int = 0
+
+    async def spend(self, host: str) -> None:
+        self.requests += 1
+
+    def refund(self, host: str) -> None:
+        self.requests -= 1
+
+
+class HostNotes(Protocol):
+    """What an adapter has learned about each host, kept across restarts.
+
+    Values are JSON and hold no secrets. `status` shows the one named "software".
+    """
+
+    def recall(self, host: str) -> Mapping[str, Any]: ...
+
+    def note(self, host: str, **values: Any) -> None: ...
+
+
+class MemoryNotes:
+    """Host notes that last as long as the object."""
+
+    def __init__(self) -> None:
+        self._notes: dict[str, dict[str, Any]] = {}
+
+    def recall(self, host: str) -> Mapping[str, Any]:
+        return self._notes.get(host, {})
+
+    def note(self, host: str, **values: Any) -> None:
+        self._notes.setdefault(host, {}).update(values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceOptions:
+    """The settings that concern a source; docs/settings.md explains each."""
+
+    contact: str | None = None
+    rate: Rate | None = None
+    allow_private: bool = False
+    own_hosts: frozenset[str] = frozenset()
+    only_hosts: frozenset[str] = frozenset()
+    skip_hosts: frozenset[str] = frozenset()
+    tokens: Mapping[str, str] = field(default_factory=dict, repr=False)
+    consent: Literal["default", "strict"] = "default"
+
+    directed: bool | None = None
+    columns: tuple[str, str] | None = None
+    encoding: str | None = None
+    page_size: int | None = None
+    counts: bool = False
+    counts_batch: int = 0
+    latency: float = 0.0
+    failure_rate: float = 0.0
+
+    def allows(self, host: str) -> bool:
+        """Whether `--only-host` and `--skip-host` let us contact `host`."""
+        names = {host, host.rpartition(":")[0] or host}
+        return not names & self.skip_hosts and (not self.only_hosts or bool(names & self.only_hosts))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    argument: str = ""
+    """What follows the colon in `--source NAME:ARGUMENT`."""
+    options: SourceOptions = field(default_factory=SourceOptions)
+    meter: Meter = field(default_factory=Tally)
+    notes: HostNotes = field(default_factory=MemoryNotes)
+    clock: Clock = field(default_factory=SystemClock)
+    rng: random.Random = field(default_factory=random.Random)
+    crashed_at: float | None = None
+    """Set after a crash: until this time, requests that `notes` does not show may have left."""
+    transport: "httpx.AsyncBaseTransport | None" = None
+    """Replaces the network, in tests."""
+    resolver: Resolver | None = None
+    """Replaces DNS, in tests."""

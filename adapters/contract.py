@@ -1,0 +1,54 @@
+"""What every source of neighbour lists provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from adapters.context import Context
+from adapters.types import Account, Direction, Page, Traits
+
+
+class Adapter(ABC):
+    """Reads one network. Only `resolve` and `fetch` must be written.
+
+    Call `context.meter.spend` before each request, and raise nothing but the errors in `adapters.errors`.
+    The constructor checks the options (raising `BadInput`) and sends nothing.
+    """
+
+    traits: Traits = Traits()
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    @abstractmethod
+    async def resolve(self, seed: str) -> Sequence[Account]:
+        """The accounts that a seed names, usually one. Raises `UnknownAccount`."""
+
+    @abstractmethod
+    async def fetch(self, account: Account, direction: Direction, cursor: str | None) -> Page:
+        """One page of a list: the first if `cursor` is None.
+
+        A cursor may come from an earlier process. So may `account`, which carries no aliases.
+        """
+
+    async def look_up(self, account: Account) -> Account:
+        """The account as its home server describes it, with its `ref`. See `Traits.lookup_cost`."""
+        return account
+
+    async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
+        """Those of `accounts` that exist, with their counts. See `Traits.counts_batch`."""
+        return ()
+
+    def identify(self, label: str) -> Account:
+        """The account that a sample's node stands for, without a request. Raises `UnknownAccount`."""
+        return Account(label)
+
+    def wait(self, host: str, *, continuation: bool) -> float:
+        """Seconds until a step on `host` could start without pausing for its rate limits."""
+        return 0.0
+
+    def host_cost(self, host: str) -> int:
+        """Requests still needed before any list on `host` can be read, such as for robots.txt."""
+        return 0
+
+    async def aclose(self) -> None:  # noqa: B027 - closing is optional
+        """Release connections and files."""

@@ -1,0 +1,71 @@
+"""Every expected error, sorted by what the crawler does next.
+
+OutprobeError
+├── BadInput               the user must change a file or an option (exit status 2)
+├── BudgetSpent            raised by the meter; adapters let it pass
+└── AdapterError
+    ├── TryAgain           repeat the step later; the host is fine
+    ├── HostUnavailable    cool the host down, then repeat the step
+    │   └── RateLimited    ... and it is no mark against the host
+    ├── ListClosed         record why the list ended, and go on
+    │   ├── UnknownAccount ... a seed or a sample's node names nobody
+    │   └── HostClosed     ... and so does every list on the host
+    └── SourceFailed       stop the crawl (exit status 1)
+"""
+
+from adapters.types import EndReason
+
+
+class OutprobeError(Exception):
+    """An expected failure. Its message names the cause and says what to do."""
+
+
+class BadInput(OutprobeError):
+    """A file, option or argument cannot be used."""
+
+
+class BudgetSpent(OutprobeError):
+    """The budget allows no further request."""
+
+
+class AdapterError(OutprobeError):
+    """A source did not give what was asked."""
+
+
+class TryAgain(AdapterError):
+    """One step failed in a way that may pass."""
+
+
+class HostUnavailable(AdapterError):
+    """The host is down or overloaded. `retry_after` is in seconds, if it named a wait."""
+
+    def __init__(self, message: str, *, retry_after: float | None = None) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
+
+
+class RateLimited(HostUnavailable):
+    """The host is well, and asks for a pause."""
+
+
+class ListClosed(AdapterError):
+    """The list cannot be read, or read further."""
+
+    def __init__(self, reason: EndReason, message: str = "") -> None:
+        super().__init__(message or reason.value)
+        self.reason = reason
+
+
+class UnknownAccount(ListClosed):
+    """No such account exists, or the text does not name one."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(EndReason.GONE, message)
+
+
+class HostClosed(ListClosed):
+    """No list on the account's host can be read, for one and the same reason."""
+
+
+class SourceFailed(AdapterError):
+    """Nothing more can be read from this source."""

@@ -1,0 +1,1 @@
+"""What to read next, and what has been read."""

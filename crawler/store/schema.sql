@@ -1,0 +1,149 @@
+-- Format 1. docs/database.md explains each table. Times are seconds since the Unix epoch.
+
+CREATE TABLE crawl (
+    id          INTEGER PRIMARY KEY CHECK (id = 1),
+    source      TEXT,               -- NULL while the file holds only imported samples
+    directed    INTEGER,            -- NULL: no source yet, and the imported files did not say
+    settings    TEXT NOT NULL DEFAULT '{}',
+    secret      BLOB NOT NULL,      -- keys the hashes of pseudonyms and forgotten names
+    nodes       INTEGER NOT NULL DEFAULT 0,
+    edges       INTEGER NOT NULL DEFAULT 0,
+    requests    INTEGER NOT NULL DEFAULT 0,
+    probes      INTEGER NOT NULL DEFAULT 0,
+    reserved    INTEGER NOT NULL DEFAULT 0,  -- budget that a running crawl may have spent since its last commit
+    written_off INTEGER NOT NULL DEFAULT 0,  -- reserves that crashes turned into spending
+    activity    TEXT,               -- what a running crawl is doing; NULL after a clean stop
+    stop_reason TEXT,
+    updated_at  REAL
+);
+
+CREATE TABLE nodes (
+    id            INTEGER PRIMARY KEY,  -- from 0, in the order found
+    key           TEXT NOT NULL UNIQUE,
+    handle        TEXT,
+    host          TEXT NOT NULL DEFAULT '',
+    followers     INTEGER,              -- as reported
+    following     INTEGER,
+    opted_out     INTEGER,              -- NULL: not known
+    ref           TEXT,
+    hearsay       INTEGER NOT NULL DEFAULT 0,
+    provisional   INTEGER NOT NULL DEFAULT 0,
+    counts_asked  INTEGER NOT NULL DEFAULT 0,
+    sample_degree INTEGER NOT NULL DEFAULT 0,
+    found_round   INTEGER NOT NULL DEFAULT 0   -- 0: a seed, or from a sample
+);
+CREATE INDEX nodes_opted_out ON nodes (id) WHERE opted_out;
+
+CREATE TABLE aliases (
+    alias TEXT PRIMARY KEY,
+    node  INTEGER NOT NULL
+) WITHOUT ROWID;
+
+-- `source` follows `target`. Where crawl.directed = 0, source < target.
+CREATE TABLE edges (
+    source INTEGER NOT NULL,
+    target INTEGER NOT NULL,
+    PRIMARY KEY (source, target)
+) WITHOUT ROWID;
+
+-- A list with no row is unread. An undirected graph has 'following' lists alone.
+CREATE TABLE lists (
+    node      INTEGER NOT NULL,
+    direction TEXT NOT NULL,
+    state     TEXT NOT NULL,  -- open, complete, hidden, gone, opted_out, robots, login_required, failed
+    cursor    TEXT,
+    detail    TEXT,
+    read_at   REAL,
+    PRIMARY KEY (node, direction)
+) WITHOUT ROWID;
+
+CREATE TABLE pages (
+    id        INTEGER PRIMARY KEY,
+    round     INTEGER NOT NULL,
+    node      INTEGER NOT NULL,
+    direction TEXT NOT NULL,
+    entries   INTEGER NOT NULL,
+    new_nodes INTEGER NOT NULL
+);
+
+CREATE TABLE probes (
+    node  INTEGER PRIMARY KEY,
+    round INTEGER NOT NULL
+);
+
+CREATE TABLE rounds (
+    number         INTEGER PRIMARY KEY,  -- from 1
+    strategy       TEXT NOT NULL,
+    started_at     REAL NOT NULL,
+    start_nodes    INTEGER NOT NULL,
+    start_requests INTEGER NOT NULL,
+    picks          INTEGER NOT NULL,
+    predicted      REAL,                 -- new nodes that the strategy expected
+    requests       INTEGER NOT NULL DEFAULT 0,
+    new_nodes      INTEGER NOT NULL DEFAULT 0,
+    done           INTEGER NOT NULL DEFAULT 0
+);
+
+-- The picks of rounds that are not done, so that a restart finishes them.
+CREATE TABLE picks (
+    round     INTEGER NOT NULL,
+    rank      INTEGER NOT NULL,
+    node      INTEGER NOT NULL,
+    direction TEXT,     -- NULL: every list
+    last_page INTEGER,  -- NULL: to the end
+    PRIMARY KEY (round, rank)
+) WITHOUT ROWID;
+
+CREATE TABLE strategy_memory (
+    strategy TEXT PRIMARY KEY,
+    arrays   BLOB NOT NULL  -- a NumPy .npz archive
+);
+
+CREATE TABLE ledger (
+    until    INTEGER PRIMARY KEY,  -- the end of the interval in which this was spent
+    requests INTEGER NOT NULL,
+    probes   INTEGER NOT NULL
+);
+
+CREATE TABLE hosts (
+    name       TEXT PRIMARY KEY,
+    requests   INTEGER NOT NULL DEFAULT 0,
+    refusals   INTEGER NOT NULL DEFAULT 0,
+    failures   INTEGER NOT NULL DEFAULT 0,  -- in a row
+    answered   INTEGER NOT NULL DEFAULT 0,
+    cool_until REAL NOT NULL DEFAULT 0,
+    closed     TEXT,                        -- the reason that all its lists are closed, until cool_until
+    message    TEXT,
+    notes      TEXT NOT NULL DEFAULT '{}'
+);
+
+CREATE TABLE seeds (
+    seed    TEXT PRIMARY KEY,
+    state   TEXT NOT NULL DEFAULT 'pending',  -- pending, resolved, refused
+    node    INTEGER,
+    message TEXT
+);
+
+CREATE TABLE samples (
+    digest TEXT PRIMARY KEY  -- of a sample already imported
+) WITHOUT ROWID;
+
+CREATE TABLE forgotten (
+    digest BLOB PRIMARY KEY  -- keyed hash of an erased key, alias or host
+) WITHOUT ROWID;
+
+CREATE VIEW accounts AS
+SELECT n.id, n.key, n.handle, n.host, n.followers, n.following, n.found_round,
+       CASE WHEN (SELECT directed FROM crawl) THEN coalesce(i.state, 'unread') END AS followers_list,
+       coalesce(o.state, 'unread') AS following_list
+FROM nodes AS n
+LEFT JOIN lists AS i ON i.node = n.id AND i.direction = 'followers'
+LEFT JOIN lists AS o ON o.node = n.id AND o.direction = 'following'
+WHERE n.opted_out IS NOT 1;
+
+CREATE VIEW follows AS
+SELECT s.key AS source, t.key AS target, s.handle AS source_handle, t.handle AS target_handle
+FROM edges AS e
+JOIN nodes AS s ON s.id = e.source
+JOIN nodes AS t ON t.id = e.target
+WHERE s.opted_out IS NOT 1 AND t.opted_out IS NOT 1;

@@ -1,0 +1,65 @@
+import asyncio
+import inspect
+import os
+from pathlib import Path
+
+import aiosqlite
+import pytest
+from hypothesis import HealthCheck, settings
+
+from adapters.testing.virtual_time import VirtualClock, VirtualLoop, run_virtual
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=50, database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)  # fmt: skip
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call(pyfuncitem):
+    """Runs `async def` tests: in virtual time if they take the `clock` fixture."""
+    if not inspect.iscoroutinefunction(pyfuncitem.obj):
+        return None
+    arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(pyfuncitem.obj).parameters}
+    run = run_virtual if "clock" in pyfuncitem.funcargs else asyncio.run
+    run(pyfuncitem.obj(**arguments))
+    return True
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """A virtual clock that stands still while SQLite's thread works."""
+
+    def holding_time(method):
+        async def held(*args, **kwargs):
+            loop = asyncio.get_running_loop()
+            if not isinstance(loop, VirtualLoop):
+                return await method(*args, **kwargs)
+            working = loop.hold(loop.create_future())
+            try:
+                return await method(*args, **kwargs)
+            finally:
+                working.set_result(None)
+
+        return held
+
+    for name in ("_execute", "_connect", "close"):
+        monkeypatch.setattr(aiosqlite.Connection, name, holding_time(getattr(aiosqlite.Connection, name)))
+    return VirtualClock()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real graphs and files, which the project may not redistribute."""
+    if not SHARED.is_dir():
+        pytest.skip("needs the real data in ../shared")
+    return SHARED
+
+
+@pytest.fixture(autouse=True)
+def no_settings_from_the_environment(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("OUTPROBE_")]:
+        monkeypatch.delenv(name)
