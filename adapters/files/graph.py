@@ -1,0 +1,151 @@
+"""A graph as a file gave it, and the draft that each reader fills in."""
+
+from __future__ import annotations
+
+from array import array
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adapters.errors import BadInput
+from adapters.text import printable
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Indices = NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False)
+class GraphFile:
+    """A simple graph. Edges are sorted, and an undirected one stands once, the lower index first."""
+
+    labels: list[str] = field(repr=False)
+    """Distinct ids in order of first appearance, isolated nodes included."""
+    sources: Indices
+    targets: Indices
+    directed: bool
+    declared: bool
+    """The file or the user stated the direction."""
+    format: str
+    loops: int
+    duplicates: int
+
+    def describe(self) -> str:
+        direction = "directed" if self.directed else "undirected"
+        return (
+            f"{self.format}, {direction}{'' if self.declared else ' (assumed)'}: "
+            f"{_counted(len(self.labels), 'node')}, {_counted(len(self.sources), 'edge')}; "
+            f"{_counted(self.loops, 'loop')} and {_counted(self.duplicates, 'duplicate')} dropped"
+        )
+
+    def undirected(self) -> GraphFile:
+        """The same graph with each reciprocal pair folded into one edge."""
+        if not self.directed:
+            return self
+        sources, targets, _, folded = _simplify(self.sources, self.targets, directed=False)
+        return replace(
+            self, sources=sources, targets=targets, directed=False, duplicates=self.duplicates + folded
+        )
+
+
+class Numbering(dict[str, int]):
+    """Gives each text the next index when it is first looked up."""
+
+    def __missing__(self, text: str) -> int:
+        self[text] = index = len(self)
+        return index
+
+
+@dataclass
+class Draft:
+    """The records of a file, before its direction is settled and its loops and duplicates are dropped."""
+
+    format: str
+    labels: list[str]
+    ends: Indices
+    """One row a record: source, target."""
+    directed: bool | None = None
+    """What the file declares."""
+    mutual: NDArray[np.bool_] | bool = False
+    """The records that the file marks as having no direction. They run both ways in a directed graph."""
+
+    def finish(self, directed: bool | None, default_directed: bool = False) -> GraphFile:
+        stated = self.directed if directed is None else directed
+        directed = default_directed if stated is None else stated
+        ends = self.ends
+        if directed and np.any(self.mutual):
+            reverse = ends[self.mutual & (ends[:, 0] != ends[:, 1]), ::-1]
+            ends = np.concatenate([ends, reverse])
+        sources, targets, loops, duplicates = _simplify(ends[:, 0], ends[:, 1], directed=directed)
+        return GraphFile(
+            self.labels, sources, targets, directed, stated is not None, self.format, loops, duplicates
+        )
+
+
+class Records:
+    """Collects edges between ids, one at a time, each with the direction that the file gives it."""
+
+    def __init__(self) -> None:
+        self.ids = Numbering()
+        self._ends = array("i")
+        self._mutual = bytearray()
+        self._any_directed = False
+
+    def node(self, name: str) -> int:
+        return self.ids[name]
+
+    def edge(self, source: str, target: str, directed: bool | None = None) -> None:
+        self._ends.append(self.ids[source])
+        self._ends.append(self.ids[target])
+        self._mutual.append(directed is False)
+        if directed:
+            self._any_directed = True
+
+    def draft(self, format: str, directed: bool | None = None) -> Draft:
+        """One directed edge makes the graph directed. `directed` counts if the edges do not settle it."""
+        mutual = np.frombuffer(self._mutual, np.bool_)
+        if self._any_directed:
+            directed = True
+        elif len(mutual) and mutual.all():
+            directed = False
+        ends = np.frombuffer(self._ends, np.int32).reshape(-1, 2)
+        return Draft(format, list(self.ids), ends, directed, mutual if directed else False)
+
+
+def from_networkx(graph: nx.Graph[Any], *, directed: bool | None = None) -> GraphFile:
+    """Any networkx graph, its nodes named by `str`. With `directed`, an undirected edge runs both ways."""
+    records = Records()
+    for count, node in enumerate(graph):
+        if records.node(str(node)) != count:
+            raise BadInput(f"Two nodes are both written '{printable(node, 80)}'. Relabel one of them.")
+    if not records.ids:
+        raise BadInput("The networkx graph has no nodes.")
+    for source, target in graph.edges():
+        records.edge(str(source), str(target))
+    draft = records.draft("networkx", graph.is_directed())
+    draft.mutual = not graph.is_directed()
+    return draft.finish(directed)
+
+
+def _simplify(sources: Indices, targets: Indices, *, directed: bool) -> tuple[Indices, Indices, int, int]:
+    """Sorted distinct edges, then the numbers of loops and of duplicates dropped."""
+    codes = (sources if directed else np.minimum(sources, targets)).astype(np.int64)
+    codes <<= 32
+    codes |= targets if directed else np.maximum(sources, targets)
+    is_loop = sources == targets
+    loops = int(np.count_nonzero(is_loop))
+    codes[is_loop] = -1
+    codes.sort()
+    codes = codes[loops:]
+    is_first = np.ones(len(codes), np.bool_)
+    is_first[1:] = codes[1:] != codes[:-1]
+    halves = codes.astype("<i8", copy=False).view("<i4")  # no 64-bit temporaries
+    kept = halves[1::2][is_first], halves[0::2][is_first]
+    return *kept, loops, len(codes) - len(kept[0])
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
