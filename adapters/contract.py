@@ -15,9 +15,13 @@ class Adapter(ABC):
     """
 
     traits: Traits = Traits()
+    description: str = ""
+    """A line for the user about what was opened."""
 
     def __init__(self, context: Context) -> None:
         self.context = context
+        self.fingerprint = context.argument
+        """Tells this network from others of the same adapter. A crawl resumes only if it is unchanged."""
 
     @abstractmethod
     async def resolve(self, seed: str) -> Sequence[Account]:

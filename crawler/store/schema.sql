@@ -3,6 +3,7 @@
 CREATE TABLE crawl (
     id          INTEGER PRIMARY KEY CHECK (id = 1),
     source      TEXT,               -- NULL while the file holds only imported samples
+    fingerprint TEXT,               -- the adapter's, to notice a changed source
     directed    INTEGER,            -- NULL: no source yet, and the imported files did not say
     settings    TEXT NOT NULL DEFAULT '{}',
     secret      BLOB NOT NULL,      -- keys the hashes of pseudonyms and forgotten names

@@ -1,0 +1,108 @@
+"""The `dataset:PATH` source, with optional paging, counts, latency, rate limit and failures."""
+
+import hashlib
+from collections.abc import Sequence
+from itertools import repeat
+from pathlib import Path
+
+import numpy as np
+
+from adapters.context import Context
+from adapters.contract import Adapter
+from adapters.dataset.network import Ids, Network
+from adapters.errors import BadInput, TryAgain, UnknownAccount
+from adapters.files import GraphFile, read_graph
+from adapters.text import printable
+from adapters.types import Account, Direction, Page, Traits
+
+_SLOW_HOST_CONCURRENCY = 1024  # --concurrency is the real limit
+
+
+def _digest(graph: GraphFile) -> str:
+    digest = hashlib.sha256(repr((graph.directed, len(graph.labels))).encode())
+    digest.update("\n".join(graph.labels).encode(errors="surrogatepass"))
+    digest.update(np.ascontiguousarray(graph.sources).data)
+    digest.update(np.ascontiguousarray(graph.targets).data)
+    return digest.hexdigest()[:16]
+
+
+class DatasetAdapter(Adapter):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        if not context.argument:
+            raise BadInput("The dataset source needs a file: write --source dataset:PATH.")
+        self._options = options = context.options
+        self._path = Path(context.argument).expanduser()
+        graph = read_graph(
+            self._path, directed=options.directed, columns=options.columns, encoding=options.encoding
+        )
+        self.description = f"{self._path.name}: {graph.describe()}"
+        self.fingerprint = _digest(graph)
+        self._network = Network(graph)
+        del graph  # its edge arrays need not be alive while the index is built
+        self._index = dict(zip(self._network.labels, range(self._network.size), strict=True))
+        self._next_request = 0.0
+        self.traits = Traits(
+            directed=self._network.directed,
+            page_size=options.page_size,
+            live=False,
+            # One read at a time keeps an instant dataset's crawl repeatable.
+            host_concurrency=_SLOW_HOST_CONCURRENCY if options.latency else 1,
+            counts_batch=0 if options.counts else options.counts_batch,
+        )
+
+    async def resolve(self, seed: str) -> Sequence[Account]:
+        return [self.identify(seed)]
+
+    def identify(self, label: str) -> Account:
+        node = self._node(label)
+        if not self._options.counts:
+            return Account(label)
+        network = self._network
+        followers = network.followers.lengths.item(node) if network.directed else None
+        return Account(label, None, "", followers, network.following.lengths.item(node))
+
+    async def fetch(self, account: Account, direction: Direction, cursor: str | None) -> Page:
+        node = self._node(account.key)
+        await self._request()
+        lists = self._network.followers if direction is Direction.FOLLOWERS else self._network.following
+        members, offset = lists.page(node, int(cursor or 0), self._options.page_size)
+        return Page(self._accounts(members, self._options.counts), None if offset is None else str(offset))
+
+    async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
+        await self._request()
+        nodes = [self._index[account.key] for account in accounts if account.key in self._index]
+        return self._accounts(np.array(nodes, np.int32), with_counts=True)
+
+    def wait(self, host: str, *, continuation: bool) -> float:
+        return max(0.0, self._next_request - self.context.clock.now()) if self._options.rate else 0.0
+
+    def _node(self, label: str) -> int:
+        try:
+            return self._index[label]
+        except KeyError:
+            example = printable(self._network.labels[0], 40)
+            raise UnknownAccount(
+                f"{self._path.name} has no such node (its ids look like {example})"
+            ) from None
+
+    def _accounts(self, nodes: Ids, with_counts: bool) -> list[Account]:
+        network = self._network
+        keys = map(network.labels.__getitem__, nodes.tolist())
+        unknown = repeat(None)
+        followers = network.followers.lengths[nodes].tolist() if with_counts and network.directed else unknown
+        following = network.following.lengths[nodes].tolist() if with_counts else unknown
+        return list(map(Account, keys, unknown, repeat(""), followers, following))
+
+    async def _request(self) -> None:
+        options, clock = self._options, self.context.clock
+        if options.rate:
+            now = clock.now()
+            turn = max(now, self._next_request)
+            self._next_request = turn + options.rate.interval
+            await clock.sleep(turn - now)
+        await self.context.meter.spend("")
+        if options.latency:
+            await clock.sleep(options.latency)
+        if options.failure_rate and self.context.rng.random() < options.failure_rate:
+            raise TryAgain("a simulated failure")

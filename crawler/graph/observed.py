@@ -1,0 +1,91 @@
+"""What a strategy may know: a frozen view of the graph seen so far."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from crawler.graph.links import Ids, Links
+
+FOLLOWERS, FOLLOWING = 0, 1
+"""Rows of the arrays that have a value for each list. An undirected graph uses `FOLLOWING` alone."""
+
+OPEN, COMPLETE, CLOSED = 0, 1, 2
+"""A list may have more to read, was read to its end, or cannot be read."""
+
+UNKNOWN = -1
+"""A count that was not reported."""
+
+
+class PageLog(NamedTuple):
+    """Every page read, oldest first."""
+
+    round: Ids
+    node: Ids
+    direction: Ids
+    entries: Ids
+    new_nodes: Ids
+
+
+@dataclass(frozen=True, kw_only=True)
+class ObservedGraph:
+    """Nodes are numbered from 0 in the order found. Arrays have shape (size,), or (2, size) for lists."""
+
+    size: int
+    directed: bool
+    directions: tuple[int, ...]
+    """The lists that a probe reads."""
+    found_round: Ids
+    """0 for seeds and a sample's nodes."""
+    sample_degree: Ids
+    """Degree in the starting sample, before any probe."""
+    counts: Ids
+    """Each list's reported length, or `UNKNOWN`. It may be stale or false."""
+    counts_asked: NDArray[np.bool_]
+    state: NDArray[np.uint8]
+    pages: Ids
+    """Pages read of each list."""
+    readable: NDArray[np.bool_]
+    """The lists that may be picked now: open, under --max-pages, not under way, on a host that is ready."""
+    setup_cost: NDArray[np.uint8]
+    """Requests that must come before a node's next page, such as a look-up."""
+    log: PageLog
+    _undirected: Links
+    _arcs: Links
+
+    @cached_property
+    def adjacency(self) -> "csr_array[np.float32, tuple[int, int]]":
+        """The undirected view, with sorted rows. Multiply by float32: another type copies the matrix."""
+        pattern = self._undirected.matrix
+        return csr_array((np.ones(pattern.nnz, np.float32), pattern.indices, pattern.indptr), pattern.shape)
+
+    @cached_property
+    def degree(self) -> Ids:
+        """Observed degree in the undirected view."""
+        return np.diff(self._undirected.matrix.indptr).astype(np.int32)
+
+    @cached_property
+    def known(self) -> Ids:
+        """How many entries of each list are already edges of this graph."""
+        if not self.directed:
+            return np.stack([np.zeros_like(self.degree), self.degree])
+        arcs = self._arcs.matrix
+        incoming = np.bincount(arcs.indices, minlength=self.size)
+        return np.stack([incoming, np.diff(arcs.indptr)]).astype(np.int32)
+
+    @cached_property
+    def explored(self) -> NDArray[np.bool_]:
+        """Nodes whose neighbours are all known."""
+        return np.asarray((self.state[list(self.directions)] == COMPLETE).all(axis=0))
+
+    @cached_property
+    def candidates(self) -> NDArray[np.intp]:
+        """The nodes that may be picked, oldest first."""
+        return np.flatnonzero(self.readable.any(axis=0))
+
+    def neighbours(self, node: int) -> Ids:
+        pattern = self._undirected.matrix
+        return pattern.indices[pattern.indptr[node] : pattern.indptr[node + 1]]

@@ -1,0 +1,1 @@
+"""Crawls of a known graph, without a database or a network."""

@@ -1,0 +1,19 @@
+"""Turns scores into a batch."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def best(scores: NDArray[Any], number: int, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Positions of the `number` highest scores, best first, ties at random.
+
+    With the same generator, a smaller `number` gives a prefix of a larger one's answer.
+    """
+    tie_break = rng.random(len(scores))
+    contenders = np.arange(len(scores))
+    if 0 < number < len(scores):
+        contenders = np.flatnonzero(scores >= np.partition(scores, -number)[-number])
+    order = np.lexsort((tie_break[contenders], scores[contenders]))[::-1]
+    return contenders[order[:number]]
