@@ -1,0 +1,3 @@
+from tests.servers.fediverse.process import main
+
+main()

@@ -1,0 +1,1 @@
+"""The stand-in fediverse; `tests.servers` shows its use."""

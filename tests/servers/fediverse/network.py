@@ -1,0 +1,91 @@
+"""Several servers that together hold one follow graph."""
+
+from collections import defaultdict
+from functools import partial
+
+import idna
+
+from tests.servers.fediverse import discovery, expected
+from tests.servers.fediverse.people import DIRECTIONS, populate
+from tests.servers.fediverse.profiles import Host
+from tests.servers.fediverse.site import Site
+from tests.servers.stand_in import StandIn, allow_open_files
+from tests.servers.wire import json_reply
+
+
+class Fediverse(StandIn):
+    """`graph` is a networkx graph or (follower, followed) pairs; `nodes` adds accounts with no follows.
+
+    `hosts` is a number of Mastodon servers or a list of `Host`. `home` gives a node's place in that
+    list, as a mapping or a function. `account_bytes` pads each account; real ones take about 1,300.
+    """
+
+    def __init__(
+        self, graph, hosts=1, *, nodes=(), home=None, states=None, limits=True, account_bytes=0, port=0,
+        **serving,
+    ):  # fmt: skip
+        super().__init__(**serving)
+        self.people = populate(graph, nodes, states or {})
+        self.by_index = list(self.people.values())
+        self.has_deletions = any(person.state.deleted for person in self.by_index)
+        self.account_bytes = account_bytes
+        self.remote_accounts = defaultdict(dict)
+        profiles = [Host()] * hosts if isinstance(hosts, int) else hosts
+        self._sites = [Site(self, number, profile, limits=limits) for number, profile in enumerate(profiles)]
+        self._home = home if callable(home) else (home or {}).get
+        self._port = port
+        self.hosts = []
+        """Each server's `address:port`, in the order given."""
+        self.elsewhere = None
+        """Where "next_elsewhere" points: a host that a crawler has no reason to visit."""
+
+    def _open(self):
+        allow_open_files(4 * len(self._sites) + 1_024)
+        for site in self._sites:
+            name = site.profile.name and idna.encode(site.profile.name).decode()
+            prefix = "social." if name and site.profile.split_domain else ""
+            self.hosts.append(self._listen(site.serve, self._port, name and prefix + name).host)
+        for site, host in zip(self._sites, self.hosts, strict=True):
+            site.place(host, self._handle_domain(site) if site.profile.split_domain else host)
+        if any(site.profile.fault == "next_elsewhere" for site in self._sites):
+            self.elsewhere = self._listen(lambda request: json_reply([])).host
+        for node, person in self.people.items():
+            number = self._home(node)
+            self._sites[person.index % len(self._sites) if number is None else number].welcome(person)
+        dead = {site.host for site in self._sites if site.profile.dead}
+        for host in self._listeners.keys() - dead:
+            self.switch_on(host)
+
+    def _handle_domain(self, site):
+        name = site.profile.name and idna.encode(site.profile.name).decode()
+        return self._listen(partial(discovery.serve_handle_domain, site), self._port, name).host
+
+    def site_of_domain(self, domain):
+        return next((site for site in self._sites if domain in (site.domain, site.unicode_domain)), None)
+
+    def host_of(self, node):
+        return self.people[node].home.host
+
+    def handle(self, node):
+        person = self.people[node]
+        return f"{person.name}@{person.home.domain}"
+
+    def uri(self, node):
+        return self.people[node].uri
+
+    def profile_url(self, node):
+        return self.people[node].profile_url
+
+    def account_id(self, node, host=None):
+        """The id on `host`; by default, on its home server."""
+        person = self.people[node]
+        return (self._sites[self.hosts.index(host)] if host else person.home).account_id(person)
+
+    def expected_end(self, node, direction, source="mastodon"):
+        """Why a crawl with `--source SOURCE` should say that this list ended."""
+        return expected.end_reason(self.people[node], direction, source)
+
+    def expected_edges(self, seeds=None, direction="both", source="mastodon"):
+        """The (follower, followed) URIs that an exhaustive crawl exports. With no seeds, from every node."""
+        people = self.by_index if seeds is None else [self.people[node] for node in seeds]
+        return expected.edges(people, DIRECTIONS if direction == "both" else [direction], source)

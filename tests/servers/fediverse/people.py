@@ -1,0 +1,46 @@
+"""The accounts, and who follows whom."""
+
+import re
+
+from tests.servers.fediverse.profiles import State
+
+DIRECTIONS = ("followers", "following")
+_ORDINARY = State()
+
+
+class Person:
+    __slots__ = ("home", "index", "lists", "name", "state", "uri")
+
+    def __init__(self, index, node, state):
+        self.index, self.state = index, state
+        self.name = node if re.fullmatch(r"[A-Za-z]\w*", str(node), re.ASCII) else f"u{node}"
+        self.lists = {direction: [] for direction in DIRECTIONS}
+        """Pairs of a follow's id and the other person, oldest first."""
+        self.home = self.uri = None
+
+    @property
+    def profile_url(self):
+        return self.home.origin + self.home.software.profile_path.format(name=self.name)
+
+    def count(self, direction):
+        if self.home.profile.hidden_counts:
+            return -1 if self.home.software.family == "mastodon" else 0
+        return len(self.lists[direction])
+
+
+def nodes_and_follows(graph, nodes=()):
+    """From pairs or a networkx graph, where an undirected edge is a follow each way."""
+    if hasattr(graph, "is_directed"):
+        nodes, graph = [*graph, *nodes], graph.to_directed().edges()
+    follows = list(dict.fromkeys(map(tuple, graph)))
+    return list(dict.fromkeys([*nodes, *(node for follow in follows for node in follow)])), follows
+
+
+def populate(graph, nodes, states):
+    nodes, follows = nodes_and_follows(graph, nodes)
+    people = {node: Person(index, node, states.get(node, _ORDINARY)) for index, node in enumerate(nodes)}
+    for number, (source, target) in enumerate(follows):
+        follow_id = 5_000 + 7 * number
+        people[source].lists["following"].append((follow_id, people[target]))
+        people[target].lists["followers"].append((follow_id, people[source]))
+    return people
