@@ -35,9 +35,11 @@ For a crawler in another process, in real time:
     with FediverseProcess("edges.txt.gz", "--hosts=50", "--no-limits") as fediverse:  # from a process
         fediverse.handle("0"), fediverse.requests, fediverse.log, fediverse.expected_edges(["0"])
 
-`python -m tests.servers --help` lists that process's options.
+`python -m tests.servers --help` lists that process's options. bluesky.py has the other stand-in,
+and real/ crawls third-party servers.
 """
 
+from tests.servers.bluesky import Bluesky
 from tests.servers.fediverse.network import Fediverse
 from tests.servers.fediverse.process import FediverseProcess
 from tests.servers.fediverse.profiles import FAULTS, OPT_OUTS, SOFTWARE, Host, State
@@ -47,6 +49,7 @@ __all__ = [
     "FAULTS",
     "OPT_OUTS",
     "SOFTWARE",
+    "Bluesky",
     "Fediverse",
     "FediverseProcess",
     "Host",

@@ -1,0 +1,135 @@
+"""A stand-in for Bluesky's AppView.
+
+async with Bluesky(follows, opted_out={"cy"}, clock=clock) as bluesky:
+    source, seed = f"bluesky:{bluesky.url}", bluesky.handle("ann")
+    ...
+    assert edges == bluesky.expected_edges(["ann"])     # pairs of DIDs
+"""
+
+import hashlib
+import math
+from base64 import b32encode
+
+from tests.servers.fediverse.people import DIRECTIONS, populate
+from tests.servers.stand_in import StandIn
+from tests.servers.wire import json_reply, text_reply
+
+_LISTS = {"getFollowers": ("followers", "followers"), "getFollows": ("following", "follows")}
+
+
+def _error(name, message, status=400):
+    return json_reply({"error": name, "message": message}, status)
+
+
+class Bluesky(StandIn):
+    """`inactive` accounts are counted and never listed, which makes pages short or empty.
+
+    `handleless` ones show as handle.invalid. `limit` is requests and seconds; by default there is none.
+    """
+
+    def __init__(self, graph, *, nodes=(), opted_out=(), inactive=(), handleless=(), limit=None, **serving):
+        super().__init__(**serving)
+        self._people = populate(graph, nodes, {})
+        self._opted_out, self._inactive, self._handleless = (
+            {self._people[node] for node in group} for group in (opted_out, inactive, handleless)
+        )
+        self._by_actor = {}
+        for person in self._people.values():
+            digest = b32encode(hashlib.sha256(person.name.encode()).digest())
+            person.uri = f"did:plc:{digest[:24].decode().lower()}"
+            self._by_actor[person.uri] = person
+            if person not in self._handleless:
+                self._by_actor[self._handle(person)] = person
+        self._limit, self._left, self._reset = limit, 0, 0
+
+    def _open(self):
+        self.host = self._listen(self._serve).host
+        self.url = f"http://{self.host}"
+        self.switch_on()
+
+    def did(self, node):
+        return self._people[node].uri
+
+    def handle(self, node):
+        return self._handle(self._people[node])
+
+    def expected_edges(self, seeds):
+        unread = self._opted_out | self._inactive
+        waiting = [self._people[node] for node in seeds if self._people[node] not in unread]
+        found, seen = set(), set(waiting)
+        while waiting:
+            person = waiting.pop()
+            followers, following = (
+                {other for _, other in person.lists[side]} - unread for side in DIRECTIONS
+            )
+            found |= {(other.uri, person.uri) for other in followers}
+            found |= {(person.uri, other.uri) for other in following}
+            waiting += (followers | following) - seen
+            seen |= followers | following
+        return found
+
+    def _handle(self, person):
+        return "handle.invalid" if person in self._handleless else f"{person.name.lower()}.example.test"
+
+    def _serve(self, request):
+        if self._limit is None or request.path == "/robots.txt":
+            return self._route(request)
+        amount, seconds = self._limit
+        if self.now() >= self._reset:
+            self._left, self._reset = amount, self.now() + seconds
+        self._left -= 1
+        if self._left >= 0:
+            reply = self._route(request)
+        else:
+            reply = _error("RateLimitExceeded", "Rate Limit Exceeded", 429)
+            reply.headers["Retry-After"] = str(math.ceil(self._reset - self.now()))
+        reply.headers |= {
+            "RateLimit-Limit": str(amount),
+            "RateLimit-Remaining": str(max(self._left, 0)),
+            "RateLimit-Reset": str(int(self._reset)),
+            "RateLimit-Policy": f"{amount};w={seconds}",
+        }
+        return reply
+
+    def _route(self, request):
+        if request.path == "/robots.txt":
+            return text_reply("User-agent: *\nAllow: /\n")
+        space, _, method = request.path.removeprefix("/xrpc/app.bsky.").partition(".")
+        actors = request.query.get("actors" if method == "getProfiles" else "actor", [])
+        if not 0 < len(actors) <= 25 or any(actor.startswith("@") for actor in actors):
+            return _error("InvalidRequest", "Error: actor must be a valid did or a handle")
+        people = [self._by_actor.get(actor.lower()) for actor in actors]
+        active = [person for person in people if person and person not in self._inactive]
+        match space, method:
+            case "actor", "getProfiles":  # in no particular order
+                return json_reply({"profiles": [self._detailed(person) for person in reversed(active)]})
+            case "actor", "getProfile" if active:
+                return json_reply(self._detailed(active[0]))
+            case "actor", "getProfile" if people[0]:
+                return _error("AccountDeactivated", "Account is deactivated")
+            case "actor", "getProfile":
+                return _error("InvalidRequest", "Profile not found")
+            case "graph", "getFollowers" | "getFollows" if active:
+                return self._list(request, active[0], *_LISTS[method])
+            case "graph", "getFollowers" | "getFollows":
+                return _error("InvalidRequest", f"Actor not found: {actors[0]}")
+        return _error("MethodNotImplemented", "Method Not Implemented", 501)
+
+    def _list(self, request, person, direction, field):
+        limit, cursor = request.number("limit", 50), request.param("cursor")
+        if not 1 <= limit <= 100:
+            return _error("InvalidRequest", "Error: limit can not be greater than 100")
+        below = int(cursor.removeprefix("3k+"), 16) if cursor else math.inf
+        rows = [row for row in reversed(person.lists[direction]) if row[0] < below][:limit]
+        entries = [self._view(other) for _, other in rows if other not in self._inactive]
+        onward = {"cursor": f"3k+{rows[-1][0]:x}"} if len(rows) == limit else {}
+        return json_reply({"subject": self._view(person), field: entries, **onward})
+
+    def _view(self, person):
+        label = {"src": person.uri, "val": "!no-unauthenticated", "cts": "2025-01-01T00:00:00.000Z"}
+        labels = [label] if person in self._opted_out else []
+        return {"did": person.uri, "handle": self._handle(person), "labels": labels}
+
+    def _detailed(self, person):
+        followers, following = (len(person.lists[side]) for side in DIRECTIONS)
+        return self._view(person) | {"followersCount": followers, "followsCount": following, "postsCount": 0}

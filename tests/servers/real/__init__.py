@@ -1,0 +1,1 @@
+"""Crawls of third-party servers, which `tests/servers/install.sh` installs."""
