@@ -1,0 +1,153 @@
+"""The client that adapters use: robots.txt and redirects, on top of single requests."""
+
+import asyncio
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from weakref import WeakValueDictionary
+
+from adapters.context import Context
+from adapters.errors import HostClosed, HostUnavailable, ListClosed
+from adapters.http.identity import with_normal_hosts
+from adapters.http.pacer import Pacer
+from adapters.http.replies import Reply
+from adapters.http.robots import BAR_ALL, Robots, our_rules
+from adapters.http.sender import REDIRECTS, Request, Sender
+from adapters.http.urls import Url, parse_url
+from adapters.rate import Rate
+from adapters.text import printable
+from adapters.types import EndReason
+
+MAX_REDIRECTS = 5
+_MAX_KEPT_REPLIES, _MAX_KEPT_BYTES = 512, 65_536
+
+_step_replies: ContextVar[dict[Request, Reply] | None] = ContextVar("step_replies", default=None)
+
+
+class Client:
+    """`general` limits all requests to one host, and `paging` also those for a list's later pages.
+
+    `--rate` replaces the first and scales the second.
+    """
+
+    def __init__(self, context: Context, general: Rate, paging: Rate | None = None) -> None:
+        self.options = with_normal_hosts(context.options)
+        context = replace(context, options=self.options)
+        self._pacer = Pacer(context, general, paging)
+        self._robots = Robots(context)
+        self._sender = Sender(context, self._pacer)
+        self._robots_locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+        self._kept: OrderedDict[Request, Reply] = OrderedDict()
+
+    async def get(
+        self, url: str, *, accept: str = "application/json", paging: bool = False, token: bool = False
+    ) -> Reply:
+        """The reply, with any status but a redirect, 429 or a server's failure.
+
+        `//host/path` leaves the scheme to the client. `token` sends the user's token for that host, if any.
+        Raises `RateLimited`, `HostUnavailable`, `HostClosed` (a refused host) or `ListClosed`
+        (robots.txt bars the URL, or the reply breaks a limit).
+        """
+        parsed = _parse(url)
+        request = Request(parsed, accept, paging, self.options.tokens.get(parsed.host) if token else None)
+        with self.step():
+            return await self._follow(request, obey_robots=True)
+
+    async def allows(self, url: str) -> bool:
+        """Whether robots.txt lets us fetch `url`. Reads that file if it is due, and so raises like `get`."""
+        return await self._allows(_parse(url))
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Wraps several requests that belong together.
+
+        If a pause or an outage cuts them short, the repeat is given the replies that had come, free.
+        Without that, a step of two requests would never finish under a long `Crawl-delay`.
+        """
+        if _step_replies.get() is not None:
+            yield
+            return
+        replies: dict[Request, Reply] = {}
+        reset = _step_replies.set(replies)
+        try:
+            yield
+        except HostUnavailable:
+            self._kept.update(item for item in replies.items() if len(item[1].body) <= _MAX_KEPT_BYTES)
+            while len(self._kept) > _MAX_KEPT_REPLIES:
+                self._kept.popitem(last=False)
+            raise
+        finally:
+            _step_replies.reset(reset)
+
+    def wait(self, host: str, *, paging: bool = False) -> float:
+        """Seconds until a request to `host` could leave."""
+        return self._pacer.wait(host, paging)
+
+    def host_cost(self, host: str) -> int:
+        """1 while robots.txt is still to be read."""
+        return int(self._robots.due(host))
+
+    async def aclose(self) -> None:
+        await self._sender.aclose()
+
+    async def _follow(self, request: Request, *, obey_robots: bool) -> Reply:
+        first_host = request.url.host
+        for _ in range(MAX_REDIRECTS + 1):
+            try:
+                reply = await self._send(request, obey_robots)
+            except HostClosed as error:
+                if request.url.host == first_host:
+                    raise
+                raise ListClosed(error.reason, f"{first_host} redirects elsewhere. {error}") from error
+            if reply.status not in REDIRECTS:
+                return reply
+            onward = (
+                reply.url.join(reply.headers.get("location", "")) if "location" in reply.headers else None
+            )
+            if onward is None:
+                raise ListClosed(EndReason.FAILED, f"{reply.url.host} redirects to no usable address.")
+            keeps_token = onward.host == reply.url.host and onward.scheme in (reply.url.scheme, "https")
+            request = request._replace(
+                url=onward, token=request.token if keeps_token else None, redirected=True
+            )
+        raise ListClosed(EndReason.FAILED, f"{first_host} redirects more than {MAX_REDIRECTS} times.")
+
+    async def _send(self, request: Request, obey_robots: bool) -> Reply:
+        url = request.url
+        if obey_robots and not await self._allows(url):
+            path = printable(url.target.partition("?")[0], 80)
+            message = f"robots.txt on {url.host} bars {path}. If you run it, pass --own-host {url.host}."
+            raise ListClosed(EndReason.ROBOTS, message)
+        reply = self._kept.pop(request, None) or await self._sender.send(request)
+        replies = _step_replies.get()
+        if replies is not None and (obey_robots or reply.status in REDIRECTS):
+            replies[request] = reply
+        return reply
+
+    async def _allows(self, url: Url) -> bool:
+        self._sender.check(url)
+        if self._robots.due(url.host):
+            async with self._robots_locks.setdefault(url.host, asyncio.Lock()):
+                if self._robots.due(url.host):
+                    self._robots.learn(url.host, await self._read_robots(url))
+        return self._robots.allows(url.host, url.target)
+
+    async def _read_robots(self, url: Url) -> str:
+        request = Request(url._replace(target="/robots.txt"), "text/plain, */*;q=0.1")
+        try:
+            with self.step():
+                reply = await self._follow(request, obey_robots=False)
+        except HostClosed:
+            raise
+        except ListClosed:
+            return BAR_ALL  # there may be rules, and we cannot read them
+        return our_rules(reply.body) if 200 <= reply.status < 300 else ""
+
+
+def _parse(url: str) -> Url:
+    parsed = parse_url(url)
+    if parsed is None:
+        raise ListClosed(EndReason.FAILED, f"'{printable(url, 80)}' is not a usable address.")
+    return parsed

@@ -1,0 +1,157 @@
+"""Sends one request to a checked address, and keeps the number of open sockets bounded."""
+
+import asyncio
+import ssl
+from collections import OrderedDict
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from functools import cache
+
+import httpx
+
+from adapters.context import Context
+from adapters.errors import HostUnavailable, ListClosed
+from adapters.http.guard import Guard, is_private
+from adapters.http.replies import Body, Interrupted, Reply
+from adapters.http.urls import Url, split_port
+from adapters.types import EndReason
+
+REPLY_SECONDS = 30
+MAX_OPEN_HOSTS = 128
+_CONNECT_SECONDS = 10
+_STALL_SECONDS = 10
+_ADDRESS_SECONDS = 3_600
+_ADDRESSES_TRIED = 4
+_POOL_LIMITS = httpx.Limits(max_connections=None, max_keepalive_connections=8, keepalive_expiry=30)
+
+
+class NotConnected(HostUnavailable):
+    """No connection was made, so no request left."""
+
+
+@cache
+def _tls(scheme: str) -> ssl.SSLContext:
+    """Loading the certificates takes a while, and plain HTTP needs none."""
+    return httpx.create_ssl_context() if scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+
+
+@dataclass(slots=True)
+class Line:
+    """The checked addresses of one host, and the connections to them."""
+
+    addresses: list[str]
+    expires: float
+    pools: dict[str, httpx.AsyncHTTPTransport] = field(default_factory=dict)
+    users: int = 0
+
+    @property
+    def private(self) -> bool:
+        return all(map(is_private, self.addresses))
+
+    async def aclose(self) -> None:
+        for pool in self.pools.values():
+            await pool.aclose()
+
+
+class Connections:
+    """A pool for each host, since one shared pool does work for every connection on every request.
+
+    httpx's transports are called directly: they know nothing of cookies, proxies or redirects.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._guard = Guard(context)
+        self._lines: OrderedDict[str, Line] = OrderedDict()
+
+    @asynccontextmanager
+    async def line(self, host: str) -> AsyncIterator[Line]:
+        now = self._context.clock.now()
+        line = self._lines.get(host)
+        if line is None or line.expires <= now:
+            addresses = await self._guard.addresses(host)
+            line = self._lines.setdefault(host, Line(addresses, now))
+            line.addresses, line.expires = addresses, now + _ADDRESS_SECONDS
+        self._lines.move_to_end(host)
+        line.users += 1
+        try:
+            await self._close_oldest()
+            yield line
+        finally:
+            line.users -= 1
+
+    async def _close_oldest(self) -> None:
+        while len(self._lines) > MAX_OPEN_HOSTS:
+            idle = next((host for host, line in self._lines.items() if not line.users), None)
+            if idle is None:
+                return
+            await self._lines.pop(idle).aclose()
+
+    async def exchange(self, line: Line, url: Url, headers: dict[str, str]) -> Reply:
+        failure = None
+        for address in _mixed_families(line.addresses)[:_ADDRESSES_TRIED]:
+            try:
+                reply = await self._exchange(line, url, _pinned_request(url, address, headers))
+            except (httpx.ConnectError, httpx.ConnectTimeout) as error:
+                failure = error
+                continue
+            if failure:
+                line.addresses = [address]
+            return reply
+        line.expires = 0
+        cause = str(failure) or "timed out"
+        raise NotConnected(f"Could not connect to {url.host} ({cause}).") from failure
+
+    async def _exchange(self, line: Line, url: Url, request: httpx.Request) -> Reply:
+        transport = self._context.transport or _pool(line, url.scheme)
+        clock, last_chunk = self._context.clock, float("-inf")
+        try:
+            async with asyncio.timeout(REPLY_SECONDS):
+                response = await transport.handle_async_request(request)
+                try:
+                    body = Body(url.host, response.headers)
+                    assert isinstance(response.stream, httpx.AsyncByteStream)
+                    async for chunk in response.stream:
+                        body.add(chunk)
+                        last_chunk = clock.now()
+                finally:
+                    await response.aclose()
+        except TimeoutError as error:
+            message = f"{url.host} took over {REPLY_SECONDS} s to answer."
+            if clock.now() - last_chunk < _STALL_SECONDS:  # not an outage: the reply itself has no end
+                raise ListClosed(EndReason.FAILED, message) from error
+            raise Interrupted(message) from error
+        except (httpx.ConnectError, httpx.ConnectTimeout):
+            raise
+        except (httpx.TransportError, OSError) as error:
+            raise Interrupted(f"The connection to {url.host} broke ({type(error).__name__}).") from error
+        return Reply(url, response.status_code, response.headers, body.finish())
+
+    async def aclose(self) -> None:
+        self._guard.close()
+        while self._lines:
+            await self._lines.popitem()[1].aclose()
+
+
+def _pool(line: Line, scheme: str) -> httpx.AsyncHTTPTransport:
+    if scheme not in line.pools:
+        line.pools[scheme] = httpx.AsyncHTTPTransport(verify=_tls(scheme), limits=_POOL_LIMITS)
+    return line.pools[scheme]
+
+
+def _mixed_families(addresses: list[str]) -> list[str]:
+    """Puts the other of IPv4 and IPv6 second, as one of the two is often broken."""
+    first, *rest = addresses
+    return [first, *sorted(rest, key=lambda address: (":" in address) == (":" in first))]
+
+
+def _pinned_request(url: Url, address: str, headers: dict[str, str]) -> httpx.Request:
+    """Goes to `address` with no second DNS query. The certificate must still match the host's name."""
+    name, port = split_port(url.host)
+    try:
+        pinned = httpx.URL(scheme=url.scheme, host=address, port=port, raw_path=url.target.encode())
+    except (httpx.InvalidURL, UnicodeError) as error:
+        raise NotConnected(f"{url.host} is not a usable address.") from error
+    extensions = {"sni_hostname": name, "timeout": {"connect": _CONNECT_SECONDS}}
+    return httpx.Request("GET", pinned, headers={"Host": url.host, **headers}, extensions=extensions)
