@@ -11,9 +11,11 @@ def best(scores: NDArray[Any], number: int, rng: np.random.Generator) -> NDArray
 
     With the same generator, a smaller `number` gives a prefix of a larger one's answer.
     """
+    if number == 0:
+        return np.empty(0, np.intp)
     tie_break = rng.random(len(scores))
     contenders = np.arange(len(scores))
-    if 0 < number < len(scores):
+    if number < len(scores):
         contenders = np.flatnonzero(scores >= np.partition(scores, -number)[-number])
     order = np.lexsort((tie_break[contenders], scores[contenders]))[::-1]
     return contenders[order[:number]]

@@ -11,8 +11,16 @@ BUILT_IN = {
     "maxout-adaptive": "crawler.strategies.adaptive:MaxOutAdaptive",
     "maxout": "crawler.strategies.maxout:MaxOut",
     "high-degree": "crawler.strategies.simple:HighDegree",
+    "low-degree": "crawler.strategies.simple:LowDegree",
+    "high-dispersion": "crawler.strategies.structure:HighDispersion",
+    "low-dispersion": "crawler.strategies.structure:LowDispersion",
+    "cross-community": "crawler.strategies.structure:CrossCommunity",
+    "high-clustering": "crawler.strategies.structure:HighClustering",
+    "low-clustering": "crawler.strategies.structure:LowClustering",
     "random": "crawler.strategies.simple:Random",
     "bfs": "crawler.strategies.simple:BreadthFirst",
+    "random-walk": "crawler.strategies.walk:RandomWalk",
+    "top-count": "crawler.strategies.simple:TopCount",
 }
 
 

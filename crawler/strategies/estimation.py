@@ -1,0 +1,71 @@
+"""MaxOutProbe's Estimation step: from probes, or from how the sample was drawn."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from crawler.graph import OPEN, ObservedGraph
+from crawler.strategies.chunks import Adjacency, owners
+from crawler.strategies.contract import KnownSample, Memory
+from crawler.strategies.triangles import transitivity
+from crawler.strategies.two_hop import TwoHops
+
+
+class Estimate(NamedTuple):
+    ratio: float
+    """True degree over observed degree: the paper's 1/f."""
+    clustering: float
+    """The paper's C."""
+
+
+def from_known_sample(adjacency: Adjacency, sample: KnownSample) -> Estimate:
+    """The appendix's estimators."""
+    f = sample.fraction
+    if sample.method == "edge":
+        closed = f
+    else:  # p_T / p_W, with f cancelled so that a tiny one does not underflow
+        p_T = 3 * f * (1 - f) + f**2
+        p_W = p_T + (1 - f) ** 2
+        closed = p_T / p_W
+    return Estimate(1 / f, min(1.0, transitivity(adjacency) / closed))
+
+
+def watch(graph: ObservedGraph, picks: NDArray[np.intp], memory: Memory) -> Memory:
+    """What `from_probes` will need: the neighbours known now of `picks`, and of earlier ones yet to begin.
+
+    Only their edges can change, so this recalls the whole graph in far less room than their W_u would take.
+    """
+    earlier = memory.get("watched", picks[:0])
+    lists = np.ix_(graph.directions, earlier)
+    waiting = ((graph.state[lists] == OPEN) & (graph.pages[lists] == 0)).all(axis=0)
+    watched = np.union1d(picks, earlier[waiting]).astype(np.int32)
+    rows = graph.adjacency[watched]
+    return {"watched": watched, "offsets": rows.indptr, "known": rows.indices, "size": np.array([graph.size])}
+
+
+def from_probes(graph: ObservedGraph, memory: Memory) -> Estimate | None:
+    """Compares watched nodes before and after their probes. None if no probe says anything yet."""
+    watched, d_known = memory["watched"].astype(np.intp), np.diff(memory["offsets"])
+    usable = graph.explored[watched] & (d_known > 0)
+    if not usable.any():
+        return None
+    probed = watched[usable]
+    ratio = np.maximum(graph.degree[probed] / d_known[usable], 1).mean()  # erased nodes can lower a degree
+    was_unexplored = ~graph.explored
+    was_unexplored[watched] = True
+    before = TwoHops(_as_it_was(graph, memory), was_unexplored)
+    W, adjacent = before.count(probed), before.among(probed, graph.adjacency[probed])
+    return Estimate(float(ratio), float((adjacent[W > 0] / W[W > 0]).mean()) if W.any() else 0.0)
+
+
+def _as_it_was(graph: ObservedGraph, memory: Memory) -> Adjacency:
+    now, watched = graph.adjacency, memory["watched"]
+    unchanged = np.arange(graph.size) < memory["size"][0]
+    unchanged[watched] = False
+    kept = np.repeat(unchanged, graph.degree) & unchanged[now.indices]
+    ends = (watched[owners(memory["offsets"])], memory["known"])
+    recalled = csr_array((np.ones(len(ends[0]), bool), ends), now.shape)
+    pattern = csr_array((kept, now.indices, now.indptr), now.shape) + (recalled + recalled.T.tocsr())
+    return pattern.astype(np.float32)
