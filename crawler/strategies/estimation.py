@@ -33,7 +33,7 @@ def from_known_sample(adjacency: Adjacency, sample: KnownSample) -> Estimate:
 
 
 def watch(graph: ObservedGraph, picks: NDArray[np.intp], memory: Memory) -> Memory:
-    """What `from_probes` will need: the neighbours known now of `picks`, and of earlier ones yet to begin.
+    """What `recall` will need: the neighbours known now of `picks`, and of earlier ones yet to begin.
 
     Only their edges can change, so this recalls the whole graph in far less room than their W_u would take.
     """
@@ -45,22 +45,18 @@ def watch(graph: ObservedGraph, picks: NDArray[np.intp], memory: Memory) -> Memo
     return {"watched": watched, "offsets": rows.indptr, "known": rows.indices, "size": np.array([graph.size])}
 
 
-def from_probes(graph: ObservedGraph, memory: Memory) -> Estimate | None:
+def from_probes(graph: ObservedGraph, before: TwoHops, watched: NDArray[np.intp]) -> Estimate | None:
     """Compares watched nodes before and after their probes. None if no probe says anything yet."""
-    watched, d_known = memory["watched"].astype(np.intp), np.diff(memory["offsets"])
-    usable = graph.explored[watched] & (d_known > 0)
-    if not usable.any():
+    probed = watched[graph.explored[watched] & (before.degree[watched] > 0)]
+    if not len(probed):
         return None
-    probed = watched[usable]
-    ratio = np.maximum(graph.degree[probed] / d_known[usable], 1).mean()  # erased nodes can lower a degree
-    was_unexplored = ~graph.explored
-    was_unexplored[watched] = True
-    before = TwoHops(_as_it_was(graph, memory), was_unexplored)
+    ratio = np.maximum(graph.degree[probed] / before.degree[probed], 1).mean()  # erasure can lower a degree
     W, adjacent = before.count(probed), before.among(probed, graph.adjacency[probed])
     return Estimate(float(ratio), float((adjacent[W > 0] / W[W > 0]).mean()) if W.any() else 0.0)
 
 
-def _as_it_was(graph: ObservedGraph, memory: Memory) -> Adjacency:
+def recall(graph: ObservedGraph, memory: Memory) -> TwoHops:
+    """The graph as it was when `watch` was called."""
     now, watched = graph.adjacency, memory["watched"]
     unchanged = np.arange(graph.size) < memory["size"][0]
     unchanged[watched] = False
@@ -68,4 +64,6 @@ def _as_it_was(graph: ObservedGraph, memory: Memory) -> Adjacency:
     ends = (watched[owners(memory["offsets"])], memory["known"])
     recalled = csr_array((np.ones(len(ends[0]), bool), ends), now.shape)
     pattern = csr_array((kept, now.indices, now.indptr), now.shape) + (recalled + recalled.T.tocsr())
-    return pattern.astype(np.float32)
+    unexplored = ~graph.explored
+    unexplored[watched] = True
+    return TwoHops(pattern.astype(np.float32), unexplored)

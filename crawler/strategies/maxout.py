@@ -1,6 +1,6 @@
 """MaxOutProbe (Soundarajan, Eliassi-Rad, Gallagher and Pinar, 2015). docs/maxoutprobe.md explains it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from crawler.graph import ObservedGraph
 from crawler.strategies.contract import Ask, Batch
-from crawler.strategies.estimation import Estimate, from_known_sample, from_probes, watch
+from crawler.strategies.estimation import Estimate, from_known_sample, from_probes, recall, watch
 from crawler.strategies.ranking import best
 from crawler.strategies.two_hop import TwoHops
 
@@ -24,21 +24,33 @@ def d_out(d_known: NDArray[Any], W: NDArray[Any], estimate: Estimate) -> NDArray
     return np.asarray(d - d_known - d_unknown)
 
 
+@dataclass(frozen=True)
 class MaxOut:
+    given: Estimate | None = None
+    """Stands in for the first Estimation step."""
+
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
+        hops, candidates = TwoHops(graph.adjacency, ~graph.explored), graph.candidates
         if "estimate" in ask.memory:
-            estimate = from_probes(graph, ask.memory) or Estimate(*ask.memory["estimate"].tolist())
-            batch = select(graph, estimate, ask.size, rng)
-        elif not graph.degree[graph.candidates].any():  # bare seeds: there is no ratio to measure yet
-            return Batch(nodes=rng.permutation(graph.candidates)[: ask.size])
+            before = recall(graph, ask.memory)
+            estimate = from_probes(graph, before, ask.memory["watched"])
+            estimate = estimate or Estimate(*ask.memory["estimate"].tolist())
+            if ask.memory["estimating"][0] and len(old := candidates[candidates < ask.memory["size"][0]]):
+                hops, candidates = before, old  # both steps of the paper look at one and the same graph
+        elif self.given:
+            estimate = self.given
+        elif not graph.degree[candidates].any():  # bare seeds: there is no ratio to measure yet
+            return Batch(nodes=rng.permutation(candidates)[: ask.size])
         elif ask.known_sample:
             estimate = from_known_sample(graph.adjacency, ask.known_sample)
-            batch = select(graph, estimate, ask.size, rng)
         else:
-            estimate, batch = _UNINFORMED, _estimation_probes(graph, ask.size, rng)
-        return replace(
-            batch, memory={"estimate": np.array(estimate), **watch(graph, batch.nodes, ask.memory)}
-        )
+            return _remembering(_estimation_probes(graph, ask.size, rng), _UNINFORMED, graph, ask)
+        return _remembering(select(hops, candidates, estimate, ask.size, rng), estimate, graph, ask)
+
+
+def _remembering(batch: Batch, estimate: Estimate, graph: ObservedGraph, ask: Ask) -> Batch:
+    memory = {"estimate": np.array(estimate), "estimating": np.array([batch.barrier])}
+    return replace(batch, memory={**memory, **watch(graph, batch.nodes, ask.memory)})
 
 
 def _estimation_probes(graph: ObservedGraph, b: int, rng: np.random.Generator) -> Batch:
@@ -48,10 +60,12 @@ def _estimation_probes(graph: ObservedGraph, b: int, rng: np.random.Generator) -
     return Batch(nodes=nodes, parts={"d_known": graph.degree[nodes]}, barrier=True)
 
 
-def select(graph: ObservedGraph, estimate: Estimate, b: int, rng: np.random.Generator) -> Batch:
+def select(
+    hops: TwoHops, candidates: NDArray[np.intp], estimate: Estimate, b: int, rng: np.random.Generator
+) -> Batch:
     """The Selection step: the `b` candidates with the highest d_out."""
-    nodes, W = _contenders(graph, estimate, b, rng)
-    d_known = graph.degree[nodes]
+    nodes, W = _contenders(hops, candidates, estimate, b, rng)
+    d_known = hops.degree[nodes]
     score = d_out(d_known, W, estimate)
     top = best(score, b, rng)
     parts: dict[str, NDArray[Any]] = {
@@ -65,16 +79,15 @@ def select(graph: ObservedGraph, estimate: Estimate, b: int, rng: np.random.Gene
 
 
 def _contenders(
-    graph: ObservedGraph, estimate: Estimate, b: int, rng: np.random.Generator
+    hops: TwoHops, nodes: NDArray[np.intp], estimate: Estimate, b: int, rng: np.random.Generator
 ) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
-    """Candidates and their W_u, counted in order of a bound on d_out until none left can beat the best `b`."""
-    hops, nodes = TwoHops(graph.adjacency, ~graph.explored), graph.candidates
-    bound = d_out(graph.degree[nodes], hops.at_least(nodes), estimate)
+    """Nodes and their W_u, counted in order of a bound on d_out until the rest cannot be among the `b`."""
+    bound = d_out(hops.degree[nodes], hops.at_least(nodes), estimate)
     order = best(bound, len(nodes), rng)
     nodes, bound = nodes[order], bound[order]
     W = hops.count(nodes[:b])
     while (done := len(W)) < len(nodes):
-        to_beat = np.partition(d_out(graph.degree[nodes[:done]], W, estimate), -b)[-b]
+        to_beat = np.partition(d_out(hops.degree[nodes[:done]], W, estimate), -b)[-b]
         hopeful = int(np.count_nonzero(bound[done:] > to_beat))
         if not hopeful:
             break

@@ -21,10 +21,10 @@ class TwoHops:
 
     def __init__(self, adjacency: Adjacency, unexplored: NDArray[np.bool_]) -> None:
         self._adjacency, self._unexplored = adjacency, unexplored
-        self._degree = np.diff(adjacency.indptr)
+        self.degree = np.diff(adjacency.indptr)
         self._unexplored_degree = (adjacency @ unexplored.astype(np.float32)).astype(np.int64)
-        hubs = np.flatnonzero(self._degree >= _HUB_DEGREE)
-        self._hubs = hubs[np.argsort(-self._degree[hubs], kind="stable")[:_HUBS]]
+        hubs = np.flatnonzero(self.degree >= _HUB_DEGREE)
+        self._hubs = hubs[np.argsort(-self.degree[hubs], kind="stable")[:_HUBS]]
         self._words = np.zeros(len(unexplored), np.uint64)
         for bit, hub in enumerate(self._hubs):
             neighbours = adjacency.indices[adjacency.indptr[hub] : adjacency.indptr[hub + 1]]
@@ -36,7 +36,7 @@ class TwoHops:
         steps = self._adjacency[nodes]
         steps.data[np.isin(steps.indices, self._hubs)] = 0
         steps.eliminate_zeros()
-        for part in chunks(steps @ self._degree + self._degree[nodes] + 1):
+        for part in chunks(steps @ self.degree + self.degree[nodes] + 1):
             within_two[part] += self._elsewhere(nodes[part], steps[part])
         return within_two - self._unexplored_degree[nodes] - self._unexplored[nodes]
 
@@ -45,7 +45,7 @@ class TwoHops:
         rows = self._adjacency[nodes]
         largest = np.zeros(len(nodes), np.int64)
         np.maximum.at(largest, owners(rows.indptr), self._unexplored_degree[rows.indices])
-        return np.maximum(largest - self._degree[nodes], 0)
+        return np.maximum(largest - self.degree[nodes], 0)
 
     def among(self, nodes: NDArray[np.intp], others: Adjacency) -> NDArray[np.int64]:
         """How many of the nodes in each row of `others` are counted in that node's W_u."""
@@ -57,9 +57,9 @@ class TwoHops:
         meet = (self._words[nodes[rows]] & self._words[columns]) != 0
         open_pairs = np.flatnonzero(~meet)
         ends = np.stack([nodes[rows[open_pairs]], columns[open_pairs]])
-        smaller = self._degree[ends].argmin(axis=0)
+        smaller = self.degree[ends].argmin(axis=0)
         near, far = np.choose(smaller, ends), np.choose(1 - smaller, ends)
-        for part in chunks(self._degree[near]):
+        for part in chunks(self.degree[near]):
             steps = self._adjacency[near[part]]
             if steps.nnz:
                 pair = owners(steps.indptr)
