@@ -1,0 +1,144 @@
+"""The `bluesky` and `bluesky:URL` sources."""
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from adapters.bluesky.actors import is_did, parse_actor, read_profile
+from adapters.bluesky.place import Place
+from adapters.context import Context
+from adapters.contract import Adapter
+from adapters.errors import BadInput, HostClosed, ListClosed, SourceFailed, UnknownAccount
+from adapters.http import Client, Reply, Url, parse_url
+from adapters.http.urls import MAX_URL_LENGTH
+from adapters.rate import Rate
+from adapters.text import printable
+from adapters.types import Account, Direction, EndReason, Page, Traits
+
+PUBLIC_APPVIEW = "https://public.api.bsky.app"
+_RATE = Rate(3_000, 300)  # The AppView publishes no limit, so this is that of Bluesky's other servers.
+_LISTS = {
+    Direction.FOLLOWERS: ("graph.getFollowers", "followers"),
+    Direction.FOLLOWING: ("graph.getFollows", "follows"),
+}
+_INACTIVE = {"AccountDeactivated": "deactivated", "AccountTakedown": "taken down"}
+
+
+class BlueskyAdapter(Adapter):
+    traits = Traits(page_size=100, host_concurrency=4, counts_batch=25)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        if context.options.consent == "strict":
+            raise BadInput("Bluesky has no opt-in flag, so nobody would pass --consent strict. Leave it out.")
+        url = _appview(context)
+        self._host = url.host
+        self._base = str(url).rstrip("/").removesuffix("/xrpc")
+        self._client = Client(context, _RATE)
+        self.description = f"Bluesky, through {self._host}"
+        self.fingerprint = self._host
+
+    async def resolve(self, seed: str) -> Sequence[Account]:
+        actor = parse_actor(seed)
+        return [self._owner(await self._call("actor.getProfile", actor=actor), actor)]
+
+    def identify(self, label: str) -> Account:
+        actor = parse_actor(label)
+        if is_did(actor):
+            return Account(actor, host=self._host)
+        return Account(actor, actor, self._host, provisional=True)
+
+    async def fetch(self, account: Account, direction: Direction, cursor: str | None) -> Page:
+        method, field = _LISTS[direction]
+        place = Place.load(cursor)
+        onward = {"cursor": place.token} if place.token else {}
+        document = await self._call(method, actor=account.key, limit=self.traits.page_size, **onward)
+        subject = self._owner(document.get("subject"), account.key)
+        if subject.opted_out:  # The server leaves it to clients to honour the label.
+            return Page([], end=EndReason.OPTED_OUT, subject=subject)
+        neighbours = self._accounts(document.get(field))
+        token = document.get("cursor")
+        if not token:
+            return Page(neighbours, subject=subject)
+        return Page(neighbours, place.advance(token, empty=not neighbours), EndReason.FAILED, subject)
+
+    async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
+        actors = [account.key for account in accounts]
+        # A few very long names must not cost the rest their counts.
+        while len(self._url("actor.getProfiles", actors=actors)) > MAX_URL_LENGTH and actors:
+            actors.remove(max(actors, key=len))
+        if not actors:
+            return []
+        found = self._accounts((await self._call("actor.getProfiles", actors=actors)).get("profiles"))
+        return [account for account in found if account.key in actors or account.handle in actors]
+
+    def wait(self, host: str, *, continuation: bool) -> float:
+        return self._client.wait(self._host)
+
+    def host_cost(self, host: str) -> int:
+        return self._client.host_cost(self._host)
+
+    async def aclose(self) -> None:
+        await self._client.aclose()
+
+    def _accounts(self, profiles: object) -> list[Account]:
+        if not isinstance(profiles, list):
+            raise ListClosed(EndReason.FAILED, f"{self._host} sent no list of accounts.")
+        return [account for profile in profiles if (account := read_profile(profile, self._host))]
+
+    def _owner(self, profile: object, actor: str) -> Account:
+        """The account in a reply to a question about `actor`."""
+        account = read_profile(profile, self._host)
+        if account is None or (is_did(actor) and account.key != actor):
+            raise ListClosed(EndReason.FAILED, f"{self._host} did not describe the account asked for.")
+        if actor in (account.key, account.handle):
+            return account
+        return account._replace(aliases=(*account.aliases, actor))
+
+    def _url(self, method: str, **query: object) -> str:
+        return f"{self._base}/xrpc/app.bsky.{method}?{urlencode(query, doseq=True, safe=':')}"
+
+    async def _call(self, method: str, **query: object) -> dict[str, Any]:
+        """There is one server, so a refusal of every call stops the crawl and leaves the lists unread."""
+        try:
+            reply = await self._client.get(self._url(method, **query))
+        except ListClosed as error:
+            if isinstance(error, HostClosed) or error.reason is EndReason.ROBOTS:
+                raise SourceFailed(str(error)) from error
+            raise
+        if reply.status in (401, 403, 404, 501):
+            raise SourceFailed(
+                f"{self._host} answered {reply.status}: it refuses us, or is no public Bluesky AppView. "
+                "Check the URL in --source bluesky:URL, or try again later."
+            )
+        document = reply.json()
+        if not isinstance(document, dict):
+            raise ListClosed(EndReason.FAILED, f"{self._host} did not send a JSON object.")
+        if reply.status != 200:
+            raise _refusal(reply, document)
+        if "software" not in self.context.notes.recall(self._host):
+            self.context.notes.note(self._host, software="bluesky")
+        return document
+
+
+def _refusal(reply: Reply, document: dict[str, Any]) -> ListClosed:
+    """A missing account and a bad parameter are both a 400; only the message tells them apart."""
+    name, message = str(document.get("error")), str(document.get("message"))
+    if name in _INACTIVE:
+        return UnknownAccount(f"the account is {_INACTIVE[name]}")
+    if message.startswith(("Actor not found", "Profile not found")):
+        return UnknownAccount(f"{reply.url.host} knows no such account")
+    detail = printable(f"{name}: {message}", 160)
+    return ListClosed(EndReason.FAILED, f"{reply.url.host} answered {reply.status} ({detail}).")
+
+
+def _appview(context: Context) -> Url:
+    text = context.argument.strip() or PUBLIC_APPVIEW
+    url = parse_url(text if "//" in text else f"//{text}")
+    if url is None or "?" in url.target:
+        raise BadInput(
+            f"'{printable(text, 80)}' is not an AppView's URL. Write it like bluesky:{PUBLIC_APPVIEW}."
+        )
+    if url.scheme == "http" and not context.options.allow_private:
+        raise BadInput(f"{url.origin} is plain HTTP. If you run that server, pass --allow-private.")
+    return url

@@ -1,0 +1,272 @@
+from contextlib import aclosing, asynccontextmanager, suppress
+from itertools import count, cycle
+
+import httpx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from adapters import (
+    Account,
+    BadInput,
+    Context,
+    Direction,
+    EndReason,
+    ListClosed,
+    Rate,
+    RateLimited,
+    SourceFailed,
+    SourceOptions,
+    UnknownAccount,
+)
+from adapters.bluesky import BlueskyAdapter
+from adapters.bluesky.actors import parse_actor, read_profile
+from tests.servers import Bluesky, html_reply, json_reply, text_reply
+
+DID = "did:plc:aaaaaaaaaaaaaaaaaaaaaaaa"
+FOLLOWERS = Direction.FOLLOWERS
+
+
+def fans(number):
+    return [(f"fan{index}", "star") for index in range(number)]
+
+
+def options(**more):
+    return SourceOptions(**{"contact": "me@example.org", "allow_private": True, **more})
+
+
+@asynccontextmanager
+async def reading(follows, clock, rate=None, **served):
+    async with Bluesky(follows, clock=clock, **served) as bluesky:
+        context = Context(argument=bluesky.url, options=options(rate=rate), clock=clock)
+        async with aclosing(BlueskyAdapter(context)) as adapter:
+            yield bluesky, adapter
+
+
+async def read(adapter, label):
+    account, pages = adapter.identify(label), []
+    while not pages or pages[-1].cursor:
+        pages.append(await adapter.fetch(account, FOLLOWERS, pages[-1].cursor if pages else None))
+        assert len(pages) < 100
+    return pages
+
+
+def answer_lists(bluesky, reply):
+    bluesky.intercept = lambda request: reply() if request.path.startswith("/xrpc") else None
+
+
+def page_of(bluesky, entries, cursor=None):
+    return json_reply({"subject": {"did": bluesky.did("star")}, "followers": entries, "cursor": cursor})
+
+
+@pytest.mark.parametrize(
+    ("typed", "actor"),
+    [
+        ("ann.bsky.social", "ann.bsky.social"),
+        (" @Ann.BSKY.social\n", "ann.bsky.social"),
+        ("\u202a@ann.bsky.social\u202c", "ann.bsky.social"),
+        ("https://bsky.app/profile/Ann.bsky.social", "ann.bsky.social"),
+        ("HTTPS://BSKY.APP/PROFILE/ANN.BSKY.SOCIAL/", "ann.bsky.social"),
+        ("bsky.app/profile/ann.bsky.social/followers?ref=1", "ann.bsky.social"),
+        ("faß.example", "xn--fa-hia.example"),
+        (DID.upper(), DID),
+        (f"https://bsky.app/profile/{DID}", DID),
+        (f"https://bsky.app/profile/{DID.replace(':', '%3A')}", DID),
+        (f"at://{DID}/app.bsky.actor.profile/self", DID),
+        ("bsky.app/profile/did:web:Localhost%3a2583", "did:web:localhost%3A2583"),
+    ],
+)
+def test_an_actor_as_people_type_it(typed, actor):
+    assert parse_actor(typed) == actor
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["", "ann", "Handle.Invalid", "ann@example.org", "127.0.0.1", "ann.example:443", "did:plc:", "a." * 500],
+)
+def test_text_that_names_no_actor(typed):
+    with pytest.raises(UnknownAccount, match=r"ann\.bsky\.social"):
+        parse_actor(typed)
+
+
+@given(st.sampled_from(["", "@", "did:plc:", "did:web:", "at://", "bsky.app/profile/", "a."]), st.text())
+def test_a_parsed_actor_is_settled_and_plain(prefix, text):
+    with suppress(UnknownAccount):
+        actor = parse_actor(prefix + text)
+        assert parse_actor(actor) == actor
+        assert actor.isascii() and not set(actor) & set("/?&# ")
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["val", "neg"]), inner),
+    max_leaves=4,
+)
+
+
+@given(handle=JSON, followers=JSON, labels=JSON)
+def test_odd_fields_cost_only_themselves(handle, followers, labels):
+    profile = {"did": DID, "handle": handle, "followersCount": followers, "followsCount": 4, "labels": labels}
+    account = read_profile(profile, "host")
+    assert (account.key, account.following, account.opted_out) == (DID, 4, False)
+    assert account.followers is None or 0 <= account.followers < 2**31
+
+
+async def test_a_seed_comes_with_its_counts(clock):
+    async with reading(fans(3), clock) as (bluesky, adapter):
+        [star] = await adapter.resolve("@Star.example.test")
+    handle = "star.example.test"
+    assert star == Account(bluesky.did("star"), handle, bluesky.host, 3, 0, False, aliases=(handle,))
+    assert "me@example.org" in bluesky.log[-1].headers["user-agent"]
+
+
+async def test_short_and_empty_pages_do_not_end_a_list(clock):
+    inactive = [f"fan{index}" for index in range(45, 155)]
+    async with reading(fans(250), clock, inactive=inactive) as (bluesky, adapter):
+        pages = await read(adapter, bluesky.did("star"))
+    assert [len(page.neighbours) for page in pages] == [95, 0, 45]
+    assert pages[-1].end is EndReason.COMPLETE
+
+
+@pytest.mark.parametrize(
+    ("cursors", "listed", "requests"),
+    [(["a"], 1, 2), (["a", "b", "c"], 1, 7), (None, 0, 20), ([7], 1, 1), (["x" * 501], 1, 1)],
+)
+async def test_a_list_that_would_never_end_fails_and_keeps_its_entries(cursors, listed, requests, clock):
+    tokens = cycle(cursors) if cursors else map(str, count())
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        answer_lists(bluesky, lambda: page_of(bluesky, [{"did": DID}] * listed, next(tokens)))
+        pages = await read(adapter, bluesky.did("star"))
+    assert (len(pages), pages[-1].end, len(pages[-1].neighbours)) == (requests, EndReason.FAILED, listed)
+
+
+async def test_a_malformed_entry_costs_only_itself(clock):
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        entries = [None, 7, [], {"did": 7}, {"did": "ann.example"}, {"did": f"{DID}\n"}, {"did": DID}]
+        answer_lists(bluesky, lambda: page_of(bluesky, entries))
+        [page] = await read(adapter, bluesky.did("star"))
+    assert [account.key for account in page.neighbours] == [DID]
+
+
+async def test_an_opt_out_is_marked_in_lists_and_its_own_list_is_dropped(clock):
+    async with reading([*fans(2), ("star", "fan0")], clock, opted_out=["fan0"]) as (bluesky, adapter):
+        [page], [own] = await read(adapter, bluesky.did("star")), await read(adapter, bluesky.handle("fan0"))
+    assert [account.opted_out for account in page.neighbours] == [False, True]
+    assert (own.neighbours, own.end, own.subject.opted_out) == ([], EndReason.OPTED_OUT, True)
+
+
+async def test_a_handle_stands_in_until_a_reply_gives_the_did(clock):
+    async with reading(fans(3), clock, handleless=["fan1", "fan2"]) as (bluesky, adapter):
+        star, fan = (adapter.identify(f"https://bsky.app/profile/{n}.example.test") for n in ("STAR", "fan0"))
+        page = await adapter.fetch(star, FOLLOWERS, None)
+    assert star.provisional and not page.subject.provisional
+    assert (page.subject.key, page.subject.aliases) == (bluesky.did("star"), (star.key,))
+    assert [(each.handle, each.aliases) for each in page.neighbours] == [
+        (None, ()),
+        (None, ()),
+        (fan.key, (fan.key,)),
+    ]
+
+
+async def test_a_handle_that_still_resolves_is_an_alias_though_it_is_not_shown(clock):
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        answer_lists(bluesky, lambda: page_of(bluesky, []))
+        [page] = await read(adapter, "old.example.test")
+    assert (page.subject.handle, page.subject.aliases) == (None, ("old.example.test",))
+
+
+async def test_counts_of_25_take_one_request_and_skip_the_missing(clock):
+    async with reading(fans(23), clock, inactive=["fan0"]) as (bluesky, adapter):
+        labels = [bluesky.handle("star"), DID, *(bluesky.did(fan) for fan, _ in fans(23))]
+        counted = await adapter.fetch_counts([adapter.identify(label) for label in labels])
+    expected = {bluesky.did(fan): (0, 1) for fan, _ in fans(23)[1:]} | {bluesky.did("star"): (23, 0)}
+    assert {each.key: (each.followers, each.following) for each in counted} == expected
+    assert [entry.path[:16] for entry in bluesky.log] == ["/robots.txt", "/xrpc/app.bsky.a"]
+
+
+async def test_very_long_names_do_not_cost_a_batch_its_counts(clock):
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        labels = [bluesky.did("star"), *(f"did:web:{'x' * 250}{number}" for number in range(24))]
+        [star] = await adapter.fetch_counts([adapter.identify(label) for label in labels])
+    assert star.followers == 1
+
+
+async def test_missing_and_deactivated_accounts_are_gone(clock):
+    async with reading(fans(1), clock, inactive=["fan0"]) as (bluesky, adapter):
+        with pytest.raises(UnknownAccount, match="deactivated"):
+            await adapter.resolve(bluesky.handle("fan0"))
+        for did in (bluesky.did("fan0"), DID):
+            with pytest.raises(UnknownAccount):
+                await read(adapter, did)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        json_reply({"error": "InvalidRequest", "message": "Malformed cursor\x1b[2J"}, 400),
+        html_reply(),
+        json_reply([]),
+        json_reply({"subject": {"did": DID}}),
+        json_reply({"subject": {"did": "did:plc:someoneelse"}, "followers": []}),
+    ],
+)
+async def test_an_unusable_reply_fails_the_list_and_does_not_call_it_gone(reply, clock):
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        answer_lists(bluesky, lambda: reply)
+        with pytest.raises(ListClosed) as closed:
+            await read(adapter, DID)
+    assert closed.value.reason is EndReason.FAILED
+    assert str(closed.value).isprintable()
+
+
+@pytest.mark.parametrize(
+    "reply", [html_reply(403), html_reply(404), text_reply("User-agent: *\nDisallow: /")]
+)
+async def test_a_server_that_refuses_everything_stops_the_crawl(reply, clock):
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        bluesky.intercept = lambda request: reply
+        with pytest.raises(SourceFailed, match=bluesky.host):
+            await read(adapter, DID)
+
+
+async def test_the_servers_limit_beats_a_higher_rate(clock):
+    async with reading(fans(1), clock, rate=Rate(100, 1), limit=(3, 60)) as (bluesky, adapter):
+        for _ in range(3):
+            await read(adapter, bluesky.did("star"))
+        assert 59 < adapter.wait(bluesky.host, continuation=False) < 62
+        with pytest.raises(RateLimited):
+            await read(adapter, bluesky.did("star"))
+    assert bluesky.statuses == {200: 4}
+
+
+@pytest.mark.parametrize(
+    ("argument", "more", "advice"),
+    [
+        ("", {"contact": None}, "--contact"),
+        ("", {"consent": "strict"}, "no opt-in flag"),
+        ("ftp://example.org", {}, "not an AppView's URL"),
+        ("http://127.0.0.1:1", {"allow_private": False}, "--allow-private"),
+    ],
+)
+def test_bad_options(argument, more, advice):
+    with pytest.raises(BadInput, match=advice):
+        BlueskyAdapter(Context(argument=argument, options=options(**more)))
+
+
+@pytest.mark.parametrize("argument", ["", "public.api.bsky.app", "https://Public.api.bsky.app/xrpc/"])
+async def test_the_default_is_the_public_appview(argument, clock):
+    asked = []
+
+    def answer(request):
+        asked.append((request.url.scheme, request.headers["host"], request.url.path))
+        return httpx.Response(200, json={"did": DID})
+
+    async def resolver(name):
+        return ["93.184.216.34"]
+
+    fake = {"transport": httpx.MockTransport(answer), "resolver": resolver, "clock": clock}
+    context = Context(argument=argument, options=options(allow_private=False), **fake)
+    async with aclosing(BlueskyAdapter(context)) as adapter:
+        await adapter.resolve(DID)
+    assert asked[-1] == ("https", "public.api.bsky.app", "/xrpc/app.bsky.actor.getProfile")
+    assert adapter.fingerprint == "public.api.bsky.app"
