@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -10,12 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.errors import BadInput
+from adapters.files import limits
+from adapters.files.source import Malformed
 from adapters.text import printable
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Indices = NDArray[np.int32]
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,8 @@ class GraphFile:
     format: str
     loops: int
     duplicates: int
+    notes: tuple[str, ...] = ()
+    """What the reader assumed or skipped."""
 
     def describe(self) -> str:
         direction = "directed" if self.directed else "undirected"
@@ -39,7 +46,7 @@ class GraphFile:
             f"{self.format}, {direction}{'' if self.declared else ' (assumed)'}: "
             f"{_counted(len(self.labels), 'node')}, {_counted(len(self.sources), 'edge')}; "
             f"{_counted(self.loops, 'loop')} and {_counted(self.duplicates, 'duplicate')} dropped"
-        )
+        ) + "".join(f"; {note}" for note in self.notes)
 
     def undirected(self) -> GraphFile:
         """The same graph with each reciprocal pair folded into one edge."""
@@ -69,14 +76,14 @@ class Draft:
     """One row a record: source, target."""
     directed: bool | None = None
     """What the file declares."""
-    mutual: NDArray[np.bool_] | bool = False
-    """The records that the file marks as having no direction. They run both ways in a directed graph."""
+    mutual: NDArray[np.bool_] | None = None
+    """In a file that mixes the two kinds, the records that have no direction and so run both ways."""
 
     def finish(self, directed: bool | None, default_directed: bool = False) -> GraphFile:
         stated = self.directed if directed is None else directed
         directed = default_directed if stated is None else stated
         ends = self.ends
-        if directed and np.any(self.mutual):
+        if directed and self.mutual is not None:
             reverse = ends[self.mutual & (ends[:, 0] != ends[:, 1]), ::-1]
             ends = np.concatenate([ends, reverse])
         sources, targets, loops, duplicates = _simplify(ends[:, 0], ends[:, 1], directed=directed)
@@ -112,22 +119,65 @@ class Records:
         elif len(mutual) and mutual.all():
             directed = False
         ends = np.frombuffer(self._ends, np.int32).reshape(-1, 2)
-        return Draft(format, list(self.ids), ends, directed, mutual if directed else False)
+        return Draft(
+            format, list(self.ids), ends, directed, mutual if self._any_directed and mutual.any() else None
+        )
+
+
+def is_writable(name: str) -> bool:
+    return bool(name) and not _SURROGATE.search(name)
+
+
+def side_label(name: object, *, right: bool) -> str:
+    return f"{'right' if right else 'left'}:{name}"
+
+
+def split_sides(draft: Draft, notes: list[str]) -> Draft:
+    """For a bipartite file that numbers each side from 1, where source 1 is not target 1."""
+    sided = (draft.ends * 2 + np.array([0, 1], np.int32)).ravel()
+    first_seen = np.full(2 * len(draft.labels), len(sided))
+    np.minimum.at(first_seen, sided, np.arange(len(sided)))
+    order = first_seen.argsort()[: np.count_nonzero(first_seen < len(sided))]
+    indices = np.empty(len(first_seen), np.int32)
+    indices[order] = np.arange(len(order))
+    labels = [side_label(draft.labels[code // 2], right=bool(code % 2)) for code in order.tolist()]
+    notes.append("bipartite, so ids are left:N and right:N")
+    return replace(draft, labels=labels, ends=indices[sided].reshape(-1, 2))
+
+
+def prefer_names(draft: Draft, names: dict[str, str], notes: list[str]) -> Draft:
+    """Swaps a format's serial numbers for the nodes' names, unless two nodes would become one."""
+    labels = [names.get(label) or label for label in draft.labels]
+    if len(set(labels)) == len(labels):
+        return replace(draft, labels=labels)
+    notes.append("some nodes share a label, so ids are the file's node numbers")
+    return draft
+
+
+def check_declared_nodes(count: int, line: int, named: int = limits.DECLARED_NODES) -> None:
+    """Keeps a header of a few bytes from claiming gigabytes. The records name at most `named` nodes."""
+    if count > limits.DECLARED_NODES:
+        limit = f"{limits.DECLARED_NODES:,}"
+    elif count > named + limits.UNNAMED_NODES:
+        limit = f"{limits.UNNAMED_NODES:,} that the file never mentions"
+    else:
+        return
+    raise Malformed(f"{count:,} nodes are declared, past the limit of {limit}. Correct this line.", line)
 
 
 def from_networkx(graph: nx.Graph[Any], *, directed: bool | None = None) -> GraphFile:
-    """Any networkx graph, its nodes named by `str`. With `directed`, an undirected edge runs both ways."""
+    """Any networkx graph, its nodes named by `str`."""
     records = Records()
     for count, node in enumerate(graph):
+        if not is_writable(str(node)):
+            raise BadInput(f"The node {printable(repr(node), 80)} cannot be written as text. Relabel it.")
         if records.node(str(node)) != count:
             raise BadInput(f"Two nodes are both written '{printable(node, 80)}'. Relabel one of them.")
     if not records.ids:
         raise BadInput("The networkx graph has no nodes.")
     for source, target in graph.edges():
-        records.edge(str(source), str(target))
-    draft = records.draft("networkx", graph.is_directed())
-    draft.mutual = not graph.is_directed()
-    return draft.finish(directed)
+        records.edge(str(source), str(target), graph.is_directed())
+    return records.draft("networkx", graph.is_directed()).finish(directed)
 
 
 def _simplify(sources: Indices, targets: Indices, *, directed: bool) -> tuple[Indices, Indices, int, int]:

@@ -1,16 +1,114 @@
-"""Lists of accounts or nodes, one a line."""
+"""Lists of accounts or nodes: seed files and --explored files."""
 
-from collections.abc import Iterable
+import logging
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-from adapters.files.output import atomic_output
+from adapters.files import escapes
+from adapters.files.cells import quote_cell, read_quoted, split_cells
+from adapters.files.decoding import utf8_chunks
+from adapters.files.delimiters import sample_rows
+from adapters.files.headers import plain
+from adapters.files.lines import BLANKS, Lines
+from adapters.files.output import atomic_output, open_text
+from adapters.files.preamble import is_content
+from adapters.files.source import Malformed, open_source, quoted, split_suffixes
+from adapters.text import printable
+
+logger = logging.getLogger(__name__)
+
+_HEADER_ROWS = 10
+_TABLES = (".csv", ".tsv")
+# The surest first.
+_COLUMNS = (
+    "accountaddress",
+    "key",
+    "account",
+    "acct",
+    "handle",
+    "did",
+    "uri",
+    "url",
+    "seed",
+    "node",
+    "nodeid",
+    "id",
+)
+_ACCOUNT = r"(?:@?[^\s,;@:.]*+[@:.][^\s,;]++|\d++)"
+_COMMENT = re.compile(r"#|%(?:\s|%|$)|//\s|```")
+_TRAILING_COMMENT = re.compile(rf"({_ACCOUNT})\s+#.*|(.*?\S)\s++#(?:\s.*)?")
+# Mastodon's export without its header, or a spreadsheet's empty columns.
+_TRAILING_CELLS = re.compile(rf"({_ACCOUNT})\s*(?:[,;\t]\s*(?i:true|false)\b.*|[,;][,;\s]*)")
+_QUOTED = re.compile(r'"(?:[^"]|"")*+(?:"[,;\s]*(?:#.*|(?i:true|false)\b.*)?)?', re.DOTALL)
+
+
+class _Header(NamedTuple):
+    line: int
+    delimiter: str
+    column: int
+    width: int
 
 
 def read_keys(path: Path | str, *, encoding: str | None = None) -> list[str]:
-    lines = map(str.strip, Path(path).read_text(encoding or "utf-8-sig").splitlines())
-    return list(dict.fromkeys(line for line in lines if line and not line.startswith("#")))
+    """The distinct keys in a file of one key a line, or in a table such as Mastodon's export."""
+    with open_source(path) as source:
+        lines = Lines(utf8_chunks(source, encoding))
+        header = _find_header(lines.head(_HEADER_ROWS, is_content))
+        lines.skip_to(header.line + 1 if header else 1)
+        keys = list(dict.fromkeys(_column(lines, header) if header and header.width > 1 else _listed(lines)))
+    for note in source.notes:
+        logger.warning("%s: %s", printable(path), note)
+    return escapes.SPREADSHEET.restore_all(keys) if source.suffix in _TABLES else keys
 
 
 def write_keys(path: Path | str, keys: Iterable[str]) -> None:
-    with atomic_output(path) as temporary:
-        temporary.write_text("".join(f"{key}\n" for key in keys), "utf-8")
+    """One key a line, in quotes where `read_keys` would otherwise change it."""
+    suffix, _ = split_suffixes(Path(path).name)
+    escaped = map(escapes.spreadsheet_safe, keys) if suffix in _TABLES else keys
+    rows = [quote_cell(key, always="#" in key or not key.isprintable()) + "\n" for key in escaped]
+    with atomic_output(path) as temporary, open_text(temporary, Path(path).name) as out:
+        if _find_header(rows[:_HEADER_ROWS]):  # a key that looks like a header needs a real one above it
+            out.write("key\n")
+        out.writelines(rows)
+
+
+def _find_header(head: list[str]) -> _Header | None:
+    """A lone name such as `id` is a header only at the top; a title may stand above the others."""
+    found = []
+    for delimiter in ",;\t":
+        for at, (line, cells) in enumerate(sample_rows(head, delimiter)):
+            names = [plain(cell) if re.fullmatch(r"[A-Za-z _]+", cell) else "" for cell in cells]
+            name = next((name for name in _COLUMNS if name in names), None)
+            if name and (at == 0 or len(cells) > 1 or name == _COLUMNS[0]):
+                found.append(_Header(line, delimiter, names.index(name), len(cells)))
+    return min(found, key=lambda header: (header.line, -header.width), default=None)
+
+
+def _column(lines: Lines, header: _Header) -> Iterator[str]:
+    for line in filter(is_content, lines):
+        cells = split_cells(line, header.delimiter, lines)
+        if len(cells) > header.column and cells[header.column]:
+            if plain(cells[header.column]) != _COLUMNS[0]:  # two exports joined
+                yield cells[header.column]
+        elif any(cells):
+            raise Malformed(
+                f"column {header.column + 1} of {quoted(line)} is empty. Fill it or remove the line.",
+                lines.number,
+            )
+
+
+def _listed(lines: Lines) -> Iterator[str]:
+    for line in lines:
+        text = line.strip(BLANKS)
+        if not text.strip(",;" + BLANKS) or _COMMENT.match(text):
+            continue
+        if text.startswith('"') and _QUOTED.fullmatch(text):
+            key = read_quoted(line, line.index('"') + 1, lines)[0]
+        elif trimmed := _TRAILING_CELLS.fullmatch(text) or _TRAILING_COMMENT.fullmatch(text):
+            key = trimmed[1] or trimmed[2]
+        else:
+            key = text
+        if key:
+            yield key

@@ -1,13 +1,20 @@
 """Writes files whole or not at all."""
 
+import bz2
+import gzip
+import io
+import lzma
 import os
 import secrets
 import shutil
+import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any, TextIO
 
 from adapters.errors import BadInput
+from adapters.files.source import split_suffixes
 from adapters.text import printable
 
 
@@ -32,6 +39,25 @@ def atomic_output(path: Path | str) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def open_text(path: Path, name: str) -> Iterator[TextIO]:
+    """Opens `path` for UTF-8 text, packed as the suffix of `name` asks. Equal text gives equal bytes."""
+    _, packing = split_suffixes(name)
+    with ExitStack() as stack:
+        stream: Any = stack.enter_context(path.open("wb"))
+        if packing == ".gz":
+            stream = gzip.GzipFile("", "wb", compresslevel=6, fileobj=stream, mtime=0)
+        elif packing == ".bz2":
+            stream = bz2.BZ2File(stream, "wb")
+        elif packing == ".xz":
+            stream = lzma.LZMAFile(stream, "wb", preset=3)  # noqa: SIM115
+        elif packing == ".zip":
+            member = zipfile.ZipInfo(name[: -len(packing)])
+            member.compress_type, member.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
+            stream = stack.enter_context(zipfile.ZipFile(stream, "w")).open(member, "w", force_zip64=True)
+        yield stack.enter_context(io.TextIOWrapper(stream, "utf-8", newline=""))
 
 
 def _check_target(path: Path) -> None:

@@ -1,11 +1,16 @@
-"""Reads a graph file."""
+"""Tells a graph file's format from its content and hands it to that format's reader."""
 
-import gzip
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
-from adapters.errors import BadInput
-from adapters.files.graph import GraphFile, Records
-from adapters.text import printable
+from adapters.files import gml, json_lines, markup, matrix_market, pajek
+from adapters.files.decoding import utf8_chunks
+from adapters.files.graph import Draft, GraphFile
+from adapters.files.lines import Lines
+from adapters.files.preamble import is_content, read_preamble
+from adapters.files.source import Malformed, Source, open_source
+from adapters.files.table import read_table
 
 
 def read_graph(
@@ -16,22 +21,35 @@ def read_graph(
     columns: tuple[str, str] | None = None,
     encoding: str | None = None,
 ) -> GraphFile:
-    """`directed` overrides the file; `default_directed` applies when neither says."""
-    records, declared = Records(), None
-    opener = gzip.open if str(path).endswith(".gz") else open
-    try:
-        with opener(path, "rt", encoding=encoding or "utf-8-sig") as lines:
-            for line in lines:
-                cells = line.replace(",", " ").split()
-                if line.startswith("# Node: "):
-                    records.node(cells[2])
-                elif line.startswith(("#", "%")):
-                    if declared is None and "directed" in line.lower():
-                        declared = "undirected" not in line.lower()
-                elif len(cells) > 1 and cells[:2] != ["source", "target"]:
-                    records.edge(cells[0], cells[1])
-    except OSError as error:
-        raise BadInput(f"Cannot read {printable(path)}: {error.strerror}.") from error
-    if not records.ids:
-        raise BadInput(f"{printable(path)} holds no nodes.")
-    return records.draft("edge list", declared).finish(directed, default_directed)
+    """Reads any supported format, or raises `BadInput`.
+
+    `directed` overrides the file, and `default_directed` applies when neither says. `columns` are the
+    source's and the target's, by name or by number from 1; formats without columns ignore them.
+    """
+    with open_source(path) as source:
+        draft = _read_draft(source, columns, encoding)
+        if not draft.labels:
+            raise Malformed("the file holds no nodes. Is it the right one, and complete?")
+    return replace(draft.finish(directed, default_directed), notes=tuple(source.notes))
+
+
+def _read_draft(source: Source, columns: tuple[str, str] | None, encoding: str | None) -> Draft:
+    rest = utf8_chunks(source, encoding)
+    first = next(rest)
+    chunks = chain([first], rest)
+    if markup.OPENING.match(first):
+        return markup.read_markup(chunks, source)
+    lines = Lines(chunks)
+    head = lines.head(10, is_content)
+    if read_preamble(head).own or source.suffix == ".ncol":
+        return read_table(lines, source, columns)
+    content = "".join(filter(is_content, head))
+    if source.suffix == ".mtx" or any(map(matrix_market.BANNER.match, head)):
+        return matrix_market.read_matrix_market(lines, source)
+    if any(map(pajek.OPENING.match, head)) and not content.lower().startswith("source"):
+        return pajek.read_pajek(lines, source)
+    if source.suffix == ".gml" or gml.OPENING.match(content):
+        return gml.read_gml(lines, source)
+    if json_lines.OPENING.match(content):
+        return json_lines.read_json_lines(lines, columns)
+    return read_table(lines, source, columns)

@@ -1,18 +1,96 @@
-"""Writes a graph that is in memory."""
+"""The formats that can be written, chosen by a file's suffix."""
 
-import gzip
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from adapters.errors import BadInput
+from adapters.files import write_markup, write_tables
 from adapters.files.graph import GraphFile
-from adapters.files.output import atomic_output
+from adapters.files.network import EDGE_BATCH, Network
+from adapters.files.output import atomic_output, open_text
+from adapters.files.source import split_suffixes
+from adapters.text import printable
+
+Writer = Callable[[Network, Path, str], None]
+"""Takes the graph, the path to write to, and the name that the file will have."""
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    write: Writer
+    holds_lone_nodes: bool = True
+
+
+def _text(pieces: Callable[[Network], Iterable[str]]) -> Writer:
+    def write(network: Network, path: Path, name: str) -> None:
+        with open_text(path, name) as out:
+            out.writelines(pieces(network))
+
+    return write
+
+
+def _parquet(table: Callable[[Network, Path], None]) -> Writer:
+    def write(network: Network, path: Path, name: str) -> None:
+        if packing := split_suffixes(name)[1]:
+            raise BadInput(f"Parquet is packed already. Leave {packing} off {printable(name)}.")
+        table(network, path)
+
+    return write
+
+
+_EDGE_LIST = Format("edge list", _text(write_tables.edge_list))
+_JSON_EDGES = Format("JSON Lines", _text(write_tables.json_edges), holds_lone_nodes=False)
+
+GRAPH_FORMATS = {
+    ".csv": Format("CSV", _text(partial(write_tables.delimited_edges, delimiter=",")), False),
+    ".tsv": Format("TSV", _text(partial(write_tables.delimited_edges, delimiter="\t")), False),
+    ".jsonl": _JSON_EDGES,
+    ".ndjson": _JSON_EDGES,
+    ".txt": _EDGE_LIST,
+    ".edges": _EDGE_LIST,
+    ".edgelist": _EDGE_LIST,
+    ".ncol": Format("NCOL", _text(write_tables.ncol), False),
+    ".graphml": Format("GraphML", _text(write_markup.graphml)),
+    ".gexf": Format("GEXF", _text(write_markup.gexf)),
+    ".parquet": Format("Parquet", _parquet(write_tables.parquet_edges), False),
+}
+NODE_FORMATS = {
+    ".csv": Format("CSV", _text(partial(write_tables.delimited_nodes, delimiter=","))),
+    ".tsv": Format("TSV", _text(partial(write_tables.delimited_nodes, delimiter="\t"))),
+    ".jsonl": Format("JSON Lines", _text(write_tables.json_nodes)),
+    ".parquet": Format("Parquet", _parquet(write_tables.parquet_nodes)),
+}
+# A sample must keep its direction and its nodes without edges, so its tables say more than an export's.
+_SAMPLE_FORMATS = {suffix: format for suffix, format in GRAPH_FORMATS.items() if format.holds_lone_nodes} | {
+    ".csv": Format("CSV", _text(partial(write_tables.typed_edges, delimiter=","))),
+    ".tsv": Format("TSV", _text(partial(write_tables.typed_edges, delimiter="\t"))),
+    ".jsonl": Format("JSON Lines", _text(partial(write_tables.json_edges, lone_nodes=True))),
+}
+_OTHER_FORMATS = (".gml", ".json", ".mtx", ".net", ".xlsx", *GRAPH_FORMATS)
+
+
+def format_for(path: Path, formats: Mapping[str, Format]) -> Format:
+    suffix, _ = split_suffixes(path.name)
+    if suffix not in formats:
+        raise BadInput(
+            f"Cannot write {printable(path)} in that format. End its name in {', '.join(formats)}."
+        )
+    return formats[suffix]
 
 
 def write_edge_list(graph: GraphFile, path: Path | str) -> None:
-    opener = gzip.open if str(path).endswith(".gz") else open
-    names = graph.labels
-    edges = list(zip(graph.sources.tolist(), graph.targets.tolist(), strict=True))
-    linked = {node for edge in edges for node in edge}
-    with atomic_output(path) as temporary, opener(temporary, "wt", encoding="utf-8") as out:
-        out.write("# Directed graph\n" if graph.directed else "# Undirected graph\n")
-        out.writelines(f"# Node: {name}\n" for node, name in enumerate(names) if node not in linked)
-        out.writelines(f"{names[source]} {names[target]}\n" for source, target in edges)
+    """Writes a file that `read_graph` reads as the same graph. A suffix with no meaning gets an edge list."""
+    path = Path(path)
+    names_a_format = split_suffixes(path.name)[0] in _OTHER_FORMATS
+    format = format_for(path, _SAMPLE_FORMATS) if names_a_format else _EDGE_LIST
+    batches = (
+        np.column_stack([graph.sources[at : at + EDGE_BATCH], graph.targets[at : at + EDGE_BATCH]])
+        for at in range(0, len(graph.sources), EDGE_BATCH)
+    )
+    with atomic_output(path) as temporary:
+        format.write(Network(graph.directed, graph.labels, batches), temporary, path.name)

@@ -1,0 +1,134 @@
+"""The fast path: lines of plain integers, parsed and numbered a block at a time with NumPy."""
+
+from array import array
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adapters.files.cells import SPACES
+from adapters.files.graph import Indices
+
+Codes = NDArray[np.uint64]
+Positions = NDArray[np.intp]
+
+_MOST_DIGITS = 19
+_FIRST_TEXT_CODE = 10**_MOST_DIGITS
+_NUMERALS = b"0123456789.+-eE:"  # further columns may hold weights and times
+
+
+def integer_pairs(block: bytes, delimiter: str, columns: tuple[int, int], widest: int | None) -> Codes | None:
+    """Two columns of `block`, or None unless its lines are alike and those cells are plain integers."""
+    if block.translate(None, _NUMERALS + b" \t\r\n" + delimiter.encode()):
+        return None
+    block = block.replace(b"\r", b"\n")
+    while b"\n\n" in block:
+        block = block.replace(b"\n\n", b"\n")
+    text = np.frombuffer(block.lstrip(b"\n"), np.uint8)
+    cells = _cell_bounds(text, delimiter)
+    if cells is None or not max(columns) < cells.shape[1] <= (widest or cells.shape[1]):
+        return None
+    picked = cells[:, columns].reshape(-1, 2)
+    values = _values(text, picked[:, 0], picked[:, 1])
+    return None if values is None else values.reshape(-1, 2)
+
+
+def _cell_bounds(text: NDArray[np.uint8], delimiter: str) -> Positions | None:
+    """Start and stop of each cell of each line, if all lines have equally many and none is empty."""
+    in_cell = (text > ord(" ")) & (text != ord(delimiter))
+    bounds = np.flatnonzero(np.diff(in_cell, prepend=False))
+    line_ends = np.flatnonzero(text == ord("\n"))
+    if not len(bounds) or len(bounds) % (2 * len(line_ends)):
+        return None
+    cells = bounds.reshape(len(line_ends), -1, 2)
+    if (cells[:, -1, 1] > line_ends).any() or (cells[1:, 0, 0] < line_ends[:-1]).any():
+        return None
+    if delimiter != SPACES:
+        marks = np.flatnonzero(text == ord(delimiter))
+        before, after = cells[:, :-1, 1].ravel(), cells[:, 1:, 0].ravel()
+        if len(marks) != len(before) or (marks < before).any() or (marks > after).any():
+            return None
+    return cells
+
+
+def _values(text: NDArray[np.uint8], starts: Positions, stops: Positions) -> Codes | None:
+    lengths = stops - starts
+    longest = int(lengths.max())
+    if longest > _MOST_DIGITS or ((text[starts] == ord("0")) & (lengths > 1)).any():
+        return None  # 007 is not 7
+    lengths_8 = lengths.astype(np.uint8)
+    values = np.zeros(len(starts), np.uint64)
+    at = stops - longest
+    for place in range(longest, 0, -1):
+        digits = (text.take(at, mode="clip") - np.uint8(ord("0"))) * (lengths_8 >= place)
+        if digits.max() > 9:
+            return None
+        values *= np.uint64(10)
+        values += digits
+        at += 1
+    return values
+
+
+class IdCodes(dict[str, int]):
+    """One 64-bit code for each id: a plain integer is its own, and other texts count up from 10**19."""
+
+    def __missing__(self, text: str) -> int:
+        if (
+            text.isdigit()
+            and text.isascii()
+            and len(text) <= _MOST_DIGITS
+            and (text[0] != "0" or text == "0")
+        ):
+            return int(text)
+        code: int = _FIRST_TEXT_CODE + len(self)
+        self[text] = code
+        return code
+
+    def labels(self, codes: Codes) -> list[str]:
+        texts = list(self)
+        return [
+            str(code) if code < _FIRST_TEXT_CODE else texts[code - _FIRST_TEXT_CODE] for code in codes.data
+        ]
+
+
+class CodedEdges:
+    """Collects pairs of codes as pairs of indices, which count up in order of first appearance."""
+
+    def __init__(self) -> None:
+        self._known: Codes = np.empty(0, np.uint64)  # sorted
+        self._indices: Indices = np.empty(0, np.int32)
+        self._ends = array("i")
+
+    def add(self, pairs: Codes) -> None:
+        self._ends.frombytes(self.number(pairs.ravel()).tobytes())
+
+    def number(self, codes: Codes) -> Indices:
+        indices = np.empty(len(codes), np.int32)
+        if len(codes):
+            order = codes.argsort()
+            ordered = codes[order]
+            runs = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
+            distinct = self._number_distinct(ordered[runs], np.minimum.reduceat(order, runs))
+            indices[order] = np.repeat(distinct, np.diff(runs, append=len(codes)))
+        return indices
+
+    def _number_distinct(self, codes: Codes, first_seen: Positions) -> Indices:
+        places = self._known.searchsorted(codes)
+        known = places < len(self._known)
+        known[known] = self._known[places[known]] == codes[known]
+        indices = np.empty(len(codes), np.int32)
+        indices[known] = self._indices[places[known]]
+        new = np.flatnonzero(~known)
+        if len(new):
+            indices[new[first_seen[new].argsort()]] = np.arange(len(new)) + len(self._known)
+            self._known = np.insert(self._known, places[new], codes[new])
+            self._indices = np.insert(self._indices, places[new], indices[new])
+        return indices
+
+    def codes(self) -> Codes:
+        """The code of each index."""
+        codes = np.empty_like(self._known)
+        codes[self._indices] = self._known
+        return codes
+
+    def ends(self) -> Indices:
+        return np.frombuffer(self._ends, np.int32).reshape(-1, 2)

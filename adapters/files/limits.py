@@ -1,0 +1,18 @@
+"""What a file may ask of the machine. docs/files.md gives the reasons."""
+
+MIB = 1 << 20
+
+LINE_BYTES = MIB
+"""One line, or one quoted cell that spans lines."""
+XML_TAG_BYTES = 4 * MIB
+NESTING = 100
+"""Levels of XML elements or GML lists."""
+
+UNPACKED_BYTES = 4096 * MIB
+UNPACKED_RATIO = 200
+"""Unpacked bytes for each packed one, once `UNPACKED_FREE_BYTES` are passed."""
+UNPACKED_FREE_BYTES = 16 * MIB
+
+DECLARED_NODES = 100_000_000
+UNNAMED_NODES = 1_000_000
+"""Nodes that a header may declare beyond those that the file's records could name."""
