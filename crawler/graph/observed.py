@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from crawler.graph.links import Ids, Links
+from crawler.graph.links import Ids, Links, Pattern
 
 FOLLOWERS, FOLLOWING = 0, 1
 """Rows of the arrays that have a value for each list. An undirected graph uses `FOLLOWING` alone."""
@@ -55,6 +55,11 @@ class ObservedGraph:
     log: PageLog
     _undirected: Links
     _arcs: Links
+
+    @property
+    def pattern(self) -> Pattern:
+        """`adjacency` without the four bytes an entry for values: cheaper where a few rows will do."""
+        return self._undirected.matrix
 
     @cached_property
     def adjacency(self) -> "csr_array[np.float32, tuple[int, int]]":
