@@ -81,6 +81,10 @@ class Client:
         finally:
             _step_replies.reset(reset)
 
+    def expect_tls(self, host: str) -> None:
+        """Try HTTPS first on `host`, even if it has a private address and an unusual port."""
+        self._sender.tls_hosts.add(host)
+
     def wait(self, host: str, *, paging: bool = False) -> float:
         """Seconds until a request to `host` could leave."""
         return self._pacer.wait(host, paging)

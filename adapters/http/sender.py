@@ -33,6 +33,7 @@ class Sender:
         self._context, self._pacer = context, pacer
         self._headers = {"User-Agent": user_agent(context.options.contact), "Accept-Encoding": "gzip"}
         self._connections = Connections(context)
+        self.tls_hosts: set[str] = set()
 
     def check(self, url: Url) -> None:
         """Raises if the options rule `url` out."""
@@ -93,7 +94,8 @@ class Sender:
             return (url.scheme or "https",)
         if known := self._context.notes.recall(url.host).get("scheme"):
             return (known,)
-        guess = url.scheme or ("https" if split_port(url.host)[1] in _TLS_PORTS else "http")
+        likely_tls = url.host in self.tls_hosts or split_port(url.host)[1] in _TLS_PORTS
+        guess = url.scheme or ("https" if likely_tls else "http")
         return ("https", "http") if guess == "https" else ("http",)
 
     async def _exchange_over(self, scheme: str, line: Line, request: Request) -> Reply:

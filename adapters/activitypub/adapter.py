@@ -1,0 +1,37 @@
+"""`--source activitypub`."""
+
+from collections.abc import Sequence
+
+from adapters.activitypub.actors import Actors
+from adapters.activitypub.collections import read_page
+from adapters.context import Context
+from adapters.errors import UnknownAccount
+from adapters.fediverse.adapter import FediverseAdapter, visiting
+from adapters.fediverse.names import Handle, bare_actor
+from adapters.types import Account, Direction, Page, Traits
+
+
+class ActivityPubAdapter(FediverseAdapter):
+    traits = Traits(page_size=12, lookup_cost=1)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._actors = Actors(self._client, context.notes, strict=self._strict)
+
+    async def _by_server(self, host: str) -> Sequence[Account]:
+        raise UnknownAccount(f"ActivityPub has no directory of {host}. Name an account, like ann@{host}.")
+
+    async def _by_handle(self, handle: Handle) -> Account:
+        card = await self._webfinger.find(handle.domain, handle.key)
+        if card is None:
+            raise await self._not_found(handle)
+        with visiting(card.host, on_behalf_of=handle.domain):
+            return await self._by_uri(bare_actor(card.uri, card.host))
+
+    async def _by_uri(self, account: Account) -> Account:
+        await self._actors.check_robots(account)
+        await self._nodeinfo.software(account.host)
+        return await self._actors.read(account, self._webfinger.handle_domain(account.host))
+
+    async def _page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
+        return await read_page(self._client, account, ref, direction, cursor)

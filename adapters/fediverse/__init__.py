@@ -1,0 +1,1 @@
+"""What the Mastodon and ActivityPub adapters share: names, discovery and consent."""

@@ -1,0 +1,103 @@
+"""The base of both fediverse adapters."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from adapters.context import Context
+from adapters.contract import Adapter
+from adapters.errors import BadInput, HostClosed, ListClosed, UnknownAccount
+from adapters.fediverse import names
+from adapters.fediverse.nodeinfo import NodeInfo
+from adapters.fediverse.webfinger import WebFinger
+from adapters.http import Client, parse_url
+from adapters.rate import Rate
+from adapters.types import Account, Direction, EndReason, Page
+
+# Mastodon's limits for one address. Other software has the same, or none.
+GENERAL_LIMIT = Rate(300, 5 * 60)
+PAGING_LIMIT = Rate(300, 15 * 60)
+
+
+class FediverseAdapter(Adapter):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        if context.argument:
+            raise BadInput("This source takes nothing after a colon. Name a server or account with --seed.")
+        self._client = Client(context, GENERAL_LIMIT, PAGING_LIMIT)
+        self._strict = context.options.consent == "strict"
+        self._nodeinfo = NodeInfo(self._client, context.notes)
+        self._webfinger = WebFinger(self._client, context.notes)
+
+    @abstractmethod
+    async def _by_handle(self, handle: names.Handle) -> Account:
+        """The account as its home server describes it."""
+
+    @abstractmethod
+    async def _by_uri(self, account: Account) -> Account:
+        """The same, for an account whose key is an actor URI."""
+
+    @abstractmethod
+    async def _by_server(self, host: str) -> Sequence[Account]:
+        """Accounts to start from, when a seed names only a server."""
+
+    @abstractmethod
+    async def _page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page: ...
+
+    async def resolve(self, seed: str) -> Sequence[Account]:
+        text = seed.strip()
+        if (url := parse_url(text)) and url.scheme == "https":
+            self._client.expect_tls(url.host)
+        with self._client.step():
+            if host := names.server_named(text):
+                return await self._by_server(host)
+            return [await self.look_up(self.identify(text))]
+
+    def identify(self, label: str) -> Account:
+        return names.identify(label)
+
+    async def look_up(self, account: Account) -> Account:
+        with self._client.step():
+            handle = names.parse_handle(account.key) if account.provisional else None
+            if handle is None:
+                return await self._by_uri(account)
+            found = await self._by_handle(handle)
+        if account.key in (found.key, *found.aliases):
+            return found
+        return found._replace(aliases=(*found.aliases, account.key))
+
+    async def fetch(self, account: Account, direction: Direction, cursor: str | None) -> Page:
+        with self._client.step():
+            if account.ref is not None:
+                return await self._page(account, account.ref, direction, cursor)
+            found = await self.look_up(account)
+            if found.opted_out or found.ref is None:
+                return Page((), end=EndReason.OPTED_OUT, subject=found)
+            page = await self._page(found, found.ref, direction, cursor)
+            return page._replace(subject=page.subject or found)
+
+    async def _not_found(self, handle: names.Handle) -> ListClosed:
+        """Why WebFinger did not lead to `handle`."""
+        if not await self._client.allows(f"//{handle.domain}/.well-known/webfinger?resource={handle.key}"):
+            return ListClosed(EndReason.ROBOTS, f"robots.txt on {handle.domain} bars looking up accounts.")
+        return UnknownAccount(f"{handle.domain} has no account named {handle.name}. Check the spelling.")
+
+    def wait(self, host: str, *, continuation: bool) -> float:
+        return self._client.wait(host, paging=continuation)
+
+    def host_cost(self, host: str) -> int:
+        return self._client.host_cost(host) + (self._nodeinfo.known(host) is None)
+
+    async def aclose(self) -> None:
+        await self._client.aclose()
+
+
+@contextmanager
+def visiting(host: str, *, on_behalf_of: str) -> Iterator[None]:
+    """One host's refusal must not close another that merely pointed to it."""
+    try:
+        yield
+    except HostClosed as error:
+        if host == on_behalf_of:
+            raise
+        raise ListClosed(error.reason, str(error)) from error

@@ -1,0 +1,54 @@
+"""Asks each host, once, which software it runs."""
+
+import re
+from typing import Any
+
+from adapters.context import HostNotes
+from adapters.fediverse.documents import as_object, json_object, links, optional_reply
+from adapters.http import Client, ServerError, host_of, parse_url
+
+UNKNOWN = "unknown"
+_USUAL_PATH = "/nodeinfo/2.0"
+_SCHEMA = "http://nodeinfo.diaspora.software/ns/schema/"
+
+
+class NodeInfo:
+    def __init__(self, client: Client, notes: HostNotes) -> None:
+        self._client, self._notes = client, notes
+
+    def known(self, host: str) -> str | None:
+        return self._notes.recall(host).get("software")
+
+    async def software(self, host: str) -> str:
+        if known := self.known(host):
+            return known
+        await self._client.allows(f"//{host}/")  # so that a failure below is NodeInfo's own
+        try:
+            name = await self._ask(host)
+        except ServerError:
+            # A host whose NodeInfo alone is broken must still be read.
+            if not self._notes.recall(host).get("nodeinfo_failed"):
+                self._notes.note(host, nodeinfo_failed=True)
+                raise
+            name = UNKNOWN
+        self._notes.note(host, software=name)
+        return name
+
+    async def _ask(self, host: str) -> str:
+        # Most software keeps the document at one path, and trying it saves the request for the index.
+        if name := _name(await self._document(host, _USUAL_PATH)):
+            return name
+        for link in links(await self._document(host, "/.well-known/nodeinfo")):
+            href = link.get("href")
+            url = parse_url(str(href)) if host_of(href) == host else None
+            if url and str(link.get("rel")).startswith(_SCHEMA):
+                return _name(await self._document(host, url.target)) or UNKNOWN
+        return UNKNOWN
+
+    async def _document(self, host: str, target: str) -> dict[str, Any]:
+        return json_object(await optional_reply(self._client, f"//{host}{target}"))
+
+
+def _name(document: dict[str, Any]) -> str:
+    name = as_object(document.get("software")).get("name")
+    return re.sub(r"[^a-z0-9._-]", "", name[:40].lower()) if isinstance(name, str) else ""

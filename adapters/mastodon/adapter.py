@@ -1,0 +1,138 @@
+"""`--source mastodon`: finds each account on its home server, and picks the way to read it."""
+
+import re
+from collections.abc import Sequence
+
+from adapters.activitypub.actors import REF_PREFIX, Actors
+from adapters.activitypub.collections import read_page
+from adapters.context import Context
+from adapters.errors import UnknownAccount
+from adapters.fediverse.adapter import FediverseAdapter, visiting
+from adapters.fediverse.names import Handle, name_in, parse_handle
+from adapters.fediverse.webfinger import Card
+from adapters.mastodon.api import PAGE_SIZE, Api, username
+from adapters.types import Account, Direction, Page, Traits
+
+_WITH_API = frozenset({"mastodon", "pleroma", "akkoma", "gotosocial", "takahe"})
+_WITHOUT_API = frozenset(
+    {"misskey", "sharkey", "firefish", "calckey", "foundkey", "cherrypick", "iceshrimp"}
+    | {"lemmy", "peertube", "wordpress", "writefreely"}
+)
+_NUMBERED_ACTOR = re.compile(r"https?://[^/]+/ap/users/([0-9]{1,20})")
+
+
+class MastodonAdapter(FediverseAdapter):
+    traits = Traits(page_size=PAGE_SIZE, lookup_cost=1)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._api = Api(self._client, self._webfinger, strict=self._strict)
+        self._actors = Actors(self._client, context.notes, strict=self._strict)
+
+    async def _page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
+        if ref.startswith(REF_PREFIX):
+            return await read_page(self._client, account, ref, direction, cursor)
+        subject = await self._settle(account) if account.provisional and cursor is None else None
+        page = await self._api.page(account, ref, direction, cursor)
+        return page._replace(subject=subject) if subject else page
+
+    async def _by_server(self, host: str) -> Sequence[Account]:
+        await self._meet(host)
+        return await self._api.directory(host)
+
+    async def _by_handle(self, handle: Handle) -> Account:
+        domain = handle.domain
+        is_server = self._has_api(domain)
+        if is_server and (found := await self._named(domain, handle)):
+            return await self._settle(found)
+        if card := await self._webfinger.find(domain, handle.key):
+            with visiting(card.host, on_behalf_of=domain):
+                await self._meet(card.host)
+                return await self._by_card(card._replace(handle=card.handle or handle))
+        if is_server is None:  # WebFinger may be all that it lacks
+            await self._meet(domain)
+            if self._has_api(domain) is not False and (found := await self._named(domain, handle)):
+                return found
+        raise await self._not_found(handle)
+
+    async def _by_uri(self, account: Account) -> Account:
+        host, uri = account.host, account.key
+        await self._meet(host)
+        if self._has_api(host) is not False and (found := await self._guess(account)):
+            return found
+        if self._has_api(host):
+            # It was renamed, or we were told a wrong name, or none.
+            card = await self._webfinger.find(host, uri)
+            if card is None or card.host != host:
+                raise UnknownAccount(f"{host} has no account at {uri}.")
+            return await self._by_card(card)
+        return await self._through_activitypub(account)
+
+    async def _guess(self, account: Account) -> Account | None:
+        """One request, by the id or name that the account seems to have. The answer must bear it out."""
+        host, uri = account.host, account.key
+        is_mastodon, name = self._nodeinfo.known(host) == "mastodon", name_in(uri)
+        numbered = _NUMBERED_ACTOR.fullmatch(uri) if is_mastodon else None
+        handle = parse_handle(account.handle)
+        if name and (is_mastodon or handle is None):
+            handle = Handle(name, host)
+        if numbered:
+            found = await self._api.numbered(host, numbered[1])
+        else:
+            found = await self._named(host, handle) if handle else None
+        if found and found.provisional:
+            plainly_its = numbered or username(found) == (name or "").lower()
+            found = _with_uri(found, uri) if plainly_its else await self._settle(found)
+        return found if found and found.key == uri and found.host == host else None
+
+    async def _by_card(self, card: Card) -> Account:
+        host = card.host
+        if card.handle and self._has_api(host) is not False:
+            found = await self._named(host, card.handle)
+            if found and found.host == host:
+                return _with_uri(found, card.uri) if found.provisional else found
+        if self._has_api(host):
+            raise UnknownAccount(f"{host} has no account at {card.uri}.")
+        return await self._through_activitypub(Account(card.uri, host=host))
+
+    async def _named(self, host: str, handle: Handle) -> Account | None:
+        # Takahē serves several domains. The others know their own accounts by the bare name.
+        found = await self._api.named(
+            host, str(handle) if self._nodeinfo.known(host) == "takahe" else handle.name
+        )
+        if found and self._has_api(host) is None:
+            self.context.notes.note(host, api=True)
+        return found
+
+    async def _settle(self, account: Account) -> Account:
+        """The account under its actor URI, if its server omits that and WebFinger tells it."""
+        if not account.provisional:
+            return account
+        card = await self._webfinger.find(account.host, account.key)
+        return _with_uri(account, card.uri) if card and card.host == account.host else account
+
+    async def _through_activitypub(self, account: Account) -> Account:
+        host = account.host
+        await self._actors.check_robots(account)
+        found = await self._actors.read(account, self._webfinger.handle_domain(host))
+        if self._has_api(host) is None:
+            # One account that only ActivityPub finds may have been renamed. Two show that there is no API.
+            notes = self.context.notes
+            notes.note(host, api=False if notes.recall(host).get("api_missed") else None, api_missed=True)
+        return found
+
+    async def _meet(self, host: str) -> None:
+        if self._has_api(host) is not False:
+            await self._api.check_robots(host)
+            await self._nodeinfo.software(host)
+
+    def _has_api(self, host: str) -> bool | None:
+        """None while it is not known."""
+        software = self._nodeinfo.known(host)
+        if software in _WITH_API or software in _WITHOUT_API:
+            return software in _WITH_API
+        return self.context.notes.recall(host).get("api")
+
+
+def _with_uri(account: Account, uri: str) -> Account:
+    return account._replace(key=uri, provisional=False, aliases=(account.key, *account.aliases))
