@@ -1,6 +1,6 @@
 """MaxOutProbe's Estimation step: from probes, or from how the sample was drawn."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,13 +32,13 @@ def from_known_sample(adjacency: Adjacency, sample: KnownSample) -> Estimate:
     return Estimate(1 / f, min(1.0, transitivity(adjacency) / closed))
 
 
-def watch(graph: ObservedGraph, picks: NDArray[np.intp], memory: Memory) -> Memory:
+def watch(graph: ObservedGraph, picks: NDArray[Any], memory: Memory) -> Memory:
     """What `recall` will need: the neighbours known now of `picks`, and of earlier ones yet to begin.
 
     Only their edges can change, so this recalls the whole graph in far less room than their W_u would take.
     """
     earlier = memory.get("watched", picks[:0])
-    lists = np.ix_(graph.directions, earlier)
+    lists = np.ix_(np.array(graph.directions), earlier)
     waiting = ((graph.state[lists] == OPEN) & (graph.pages[lists] == 0)).all(axis=0)
     watched = np.union1d(picks, earlier[waiting]).astype(np.int32)
     rows = graph.adjacency[watched]

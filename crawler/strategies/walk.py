@@ -17,7 +17,7 @@ class RandomWalk:
 
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
         number = min(ask.size, len(graph.candidates))
-        free = graph.readable.any(axis=0)
+        free = np.asarray(graph.readable.any(axis=0))
         places = ask.memory.get("places", np.empty(0, np.intp))
         walkers = np.resize(places, number) if len(places) else places  # new walkers branch off old ones
         arrivals = []
@@ -38,4 +38,4 @@ class RandomWalk:
 
 def _step(graph: ObservedGraph, walkers: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:
     slots = graph.adjacency.indptr[walkers] + rng.integers(graph.degree[walkers])
-    return graph.adjacency.indices[slots].astype(np.intp)
+    return np.asarray(graph.adjacency.indices[slots], np.intp)

@@ -1,0 +1,49 @@
+"""Keeps the outcomes of an unfinished sweep, so that the same command resumes it."""
+
+import json
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from adapters.text import printable
+from crawler.replay.jobs import Job, Outcome
+
+_log = logging.getLogger(__name__)
+
+
+class Journal:
+    """A file of JSON lines in the user's cache. If it cannot be written, the sweep goes on without it."""
+
+    def __init__(self, name: str) -> None:
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
+        self.path = Path(os.path.expanduser(cache), "outprobe", f"sweep-{name}.jsonl")  # noqa: PTH111 - never raises
+        self._writable = True
+
+    def read(self) -> dict[Job, Outcome]:
+        outcomes = {}
+        with suppress(OSError):
+            for line in self.path.read_bytes().splitlines():
+                with suppress(ValueError, TypeError):  # a line that a crash cut short
+                    (graph, start, seed, strategy, budgets), outcome = json.loads(line)
+                    outcomes[Job(graph, start, seed, strategy, tuple(budgets))] = Outcome(*outcome)
+        return outcomes
+
+    def add(self, job: Job, outcome: Outcome) -> None:
+        if not self._writable:
+            return
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self.path.open("a", encoding="ascii") as file:
+                file.write("\n" + json.dumps([job, outcome]))  # the break comes first, to end a torn line
+        except OSError as error:
+            self._writable = False
+            _log.warning(
+                "Cannot write %s (%s), so this sweep could not resume. Set XDG_CACHE_HOME to another folder.",
+                printable(self.path),
+                error.strerror,
+            )
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()

@@ -1,0 +1,65 @@
+"""Plays a sweep's jobs in this process or in local ones. Outcomes come in the order finished."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import TypeAlias
+
+from adapters.errors import OutprobeError
+from crawler.replay.jobs import Arena, Job, Outcome
+
+Outcomes: TypeAlias = Generator[tuple[Job, Outcome], None, None]
+
+_arenas: dict[str, Arena] = {}
+"""Filled in worker processes only."""
+
+
+def play_locally(arenas: Mapping[str, Arena], jobs: Sequence[Job], workers: int | None = None) -> Outcomes:
+    """By default, with a process for each core."""
+    workers = min(workers or _cores(), len(jobs))
+    if workers <= 1:
+        yield from ((job, arenas[job.graph].play(job)) for job in jobs)
+        return
+    context = multiprocessing.get_context("spawn")  # forking is unsafe beside the progress display's thread
+    lifeline, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _begin, (dict(arenas), lifeline))
+    try:
+        futures = {pool.submit(_play, job): job for job in jobs}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+        pool.shutdown()
+    except BrokenProcessPool as error:
+        raise OutprobeError(
+            "A worker died, perhaps for lack of memory. Run it again with fewer --workers: it resumes."
+        ) from error
+    finally:
+        held.close()
+        pool.shutdown()
+        lifeline.close()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _begin(arenas: Mapping[str, Arena], lifeline: "Connection[None, None]") -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    _arenas.update(arenas)
+    threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
+
+
+def _exit_with_parent(lifeline: "Connection[None, None]") -> None:
+    """The pipe closes when the sweep stops or is killed, and the job under way is not waited for."""
+    with suppress(EOFError, OSError):
+        lifeline.recv()
+    os._exit(1)
+
+
+def _play(job: Job) -> Outcome:
+    return _arenas[job.graph].play(job)
