@@ -2,6 +2,7 @@
 
 import re
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from adapters.errors import UnknownAccount
 from adapters.http import host_of, normal_host, parse_url
@@ -85,7 +86,7 @@ def identify(label: str) -> Account:
     handle = parse_handle(text)
     if handle is None and "/" in text and not server_named(text):
         url = parse_url(text if "://" in text else f"//{text}")
-        if url and (match := _PROFILE_PATH.fullmatch(url.target.replace("%40", "@"))):
+        if url and (match := _PROFILE_PATH.fullmatch(unquote(url.target))):
             handle = parse_handle(f"{match[1] or match[3]}@{match[2] or url.host}")
         elif url and host_of(text):
             return bare_actor(_with_normal_origin(text, url.origin), url.host)

@@ -83,8 +83,9 @@ class Sender:
         for scheme in first:
             try:
                 return await self._exchange_over(scheme, line, request)
-            except NotConnected:
-                continue
+            except NotConnected as error:
+                if "CERTIFICATE_VERIFY_FAILED" in str(error):  # it does speak TLS
+                    raise
         return await self._exchange_over(last, line, request)
 
     def _schemes(self, line: Line, request: Request) -> tuple[str, ...]:
