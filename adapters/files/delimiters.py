@@ -16,8 +16,8 @@ TITLE_ROWS = 20
 
 _MARKS = ("\t", ";", ",", "|")
 _EXCEL_HINT = re.compile(r'"?sep=([,;|\t :])"?[,;\s]*', re.IGNORECASE)
-# Two integers, or networkx's two ids and a dictionary: any comma further on belongs to a value.
-_SPACED = re.compile(r"\s*(?:\d+\s+\d+(?:\s+[^,;|\s]|\s*$)|\S+ \S+ \{.*\}\s*$)")
+# Two integers, two quoted ids, or networkx's two ids and a dictionary: any comma belongs to a value.
+_SPACED = re.compile(r"\s*(?:\d+\s+\d+(?:\s+[^,;|\s]|\s*$)|\S+ \S+ \{.*\}\s*$|\"[^\"]*\" +\")")
 
 
 class Row(NamedTuple):
@@ -52,6 +52,8 @@ def find_delimiter(head: Sequence[str], suffix: str) -> str:
         return SPACES
     shares = {mark: _share_split(samples[mark]) for mark in _MARKS}
     best = max(_MARKS, key=lambda mark: (shares[mark], _share_clean(samples[mark])))
+    if best == "\t" and shares[best] < 1 and len({len(row.cells) for row in samples[SPACES]}) == 1:
+        return SPACES  # tabs on some lines, spaces on others
     return best if shares[best] >= 0.5 or shares[best] >= _share_split(samples[SPACES]) > 0 else SPACES
 
 

@@ -46,12 +46,19 @@ def likely_pair(names: Sequence[str]) -> tuple[int, int] | None:
     plains = [plain(name) for name in names]
     for source, name in enumerate(plains):
         twin = name[:-1] + {"1": "2", "a": "b"}.get(name[-1:], "?")
-        if name[:-1].isalpha() and twin in plains and (name[-1] == "1" or is_node_word(name[:-1])):
+        if name[:-1].isalpha() and twin in plains and (name[-1] == "1" or _is_node_word(name[:-1])):
             return source, plains.index(twin)
     return _find_pair(names, _LIKELY_PAIRS)
 
 
-def is_node_word(name: str) -> bool:
+def are_column_words(names: Sequence[str]) -> bool:
+    """One name is a word for a node, and another is that too or a word for an attribute."""
+    nodes = [_is_node_word(name) for name in names]
+    attributes = [len(plain(name)) > 1 and bool(_ATTRIBUTE_WORDS.fullmatch(plain(name))) for name in names]
+    return (any(nodes) and sum(nodes) + sum(attributes) > 1) or "accountaddress" in map(plain, names)
+
+
+def _is_node_word(name: str) -> bool:
     return len(name) < 40 and bool(_NODE_WORDS.fullmatch(plain(name)))
 
 
@@ -63,13 +70,13 @@ def type_column(names: Sequence[str]) -> int | None:
 def obvious_columns(names: Sequence[str], line: int) -> tuple[int, int]:
     if pair := sure_pair(names) or likely_pair(names):
         return pair
+    if "accountaddress" in map(plain, names):
+        raise Malformed("this is a list of accounts, not of edges. Give it as --seeds-file.", line)
     others = [at for at, name in enumerate(names) if not _ATTRIBUTE_WORDS.fullmatch(plain(name))]
     if len(others) > 2:
         others = [at for at in others if plain(names[at]) != "id"]
     if len(others) == 2:
         return others[0], others[1]
-    if "accountaddress" in map(plain, names):
-        raise Malformed("this is a list of accounts, not of edges. Give it as --seeds-file.", line)
     raise Malformed(
         f"cannot tell the source and the target among {quoted(', '.join(names))}. "
         "Pick them with --columns A,B.",

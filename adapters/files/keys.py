@@ -75,13 +75,15 @@ def write_keys(path: Path | str, keys: Iterable[str]) -> None:
 
 
 def _find_header(head: list[str]) -> _Header | None:
-    """A lone name such as `id` is a header only at the top; a title may stand above the others."""
+    """A name such as `id` is a header only at the top, or in a table set apart from its title."""
     found = []
     for delimiter in ",;\t":
-        for at, (line, cells) in enumerate(sample_rows(head, delimiter)):
+        rows = sample_rows(head, delimiter)
+        for at, (line, cells) in enumerate(rows):
             names = [plain(cell) if re.fullmatch(r"[A-Za-z _]+", cell) else "" for cell in cells]
             name = next((name for name in _COLUMNS if name in names), None)
-            if name and (at == 0 or len(cells) > 1 or name == _COLUMNS[0]):
+            below_title = len(cells) > 1 and line > rows[at - 1].line + 1
+            if name and (at == 0 or below_title or name == _COLUMNS[0]):
                 found.append(_Header(line, delimiter, names.index(name), len(cells)))
     return min(found, key=lambda header: (header.line, -header.width), default=None)
 

@@ -114,7 +114,9 @@ def _find_start(rows: list[Row], asked: tuple[str, str] | None) -> tuple[int, bo
         if _is_likely_header(row.cells, [other.cells for other in below]):
             return at, True
         if not _is_title(row, below):
-            return (at, False) if _kind_of_ids(rows[at:]) else (0, False)
+            prose = all(len(cells) == 1 and " " in cells[0] for _, cells in top[:at])
+            set_apart = prose and row.line > rows[at - 1].line + 1
+            return (at if set_apart or _kind_of_ids(rows[at:]) else 0), False
     return 0, False
 
 
@@ -150,7 +152,7 @@ def _is_likely_header(cells: list[str], below: list[list[str]]) -> bool:
         shape = _shape(cells[pair[0]])
         if not any(_shape(cell) == shape for row in below for cell in row):  # n1,n2 above n3,n4 is an edge
             return True
-    if sum(map(headers.is_node_word, cells)) >= 2 or cells[0].lower() == "account address":
+    if headers.are_column_words(cells):
         return True
     columns = ([row[at] for row in below if at < len(row) and row[at]] for at in range(len(cells)))
     kinds = [_common_kind(column) for column in columns]
@@ -165,7 +167,8 @@ def _is_title(row: Row, below: list[Row]) -> bool:
         return False
     if len(row.cells) == 1:
         return not _kind(row.cells[0])
-    set_apart = below[0].line > row.line + 1
+    double_spaced = len(below) > 1 and below[1].line > below[0].line + 1
+    set_apart = below[0].line > row.line + 1 and not double_spaced
     as_wide = any(len(other.cells) == len(row.cells) for other in below[1:] or below)
     return (
         (set_apart or not as_wide)

@@ -31,7 +31,7 @@ class _Size(NamedTuple):
 
 def read_matrix_market(lines: Lines, source: Source) -> Draft:
     head = lines.head(2, is_content)
-    banner = next((line.lower().split() for line in head if BANNER.match(line)), [])
+    banner = next((re.findall(r"[a-z-]+", line.lower()) for line in head if BANNER.match(line)), [])
     symmetric = bool(_SYMMETRIES.intersection(banner))
     edges = CodedEdges()
     dense = "array" in banner

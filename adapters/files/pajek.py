@@ -11,7 +11,7 @@ from adapters.files.lines import BLANKS, Lines
 from adapters.files.preamble import is_content
 from adapters.files.source import Malformed, Source, quoted
 
-OPENING = re.compile(r"\s*\*\s*(?:vertices|network)\b", re.IGNORECASE)
+OPENING = re.compile(r"\s*\*\s*(?:vertices\s+\d|network\s)", re.IGNORECASE)
 
 _SECTION = re.compile(r"\*\s*(\w*)(.*)")
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?=\s|$)|(\S*))')

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from adapters.files import gml, json_lines, markup, matrix_market, pajek
+from adapters.files import doubts, gml, json_lines, markup, matrix_market, pajek
 from adapters.files.decoding import utf8_chunks
 from adapters.files.graph import Draft, GraphFile
 from adapters.files.lines import Lines
@@ -30,7 +30,9 @@ def read_graph(
         draft = _read_draft(source, columns, encoding)
         if not draft.labels:
             raise Malformed("the file holds no nodes. Is it the right one, and complete?")
-    return replace(draft.finish(directed, default_directed), notes=tuple(source.notes))
+    return replace(
+        draft.finish(directed, default_directed), notes=(*source.notes, *doubts.lookalikes(draft.labels))
+    )
 
 
 def _read_draft(source: Source, columns: tuple[str, str] | None, encoding: str | None) -> Draft:
@@ -41,12 +43,13 @@ def _read_draft(source: Source, columns: tuple[str, str] | None, encoding: str |
         return markup.read_markup(chunks, source)
     lines = Lines(chunks)
     head = lines.head(10, is_content)
-    if read_preamble(head).own or source.suffix == ".ncol":
+    # In the files that we write, no id may pass for another format's opening.
+    if read_preamble(head).own or source.suffix == ".ncol" or "".join(head[:1]).startswith("source"):
         return read_table(lines, source, columns)
     content = "".join(filter(is_content, head))
     if source.suffix == ".mtx" or any(map(matrix_market.BANNER.match, head)):
         return matrix_market.read_matrix_market(lines, source)
-    if any(map(pajek.OPENING.match, head)) and not content.lower().startswith("source"):
+    if any(map(pajek.OPENING.match, head)):
         return pajek.read_pajek(lines, source)
     if source.suffix == ".gml" or gml.OPENING.match(content):
         return gml.read_gml(lines, source)

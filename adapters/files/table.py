@@ -5,9 +5,9 @@ from array import array
 
 import numpy as np
 
-from adapters.files import escapes
+from adapters.files import doubts, escapes
 from adapters.files.cells import SPACES, split_cells
-from adapters.files.graph import Draft, Indices, split_sides
+from adapters.files.graph import Draft, split_sides
 from adapters.files.integers import CodedEdges, Codes, IdCodes, integer_pairs
 from adapters.files.layout import Layout, find_layout
 from adapters.files.lines import BLANKS, Lines
@@ -19,7 +19,6 @@ _NAMES = {SPACES: "edge list", "\t": "TSV"}
 _VALUE = re.compile(
     r"[-+.:\deE]+$|[-+.]?\d|[{#%]|(?:nan?|-?inf(?:inity)?|none|null|true|false)$", re.IGNORECASE
 )
-_WORDS = re.compile(r"[^\W\d][^\d@:/.]{2,}")
 
 
 def read_table(lines: Lines, source: Source, columns: tuple[str, str] | None) -> Draft:
@@ -30,8 +29,11 @@ def read_table(lines: Lines, source: Source, columns: tuple[str, str] | None) ->
     reader = _TableReader(lines, layout, own=preamble.own)
     reader.read(head)
     labels, ends = reader.labels(), reader.edges.ends()
+    source.notes += doubts.odd_ids(list(reader.codes), len(labels))
+    if reader.doubtful_comment > layout.first_line:
+        source.notes.append(f"took line {reader.doubtful_comment} for a comment")
     if not known and layout.header is None:
-        _check_first_row(labels, ends, layout, source)
+        doubts.check_first_row(labels, ends, layout, source)
     escape = escapes.EDGE_LIST if layout.delimiter == SPACES else escapes.SPREADSHEET
     labels = escape.restore_all(labels) if reader.codes else labels
     name = preamble.publisher or _NAMES.get(layout.delimiter, "CSV")
@@ -48,8 +50,9 @@ class _TableReader:
         self._layout = layout
         self._own = own
         self._lone_nodes = array("Q")
+        self._lone_directed: bool | None = None
         self._types = bytearray()  # each edge's: "d"irected, "u"ndirected or "?"
-        self._doubtful_comment: int | None = None
+        self.doubtful_comment = 0  # the last line skipped that has the shape of an edge
 
     def read(self, head: list[str]) -> None:
         if self._layout.header is None:
@@ -59,11 +62,11 @@ class _TableReader:
         for pairs in self._lines.batches(self._fast, self._general):
             self.edges.add(pairs)
         self.edges.number(np.frombuffer(self._lone_nodes, np.uint64))
-        if self._doubtful_comment and any(text.startswith("#") for text in self.codes):
+        if self.doubtful_comment and any(text.startswith("#") for text in self.codes):
             raise Malformed(
                 "some ids begin with #, so this line may be an edge or a comment. "
                 "Put a header naming source and target above the edges.",
-                self._doubtful_comment,
+                self.doubtful_comment,
             )
 
     def labels(self) -> list[str]:
@@ -75,6 +78,8 @@ class _TableReader:
             draft.directed, draft.mutual = True, types == b"u"
         elif (types == b"u").any():
             draft.directed = False
+        elif self._lone_directed is not None:
+            draft.directed = self._lone_directed
 
     def _fast(self, block: bytes) -> Codes | None:
         layout = self._layout
@@ -123,8 +128,8 @@ class _TableReader:
         return True
 
     def _note_if_doubtful(self, text: str, number: int) -> None:
-        if not self._doubtful_comment and text.startswith("#") and self._has_shape_of_row(text):
-            self._doubtful_comment = number
+        if text.startswith("#") and self._has_shape_of_row(text):
+            self.doubtful_comment = number
 
     def _has_shape_of_row(self, text: str) -> bool:
         delimiter = self._layout.delimiter
@@ -136,8 +141,10 @@ class _TableReader:
         return cells[column].lower() if column is not None and column < len(cells) else ""
 
     def _is_lone_node(self, cells: list[str]) -> bool:
-        if len(cells) == 3 and cells[0] and not cells[1] and self._type(cells) == "node":
+        kind = self._type(cells)
+        if kind in ("directed node", "undirected node") and len(cells) == 3 and cells[0] and not cells[1]:
             self._lone_nodes.append(self.codes[cells[0]])
+            self._lone_directed = kind == "directed node"
             return True
         return False
 
@@ -165,19 +172,3 @@ class _TableReader:
             "Complete or remove it.",
             self._lines.number,
         )
-
-
-def _check_first_row(labels: list[str], ends: Indices, layout: Layout, source: Source) -> None:
-    """Two words that appear nowhere else may be a header whose names we do not know."""
-    if len(ends) < 2 or ends[0, 1] != 1 or not all(map(_WORDS.fullmatch, labels[:2])) or ends[1:].min() < 2:
-        return
-    names = quoted(",".join(labels[:2]))
-    lone_pairs = (np.bincount(ends.ravel())[ends[1:]] == 1).all(axis=1)
-    if layout.asked or layout.delimiter == SPACES or len(ends) < 4 or lone_pairs.mean() > 0.05:
-        source.notes.append(f"took {names} on line {layout.first_line} for an edge, not a header")
-        return
-    raise Malformed(
-        f"{names} may be a header or an edge. "
-        f"Give --columns {names} for a header, --columns 1,2 for an edge.",
-        layout.first_line,
-    )

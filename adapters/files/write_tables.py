@@ -30,7 +30,7 @@ def typed_edges(network: Network, delimiter: str) -> Iterator[str]:
     yield delimiter.join(["source", "target", "type\n"])
     kind = "Directed" if network.directed else "Undirected"
     yield from edge_rows(network, names, "", delimiter, f"{delimiter}{kind}\n")
-    yield from (delimiter.join([names[node], "", "Node\n"]) for node in network.lone_nodes())
+    yield from (delimiter.join([names[node], "", f"{kind} node\n"]) for node in network.lone_nodes())
 
 
 def delimited_nodes(network: Network, delimiter: str) -> Iterator[str]:

@@ -1,0 +1,27 @@
+from hypothesis import strategies as st
+
+AWKWARD_IDS = [
+    "007", "7", "NA", "9223372036854775809", "a,b", 'say "hi"', '"', " padded ", "two words", "🦣",
+    "tab\there", "line\nbreak", "cr\rlf\r\n", "\x00", "bell\x07", "\x1b[31m", "=1+1", "'=1+1",
+    "@ann@a.example", "1.0",
+    "-5", "+x", "#tag", "a # b", "%", "//x", "```", "source", "target", "id", "a;b", "a|b", "<&>",
+    "_x0041 ", "\ufeff", "\u2028", "\xa0", "\uffff", "*Vertices 3", "%%MatrixMarket", "sep=;", ",", "{}",
+    "Account address", "https://a.example/users/ann#main", "a@b,true", "Zoë", "_x0020_",
+]  # fmt: skip
+
+ids = st.one_of(
+    st.sampled_from(AWKWARD_IDS),
+    st.text(min_size=1, max_size=6),
+    st.text("\"'=#%,; \t\r\n_x0A", min_size=1, max_size=8),
+)
+
+
+def edges_of(graph):
+    """A GraphFile's edges by label; an undirected one has its ends sorted."""
+    pairs = [(graph.labels[s], graph.labels[t]) for s, t in zip(graph.sources, graph.targets, strict=True)]
+    return {pair if graph.directed else tuple(sorted(pair)) for pair in pairs}
+
+
+def pairs(text):
+    """`"a>b b>c"` as a set of pairs."""
+    return {tuple(edge.replace("_", " ").split(">")) for edge in text.split()}

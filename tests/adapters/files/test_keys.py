@@ -1,0 +1,61 @@
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from adapters.errors import BadInput
+from adapters.files import read_keys, write_keys
+from tests.adapters.files.support import AWKWARD_IDS, ids
+
+MASTODON = 'Account address,Show boosts,Languages\n\nann@a.example,true,\nbob@b.example,false,"en,fr"\n'
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# seeds\n ann@a.example  # a friend\n\nbob@b.example #2\nann@a.example",
+        "ann@a.example\r\nbob@b.example\r\n".encode("utf-16"),
+        '"ann@a.example" # quoted\rbob@b.example,,\r,,\r',
+        "Handle\nann@a.example\nbob@b.example\n",
+        "Name;Account\nLee, Ann;ann@a.example\nBob;bob@b.example\n",
+        MASTODON,
+        MASTODON * 2,
+        "\ufeffMy follows\n\n" + MASTODON.replace(",", "\t").replace("Account address", "ACCOUNT ADDRESS"),
+        MASTODON.partition("\n")[2],
+    ],
+)
+def test_lists_as_people_save_them(saved, content):
+    assert read_keys(saved(content)) == ["ann@a.example", "bob@b.example"]
+
+
+def test_ids_survive_without_quotes(saved):
+    keys = [
+        "Lee, Ann",
+        "007",
+        "NA",
+        "C#",
+        "Flat #5",
+        "https://a.example/u#main",
+        '"Weird" Al',
+        "id",
+        "Smith, Key",
+    ]
+    assert read_keys(saved("\n".join(keys))) == keys
+
+
+def test_a_row_without_its_account_is_refused(saved):
+    with pytest.raises(BadInput, match="line 5: column 1"):
+        read_keys(saved(MASTODON + ",true,\n"))
+
+
+def test_a_guessed_code_page_is_reported(saved, caplog):
+    assert read_keys(saved("Zoë\n".encode("cp1252"))) == ["Zoë"]
+    assert "Windows-1252" in caplog.text
+
+
+@settings(max_examples=200)
+@example(AWKWARD_IDS, "keys.txt")
+@given(st.lists(ids, unique=True), st.sampled_from(["keys.txt", "keys.csv", "keys.gz"]))
+def test_written_keys_read_back(saved, keys, name):
+    path = saved("", name)
+    write_keys(path, keys)
+    assert read_keys(path) == keys
