@@ -1,6 +1,5 @@
 """The `dataset:PATH` source, with optional paging, counts, latency, rate limit and failures."""
 
-import hashlib
 from collections.abc import Sequence
 from itertools import repeat
 from pathlib import Path
@@ -9,7 +8,7 @@ import numpy as np
 
 from adapters.context import Context
 from adapters.contract import Adapter
-from adapters.dataset.network import Ids, Network
+from adapters.dataset.network import Ids, Network, fingerprint
 from adapters.errors import BadInput, TryAgain, UnknownAccount
 from adapters.files import GraphFile, read_graph
 from adapters.text import printable
@@ -18,26 +17,21 @@ from adapters.types import Account, Direction, Page, Traits
 _SLOW_HOST_CONCURRENCY = 1024  # --concurrency is the real limit
 
 
-def _digest(graph: GraphFile) -> str:
-    digest = hashlib.sha256(repr((graph.directed, len(graph.labels))).encode())
-    digest.update("\n".join(graph.labels).encode(errors="surrogatepass"))
-    digest.update(np.ascontiguousarray(graph.sources).data)
-    digest.update(np.ascontiguousarray(graph.targets).data)
-    return digest.hexdigest()[:16]
-
-
 class DatasetAdapter(Adapter):
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, graph: GraphFile | None = None) -> None:
+        """Serves `graph`, or else the file that the context names."""
         super().__init__(context)
-        if not context.argument:
-            raise BadInput("The dataset source needs a file: write --source dataset:PATH.")
         self._options = options = context.options
-        self._path = Path(context.argument).expanduser()
-        graph = read_graph(
-            self._path, directed=options.directed, columns=options.columns, encoding=options.encoding
-        )
-        self.description = f"{self._path.name}: {graph.describe()}"
-        self.fingerprint = _digest(graph)
+        self._name = Path(context.argument).name or "the graph"
+        if graph is None:
+            if not context.argument:
+                raise BadInput("The dataset source needs a file: write --source dataset:PATH.")
+            path = Path(context.argument)
+            graph = read_graph(
+                path, directed=options.directed, columns=options.columns, encoding=options.encoding
+            )
+        self.description = f"{self._name}: {graph.describe()}"
+        self.fingerprint = fingerprint(graph)
         self._network = Network(graph)
         del graph  # its edge arrays need not be alive while the index is built
         self._index = dict(zip(self._network.labels, range(self._network.size), strict=True))
@@ -82,9 +76,7 @@ class DatasetAdapter(Adapter):
             return self._index[label]
         except KeyError:
             example = printable(self._network.labels[0], 40)
-            raise UnknownAccount(
-                f"{self._path.name} has no such node (its ids look like {example})"
-            ) from None
+            raise UnknownAccount(f"{self._name} has no such node (its ids look like {example})") from None
 
     def _accounts(self, nodes: Ids, with_counts: bool) -> list[Account]:
         network = self._network

@@ -1,5 +1,7 @@
 """A whole graph held as neighbour lists, each in a fixed pseudo-random order."""
 
+import hashlib
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,15 @@ _INVERSE = pow(_MULTIPLIER, -1, 2**32)
 _CHUNK = 1 << 20
 
 Ids = NDArray[np.int32]
+
+
+def fingerprint(graph: GraphFile) -> str:
+    """Changes if the nodes, their order, the edges or the direction do."""
+    digest = hashlib.sha256(repr((graph.directed, len(graph.labels))).encode())
+    digest.update("\n".join(graph.labels).encode())
+    digest.update(np.ascontiguousarray(graph.sources).data)
+    digest.update(np.ascontiguousarray(graph.targets).data)
+    return digest.hexdigest()[:16]
 
 
 def _scramble(ids: NDArray[np.uint32], owners: NDArray[np.uint32], multiplier: int) -> NDArray[np.uint32]:

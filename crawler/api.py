@@ -1,0 +1,139 @@
+"""The Python API. docs/python.md shows it in use."""
+
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
+
+from adapters.clock import Clock, SystemClock
+from adapters.context import Context
+from crawler.session.blocking import run_blocking
+from crawler.session.crawling import Run, run_crawl
+from crawler.session.inputs import InMemory
+from crawler.store.file import open_readonly
+from crawler.store.header import read_header
+from crawler.store.status import read_status
+
+if TYPE_CHECKING:
+    import httpx
+    import networkx as nx
+
+FilePath: TypeAlias = str | PathLike[str]
+
+
+class CrawlOptions(TypedDict, total=False):
+    """The settings of docs/settings.md. `source` and `sample` may also be networkx graphs."""
+
+    source: "str | nx.Graph[Any]"
+    budget: int
+    unit: Literal["requests", "probes"]
+    seeds: Iterable[str | int]
+    seeds_file: FilePath
+    sample: "FilePath | nx.Graph[Any]"
+    explored: FilePath | Iterable[str | int]
+    known_sample: Literal["node", "edge"]
+    sample_fraction: float
+    strategy: str
+    batch: int
+    direction: Literal["both", "followers", "following"]
+    random_seed: int
+    max_pages: int
+    min_yield: float
+    contact: str
+    rate: str
+    concurrency: int
+    allow_private: bool
+    only_hosts: Iterable[str]
+    skip_hosts: Iterable[str]
+    own_hosts: Iterable[str]
+    consent: Literal["default", "strict"]
+    tokens: Mapping[str, str]
+    directed: bool
+    columns: tuple[str, str]
+    encoding: str
+    page_size: int
+    counts: bool
+    counts_batch: int
+    latency: float
+    failure_rate: float
+    config: FilePath
+    clock: Clock
+    transport: "httpx.AsyncBaseTransport"
+
+
+@dataclass(frozen=True)
+class Crawl:
+    """A crawl's database, and its totals when this object was made."""
+
+    database: Path
+    nodes: int
+    edges: int
+    probes: int
+    requests: int
+    stop_reason: str | None
+
+    def status(self) -> dict[str, Any]:
+        """What `outprobe status --json` would print now."""
+        return asdict(read_status(self.database, time.time()))
+
+    def to_networkx(self, *, explored_only: bool = False, pseudonymise: bool = False) -> "nx.Graph[str]":
+        """A `DiGraph` if the source is directed. Nodes are keys, with the attributes that exports have."""
+        from crawler.export import to_networkx
+
+        return to_networkx(self.database, explored_only=explored_only, pseudonymise=pseudonymise)
+
+    def export(
+        self,
+        out: FilePath,
+        *,
+        nodes: FilePath | None = None,
+        explored_only: bool = False,
+        pseudonymise: bool = False,
+    ) -> None:
+        """As `outprobe export`: the format follows the extension, and `nodes` names a node table."""
+        from crawler.export import export
+
+        table = None if nodes is None else Path(nodes)
+        export(self.database, Path(out), nodes=table, explored_only=explored_only, pseudonymise=pseudonymise)
+
+
+def open_crawl(database: FilePath) -> Crawl:
+    """An existing crawl, finished or running."""
+    path = Path(database).absolute()
+    with open_readonly(path) as connection:
+        header = read_header(connection)
+    return Crawl(path, header.nodes, header.edges, header.probes, header.requests, header.stop_reason)
+
+
+def _take_object(given: dict[str, Any], name: str) -> Any:
+    """Removes and returns an option that is given in memory, not as the name of a file."""
+    return None if isinstance(given.get(name), str | PathLike | None) else given.pop(name)
+
+
+async def crawl_async(database: FilePath, **options: Unpack[CrawlOptions]) -> Crawl:
+    """Crawls into `database`, or resumes it. Cancelling stops it cleanly."""
+    given: dict[str, Any] = dict(options)
+    memory = InMemory(*(_take_object(given, name) for name in ("source", "sample", "explored")))
+    if memory.source is not None:
+        given["source"] = "dataset"
+    if not isinstance(given.get("seeds"), str | None):
+        given["seeds"] = list(map(str, given["seeds"]))
+    config = given.pop("config", None)
+    context = Context(clock=given.pop("clock", None) or SystemClock(), transport=given.pop("transport", None))
+    await run_crawl(
+        Run(
+            database=Path(database),
+            given=given,
+            config=config and Path(config),
+            memory=memory,
+            context=context,
+        )
+    )
+    return open_crawl(database)
+
+
+def crawl(database: FilePath, **options: Unpack[CrawlOptions]) -> Crawl:
+    """`crawl_async` for scripts and notebooks. An interrupt stops it cleanly."""
+    return run_blocking(crawl_async(database, **options))

@@ -1,0 +1,171 @@
+"""`outprobe crawl` and `outprobe daemon`."""
+
+import inspect
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from crawler.cli import options
+from crawler.cli.options import option
+from crawler.cli.output import start_logging
+from crawler.cli.status import print_summary
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def _settings(
+    *,
+    source: Annotated[
+        str | None,
+        option(
+            metavar="NAME", help="dataset:PATH, mastodon, activitypub, bluesky, bluesky:URL or a plug-in."
+        ),
+    ] = None,
+    budget: Annotated[
+        int | None, option(metavar="N", help="The total for this file. A larger one extends the crawl.")
+    ] = None,
+    unit: options.Unit = None,
+    seeds: Annotated[
+        list[str] | None, option("--seed", metavar="KEY", help="An account to start from. Repeats.")
+    ] = None,
+    seeds_file: Annotated[
+        Path | None, option(metavar="FILE", help="Accounts to start from, one a line.")
+    ] = None,
+    sample: Annotated[Path | None, option(metavar="FILE", help="A partial graph to enlarge.")] = None,
+    explored: options.Explored = None,
+    known_sample: options.KnownSample = None,
+    sample_fraction: options.SampleFraction = None,
+    strategy: Annotated[
+        str | None, option(metavar="NAME", help="How to choose probes. Default: maxout-adaptive.")
+    ] = None,
+    batch: options.Batch = None,
+    direction: options.Direction = None,
+    random_seed: options.RandomSeed = None,
+    max_pages: options.MaxPages = None,
+    min_yield: Annotated[
+        float | None,
+        option(metavar="X", help="Stop when the last 200 requests found under X new nodes each."),
+    ] = None,
+    contact: Annotated[
+        str | None, option(metavar="URL_OR_EMAIL", help="How admins reach you. Required on a live network.")
+    ] = None,
+    rate: Annotated[str | None, option(metavar="300/5m", help="The limit for each host.")] = None,
+    concurrency: Annotated[
+        int | None, option(metavar="N", help="Reads under way at once. Default: 32.")
+    ] = None,
+    allow_private: Annotated[
+        bool | None,
+        option("--allow-private/--no-allow-private", help="Permit private addresses and plain HTTP."),
+    ] = None,
+    only_hosts: Annotated[
+        list[str] | None, option("--only-host", metavar="HOST", help="Contact no other host. Repeats.")
+    ] = None,
+    skip_hosts: Annotated[
+        list[str] | None, option("--skip-host", metavar="HOST", help="Never contact this host. Repeats.")
+    ] = None,
+    own_hosts: Annotated[
+        list[str] | None,
+        option("--own-host", metavar="HOST", help="A server that you run: skip its robots.txt. Repeats."),
+    ] = None,
+    consent: Annotated[
+        Literal["default", "strict"] | None, option(help="strict also requires accounts to be discoverable.")
+    ] = None,
+    directed: options.Directed = None,
+    columns: options.Columns = None,
+    encoding: options.Encoding = None,
+    page_size: options.PageSize = None,
+    counts: options.Counts = None,
+    counts_batch: options.CountsBatch = None,
+    latency: Annotated[
+        float | None, option(metavar="SECONDS", help="A dataset's simulated delay for each request.")
+    ] = None,
+    failure_rate: Annotated[
+        float | None, option(metavar="P", help="The share of a dataset's requests that fail.")
+    ] = None,
+    config: Annotated[Path | None, option(metavar="FILE", help="A TOML file of settings.")] = None,
+    log_format: Annotated[
+        Literal["text", "json"], option(help="The form of the log on standard error.")
+    ] = "text",
+    as_json: options.Json = False,
+) -> None:
+    """Lends its parameters to both commands."""
+
+
+def _takes_settings(command: Command) -> Command:
+    """Typer reads a command's options from its signature, so `**settings` is spelt out there."""
+    database, *own, _ = inspect.signature(command).parameters.values()
+    parameters = [database, *inspect.signature(_settings).parameters.values(), *own]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
+
+
+class _Terminated(KeyboardInterrupt):
+    pass
+
+
+@contextmanager
+def _stopping_on_sigterm() -> Iterator[None]:
+    def terminate(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a repeat must not cut the clean stop short
+        raise _Terminated
+
+    before = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def run(database: Path, settings: dict[str, Any], *, daemon: bool = False) -> None:
+    from crawler.cli.progress import showing_progress
+    from crawler.session.blocking import run_blocking
+    from crawler.session.crawling import Run, run_crawl
+
+    json_log = settings.pop("log_format", "text") == "json"
+    live_display = sys.stderr.isatty() and not (daemon or json_log)
+    start_logging(as_json=json_log, timed=not live_display)
+    config = settings.pop("config", None)
+    with showing_progress() if live_display else nullcontext() as on_start:
+        run_blocking(
+            run_crawl(Run(database=database, given=settings, config=config, daemon=daemon, on_start=on_start))
+        )
+
+
+def _run_and_report(database: Path, settings: dict[str, Any], *, daemon: bool) -> None:
+    from crawler.store import is_database
+
+    as_json = settings.pop("as_json")
+    try:
+        with _stopping_on_sigterm():
+            run(database, settings, daemon=daemon)
+    except KeyboardInterrupt as interrupt:
+        if is_database(database):
+            print_summary(database, as_json=as_json)
+        if not (daemon and isinstance(interrupt, _Terminated)):  # which is how a service is meant to end
+            raise
+    else:
+        print_summary(database, as_json=as_json)
+
+
+@_takes_settings
+def crawl(database: options.Database, **settings: Any) -> None:
+    """Spend a budget on a network. Run it again to resume."""
+    _run_and_report(database, settings, daemon=False)
+
+
+@_takes_settings
+def daemon(
+    database: options.Database,
+    *,
+    budget_per: Annotated[str | None, option(metavar="50000/1d", help="A budget that renews.")] = None,
+    listen: Annotated[
+        str | None, option(metavar="[HOST:]PORT", help="Serve a read-only page, by default on 127.0.0.1.")
+    ] = None,
+    **settings: Any,
+) -> None:
+    """Crawl for weeks, waiting whenever there is nothing to do."""
+    _run_and_report(database, settings | {"budget_per": budget_per, "listen": listen}, daemon=True)

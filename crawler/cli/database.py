@@ -1,0 +1,72 @@
+"""Commands that change a database without crawling: `seed`, `import` and `forget`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crawler.cli import options
+from crawler.cli.output import print_json
+from crawler.cli.status import print_summary
+
+
+def seed(
+    database: options.Database,
+    keys: Annotated[list[str], typer.Argument(metavar="KEY...", help="Accounts, as for --seed.")],
+    as_json: options.Json = False,
+) -> None:
+    """Add seeds for a running daemon, or for the next crawl."""
+    from crawler.settings import load_settings
+    from crawler.store.seeds import add_seeds
+
+    added = add_seeds(database, load_settings({"seeds": keys}).seeds)
+    if as_json:
+        print_json({"added": added})
+    else:
+        print(
+            f"Added {added:,} of {len(keys):,} seeds. `outprobe status` counts any that the source refuses."
+        )
+
+
+def import_(
+    database: options.Database,
+    sample: Annotated[Path, typer.Argument(metavar="FILE", help="A graph file.")],
+    explored: options.Explored = None,
+    directed: options.Directed = None,
+    columns: options.Columns = None,
+    encoding: options.Encoding = None,
+    as_json: options.Json = False,
+) -> None:
+    """Add a sample to a database, new or not, with no request."""
+    from crawler.session.blocking import run_blocking
+    from crawler.session.importing import import_sample
+
+    given = {
+        "sample": sample,
+        "explored": explored,
+        "directed": directed,
+        "columns": columns,
+        "encoding": encoding,
+    }
+    run_blocking(import_sample(database, given))
+    print_summary(database, as_json=as_json)
+
+
+def forget(
+    database: options.Database,
+    name: Annotated[
+        str, typer.Argument(metavar="KEY_OR_HOST", help="An account's key, handle or URL, or a host.")
+    ],
+    as_json: options.Json = False,
+) -> None:
+    """Erase an account or a server, and keep it out of later crawls."""
+    from crawler.session.forgetting import forget_name
+
+    erased = forget_name(database, name)
+    if as_json:
+        print_json(asdict(erased))
+    else:
+        print(
+            f"Erased {erased.nodes:,} nodes and {erased.edges:,} edges. Later crawls will leave this {erased.kind} out."
+        )

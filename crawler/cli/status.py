@@ -1,0 +1,105 @@
+"""`outprobe status`, and the summary that ends other commands."""
+
+import time
+from dataclasses import asdict
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from adapters.text import printable
+from crawler.cli import options
+from crawler.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from crawler.store.status import Status
+
+_ADVICE = {
+    "budget_spent": "the budget is spent. A larger --budget extends the crawl.",
+    "frontier_empty": "no list is left to read.",
+    "low_yield": "recent requests found less than --min-yield.",
+    "unreachable": "the remaining hosts do not answer. Check the network, then run it again.",
+    "interrupted": "run the same command to resume.",
+    "failed": "an error ended the last run. Run the same command to resume.",
+    "crashed": "the last run was killed or lost its disk. Run the same command to resume.",
+}
+
+
+def _headline(found: "Status") -> list[str]:
+    lines = [
+        f"{found.nodes:,} nodes and {found.edges:,} edges, from {found.probes:,} probes and {found.requests:,} requests."
+    ]
+    if found.pid:
+        lines.append(f"Running as process {found.pid} ({found.activity}).")
+    elif found.stop_reason:
+        lines.append(f"Stopped ({found.stop_reason}): {_ADVICE[found.stop_reason]}")
+    return lines
+
+
+def print_summary(database: Path, *, as_json: bool) -> None:
+    from crawler.store.status import read_status
+
+    found = read_status(database, time.time())
+    if as_json:
+        print_json(asdict(found))
+    else:
+        print(*_headline(found), sep="\n")
+
+
+def _duration(seconds: float) -> str:
+    return str(timedelta(seconds=min(round(seconds), 10**12)))
+
+
+def _details(found: "Status") -> dict[str, str | None]:
+    budget = f"{found.spent:,}{'' if found.budget is None else f' of {found.budget:,}'} {found.unit} spent"
+    if found.written_off:
+        budget += f", {found.written_off:,} of them written off in crashes"
+    if found.seconds_left is not None:
+        budget += f"; about {_duration(found.seconds_left)} to go"
+    predicted = "" if found.predicted_yield is None else f" ({found.predicted_yield:.1f} predicted)"
+    return {
+        "Source": found.source and f"{found.source} ({'directed' if found.directed else 'undirected'})",
+        "Strategy": found.strategy and f"{found.strategy}, {found.rounds:,} rounds",
+        "Budget": found.source and budget,
+        "Allowance": found.budget_per and f"{found.allowance_left:,} left of {found.budget_per}",
+        "Yield": None
+        if found.recent_yield is None
+        else f"{found.recent_yield:.1f} new nodes a request lately{predicted}",
+        "Lists": ", ".join(
+            f"{count:,} {state.replace('_', ' ')}" for state, count in found.lists.items() if count
+        ),
+        "Opted out": f"{found.opted_out:,} of the nodes; never probed or exported"
+        if found.opted_out
+        else None,
+        "Seeds": f"{found.pending_seeds:,} pending, {found.refused_seeds:,} refused"
+        if found.pending_seeds or found.refused_seeds
+        else None,
+    }
+
+
+def status(
+    database: options.Database,
+    hosts: Annotated[int, options.option(metavar="N", help="Show the N busiest hosts. Default: 20.")] = 20,
+    as_json: options.Json = False,
+) -> None:
+    """Show where a crawl stands, running or not."""
+    from crawler.store.status import read_status
+
+    found = read_status(database, time.time())
+    if as_json:
+        print_json(asdict(found))
+        return
+    print(*_headline(found), "", sep="\n")
+    for name, text in _details(found).items():
+        if text:
+            print(f"{name:<10} {printable(text)}")
+    if shown := found.hosts[: max(0, hosts)]:
+        print()
+        print_table(
+            ["host", "software", "requests", "refusals", "state", "wait", "last message"],
+            [
+                (h.host, h.software, h.requests, h.refusals, h.state, _duration(h.wait_seconds), h.message)
+                for h in shown
+            ],
+        )
+        if len(found.hosts) > len(shown):
+            print(f"... and {len(found.hosts) - len(shown):,} more; --hosts N shows them.")

@@ -1,0 +1,5 @@
+"""Spends the budget: chooses rounds, reads their pages, and commits what they bring."""
+
+from crawler.orchestrator.loop import Orchestrator, StopReason
+
+__all__ = ["Orchestrator", "StopReason"]

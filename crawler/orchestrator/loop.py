@@ -1,0 +1,228 @@
+"""The main loop: keeps workers fed, asks for rounds, and knows when the crawl is over."""
+
+import asyncio
+import logging
+import math
+from collections.abc import Coroutine
+from enum import StrEnum
+from typing import Any
+
+from adapters.clock import Clock
+from adapters.contract import Adapter
+from crawler.orchestrator.health import DAY, Health
+from crawler.orchestrator.jobs import Jobs
+from crawler.orchestrator.queue import Job
+from crawler.orchestrator.recent import RecentYield
+from crawler.orchestrator.saver import Saver
+from crawler.orchestrator.selection import Selection
+from crawler.orchestrator.spending import Spending, Tab, current_tab
+from crawler.orchestrator.waiting import Alarm
+from crawler.planner import Planner
+from crawler.settings import Settings
+from crawler.state import CrawlState
+from crawler.state.rounds import Round
+
+log = logging.getLogger("outprobe")
+
+_GRACE_SECONDS = 3.0
+_STEPS_A_TURN = 32
+"""A dataset's steps never wait, so they must give the loop a turn now and then."""
+_MOST_UNSAVED_ENTRIES = 1_000_000
+
+
+class StopReason(StrEnum):
+    BUDGET_SPENT = "budget_spent"
+    FRONTIER_EMPTY = "frontier_empty"
+    LOW_YIELD = "low_yield"
+    UNREACHABLE = "unreachable"
+    INTERRUPTED = "interrupted"
+    FAILED = "failed"
+
+
+class Orchestrator:
+    """A `patient` one, the daemon's, waits wherever another would stop, until the total budget is spent."""
+
+    def __init__(
+        self, state: CrawlState, adapter: Adapter, planner: Planner, spending: Spending, saver: Saver,
+        settings: Settings, clock: Clock, *, patient: bool,
+    ) -> None:  # fmt: skip
+        self._state, self._spending, self._saver = state, spending, saver
+        self._settings, self._clock, self._patient = settings, clock, patient
+        self._live = adapter.traits.live
+        self._health = Health(state.hosts, patient=patient)
+        self._jobs = Jobs(state, adapter, spending, self._health, clock, self._log_round)
+        self._selection = Selection(
+            state, adapter, planner, self._jobs, self._health, spending, clock,
+            strategy=settings.strategy, concurrency=settings.concurrency,
+        )  # fmt: skip
+        self._alarm = Alarm(clock)
+        self._workers: set[asyncio.Task[None]] = set()
+        self._choosing: set[asyncio.Task[None]] = set()
+        self._companions: set[asyncio.Task[None]] = set()
+        self._error: BaseException | None = None
+        self._stopping = False
+        self._resting_until = 0.0
+        self._started: set[int] | None = None
+        """Once no new probe can be paid for: the nodes that may still be finished."""
+        self._activity = ""
+        self.recent = RecentYield(state.budget.requests, len(state.nodes))
+
+    def seeds_tried(self, *, found: bool) -> None:
+        if found:
+            self._selection.stale, self._resting_until = True, 0.0
+            self._forget_yield()
+        self._alarm.ring()
+
+    async def run(self, *companions: Coroutine[Any, Any, None]) -> StopReason:
+        """`companions` run for as long. On cancellation, steps under way get a few seconds to finish."""
+        for companion in companions:
+            self._launch(companion, self._companions)
+        self._saver.task.add_done_callback(self._task_done)
+        self._state.reopen_due(self._clock.now())
+        self._selection.resume()
+        try:
+            while not isinstance(outcome := self._turn(), StopReason):
+                await self._alarm.wait(outcome)
+            return outcome
+        finally:
+            await self._wind_down()
+
+    def _turn(self) -> StopReason | float:
+        """Starts what can start. Returns why the crawl is over, or when to look again."""
+        if self._error:
+            raise self._error
+        now, queue = self._clock.now(), self._jobs.queue
+        if self._patient and min(self._state.lists.retries, default=math.inf) <= now:
+            self._selection.stale |= self._state.reopen_due(now)
+        if self._resting_until > now:
+            return self._wait("resting: low yield", self._resting_until)
+        if self._low_yield:
+            return math.inf if self._workers else self._rest(now)
+        while len(self._workers) < self._settings.concurrency and (job := self._take(now)):
+            self._launch(self._work(job), self._workers)
+        next_step = queue.next_due if len(self._workers) < self._settings.concurrency else math.inf
+        if not self._spending.remaining:
+            return self._out_of_budget(next_step)
+        next_round = math.inf if self._choosing else self._selection.due_at(now)
+        if next_round <= now:
+            self._launch(self._selection.choose(), self._choosing)
+            next_round = math.inf
+        if self._workers or self._choosing or queue.lanes or next_round < math.inf:
+            return self._wait("waiting for hosts", min(next_step, next_round))
+        if self._patient:
+            return self._wait("idle: nothing to read", math.inf)
+        return StopReason.UNREACHABLE if self._health.set_aside else StopReason.FRONTIER_EMPTY
+
+    def _out_of_budget(self, next_step: float) -> StopReason | float:
+        if self._started is None or not self._started & self._jobs.started():
+            next_step = math.inf
+        if self._state.budget.remaining and self._spending.allowance:
+            return self._wait(
+                "waiting for the allowance", min(next_step, self._spending.allowance.renews_at())
+            )
+        if self._workers or next_step < math.inf:
+            return self._wait("waiting for hosts", next_step)
+        return StopReason.BUDGET_SPENT
+
+    def _wait(self, reason: str, until: float) -> float:
+        if self._patient:
+            until = min(until, min(self._state.lists.retries, default=math.inf))
+        # A pause between two paced requests is still crawling.
+        if self._workers or until - self._clock.now() < 10:
+            self._set_activity("crawling")
+        elif not self._choosing:
+            self._set_activity(reason)
+            self._saver.rest()
+        return until
+
+    def _set_activity(self, activity: str) -> None:
+        if activity != self._activity:
+            self._state.changes.crawl["activity"] = self._activity = activity
+            self._saver.touch()
+
+    @property
+    def _low_yield(self) -> bool:
+        return bool(self._settings.min_yield) and self.recent.is_below(self._settings.min_yield)
+
+    def _rest(self, now: float) -> StopReason | float:
+        if not self._patient:
+            return StopReason.LOW_YIELD
+        log.info("Recent requests found too little; resting for a day, or until a seed is added")
+        self._resting_until = now + DAY
+        self._forget_yield()
+        return self._wait("resting: low yield", self._resting_until)
+
+    def _forget_yield(self) -> None:
+        self.recent = RecentYield(self._state.budget.requests, len(self._state.nodes))
+
+    def _take(self, now: float) -> Job | None:
+        queue = self._jobs.queue
+        if self._spending.remaining:
+            if self._started is not None:
+                self._started = None
+                queue.look_again(now)
+            return queue.take(now)
+        if self._state.budget.unit == "requests":
+            return None
+        self._started = self._jobs.started()
+        return queue.take(now, only=self._started)
+
+    async def _work(self, first: Job) -> None:
+        state, tab, steps = self._state, Tab(), 0
+        current_tab.set(tab)
+        job: Job | None = first
+        while job:
+            await self._jobs.step(job, tab)
+            self._selection.stale = True
+            self._saver.touch()
+            self.recent.mark(state.budget.requests, len(state.nodes))
+            steps += 1
+            if len(state.unsaved_entries) > _MOST_UNSAVED_ENTRIES:
+                await self._saver.save()
+            if self._live or not steps % _STEPS_A_TURN:
+                self._alarm.ring()
+                await asyncio.sleep(0)
+            job = None if self._stopping or self._error or self._low_yield else self._take(self._clock.now())
+
+    def _launch(self, work: Coroutine[Any, Any, None], group: set[asyncio.Task[None]]) -> None:
+        task = asyncio.create_task(work)
+        group.add(task)
+        task.add_done_callback(group.discard)
+        task.add_done_callback(self._task_done)
+
+    def _task_done(self, task: asyncio.Task[None]) -> None:
+        if not task.cancelled():
+            error = task.exception()
+            self._error = self._error or error
+        self._saver.touch()
+        self._alarm.ring()
+
+    async def _wind_down(self) -> None:
+        self._stopping = True
+        for task in self._choosing | self._companions:
+            task.cancel()
+        deadline = self._clock.now() + _GRACE_SECONDS
+        try:
+            while self._workers and not self._error and self._clock.now() < deadline:
+                await self._alarm.wait(deadline)
+        finally:
+            if unfinished := self._workers | self._choosing | self._companions:
+                for task in unfinished:
+                    task.cancel()
+                await asyncio.wait(unfinished)
+            self._selection.save_memory()
+
+    def _log_round(self, round_: Round) -> None:
+        predicted = None if round_.predicted is None else round(round_.predicted, 1)
+        budget = self._state.budget
+        fields = {
+            "round": round_.number, "picks": round_.size, "round_requests": round_.requests,
+            "new_nodes": round_.new_nodes, "predicted": predicted, "nodes": len(self._state.nodes),
+            "requests": budget.requests, "probes": budget.probes,
+        }  # fmt: skip
+        log.info(
+            "round %d: %s new nodes%s in %s requests; %s nodes, %s %s spent",
+            round_.number, f"{round_.new_nodes:,}", "" if predicted is None else f" ({predicted:,.0f} predicted)",
+            f"{round_.requests:,}", f"{len(self._state.nodes):,}", f"{budget.spent:,}", budget.unit,
+            extra={"fields": fields},
+        )  # fmt: skip

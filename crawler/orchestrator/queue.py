@@ -1,0 +1,127 @@
+"""Picked work, in a lane for each host, so that a host that must wait holds up no other."""
+
+import heapq
+import itertools
+import math
+from collections import deque
+from dataclasses import dataclass, field
+
+from adapters.contract import Adapter
+from crawler.state.hosts import Host
+from crawler.state.rounds import Round
+
+
+@dataclass(slots=True, eq=False)
+class Job:
+    """What is left of one pick."""
+
+    round: Round
+    host: Host
+    node: int
+    directions: tuple[int, ...]
+    """The lists still to read; the first is being read."""
+    last_page: int | None
+    count_nodes: list[int] | None = None
+    """Set for a job that fetches these nodes' counts instead."""
+    failures: int = 0
+    """In a row."""
+
+
+@dataclass(slots=True, eq=False)
+class Lane:
+    host: Host
+    first: deque[Job] = field(default_factory=deque)
+    later: deque[Job] = field(default_factory=deque)
+    """Jobs in mid-list, whose pages may have a slower rate limit of their own."""
+    active: int = 0
+    due: float = math.inf
+    """The time of its entry in the schedule."""
+
+
+class WorkQueue:
+    def __init__(self, adapter: Adapter) -> None:
+        self._adapter = adapter
+        self.lanes: dict[Host, Lane] = {}
+        self.active = 0
+        self.paused_until = 0.0
+        self._schedule: list[tuple[float, int, Lane]] = []
+        self._order = itertools.count()
+
+    @property
+    def next_due(self) -> float:
+        return max(self._schedule[0][0], self.paused_until) if self._schedule else math.inf
+
+    def add(self, job: Job, now: float, *, mid_list: bool, front: bool = False) -> None:
+        lane = self.lanes.get(job.host) or self.lanes.setdefault(job.host, Lane(job.host))
+        jobs = lane.later if mid_list else lane.first
+        if front:
+            jobs.appendleft(job)
+        else:
+            jobs.append(job)
+        self._look_at(lane, now)
+
+    def take(self, now: float, *, only: "set[int] | None" = None) -> Job | None:
+        """A job whose next step can start now, for a node in `only` if that is given. `release` it after."""
+        while self.next_due <= now:
+            due, _, lane = heapq.heappop(self._schedule)
+            if due != lane.due:
+                continue
+            lane.due = math.inf
+            if job := self._take_from(lane, now, only):
+                lane.active += 1
+                self.active += 1
+                self._look_at(lane, now)
+                return job
+        return None
+
+    def release(self, host: Host, now: float) -> None:
+        lane = self.lanes[host]
+        lane.active -= 1
+        self.active -= 1
+        if lane.active or lane.first or lane.later:
+            self._look_at(lane, now)
+        else:
+            del self.lanes[host]
+
+    def drain(self, host: Host) -> list[Job]:
+        """Removes the host's waiting jobs."""
+        lane = self.lanes.get(host)
+        if lane is None:
+            return []
+        jobs = [*lane.first, *lane.later]
+        lane.first.clear()
+        lane.later.clear()
+        lane.due = math.inf
+        if not lane.active:
+            del self.lanes[host]
+        return jobs
+
+    def look_again(self, now: float) -> None:
+        for lane in self.lanes.values():
+            self._look_at(lane, now)
+
+    def _look_at(self, lane: Lane, time: float) -> None:
+        if (
+            time < lane.due
+            and (lane.first or lane.later)
+            and lane.active < self._adapter.traits.host_concurrency
+        ):
+            lane.due = time
+            heapq.heappush(self._schedule, (time, next(self._order), lane))
+
+    def _take_from(self, lane: Lane, now: float, only: "set[int] | None") -> Job | None:
+        if lane.host.cool_until > now:
+            self._look_at(lane, lane.host.cool_until)
+            return None
+        if only is not None and lane.first and lane.first[0].node not in only:
+            started = [job for job in lane.first if job.node in only]
+            lane.first = deque([*started, *(job for job in lane.first if job.node not in only)])
+        shortest = math.inf
+        for jobs in (lane.later, lane.first):
+            if jobs and (only is None or jobs[0].node in only):
+                wait = self._adapter.wait(lane.host.name, continuation=jobs is lane.later)
+                if now + wait <= now:
+                    return jobs.popleft()
+                shortest = min(shortest, wait)
+        self._look_at(lane, now + shortest)
+        return None

@@ -1,0 +1,104 @@
+"""Takes one step of a job, and records what came of it."""
+
+from adapters.clock import Clock
+from adapters.contract import Adapter
+from adapters.errors import HostClosed, ListClosed
+from adapters.types import Account, Direction, EndReason, Page
+from crawler.orchestrator.queue import Job
+from crawler.orchestrator.spending import Spending
+from crawler.orchestrator.trail import Trail
+from crawler.state import CrawlState
+from crawler.state.lists import ListId
+
+_DIRECTIONS = (Direction.FOLLOWERS, Direction.FOLLOWING)
+
+
+class Reader:
+    """The adapter's errors pass through. Nothing is awaited between a reply and its record."""
+
+    def __init__(self, state: CrawlState, adapter: Adapter, spending: Spending, clock: Clock) -> None:
+        self._state, self._adapter, self._spending, self._clock = state, adapter, spending, clock
+        self._live = adapter.traits.live
+        self._trails: dict[ListId, Trail] = {}
+        self._looked_up: set[int] = set()
+        """Nodes whose look-up gave no ref; asking again would not help."""
+
+    def needs_look_up(self, node: int) -> bool:
+        return (
+            self._adapter.traits.lookup_cost > 0
+            and not self._state.nodes.located[node]
+            and node not in self._looked_up
+        )
+
+    async def look_up(self, job: Job) -> None:
+        account = await self._adapter.look_up(self._state.nodes.account(job.node))
+        if account.ref is None:
+            self._looked_up.add(job.node)
+        self._confirm(job.node, account)
+
+    async def fetch_counts(self, nodes: list[int]) -> None:
+        state = self._state
+        accounts = await self._adapter.fetch_counts([state.nodes.account(node) for node in nodes])
+        for account in accounts:
+            if (node := state.identities.find(account.key)) is not None:
+                state.identities.confirm(node, account)
+        self.give_up_counts(nodes)
+
+    def give_up_counts(self, nodes: list[int]) -> None:
+        for node in nodes:
+            self._state.graph.counts_asked[node] = True
+        self._state.nodes.changed.update(nodes)
+
+    async def read_page(self, job: Job) -> None:
+        state, node, direction = self._state, job.node, job.directions[0]
+        cursor = state.lists.cursors.get((node, direction))
+        new_probe = not state.graph.probed[node]
+        if new_probe:
+            await self._spending.spend_probe()
+        answered = False
+        try:
+            page = await self._adapter.fetch(state.nodes.account(node), _DIRECTIONS[direction], cursor)
+            answered = True
+        except ListClosed as error:
+            answered = not isinstance(error, HostClosed)
+            raise
+        finally:
+            if new_probe:
+                self._settle_probe(job, answered=answered)
+        if page.subject is not None:
+            self._confirm(node, page.subject)
+        if state.graph.can_read(node, direction):  # not if it has since been merged away or opted out
+            self._record(job, cursor, page)
+
+    def _settle_probe(self, job: Job, *, answered: bool) -> None:
+        """A probe is paid for once, and only when the source has said something of the node."""
+        if answered and not self._state.graph.probed[job.node]:
+            self._state.graph.probed[job.node] = True
+            self._state.changes.rows["probes"].append((job.node, job.round.number))
+        else:
+            self._spending.refund_probe()
+
+    def _confirm(self, node: int, account: Account) -> None:
+        state = self._state
+        if state.identities.is_forgotten(account):
+            state.lists.end_all(node, EndReason.OPTED_OUT, self._clock.now())
+        elif node not in state.nodes.unused:
+            state.identities.confirm(node, account)
+
+    def _record(self, job: Job, cursor: str | None, page: Page) -> None:
+        state, now = self._state, self._clock.now()
+        node, direction = list_id = job.node, job.directions[0]
+        members = state.add_page(job.round, node, direction, page.neighbours, refresh=self._live)
+        if node in state.nodes.unused:
+            return
+        fault = None
+        if page.cursor is not None and self._live:
+            trail = self._trails.get(list_id) or self._trails.setdefault(list_id, Trail(cursor))
+            fault = trail.fault(members, page.cursor)
+        if page.cursor is not None and not fault:
+            state.lists.advance(node, direction, page.cursor, now)
+            return
+        self._trails.pop(list_id, None)
+        reason = EndReason.FAILED if fault else page.end
+        state.lists.end(node, direction, reason, now, fault)
+        state.count_refusal(job.host, reason)

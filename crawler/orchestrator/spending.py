@@ -1,0 +1,126 @@
+"""The adapter's meter: no request leaves until the database covers its cost."""
+
+import math
+from collections.abc import Awaitable, Callable
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from adapters.clock import Clock
+from adapters.errors import BudgetSpent
+from crawler.budget import Budget, Unit
+from crawler.orchestrator.allowance import Allowance
+from crawler.state.hosts import Hosts
+from crawler.store.changes import Changes
+
+_SMALLEST_BLOCK, _LARGEST_BLOCK = 2, 256
+_BUDGET_A_BLOCK = 100
+_LEDGER_SECONDS = 60
+_INTERVALS_A_PERIOD = 1000
+
+
+@dataclass(slots=True)
+class Tab:
+    """The requests that one step made."""
+
+    requests: int = 0
+
+
+current_tab: ContextVar[Tab] = ContextVar("current_tab")
+
+
+class Spending:
+    """Each commit saves a small reserve with the true total. After a crash the reserve counts as spent."""
+
+    def __init__(self, budget: Budget, hosts: Hosts, clock: Clock) -> None:
+        self.budget, self._hosts, self._clock = budget, hosts, clock
+        self.allowance: Allowance | None = None
+        self.save: Callable[[], Awaitable[None]] | None = None
+        """Commits now. None where no server is spent on, so that nothing need be reserved."""
+        self.save_soon: Callable[[], None] = lambda: None
+        self._ledger: dict[int, list[int]] = {}
+        self._last_interval = 0
+        self._covered = 0
+        """The most that may be spent before another commit."""
+        self._promised = 0
+        """What `_covered` becomes when the commit under way ends."""
+        self._spent_at_commit: int | None = None
+        self._block = _SMALLEST_BLOCK
+
+    @property
+    def remaining(self) -> int:
+        """What may be spent right now."""
+        if self.allowance is None:
+            return self.budget.remaining
+        return min(self.budget.remaining, self.allowance.left(self._clock.now()))
+
+    async def spend(self, host: str) -> None:
+        if self.budget.unit == "requests":
+            await self._cover()
+        self._count_request(host, 1)
+
+    def refund(self, host: str) -> None:
+        self._count_request(host, -1)
+
+    async def spend_probe(self) -> None:
+        if self.budget.unit == "probes":
+            await self._cover()
+        self._record("probes", 1)
+
+    def refund_probe(self) -> None:
+        self._record("probes", -1)
+
+    def write_off(self, reserve: int, unit: Unit) -> None:
+        self._record(unit, reserve)
+
+    def write_to(self, changes: Changes, *, reserve: bool) -> None:
+        """Call `committed` once `changes` are saved. Without `reserve`, spending needs a new commit."""
+        spent = self.budget.spent
+        if reserve and self.save:
+            recent = 0 if self._spent_at_commit is None else spent - self._spent_at_commit
+            scale = self.allowance.rate.amount if self.allowance else self.budget.limit or 0
+            self._block = max(_SMALLEST_BLOCK, min(4 * recent, scale // _BUDGET_A_BLOCK, _LARGEST_BLOCK))
+            # Never lower than before: requests go on under the old cover while this commit is written.
+            self._promised = max(self._covered, spent + min(self._block, self.remaining))
+        else:
+            self._promised = self._covered = spent
+        self._spent_at_commit = spent
+        changes.crawl |= {"reserved": self._promised - spent, "reserved_unit": self.budget.unit}
+        changes.ledger, self._ledger = self._ledger, {}
+
+    def committed(self) -> None:
+        self._covered = self._promised
+
+    async def _cover(self) -> None:
+        while True:
+            if not self.remaining:
+                raise BudgetSpent("The budget is spent.")
+            if self.save is None:
+                return
+            if self.budget.spent < self._covered:
+                if self._promised - self.budget.spent <= self._block // 2 < self.remaining - 1:
+                    self.save_soon()
+                return
+            await self.save()
+
+    def _count_request(self, name: str, amount: int) -> None:
+        host = self._hosts[name]
+        host.requests += amount
+        self._hosts.changed.add(host)
+        if tab := current_tab.get(None):
+            tab.requests += amount
+        self._record("requests", amount)
+
+    def _record(self, unit: Unit, amount: int) -> None:
+        if unit == "requests":
+            self.budget.requests += amount
+        else:
+            self.budget.probes += amount
+        width = _LEDGER_SECONDS
+        if self.allowance:
+            width = math.ceil(self.allowance.rate.seconds / _INTERVALS_A_PERIOD)
+        # A refund goes to the latest spending, not to the present, which would outlast it in the window.
+        if amount > 0:
+            self._last_interval = int(self._clock.now() // width + 1) * width
+        self._ledger.setdefault(self._last_interval, [0, 0])[unit == "probes"] += amount
+        if self.allowance and unit == self.budget.unit:
+            self.allowance.add(self._last_interval, amount)

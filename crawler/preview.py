@@ -1,0 +1,40 @@
+"""The round that a crawl would choose next."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from adapters.errors import BadInput
+from adapters.types import Traits
+from crawler.budget import Budget
+from crawler.graph import ObservedGraph
+from crawler.session.database import open_state
+from crawler.session.planning import make_planner
+from crawler.settings import load_settings
+from crawler.state.hosts import Hosts
+from crawler.store.file import open_readonly
+from crawler.store.header import read_header
+from crawler.strategies.contract import Batch
+
+
+@dataclass(frozen=True)
+class Preview:
+    strategy: str
+    graph: ObservedGraph
+    batch: Batch
+    keys: list[str]
+
+
+def preview(database: Path, budget: int, strategy: str | None = None) -> Preview:
+    """One round of at most `budget` picks, chosen as the crawl would. Nothing is written or sent."""
+    with open_readonly(database) as connection:
+        header = read_header(connection)
+    settings = load_settings({"strategy": strategy, "batch": budget}, remembered=header.settings)
+    state = open_state(
+        database, settings, Hosts(), Budget(None, settings.unit), directed=bool(header.directed)
+    )
+    graph = state.graph.snapshot()
+    if not len(graph.candidates):
+        raise BadInput(f"{database} has no list left to read. Add seeds with `outprobe seed`.")
+    planner = make_planner(settings, state, Traits(page_size=header.page_size))
+    batch = planner.choose(graph, replace(state.budget, limit=state.budget.spent + budget))
+    return Preview(settings.strategy, graph, batch, state.nodes.keys)

@@ -1,0 +1,1 @@
+"""One run against one database: checks the inputs, takes the lock, and wires the parts together."""

@@ -1,0 +1,215 @@
+"""A crawl from start to stop, for `crawl` and for the daemon."""
+
+import asyncio
+import json
+import random
+from collections.abc import Callable, Mapping
+from contextlib import AbstractAsyncContextManager, AsyncExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from adapters.context import Context
+from adapters.contract import Adapter
+from adapters.errors import BadInput
+from crawler.budget import Budget
+from crawler.orchestrator import Orchestrator, StopReason
+from crawler.orchestrator.allowance import Allowance
+from crawler.orchestrator.saver import Saver
+from crawler.orchestrator.seeds import Outcome, Seeder
+from crawler.orchestrator.spending import Spending
+from crawler.orchestrator.waiting import off_loop
+from crawler.session import inputs, seeding
+from crawler.session.database import held, open_state
+from crawler.session.planning import make_planner
+from crawler.settings import Settings, load_settings
+from crawler.state import CrawlState
+from crawler.state.hosts import Hosts
+from crawler.state.sample import Sample, add_sample, identify_imported
+from crawler.store import file
+from crawler.store.header import Header
+from crawler.store.writer import Writer, open_writer
+from crawler.strategies.registry import load_strategy
+
+
+class Progress(NamedTuple):
+    spent: int
+    budget: int | None
+    unit: str
+    nodes: int
+    recent_yield: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    database: Path
+    given: Mapping[str, Any]
+    """Settings from flags or arguments."""
+    config: Path | None = None
+    memory: inputs.InMemory = field(default_factory=inputs.InMemory)
+    context: Context = field(default_factory=Context)
+    """Holds the clock, and any stand-ins for the network."""
+    daemon: bool = False
+    on_start: Callable[[Callable[[], Progress]], None] | None = None
+    """Is given a function that any thread may call for the latest figures."""
+    alongside: Callable[[Settings], AbstractAsyncContextManager[object]] | None = None
+    """Something to keep open while the crawl runs, such as the daemon's page."""
+
+
+def _settings(run: Run, header: Header) -> Settings:
+    settings = load_settings(run.given, run.config, header.settings)
+    if not run.daemon:
+        settings = settings.model_copy(update={"budget_per": None})
+    if settings.source is None:
+        raise BadInput("Say what to crawl with --source: dataset:PATH, mastodon, activitypub or bluesky.")
+    inputs.check_same_source(run.database, header, settings)
+    load_strategy(settings.strategy)
+    if settings.budget is None and settings.budget_per is None:
+        raise BadInput(
+            f"Say how much to spend with --budget N{' or --budget-per N/1d' if run.daemon else ''}."
+        )
+    return settings
+
+
+async def run_crawl(run: Run) -> None:
+    """Cancel it to stop cleanly. The database says why it stopped."""
+    async with AsyncExitStack() as stack:
+        header = stack.enter_context(held(run.database))
+        settings = _settings(run, header)
+        seeds = inputs.read_seeds(settings)
+        clock, hosts, budget = run.context.clock, Hosts(), Budget(settings.budget, settings.unit)
+        spending = Spending(budget, hosts, clock)
+        context = replace(
+            run.context,
+            argument=settings.source_argument,
+            options=settings.source_options(),
+            meter=spending,
+            notes=hosts,
+            rng=random.Random(settings.random_seed),
+            crashed_at=clock.now() if header.activity else None,
+        )
+        adapter = await off_loop(lambda: inputs.open_adapter(settings, context, run.memory.source))
+        stack.push_async_callback(adapter.aclose)
+        inputs.check_same_source(run.database, header, settings, adapter)
+        directed, own_flags = adapter.traits.directed, settings.source_name != "dataset"
+        inputs.check_direction(
+            run.database, directed=False if header.directed == 0 else None, into_directed=directed
+        )
+        sample = await off_loop(
+            lambda: inputs.read_sample(settings, run.memory, into_directed=directed, own_flags=own_flags)
+        )
+        if not (seeds or sample or run.daemon or file.exists(run.database)):
+            raise BadInput("Say where to start with --seed, --seeds-file or --sample.")
+        if not file.exists(run.database):
+            file.create(run.database)
+        if run.alongside:
+            await stack.enter_async_context(run.alongside(settings))
+        state = await off_loop(lambda: open_state(run.database, settings, hosts, budget, directed=directed))
+        writer = await stack.enter_async_context(open_writer(run.database))
+        await _Crawl(run, settings, header, state, adapter, spending, writer, sample).run(seeds)
+
+
+class _Crawl:
+    def __init__(
+        self, run: Run, settings: Settings, header: Header, state: CrawlState, adapter: Adapter,
+        spending: Spending, writer: Writer, sample: Sample | None,
+    ) -> None:  # fmt: skip
+        self._run, self._settings, self._header, self._state = run, settings, header, state
+        self._adapter, self._spending, self._writer, self._sample = adapter, spending, writer, sample
+        self._clock = run.context.clock
+        self._saver = Saver(state, writer, spending, self._clock)
+        self._seeder = Seeder(state, adapter, self._clock, self._begin)
+        self._begun = False
+        self._saved_early = False
+
+    async def run(self, seeds: list[str]) -> None:
+        reason: str | None = StopReason.FAILED
+        try:
+            self._open_accounts()
+            outcome = await seeding.plant(self._seeder, self._state, seeds, patient=self._run.daemon)
+            self._begin()
+            await self._saver.save()
+            reason = await self._orchestrate(outcome)
+        except asyncio.CancelledError:
+            reason = StopReason.INTERRUPTED
+            raise
+        except BadInput:
+            reason = self._header.stop_reason
+            raise
+        finally:
+            self._state.changes.crawl |= {"activity": None, "stop_reason": reason}
+            await self._saver.close(commit=self._begun or self._saved_early)
+
+    def _open_accounts(self) -> None:
+        header, spending, rate = self._header, self._spending, self._settings.budget_per
+        if rate:
+            with file.open_readonly(self._run.database) as connection:
+                recent = f"SELECT until, {spending.budget.unit} FROM ledger WHERE until > ? ORDER BY until"
+                spending.allowance = Allowance(
+                    rate, connection.execute(recent, [self._clock.now() - rate.seconds])
+                )
+        if header.reserved and header.reserved_unit:
+            spending.write_off(header.reserved, header.reserved_unit)
+        self._state.changes.crawl |= {
+            "written_off": header.written_off + header.reserved,
+            "activity": "starting",
+            "stop_reason": None,
+        }
+        if self._adapter.traits.live:
+            spending.save, spending.save_soon = self._save_reserve, self._saver.save_soon
+
+    async def _save_reserve(self) -> None:
+        self._saved_early = True
+        await self._saver.save_with_reserve()
+
+    def _begin(self) -> None:
+        """Adopts the settings and the sample. That waits until a seed is known to be good, so that a
+        mistyped command changes nothing.
+        """
+        if not self._begun:
+            self._adopt_inputs()
+            self._begun = True
+        self._saver.touch()
+
+    def _adopt_inputs(self) -> None:
+        state, settings, adapter, header = self._state, self._settings, self._adapter, self._header
+        if header.source is None and header.nodes:
+            identify_imported(state, adapter.identify)
+        if self._sample:
+            add_sample(state, self._sample, adapter.identify)
+            self._sample = None
+        state.changes.crawl |= {
+            "source": settings.source,
+            "fingerprint": adapter.fingerprint,
+            "page_size": adapter.traits.page_size,
+            "settings": settings.remembered(),
+        }
+        if header.directed != adapter.traits.directed:
+            state.changes.crawl["directed"] = adapter.traits.directed
+        earlier = json.loads(header.settings)
+        newly_allowed = {*settings.tokens, *(set(settings.own_hosts) - set(earlier.get("own_hosts", ())))}
+        if settings.allow_private and not earlier.get("allow_private"):
+            newly_allowed = {host.name for host in state.hosts.by_number}
+        state.reopen_hosts(newly_allowed)
+
+    async def _orchestrate(self, seeded: Outcome) -> StopReason:
+        state, budget = self._state, self._state.budget
+        planner = make_planner(self._settings, state, self._adapter.traits)
+        orchestrator = Orchestrator(
+            state, self._adapter, planner, self._spending, self._saver, self._settings, self._clock,
+            patient=self._run.daemon,
+        )  # fmt: skip
+        if self._run.on_start:
+            self._run.on_start(
+                lambda: Progress(
+                    budget.spent, budget.limit, budget.unit, len(state.nodes), orchestrator.recent.per_request
+                )
+            )
+
+        async def on_news(outcome: Outcome) -> None:
+            await self._saver.save()
+            orchestrator.seeds_tried(found=outcome.resolved > 0)
+
+        if not self._run.daemon:
+            return await orchestrator.run()
+        return await orchestrator.run(seeding.watch(self._seeder, self._writer, self._clock, seeded, on_news))

@@ -1,0 +1,41 @@
+"""Holds a database for writing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from adapters.errors import BadInput
+from crawler.budget import Budget
+from crawler.graph import WorkingGraph
+from crawler.settings import Settings
+from crawler.state import CrawlState, load_state
+from crawler.state.hosts import Hosts
+from crawler.store import file
+from crawler.store.header import Header, header_of
+from crawler.store.lock import exclusive
+
+
+@contextmanager
+def held(database: Path) -> Iterator[Header]:
+    """Locks the database, which need not exist. Bad input leaves no new file behind."""
+    header_of(database)  # somebody else's file gets no lock file beside it
+    with exclusive(database):
+        is_new = not file.exists(database)
+        try:
+            yield header_of(database)
+        except BadInput:
+            if is_new and file.exists(database):
+                file.remove(database)
+            raise
+
+
+def open_state(
+    database: Path, settings: Settings, hosts: Hosts, budget: Budget, *, directed: bool
+) -> CrawlState:
+    graph = WorkingGraph(
+        directed=directed, direction=settings.direction, max_pages=settings.max_pages or None
+    )
+    with file.open_readonly(database) as connection:
+        state = load_state(connection, graph, hosts, budget)
+    state.allows_host = settings.source_options().allows
+    return state

@@ -1,0 +1,132 @@
+"""All of a crawl's state, and the changes that are not saved yet."""
+
+from array import array
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from adapters.text import printable
+from adapters.types import Account, EndReason
+from crawler.budget import Budget
+from crawler.graph import FOLLOWERS, WorkingGraph
+from crawler.graph.links import Ids
+from crawler.graph.observed import PageLog
+from crawler.graph.working import view
+from crawler.state.hosts import Host, Hosts
+from crawler.state.identity import Identities
+from crawler.state.lists import Lists
+from crawler.state.nodes import Nodes
+from crawler.state.rounds import Round
+from crawler.store.changes import DIRECTION_NAMES, Changes
+from crawler.strategies.contract import Memory
+
+_LOG_WIDTH = len(PageLog._fields)
+_REFUSALS = {EndReason.HIDDEN, EndReason.ROBOTS, EndReason.LOGIN_REQUIRED}
+
+
+class CrawlState:
+    def __init__(self, graph: WorkingGraph, hosts: Hosts, budget: Budget, secret: bytes) -> None:
+        self.graph, self.hosts, self.budget = graph, hosts, budget
+        self.nodes = Nodes(graph, hosts)
+        self.lists = Lists(graph)
+        self.identities = Identities(self.nodes, graph, self.lists, secret)
+        self.allows_host: Callable[[str], bool] = lambda name: True
+        self.last_round = 0
+        self.open_rounds: dict[int, Round] = {}
+        self.memories: dict[str, Memory] = {}
+        """As loaded, by strategy."""
+        self.seeds: dict[str, str] = {}
+        """The state of each."""
+        self.samples: set[str] = set()
+        self.changes = Changes()
+        self.changed_rounds: set[Round] = set()
+        self.unsaved_entries = array("i")
+        self.saved_log = 0
+
+    def add_page(
+        self, round_: Round, node: int, direction: int, accounts: Sequence[Account], *, refresh: bool
+    ) -> list[int]:
+        """Returns the entries' nodes."""
+        before = self.graph.size
+        members = self.identities.admit(accounts, round_.number, refresh=refresh)
+        new_nodes = self.graph.size - before
+        entries = array("i", members)
+        self.graph.add_page(round_.number, node, direction, entries, new_nodes)
+        self.unsaved_entries += entries
+        round_.new_nodes += new_nodes
+        return members
+
+    def add_edges(self, sources: Ids, targets: Ids) -> None:
+        self.graph.add_edges(sources, targets)
+        self.changes.edges.append((sources, targets))
+
+    def may_contact(self, host: Host) -> bool:
+        return not host.closed and (not host.name or self.allows_host(host.name))
+
+    def count_refusal(self, host: Host, reason: EndReason) -> None:
+        if reason in _REFUSALS:
+            host.refusals += 1
+            self.hosts.changed.add(host)
+
+    def note_seed(
+        self, seed: str, state: str, *, node: int | None = None, message: str | None = None
+    ) -> None:
+        self.seeds[seed] = state
+        self.changes.rows["seeds"].append((seed, state, node, message and printable(message, 200)))
+
+    def reopen_hosts(self, names: Collection[str]) -> None:
+        """Tries closed hosts again at once, as when the user has since given a token."""
+        hosts = {host for host in self.hosts.by_number if host.closed and host.name in names}
+        for host in hosts:
+            waiting = self.lists.retries.pop(host.cool_until, [])
+            for node, direction in waiting:
+                self.lists.retries[0.0 if self.nodes.host(node) is host else host.cool_until].append(
+                    (node, direction)
+                )
+            host.cool_until = 0.0
+
+    def reopen_due(self, now: float) -> bool:
+        """Opens the lists and hosts whose time to be tried again has come."""
+        due = [time for time in self.lists.retries if time <= now]
+        for time in due:
+            for node, direction in self.lists.retries.pop(time):
+                if node not in self.nodes.unused and not self.nodes.opted_out[node]:
+                    self.lists.reopen(node, direction)
+        for host in self.hosts.by_number:
+            if host.closed and host.cool_until <= now:
+                host.closed = None
+                self.hosts.changed.add(host)
+        return bool(due)
+
+    def take_changes(self) -> Changes:
+        """Everything since the last call. A page, its cursor and its cost are always taken together."""
+        changes, self.changes = self.changes, Changes()
+        self.nodes.write_to(changes)
+        self.identities.write_to(changes)
+        self._write_pages(changes)
+        changes.rows["lists"] = self.lists.take_rows()
+        changes.rows["hosts"] = self.hosts.take_rows()
+        changes.rows["rounds"] = [round_.row() for round_ in self.changed_rounds]
+        changes.finished_rounds = [round_.number for round_ in self.changed_rounds if round_.done]
+        changes.rows["picks"] = [pick for pick in changes.rows["picks"] if pick[0] in self.open_rounds]
+        self.changed_rounds = set()
+        changes.crawl |= {
+            "next_node": self.graph.size,
+            "nodes": len(self.nodes),
+            "requests": self.budget.requests,
+            "probes": self.budget.probes,
+        }
+        return changes
+
+    def _write_pages(self, changes: Changes) -> None:
+        log = PageLog(*view(self.graph.log[self.saved_log :]).reshape(-1, _LOG_WIDTH).T)
+        if not len(log.node):
+            return
+        first_id = self.saved_log // _LOG_WIDTH + 1
+        names = [DIRECTION_NAMES[direction] for direction in log.direction.tolist()]
+        columns = (log.round.tolist(), log.node.tolist(), names, log.entries.tolist(), log.new_nodes.tolist())
+        changes.rows["pages"] = list(zip(range(first_id, first_id + len(names)), *columns, strict=True))
+        owners, members = np.repeat(log.node, log.entries), view(self.unsaved_entries)
+        incoming = np.repeat(log.direction == FOLLOWERS, log.entries)
+        changes.edges.append((np.where(incoming, members, owners), np.where(incoming, owners, members)))
+        self.saved_log, self.unsaved_entries = len(self.graph.log), array("i")

@@ -1,0 +1,54 @@
+"""What is known of each server."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import orjson
+
+
+@dataclass(slots=True, eq=False)
+class Host:
+    name: str
+    number: int
+    requests: int = 0
+    refusals: int = 0
+    failures: int = 0
+    """In a row."""
+    answered: bool = False
+    cool_until: float = 0.0
+    closed: str | None = None
+    """Why all its lists are closed, until `cool_until`."""
+    message: str | None = None
+    notes: dict[str, Any] = field(default_factory=dict)
+
+    def row(self) -> tuple[Any, ...]:
+        health = (self.requests, self.refusals, self.failures, self.answered, self.cool_until, self.closed)
+        return (self.name, *health, self.message, orjson.dumps(self.notes).decode())
+
+
+class Hosts:
+    """Also the adapter's `HostNotes`."""
+
+    def __init__(self) -> None:
+        self.by_number: list[Host] = []
+        self.changed: set[Host] = set()
+        self._by_name: dict[str, Host] = {}
+
+    def __getitem__(self, name: str) -> Host:
+        host = self._by_name.get(name)
+        if host is None:
+            host = self._by_name[name] = Host(name, len(self.by_number))
+            self.by_number.append(host)
+        return host
+
+    def recall(self, host: str) -> Mapping[str, Any]:
+        return self[host].notes
+
+    def note(self, host: str, **values: Any) -> None:
+        self[host].notes.update(values)
+        self.changed.add(self[host])
+
+    def take_rows(self) -> list[tuple[Any, ...]]:
+        changed, self.changed = self.changed, set()
+        return [host.row() for host in changed]

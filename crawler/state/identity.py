@@ -1,0 +1,207 @@
+"""Makes one node of each account, under however many names it is met."""
+
+from collections.abc import Sequence
+
+from adapters.types import Account, EndReason
+from crawler.graph import COMPLETE, OPEN, WorkingGraph
+from crawler.state.lists import Lists
+from crawler.state.nodes import Nodes
+from crawler.store.changes import Changes
+from crawler.store.forget import digest
+
+_DETAILS = slice(1, 7)  # the fields of `Account` from `handle` to `ref`
+
+
+def combined(known: Account, told: Account) -> Account:
+    """What to believe. The home server's word is final; hearsay fills gaps, and may add an opt-out."""
+    first, second = (known, told) if told.hearsay else (told, known)
+    pairs = zip(first[_DETAILS], second[_DETAILS], strict=True)
+    handle, host, followers, following, opted_out, ref = (b if a is None or a == "" else a for a, b in pairs)
+    hearsay = known.hearsay and told.hearsay
+    if hearsay and told.opted_out:
+        opted_out = True
+    key, provisional = known.key, known.provisional
+    if provisional and not told.provisional:
+        key, provisional = told.key, False
+        if hearsay:
+            host = told.host  # a handle's domain need not be where the account lives
+    return Account(key, handle, host, followers, following, opted_out, ref, hearsay, provisional)  # type: ignore[arg-type]
+
+
+class Identities:
+    def __init__(self, nodes: Nodes, graph: WorkingGraph, lists: Lists, secret: bytes) -> None:
+        self._nodes, self._graph, self._lists, self._secret = nodes, graph, lists, secret
+        self.numbers: dict[str, int] = {}
+        """By key and by alias."""
+        self.forgotten: set[bytes] = set()
+        self._moved: dict[int, int] = {}
+        self._new_aliases: dict[str, int] = {}
+        self._new_merges: list[tuple[int, int]] = []
+
+    def find(self, name: str) -> int | None:
+        node = self.numbers.get(name)
+        while node in self._moved:
+            node = self._moved[node]
+        return node
+
+    def is_forgotten(self, account: Account) -> bool:
+        if not self.forgotten:
+            return False
+        hosts = {account.host, *(alias.rpartition("@")[2] for alias in account.aliases if "@" in alias)}
+        return not (
+            self.forgotten.isdisjoint(digest(self._secret, "host", host) for host in hosts)
+            and self.forgotten.isdisjoint(
+                digest(self._secret, "account", name) for name in (account.key, *account.aliases)
+            )
+        )
+
+    def admit(self, accounts: Sequence[Account], found_round: int, *, refresh: bool = True) -> list[int]:
+        """The accounts' nodes, made where they are new. Forgotten accounts are left out.
+
+        Without `refresh`, nothing more is learned about a node that is known by its key.
+        """
+        numbers, hearsay = self.numbers, self._nodes.hearsay
+        find = self.find if self._moved else numbers.get
+        members: list[int] = []
+        new: list[Account] = []
+        for account in accounts:
+            node = find(account.key)
+            if node is None:
+                if self.forgotten and self.is_forgotten(account):
+                    continue
+                if not account.aliases or numbers.keys().isdisjoint(account.aliases):
+                    node = numbers[account.key] = len(hearsay) + len(new)
+                    new.append(account)
+                    for alias in account.aliases:
+                        self._add_alias(alias, node)
+                else:
+                    self._append(new, found_round)
+                    node, find = self._admit_by_alias(account, found_round), self.find
+            elif refresh and node < len(hearsay) and self._adds_to(node, account):
+                if not numbers.keys() >= set(account.aliases) or any(
+                    find(a) != node for a in account.aliases
+                ):
+                    self._append(new, found_round)
+                    find = self.find
+                self._update(node, account)
+            members.append(node)
+        self._append(new, found_round)
+        return members if self._moved.keys().isdisjoint(members) else list(map(self._current, members))
+
+    def confirm(self, node: int, account: Account) -> int:
+        """Takes `account` as the truth about `node`, whatever its key. Returns the node that it now is."""
+        other = self.find(account.key)
+        if (
+            other is not None
+            and other != node
+            and not (account.provisional and self._is_stable(other) and self._is_stable(node))
+        ):
+            keep, drop = (
+                (node, other) if self._is_stable(node) and not self._is_stable(other) else (other, node)
+            )
+            self._merge(drop, keep)
+            node = keep
+        if not (account.provisional and self._is_stable(node)):
+            self._rekey(node, account)
+        elif other is None:
+            self._add_alias(account.key, node)
+        self._update(node, account)
+        return node
+
+    def write_to(self, changes: Changes) -> None:
+        changes.rows["aliases"] += self._new_aliases.items()
+        changes.merges = self._new_merges
+        self._new_aliases, self._new_merges = {}, []
+
+    def _current(self, node: int) -> int:
+        while node in self._moved:
+            node = self._moved[node]
+        return node
+
+    def _is_stable(self, node: int) -> bool:
+        return not self._nodes.provisional[node]
+
+    def _adds_to(self, node: int, account: Account) -> bool:
+        """A cheap test that skips the commonest case: the same hearsay about a popular account, again."""
+        nodes = self._nodes
+        if not account.hearsay or nodes.provisional[node]:
+            return True
+        if nodes.hearsay[node] and (
+            (
+                account.opted_out is not None
+                and not nodes.opted_out[node]
+                and account.opted_out != nodes.opted_out[node]
+            )
+            or (account.following is not None and self._graph.counts[1][node] < 0)
+            or (account.handle is not None and nodes.handles[node] is None)
+        ):
+            return True
+        return any(self.numbers.get(alias) != node for alias in account.aliases)
+
+    def _append(self, new: list[Account], found_round: int) -> None:
+        if new:
+            first = len(self._nodes.keys)
+            self._nodes.append(new, found_round)
+            for node, account in enumerate(new, first):
+                if account.opted_out:
+                    self._lists.end_all(node, EndReason.OPTED_OUT, None)
+            new.clear()
+
+    def _admit_by_alias(self, account: Account, found_round: int) -> int:
+        for alias in account.aliases:
+            node = self.find(alias)
+            if node is not None and (account.provisional or not self._is_stable(node)):
+                self._add_alias(account.key, node)
+                break
+        else:  # its handle once belonged to somebody else
+            node = self.numbers[account.key] = len(self._nodes.keys)
+            self._append([account], found_round)
+        self._update(node, account)
+        return node
+
+    def _update(self, node: int, account: Account) -> None:
+        self._believe(node, account)
+        for alias in account.aliases:
+            other = self.find(alias)
+            if other == node:
+                continue
+            if other is not None and not self._is_stable(other):
+                self._merge(other, node)
+            elif other is None or (not account.hearsay and self._nodes.keys[other] != alias):
+                self._add_alias(alias, node)
+
+    def _believe(self, node: int, account: Account) -> None:
+        known = self._nodes.account(node)
+        believed = combined(known, account)
+        if believed != known:
+            self._rekey(node, believed)
+            self._nodes.replace(node, believed)
+            if believed.opted_out:
+                self._lists.end_all(node, EndReason.OPTED_OUT, None)
+
+    def _rekey(self, node: int, account: Account) -> None:
+        known = self._nodes.account(node)
+        if known.key != account.key:
+            self._add_alias(known.key, node)
+            self.numbers[account.key] = node
+            self._nodes.replace(
+                node, known._replace(key=account.key, host=account.host, provisional=account.provisional)
+            )
+
+    def _add_alias(self, alias: str, node: int) -> None:
+        self.numbers[alias] = self._new_aliases[alias] = node
+
+    def _merge(self, node: int, into: int) -> None:
+        graph, nodes = self._graph, self._nodes
+        for direction in self._lists.directions:
+            if graph.state[direction][node] == COMPLETE and graph.state[direction][into] == OPEN:
+                self._lists.end(into, direction, EndReason.COMPLETE, None)
+        graph.probed[into] |= graph.probed[node]
+        graph.found_round[into] = min(graph.found_round[into], graph.found_round[node])
+        graph.merge(node, into)
+        self._moved[node] = into
+        self._new_merges.append((node, into))
+        self._add_alias(nodes.keys[node], into)
+        self._believe(into, nodes.account(node)._replace(hearsay=True, provisional=True))
+        nodes.unused.add(node)
+        nodes.changed |= {node, into}

@@ -1,0 +1,74 @@
+"""Each list's state and cursor."""
+
+from collections import defaultdict
+from typing import Any
+
+from adapters.text import printable
+from adapters.types import EndReason
+from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING, OPEN, WorkingGraph
+from crawler.store.changes import DIRECTION_NAMES
+
+ListId = tuple[int, int]
+"""A node and a direction."""
+
+
+class Lists:
+    def __init__(self, graph: WorkingGraph) -> None:
+        self._graph = graph
+        self.directions = (FOLLOWERS, FOLLOWING) if graph.directed else (FOLLOWING,)
+        """All that a node has, whether or not this crawl reads them."""
+        self.cursors: dict[ListId, str] = {}
+        self.retries: defaultdict[float, list[ListId]] = defaultdict(list)
+        """Closed lists, by the time when they open again."""
+        self._rows: dict[ListId, tuple[Any, ...]] = {}
+
+    def advance(self, node: int, direction: int, cursor: str, now: float) -> None:
+        self.cursors[node, direction] = cursor
+        self._rows[node, direction] = (node, DIRECTION_NAMES[direction], "open", cursor, None, now, None)
+
+    def end(
+        self,
+        node: int,
+        direction: int,
+        reason: EndReason,
+        now: float | None,
+        detail: str | None = None,
+        retry_at: float | None = None,
+    ) -> None:
+        self._graph.state[direction][node] = COMPLETE if reason is EndReason.COMPLETE else CLOSED
+        if retry_at is None:
+            self.cursors.pop((node, direction), None)
+        else:
+            self.retries[retry_at].append((node, direction))
+        cursor, shown = self.cursors.get((node, direction)), detail and printable(detail, 200)
+        self._rows[node, direction] = (
+            node,
+            DIRECTION_NAMES[direction],
+            str(reason),
+            cursor,
+            shown,
+            now,
+            retry_at,
+        )
+
+    def end_all(
+        self,
+        node: int,
+        reason: EndReason,
+        now: float | None,
+        detail: str | None = None,
+        retry_at: float | None = None,
+    ) -> None:
+        """Ends those of the node's lists that are open."""
+        for direction in self.directions:
+            if self._graph.state[direction][node] == OPEN:
+                self.end(node, direction, reason, now, detail, retry_at)
+
+    def reopen(self, node: int, direction: int) -> None:
+        self._graph.state[direction][node] = OPEN
+        cursor = self.cursors.get((node, direction))
+        self._rows[node, direction] = (node, DIRECTION_NAMES[direction], "open", cursor, None, None, None)
+
+    def take_rows(self) -> list[tuple[Any, ...]]:
+        rows, self._rows = self._rows, {}
+        return list(rows.values())

@@ -1,0 +1,44 @@
+"""A round: its picks, and what they cost and found."""
+
+import io
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from crawler.planner import Pick
+from crawler.strategies.contract import Memory
+
+
+@dataclass(slots=True, eq=False)
+class Round:
+    number: int
+    strategy: str
+    started_at: float
+    start_nodes: int
+    start_requests: int
+    size: int
+    predicted: float | None
+    requests: int = 0
+    new_nodes: int = 0
+    done: bool = False
+    picks: list[Pick] = field(default_factory=list)
+    """Until they are queued."""
+    unfinished: int = 0
+    """Queued jobs."""
+
+    def row(self) -> tuple[Any, ...]:
+        start = (self.number, self.strategy, self.started_at, self.start_nodes, self.start_requests)
+        return (*start, self.size, self.predicted, self.requests, self.new_nodes, self.done)
+
+
+def pack(memory: Memory) -> bytes:
+    buffer = io.BytesIO()
+    arrays: dict[str, Any] = dict(memory)
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def unpack(blob: bytes) -> Memory:
+    with np.load(io.BytesIO(blob), allow_pickle=False) as archive:
+        return dict(archive)

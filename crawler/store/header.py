@@ -1,0 +1,41 @@
+"""The one row that describes a crawl."""
+
+import sqlite3
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Literal
+
+from crawler.store.file import exists, open_readonly
+
+
+@dataclass(frozen=True)
+class Header:
+    """The defaults describe a database that is still to be made."""
+
+    source: str | None = None
+    fingerprint: str | None = None
+    directed: int | None = None
+    page_size: int | None = None
+    settings: str = "{}"
+    nodes: int = 0
+    edges: int = 0
+    requests: int = 0
+    probes: int = 0
+    reserved: int = 0
+    reserved_unit: Literal["requests", "probes"] | None = None
+    written_off: int = 0
+    activity: str | None = None
+    stop_reason: str | None = None
+    updated_at: float | None = None
+
+
+def read_header(connection: sqlite3.Connection) -> Header:
+    columns = ", ".join(field.name for field in fields(Header))
+    return Header(*connection.execute(f"SELECT {columns} FROM crawl").fetchone())
+
+
+def header_of(path: Path) -> Header:
+    if not exists(path):
+        return Header()
+    with open_readonly(path) as connection:
+        return read_header(connection)

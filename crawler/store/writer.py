@@ -1,0 +1,156 @@
+"""Writes a crawl's changes, many pages to a transaction."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable, Sequence
+from contextlib import asynccontextmanager
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import aiosqlite
+import numpy as np
+import orjson
+
+from crawler.store.changes import Changes
+from crawler.store.file import BUSY_SECONDS, translating_errors
+
+_MOST_VARIABLES = 32_000
+_EDGES_A_STATEMENT = 1 << 19
+_CACHE_KIB = 64 * 1024
+_WAL_BYTES_KEPT = 16 << 20
+
+_INSERT_PACKED_EDGES = "INSERT OR IGNORE INTO edges SELECT value >> 32, value & 4294967295 FROM json_each(?)"
+COUNT_UNDIRECTED_EDGES = """
+    SELECT count(*) FROM edges AS e
+    WHERE source < target OR NOT EXISTS (SELECT 1 FROM edges WHERE source = e.target AND target = e.source)"""
+_ADD_TO_LEDGER = """
+    INSERT INTO ledger VALUES (?, ?, ?) ON CONFLICT (until)
+    DO UPDATE SET requests = requests + excluded.requests, probes = probes + excluded.probes"""
+
+
+def _json(numbers: Any) -> str:
+    return orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+
+
+class Writer:
+    """Statements are few and large: each costs a turn of the event loop and of the interpreter's lock."""
+
+    def __init__(self, path: Path, connection: aiosqlite.Connection, *, directed: int | None, edges: int):
+        self._path, self._db, self._directed = path, connection, directed
+        self._turn = asyncio.Lock()
+        self.edges = edges
+        """As of the last commit."""
+
+    async def commit(self, changes: Changes) -> None:
+        async with self._turn:
+            with translating_errors(self._path):
+                try:
+                    await self._db.execute("BEGIN IMMEDIATE")
+                    edges = await self._write(changes)
+                    await self._db.execute("COMMIT")
+                except BaseException:
+                    await self._db.rollback()
+                    raise
+            self.edges = edges
+
+    async def pending_seeds(self) -> list[str]:
+        async with self._turn:
+            with translating_errors(self._path):
+                rows = await self._db.execute_fetchall("SELECT seed FROM seeds WHERE state = 'pending'")
+        return [seed for (seed,) in rows]
+
+    async def _write(self, changes: Changes) -> int:
+        await self._for_each("DELETE FROM nodes WHERE id IN", changes.stale_nodes)
+        if changes.nodes:
+            rows = zip(*changes.nodes.values(), strict=True)
+            await self._insert(f"INSERT INTO nodes ({', '.join(changes.nodes)})", rows, len(changes.nodes))
+        for table, table_rows in changes.rows.items():
+            if table_rows:
+                await self._insert(f"REPLACE INTO {table}", table_rows, len(table_rows[0]))
+        for until, spent in changes.ledger.items():
+            await self._db.execute(_ADD_TO_LEDGER, (until, *spent))
+        await self._for_each("DELETE FROM picks WHERE round IN", changes.finished_rounds)
+        self._directed = changes.crawl.get("directed", self._directed)
+        edges = self.edges
+        if changes.edges:
+            edges += await self._add_edges(*map(np.concatenate, zip(*changes.edges, strict=True)))
+        if changes.merges:
+            edges += await self._merge(dict(changes.merges))
+        if "directed" in changes.crawl:
+            edges = await self._apply_direction()
+        crawl = changes.crawl | {"edges": edges}
+        await self._db.execute(f"UPDATE crawl SET {', '.join(f'{name} = :{name}' for name in crawl)}", crawl)
+        return edges
+
+    async def _for_each(self, statement: str, numbers: Sequence[int]) -> None:
+        if numbers:
+            await self._db.execute(f"{statement} (SELECT value FROM json_each(?))", [_json(numbers)])
+
+    async def _insert(self, statement: str, rows: Iterable[Sequence[Any]], width: int) -> None:
+        values = list(chain.from_iterable(rows))
+        marks = f"({','.join('?' * width)})"
+        start = 0
+        while start < len(values):
+            # Sizes are powers of two, so that the statement cache holds them all.
+            count = 1 << (min(len(values) - start, _MOST_VARIABLES) // width).bit_length() - 1
+            end = start + count * width
+            await self._db.execute(f"{statement} VALUES {','.join([marks] * count)}", values[start:end])
+            start = end
+
+    async def _add_edges(self, sources: Any, targets: Any) -> int:
+        if self._directed == 0:
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        packed = (sources.astype(np.int64) << 32 | targets)[sources != targets]
+        packed.sort()  # so that each page of the table is visited once
+        added = 0
+        for start in range(0, len(packed), _EDGES_A_STATEMENT):
+            text = _json(packed[start : start + _EDGES_A_STATEMENT])
+            added += (await self._db.execute(_INSERT_PACKED_EDGES, [text])).rowcount
+        return added
+
+    async def _merge(self, moved: dict[int, int]) -> int:
+        """Returns the change in the number of edges."""
+        for old, new in reversed(moved.items()):
+            moved[old] = moved.get(new, new)
+        for table in ("aliases", "probes", "seeds"):
+            await self._db.execute(
+                f"UPDATE OR IGNORE {table} SET node = m.value FROM json_each(?) AS m WHERE node = m.key + 0",
+                [_json({str(old): new for old, new in moved.items()})],
+            )
+        for table in ("lists", "probes"):
+            await self._for_each(f"DELETE FROM {table} WHERE node IN", list(moved))
+        gone = "(SELECT value FROM json_each(:gone))"
+        removed = await self._db.execute_fetchall(
+            f"DELETE FROM edges WHERE source IN {gone} OR target IN {gone} RETURNING source, target",
+            {"gone": _json(list(moved))},
+        )
+        ends = np.array([[moved.get(end, end) for end in edge] for edge in removed], np.int64).reshape(-1, 2)
+        return await self._add_edges(ends[:, 0], ends[:, 1]) - len(ends)
+
+    async def _apply_direction(self) -> int:
+        """Folds edges that were kept as written, once the graph is known to be undirected, and recounts."""
+        if self._directed == 0:
+            backward = "FROM edges WHERE source > target"
+            await self._db.execute(f"INSERT OR IGNORE INTO edges SELECT target, source {backward}")
+            await self._db.execute(f"DELETE {backward}")
+        count = COUNT_UNDIRECTED_EDGES if self._directed is None else "SELECT count(*) FROM edges"
+        ((edges,),) = await self._db.execute_fetchall(count)
+        return int(edges)
+
+
+@asynccontextmanager
+async def open_writer(path: Path) -> AsyncIterator[Writer]:
+    """The caller holds the lock, and has checked the format."""
+    with translating_errors(path):
+        connection = await aiosqlite.connect(path, timeout=BUSY_SECONDS, isolation_level=None)
+    try:
+        with translating_errors(path):
+            # FULL, because a reserve that a power cut undid would let the crawl overspend.
+            await connection.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                f"PRAGMA cache_size = -{_CACHE_KIB}; PRAGMA journal_size_limit = {_WAL_BYTES_KEPT};"
+            )
+            ((directed, edges),) = await connection.execute_fetchall("SELECT directed, edges FROM crawl")
+        yield Writer(path, connection, directed=directed, edges=edges)
+    finally:
+        await connection.close()
