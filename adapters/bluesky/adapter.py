@@ -5,7 +5,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from adapters.bluesky.actors import is_did, parse_actor, read_profile
-from adapters.bluesky.place import Place
 from adapters.context import Context
 from adapters.contract import Adapter
 from adapters.errors import BadInput, HostClosed, ListClosed, SourceFailed, UnknownAccount
@@ -21,6 +20,7 @@ _LISTS = {
     Direction.FOLLOWERS: ("graph.getFollowers", "followers"),
     Direction.FOLLOWING: ("graph.getFollows", "follows"),
 }
+_MAX_CURSOR = 500
 _INACTIVE = {"AccountDeactivated": "deactivated", "AccountTakedown": "taken down"}
 
 
@@ -50,17 +50,18 @@ class BlueskyAdapter(Adapter):
 
     async def fetch(self, account: Account, direction: Direction, cursor: str | None) -> Page:
         method, field = _LISTS[direction]
-        place = Place.load(cursor)
-        onward = {"cursor": place.token} if place.token else {}
+        onward = {"cursor": cursor} if cursor else {}
         document = await self._call(method, actor=account.key, limit=self.traits.page_size, **onward)
         subject = self._owner(document.get("subject"), account.key)
         if subject.opted_out:  # The server leaves it to clients to honour the label.
             return Page([], end=EndReason.OPTED_OUT, subject=subject)
         neighbours = self._accounts(document.get(field))
-        token = document.get("cursor")
-        if not token:
-            return Page(neighbours, subject=subject)
-        return Page(neighbours, place.advance(token, empty=not neighbours), EndReason.FAILED, subject)
+        cursor = document.get("cursor") or None
+        if cursor is None or (
+            isinstance(cursor, str) and cursor.isprintable() and len(cursor) <= _MAX_CURSOR
+        ):
+            return Page(neighbours, cursor, subject=subject)
+        return Page(neighbours, end=EndReason.FAILED, subject=subject)
 
     async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
         actors = [account.key for account in accounts]

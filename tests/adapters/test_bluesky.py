@@ -1,11 +1,14 @@
-from contextlib import aclosing, asynccontextmanager, suppress
-from itertools import count, cycle
+import sqlite3
+from contextlib import aclosing, asynccontextmanager, closing, suppress
+from itertools import cycle
 
 import httpx
+import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import crawler
 from adapters import (
     Account,
     BadInput,
@@ -128,16 +131,12 @@ async def test_short_and_empty_pages_do_not_end_a_list(clock):
     assert pages[-1].end is EndReason.COMPLETE
 
 
-@pytest.mark.parametrize(
-    ("cursors", "listed", "requests"),
-    [(["a"], 1, 2), (["a", "b", "c"], 1, 7), (None, 0, 20), ([7], 1, 1), (["x" * 501], 1, 1)],
-)
-async def test_a_list_that_would_never_end_fails_and_keeps_its_entries(cursors, listed, requests, clock):
-    tokens = cycle(cursors) if cursors else map(str, count())
+@pytest.mark.parametrize("cursor", [7, "x" * 501, "\n"])
+async def test_an_unusable_cursor_fails_the_list_and_keeps_the_page(cursor, clock):
     async with reading(fans(1), clock) as (bluesky, adapter):
-        answer_lists(bluesky, lambda: page_of(bluesky, [{"did": DID}] * listed, next(tokens)))
-        pages = await read(adapter, bluesky.did("star"))
-    assert (len(pages), pages[-1].end, len(pages[-1].neighbours)) == (requests, EndReason.FAILED, listed)
+        answer_lists(bluesky, lambda: page_of(bluesky, [{"did": DID}], cursor))
+        [page] = await read(adapter, bluesky.did("star"))
+    assert (page.end, len(page.neighbours)) == (EndReason.FAILED, 1)
 
 
 async def test_a_malformed_entry_costs_only_itself(clock):
@@ -270,3 +269,51 @@ async def test_the_default_is_the_public_appview(argument, clock):
         await adapter.resolve(DID)
     assert asked[-1] == ("https", "public.api.bsky.app", "/xrpc/app.bsky.actor.getProfile")
     assert adapter.fingerprint == "public.api.bsky.app"
+
+
+async def crawl(bluesky, database, clock, **more):
+    live = {"source": f"bluesky:{bluesky.url}", "contact": "me@example.org", "allow_private": True}
+    return await crawler.crawl_async(database, clock=clock, **live, **more)
+
+
+async def test_a_crawl_in_two_parts_gives_the_graph_less_what_is_withheld(tmp_path, clock):
+    follows = [
+        *nx.gnm_random_graph(40, 80, seed=1, directed=True).edges,
+        *((fan, 0) for fan in range(1, 120)),
+    ]
+    async with Bluesky(follows, opted_out=[3], inactive=[4], handleless=[5, 6], clock=clock) as bluesky:
+        for budget in (30, 1_000):
+            result = await crawl(
+                bluesky, tmp_path / "sky.db", clock, seeds=[bluesky.handle(0)], budget=budget
+            )
+            assert result.requests == bluesky.requests <= budget
+    assert set(result.to_networkx().edges) == bluesky.expected_edges([0])
+    assert not [entry for entry in bluesky.log if f"actor={bluesky.did(3)}" in entry.path]
+
+
+@pytest.mark.parametrize("strategy", ["maxout-adaptive", "bfs"])
+async def test_a_sample_that_names_accounts_in_several_ways_gives_one_node_each(strategy, tmp_path, clock):
+    follows = [("ann", "bob"), ("bob", "cy"), ("cy", "ann"), ("di", "ann")]
+    async with Bluesky(follows, clock=clock) as bluesky:
+        sample = tmp_path / "sample.csv"
+        sample.write_text(
+            "source,target\n@Ann.example.test,bob.example.test\n"
+            f"{bluesky.did('bob')},https://bsky.app/profile/cy.example.test\ncy.example.test,ann.example.test\n"
+        )
+        result = await crawl(bluesky, tmp_path / "sky.db", clock, sample=sample, strategy=strategy, budget=99)
+    graph = result.to_networkx()
+    assert (len(graph), set(graph.edges)) == (4, bluesky.expected_edges(["ann"]))
+
+
+@pytest.mark.parametrize(("cursors", "pages"), [("a", 2), ("abc", 4), (range(99), 10)])
+async def test_a_crawl_gives_up_on_a_list_that_would_never_end(cursors, pages, tmp_path, clock):
+    tokens = map(str, cycle(cursors))
+    async with Bluesky(fans(1), clock=clock) as bluesky:
+        bluesky.intercept = lambda request: (
+            "getFollowers" in request.path and page_of(bluesky, [], next(tokens))
+        )
+        more = {"seeds": [bluesky.did("star")], "direction": "followers", "budget": 99}
+        result = await crawl(bluesky, tmp_path / "sky.db", clock, **more)
+    assert sum("getFollowers" in entry.path for entry in bluesky.log) == pages
+    with closing(sqlite3.connect(result.database)) as database:
+        assert database.execute("SELECT followers_list FROM accounts").fetchall() == [("failed",)]
