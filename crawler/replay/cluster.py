@@ -13,7 +13,7 @@ from crawler.replay.jobs import Arena, Job
 from crawler.replay.workers import Outcomes
 
 _CONNECT_SECONDS = 10
-_log = logging.getLogger(__name__)
+_log = logging.getLogger("outprobe")
 
 
 def play_on_cluster(arenas: Mapping[str, Arena], jobs: Sequence[Job], address: str) -> Outcomes:

@@ -42,6 +42,9 @@ class Amount:
             )
         return cls(value / 100, True) if match[2] else cls(value, False)
 
+    def __str__(self) -> str:
+        return f"{float(self.value * 100):g}%" if self.is_share else str(self.value)
+
     def of(self, nodes: int) -> int:
         return max(1, int(self.value * nodes if self.is_share else self.value))
 

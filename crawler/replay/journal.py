@@ -9,7 +9,7 @@ from pathlib import Path
 from adapters.text import printable
 from crawler.replay.jobs import Job, Outcome
 
-_log = logging.getLogger(__name__)
+_log = logging.getLogger("outprobe")
 
 
 class Journal:

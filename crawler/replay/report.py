@@ -3,12 +3,15 @@
 import io
 from collections.abc import Iterator, Sequence
 from html import escape
+from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from adapters.files import atomic_output
 from adapters.text import printable
 from crawler.replay.figures import gain_ccdf, nodes_against_budget
+from crawler.replay.jobs import Rules
 from crawler.replay.summary import Table, grouped, tables
 from crawler.replay.sweep import Row
 
@@ -45,9 +48,12 @@ _TABLES = """<h2>New nodes</h2>
 above.</p>"""
 
 
-def render(rows: Sequence[Row], settings: str) -> str:
-    """`settings` is shown as it is, to say how the sweep was run."""
-    return "\n".join([_HEAD, f"<p><code>{_text(settings, 5000)}</code></p>", *_sections(rows), "</html>\n"])
+def write_report(path: Path, rows: Sequence[Row], rules: Rules) -> None:
+    given = [f"{name.replace('_', '-')}: {value}" for name, value in vars(rules).items() if value]
+    settings = "; ".join([*given, f"random-seed: {rows[0].random_seed}"])
+    page = "\n".join([_HEAD, f"<p><code>{_text(settings)}</code></p>", *_sections(rows), "</html>\n"])
+    with atomic_output(path) as temporary:
+        temporary.write_text(page, "utf-8")
 
 
 def _sections(rows: Sequence[Row]) -> Iterator[str]:
@@ -74,9 +80,15 @@ def _svg(figure: Figure) -> str:
 
 def _table(table: Table) -> str:
     header = "".join(f"<th>{_text(name)}" for name in table.header)
-    lines = "".join("\n<tr>" + "".join(f"<td>{_text(value)}" for value in line) for line in table.lines)
+    lines = "".join("\n<tr>" + "".join(f"<td>{_cell(value)}" for value in line) for line in table.lines)
     return f"<table><caption>{_text(table.title)}</caption>\n<tr>{header}{lines}\n</table>"
 
 
-def _text(value: str, limit: int = 500) -> str:
-    return escape(printable(value, limit))
+def _cell(value: str | float | None) -> str:
+    if isinstance(value, int | float):
+        return format(value, "," if isinstance(value, int) else ".2f")
+    return _text(value or "-")
+
+
+def _text(value: str) -> str:
+    return escape(printable(value))

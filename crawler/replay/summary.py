@@ -32,11 +32,11 @@ class Cell(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Plain text, for a terminal or a page. The first column holds names, and the rest numbers."""
+    """For a terminal or a page. The first column holds names; counts are `int`, and ratios `float`."""
 
     title: str
     header: Sequence[str]
-    lines: Sequence[Sequence[str]]
+    lines: Sequence[Sequence[str | float | None]]
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
@@ -75,7 +75,7 @@ def tables(rows: Sequence[Row]) -> list[Table]:
     trials = len({row.trial for row in rows})
     result = [
         Table(
-            f"{graph} from {start}: {rows[0].unit}, {trials} trial{'s' * (trials > 1)}",
+            f"{graph}, start {start}, budget in {rows[0].unit}, {trials} trial{'s' * (trials > 1)}",
             ["strategy", "budget", "spent", "new nodes", "s.d.", *ratios],
             [_line(cell, trials) for cell in sorted(own, key=lambda cell: (cell.budget, -cell.mean))],
         )
@@ -84,7 +84,7 @@ def tables(rows: Sequence[Row]) -> list[Table]:
     means = overall(summary)
     if len(summary) > len(means):
         ranked = sorted(means, key=lambda strategy: -(means[strategy].of_greedy or 0))
-        lines = [[strategy, *_ratios(means[strategy])] for strategy in ranked]
+        lines = [(strategy, *means[strategy]) for strategy in ranked]
         result.append(Table("All graphs, starts and budgets: geometric means", ["strategy", *ratios], lines))
     return result
 
@@ -112,18 +112,6 @@ def _geometric_mean(ratios: Iterable[float | None]) -> float | None:
     return geometric_mean(known) if all(known) else 0.0
 
 
-def _line(cell: Cell, trials: int) -> list[str]:
-    spread = f"{cell.deviation:,.0f}" if trials > 1 else "-"
-    return [
-        cell.strategy,
-        f"{cell.budget:,}",
-        f"{cell.spent:,.0f}",
-        f"{cell.mean:,.0f}",
-        spread,
-        *_ratios(cell.gains),
-    ]
-
-
-def _ratios(gains: Gains) -> list[str]:
-    styles = ("{:.2f}x", "{:.2f}x", "{:.0%}")
-    return ["-" if ratio is None else style.format(ratio) for style, ratio in zip(styles, gains, strict=True)]
+def _line(cell: Cell, trials: int) -> list[str | float | None]:
+    spread = round(cell.deviation) if trials > 1 else None
+    return [cell.strategy, cell.budget, round(cell.spent), round(cell.mean), spread, *cell.gains]

@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 
+from crawler.replay.jobs import Rules
 from crawler.replay.summary import area, cells, gain_over_random, overall, tables
 from crawler.replay.sweep import Row
 
@@ -20,12 +21,12 @@ def test_means_spreads_and_gains():
     small, large = cells(ROWS)
     assert (small.mean, small.deviation, small.gains) == (20, pytest.approx(200**0.5), (2, 1, 0.5))
     assert overall([small, large]) == {"maxout": pytest.approx((4, 2, 1))}
-    assert tables(ROWS)[0].lines[0] == ["maxout", "10", "10", "20", "14", "2.00x", "1.00x", "50%"]
+    assert tables(ROWS)[0].lines[0] == ["maxout", 10, 10, 20, 14, 2, 1, 0.5]
 
 
 def test_a_yardstick_that_found_nothing_gives_no_ratio():
     assert tables([row(0, yardsticks=(0, 0, 5)), row(0, 20, yardsticks=(0, 0, 5))])[-1].lines == [
-        ["maxout", "-", "-", "0%"]
+        ("maxout", None, None, 0)
     ]
 
 
@@ -47,10 +48,10 @@ def test_the_figures_draw_the_rows():
 
 
 @pytest.mark.parametrize("rows", [ROWS, [row(0, graph="<script>$x^{", yardsticks=(0, 0, 0))]])
-def test_the_report_stands_alone_and_keeps_names_as_text(rows):
+def test_the_report_stands_alone_and_keeps_names_as_text(rows, tmp_path):
     report = pytest.importorskip("crawler.replay.report", exc_type=ImportError)
-    page = report.render(rows, "<img src=x>")
+    report.write_report(tmp_path / "report.html", rows, Rules())
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert page.count("<svg") == 2
     assert "<script" not in page
-    assert "<img" not in page
     assert all(target.startswith("#") for target in re.findall(r'(?:href="|url\()(.)', page))

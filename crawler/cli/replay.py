@@ -1,0 +1,206 @@
+"""`outprobe replay`."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from adapters.errors import BadInput
+from adapters.text import printable
+from crawler.cli import options
+from crawler.cli.options import option
+from crawler.cli.output import log, print_json, print_table
+from crawler.cli.results import TABLE_SUFFIXES, check_output, load_graph, save_table
+
+if TYPE_CHECKING:
+    from crawler.replay.jobs import Rules
+    from crawler.replay.sweep import Row, Sweep
+    from crawler.settings import Settings
+
+_STRATEGIES = ["maxout-adaptive", "maxout", "high-degree", "bfs", "random"]
+_MOST_WORKERS = 1024
+_LOG_SECONDS = 10
+
+
+def replay(
+    graphs: Annotated[list[Path], typer.Argument(metavar="GRAPH...", help="Files of whole graphs.")],
+    starts: Annotated[
+        list[str] | None,
+        option("--start", metavar="NAME", help="node, edge, walk, jump or seeds:N. Repeats. Default: edge."),
+    ] = None,
+    budgets: Annotated[
+        list[str] | None,
+        option("--budget", metavar="N|N%", help="A number, or a share of the nodes. Repeats. Default: 5%."),
+    ] = None,
+    unit: options.Unit = None,
+    strategies: Annotated[
+        list[str] | None,
+        option("--strategy", metavar="NAME", help=f"Repeats. Default: {', '.join(_STRATEGIES)}."),
+    ] = None,
+    trials: Annotated[int, option(metavar="N", help="Starts to draw of each kind. Default: 5.")] = 5,
+    fraction: Annotated[
+        float, option(metavar="F", help="The share of edges in a sample. Default: 0.1.")
+    ] = 0.1,
+    known_sample: Annotated[
+        bool, option("--known-sample", help="Tell strategies how a node or edge sample was drawn.")
+    ] = False,
+    batch: Annotated[
+        str | None,
+        option(
+            metavar="N|N%", help="Picks in a round; the largest budget gives one batch. Default: their own."
+        ),
+    ] = None,
+    direction: options.Direction = None,
+    max_pages: options.MaxPages = None,
+    random_seed: options.RandomSeed = None,
+    directed: options.Directed = None,
+    columns: options.Columns = None,
+    encoding: options.Encoding = None,
+    page_size: options.PageSize = None,
+    counts: options.Counts = None,
+    counts_batch: options.CountsBatch = None,
+    workers: Annotated[int | None, option(metavar="N", help="Local processes. Default: one a core.")] = None,
+    scheduler: Annotated[str | None, option(metavar="ADDRESS", help="Use this Dask cluster instead.")] = None,
+    out: Annotated[
+        Path | None, option(metavar="FILE", help="Write the rows to a .csv or .json file.")
+    ] = None,
+    report: Annotated[Path | None, option(metavar="FILE", help="Write a .html report with figures.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare strategies on graphs that you have. Run it again to resume."""
+    # Workers fill the cores, so threads would only compete. NumPy reads this when it is first imported.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+    from crawler.replay.jobs import Amount
+    from crawler.replay.starts import check_start
+    from crawler.replay.sweep import Sweep
+    from crawler.settings import load_settings
+    from crawler.strategies.registry import load_strategy
+
+    settings = load_settings({
+        "unit": unit, "direction": direction, "max_pages": max_pages, "random_seed": random_seed,
+        "directed": directed, "columns": columns, "encoding": encoding,
+        "page_size": page_size, "counts": counts, "counts_batch": counts_batch,
+    })  # fmt: skip
+    starts, strategies = starts or ["edge"], strategies or _STRATEGIES
+    amounts = [Amount.parse(text, "--budget") for text in budgets or ["5%"]]
+    rules = _rules(settings, fraction, batch, known_sample)
+    for name in starts:
+        check_start(name, fraction)
+    for name in strategies:
+        load_strategy(name)
+    _check_numbers(trials, workers, scheduler)
+    check_output(out, graphs, TABLE_SUFFIXES)
+    check_output(report, graphs, (".html", ".htm"))
+    write_report = _report_writer(report) if report else None
+
+    sweep = Sweep(
+        {name: load_graph(path, settings) for name, path in _named(graphs).items()},
+        starts=starts, budgets=amounts, strategies=strategies, trials=trials,
+        rules=rules, random_seed=settings.random_seed,
+    )  # fmt: skip
+    rows = _run(sweep, workers, scheduler)
+    if write_report:
+        write_report(rows, rules)
+    _show(rows, out, as_json=as_json)
+    sweep.journal.discard()
+
+
+def _rules(settings: "Settings", fraction: float, batch: str | None, known_sample: bool) -> "Rules":
+    from crawler.replay.jobs import Amount, Rules
+
+    return Rules(
+        unit=settings.unit,
+        fraction=fraction,
+        batch=None if batch is None or batch == "0" else Amount.parse(batch, "--batch"),
+        direction=settings.direction,
+        max_pages=settings.max_pages or None,
+        page_size=settings.page_size,
+        counts=settings.counts,
+        counts_batch=settings.counts_batch,
+        known_sample=known_sample,
+    )
+
+
+def _check_numbers(trials: int, workers: int | None, scheduler: str | None) -> None:
+    if trials < 1:
+        raise BadInput("--trials must be at least 1.")
+    if workers is not None and not 1 <= workers <= _MOST_WORKERS:
+        raise BadInput(f"--workers must be from 1 to {_MOST_WORKERS:,}.")
+    if workers is not None and scheduler is not None:
+        raise BadInput("--workers is for local processes, and --scheduler for a cluster. Choose one.")
+
+
+def _named(paths: Sequence[Path]) -> dict[str, Path]:
+    """Rows call a graph by its file's name, or by its path where names clash."""
+    distinct = list(dict.fromkeys(paths))
+    names = [path.name for path in distinct]
+    return {path.name if names.count(path.name) == 1 else str(path): path for path in distinct}
+
+
+def _report_writer(path: Path) -> Callable[[Sequence["Row"], "Rules"], None]:
+    """Fails now, and not after the sweep, if the figures cannot be drawn."""
+    try:
+        from crawler.replay.report import write_report
+    except ImportError as error:
+        raise BadInput("--report needs matplotlib. Install it with: pip install 'outprobe[plot]'") from error
+    return partial(write_report, path)
+
+
+def _run(sweep: "Sweep", workers: int | None, scheduler: str | None) -> list["Row"]:
+    from crawler.replay.cluster import play_on_cluster
+    from crawler.replay.workers import play_locally
+
+    if sweep.done:
+        log.info("Resuming: %s of %s jobs are done.", f"{sweep.done:,}", f"{len(sweep.jobs):,}")
+    try:
+        with (_bar if sys.stderr.isatty() else _lines)(sweep) as on_progress:
+            if scheduler is None:
+                return sweep.run(partial(play_locally, workers=workers), on_progress)
+            return sweep.run(partial(play_on_cluster, address=scheduler), on_progress)
+    except KeyboardInterrupt:
+        log.info("Stopped after %s jobs. Run the same command to resume.", f"{sweep.done:,}")
+        raise
+
+
+@contextmanager
+def _bar(sweep: "Sweep") -> Iterator[Callable[[], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        yield partial(bar.advance, bar.add_task("jobs", total=len(sweep.jobs), completed=sweep.done))
+
+
+@contextmanager
+def _lines(sweep: "Sweep") -> Iterator[Callable[[], None]]:
+    last = time.monotonic()
+
+    def now_and_then() -> None:
+        nonlocal last
+        if time.monotonic() - last >= _LOG_SECONDS or sweep.done == len(sweep.jobs):
+            last = time.monotonic()
+            log.info("%s of %s jobs are done.", f"{sweep.done:,}", f"{len(sweep.jobs):,}")
+
+    yield now_and_then
+
+
+def _show(rows: Sequence["Row"], out: Path | None, *, as_json: bool) -> None:
+    from crawler.replay.summary import tables
+
+    document = [row._asdict() for row in rows]
+    if out:
+        save_table(out, rows[0]._fields, rows, document)
+    if as_json:
+        print_json(document)
+        return
+    for table in tables(rows):
+        print(f"\n{printable(table.title)}")
+        print_table(table.header, table.lines)

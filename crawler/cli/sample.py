@@ -1,0 +1,68 @@
+"""`outprobe sample`."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from adapters.text import printable
+from crawler.cli import options
+from crawler.cli.options import option
+from crawler.cli.output import print_json
+from crawler.cli.results import check_output, load_graph
+
+
+def sample(
+    graph: Annotated[Path, typer.Argument(metavar="GRAPH", help="The whole graph's file.")],
+    out: Annotated[
+        Path, typer.Argument(metavar="OUT", help="The sample's file; the suffix sets the format.")
+    ],
+    method: Annotated[
+        Literal["node", "edge", "walk", "jump"],
+        option(help="Random nodes, random edges, a random walk, or one with 15% jumps. Default: edge."),
+    ] = "edge",
+    fraction: Annotated[
+        float, option(metavar="F", help="The share of the edges to keep. Default: 0.1.")
+    ] = 0.1,
+    explored: Annotated[
+        Path | None,
+        option(
+            metavar="FILE", help="Where to list the fully explored nodes. Default: OUT with .explored added."
+        ),
+    ] = None,
+    random_seed: options.RandomSeed = None,
+    directed: options.Directed = None,
+    columns: options.Columns = None,
+    encoding: options.Encoding = None,
+    as_json: options.Json = False,
+) -> None:
+    """Draw a partial sample of a graph, as the paper does."""
+    from adapters.files import write_edge_list, write_keys
+    from crawler.replay.starts import Sampler, check_start
+    from crawler.settings import load_settings
+
+    settings = load_settings(
+        {"random_seed": random_seed, "directed": directed, "columns": columns, "encoding": encoding}
+    )
+    check_start(method, fraction)
+    check_output(out, [graph])
+    explored = explored or out.with_name(f"{out.name}.explored")
+    check_output(explored, [graph, out])
+    whole = load_graph(graph, settings)
+    sampler = Sampler(whole)
+    start = sampler.draw(method, settings.random_seed, fraction)
+    labels = [whole.labels[node] for node in start.nodes.tolist()]
+    write_edge_list(replace(whole, labels=labels, sources=start.sources, targets=start.targets), out)
+    write_keys(explored, [labels[node] for node in start.explored.tolist()])
+
+    known = sampler.known_sample(method, start)
+    sizes = {"nodes": len(labels), "edges": len(start.sources), "explored": len(start.explored)}
+    if as_json:
+        files = {"sample_file": str(out), "explored_file": str(explored)}
+        print_json({"method": method, **sizes, **files, "known_sample": known and asdict(known)})
+        return
+    print(f"Wrote {sizes['nodes']:,} nodes and {sizes['edges']:,} edges to {printable(out)},")
+    print(f"and {sizes['explored']:,} explored nodes to {printable(explored)}.")
+    if known:
+        print(f"For plan or crawl: --known-sample {known.method} --sample-fraction {known.fraction!r}")
