@@ -162,10 +162,10 @@ class Settings(BaseSettings):
         return KnownSample(self.known_sample, self.sample_fraction)
 
     def source_options(self) -> SourceOptions:
-        plain = {name: getattr(self, name) for name in SourceOptions.__dataclass_fields__}
-        hosts = {name: frozenset(plain[name]) for name in ("only_hosts", "skip_hosts", "own_hosts")}
-        tokens = {host: token.get_secret_value() for host, token in self.tokens.items()}
-        return SourceOptions(**plain | hosts | {"tokens": tokens})
+        options = {name: getattr(self, name) for name in SourceOptions.__dataclass_fields__}
+        options |= {name: frozenset(options[name]) for name in ("only_hosts", "skip_hosts", "own_hosts")}
+        options["tokens"] = {host: token.get_secret_value() for host, token in self.tokens.items()}
+        return SourceOptions(**options)
 
 
 def _read_config(path: Path) -> dict[str, Any]:

@@ -26,11 +26,12 @@ def fingerprint(graph: GraphFile) -> str:
 def _scramble(ids: NDArray[np.uint32], owners: NDArray[np.uint32], multiplier: int) -> NDArray[np.uint32]:
     """A different permutation of the ids for each owner; the inverse multiplier undoes it."""
     salt = owners * np.uint32(0x85EBCA6B)
-    mixed = ids ^ salt
+    mixed: NDArray[np.uint32] = ids ^ salt
     for _ in range(2):
         mixed ^= mixed >> 16
         mixed *= np.uint32(multiplier)
-    return mixed ^ (mixed >> 16) ^ salt
+    mixed ^= (mixed >> 16) ^ salt
+    return mixed
 
 
 class Lists:

@@ -61,12 +61,12 @@ def forget(
     as_json: options.Json = False,
 ) -> None:
     """Erase an account or a server, and keep it out of later crawls."""
+    from crawler.session.blocking import run_blocking
     from crawler.session.forgetting import forget_name
 
-    erased = forget_name(database, name)
+    erased = run_blocking(forget_name(database, name))
     if as_json:
         print_json(asdict(erased))
     else:
-        print(
-            f"Erased {erased.nodes:,} nodes and {erased.edges:,} edges. Later crawls will leave this {erased.kind} out."
-        )
+        print(f"Erased {erased.nodes:,} nodes and {erased.edges:,} edges.")
+        print(f"Later crawls into this file will leave that {erased.kind} out.")

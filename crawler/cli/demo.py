@@ -1,6 +1,7 @@
 """`outprobe demo`: real crawls of a bundled graph."""
 
 import logging
+import shutil
 import tempfile
 from importlib.resources import files
 from pathlib import Path
@@ -30,8 +31,6 @@ def demo(
     as_json: options.Json = False,
 ) -> None:
     """Crawl a small bundled network, and compare four strategies."""
-    import shutil
-
     from crawler.api import crawl
 
     folder = Path(tempfile.mkdtemp(prefix="outprobe-demo-", dir=folder))
@@ -48,9 +47,7 @@ def demo(
     if as_json:
         print_json(main.status() | {"database": str(main.database)})
         return
-    print(
-        f"Crawled an invented follower network from {len(_SEEDS)} accounts, with {_BUDGET} requests of 40 entries:\n"
-    )
+    print(f"An invented follower network, crawled from {len(_SEEDS)} accounts with {_BUDGET} requests:\n")
     print_table(
         ["strategy", "nodes", "edges", "new nodes a request"],
         [
@@ -64,6 +61,7 @@ def demo(
         f"  outprobe crawl {main.database} --budget {2 * _BUDGET}",
         f"  outprobe export {main.database} village.graphml",
         f"  outprobe replay {graph} --start edge --budget 5%",
-        "  outprobe crawl fedi.db --source mastodon --seed @you@your.server --budget 500 --contact you@example.org",
+        "  outprobe crawl fedi.db --source mastodon --seed @you@your.server --budget 500"
+        " --contact you@example.org",
         sep="\n",
     )

@@ -26,7 +26,8 @@ class _Display(Progress):
     def get_renderables(self) -> Iterable[RenderableType]:
         if self.figures:
             now = self.figures()
-            text = f"{now.spent:,}/{now.budget:,} {now.unit}  {now.nodes:,} nodes  {now.recent_yield:.1f} new/request"
+            spent = f"{now.spent:,}/{now.budget:,} {now.unit}"
+            text = f"{spent}  {now.nodes:,} nodes  {now.recent_yield:.1f} new/request"
             self.update(self.task_ids[0], completed=now.spent, description=text)
         return super().get_renderables()
 

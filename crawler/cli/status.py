@@ -25,9 +25,8 @@ _ADVICE = {
 
 
 def _headline(found: "Status") -> list[str]:
-    lines = [
-        f"{found.nodes:,} nodes and {found.edges:,} edges, from {found.probes:,} probes and {found.requests:,} requests."
-    ]
+    cost = f"{found.probes:,} probes and {found.requests:,} requests"
+    lines = [f"{found.nodes:,} nodes and {found.edges:,} edges, from {cost}."]
     if found.pid:
         lines.append(f"Running as process {found.pid} ({found.activity}).")
     elif found.stop_reason:

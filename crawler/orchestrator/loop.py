@@ -220,9 +220,7 @@ class Orchestrator:
             "new_nodes": round_.new_nodes, "predicted": predicted, "nodes": len(self._state.nodes),
             "requests": budget.requests, "probes": budget.probes,
         }  # fmt: skip
-        log.info(
-            "round %d: %s new nodes%s in %s requests; %s nodes, %s %s spent",
-            round_.number, f"{round_.new_nodes:,}", "" if predicted is None else f" ({predicted:,.0f} predicted)",
-            f"{round_.requests:,}", f"{len(self._state.nodes):,}", f"{budget.spent:,}", budget.unit,
-            extra={"fields": fields},
-        )  # fmt: skip
+        expected = "" if predicted is None else f" ({predicted:,.0f} predicted)"
+        found = f"{round_.new_nodes:,} new nodes{expected} in {round_.requests:,} requests"
+        total = f"{len(self._state.nodes):,} nodes, {budget.spent:,} {budget.unit} spent"
+        log.info("round %d: %s; %s", round_.number, found, total, extra={"fields": fields})

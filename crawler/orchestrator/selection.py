@@ -150,7 +150,9 @@ class Selection:
         for number in np.flatnonzero(np.bincount(host_of[readable.any(axis=0)])).tolist():
             if hosts[number] not in self._jobs.queue.lanes:
                 by_host[number] = self._adapter.host_cost(hosts[number].name)
-        return by_host[host_of] + np.uint8(self._adapter.traits.lookup_cost) * (view(nodes.located) == 0)
+        cost: NDArray[np.uint8] = by_host[host_of]
+        cost[view(nodes.located) == 0] += self._adapter.traits.lookup_cost
+        return cost
 
     def _start(self, batch: Batch, graph: ObservedGraph) -> None:
         state, now = self._state, self._clock.now()

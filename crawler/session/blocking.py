@@ -1,4 +1,4 @@
-"""Runs a coroutine to its end from code that does not await, even where a loop is running, as in a notebook."""
+"""Runs a coroutine from code that does not await, even where a loop is running, as in a notebook."""
 
 import asyncio
 import threading

@@ -212,4 +212,6 @@ class _Crawl:
 
         if not self._run.daemon:
             return await orchestrator.run()
-        return await orchestrator.run(seeding.watch(self._seeder, self._writer, self._clock, seeded, on_news))
+        return await orchestrator.run(
+            seeding.watch(self._seeder, state, self._writer, self._clock, seeded, on_news)
+        )

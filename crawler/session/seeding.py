@@ -41,14 +41,12 @@ async def plant(seeder: Seeder, state: CrawlState, given: Sequence[str], *, pati
         [seed for seed in dict.fromkeys([*given, *pending]) if state.seeds.get(seed) not in settled]
     )
     if given and all(seed in outcome.refused for seed in given):
+        problem = _problem(given[0], outcome.refused[given[0]])
         others = f" (nor the other {len(given) - 1})" if len(given) > 1 else ""
-        raise BadInput(
-            f"Cannot use the seed {_problem(given[0], outcome.refused[given[0]])}{others}. Give another with --seed."
-        )
+        raise BadInput(f"Cannot use the seed {problem}{others}. Give another with --seed.")
     if outcome.postponed and not (len(state.nodes) or patient or outcome.out_of_budget):
-        raise SourceFailed(
-            f"Cannot reach the seed {_problem(*next(iter(outcome.postponed.items())))}. Check it and the network."
-        )
+        problem = _problem(*next(iter(outcome.postponed.items())))
+        raise SourceFailed(f"Cannot reach the seed {problem}. Check it and the network.")
     seeder.record(outcome)
     _warn(outcome)
     return outcome
@@ -56,6 +54,7 @@ async def plant(seeder: Seeder, state: CrawlState, given: Sequence[str], *, pati
 
 async def watch(
     seeder: Seeder,
+    state: CrawlState,
     writer: Writer,
     clock: Clock,
     first: Outcome,
@@ -74,6 +73,7 @@ async def watch(
             retries[seed] = (clock.now() + delay, delay)
         await clock.sleep(POLL_SECONDS)
         pending = await writer.pending_seeds()
+        state.seeds.update(dict.fromkeys(pending, "pending"))
         outcome = Outcome()
         if due := [seed for seed in pending if retries.get(seed, (-math.inf,))[0] <= clock.now()]:
             outcome = await seeder.resolve(due)

@@ -1,6 +1,7 @@
 """Makes one node of each account, under however many names it is met."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from adapters.types import Account, EndReason
 from crawler.graph import COMPLETE, OPEN, WorkingGraph
@@ -9,23 +10,30 @@ from crawler.state.nodes import Nodes
 from crawler.store.changes import Changes
 from crawler.store.forget import digest
 
-_DETAILS = slice(1, 7)  # the fields of `Account` from `handle` to `ref`
+T = TypeVar("T")
+
+
+def _either(preferred: T | None, other: T | None) -> T | None:
+    return other if preferred is None else preferred
 
 
 def combined(known: Account, told: Account) -> Account:
     """What to believe. The home server's word is final; hearsay fills gaps, and may add an opt-out."""
     first, second = (known, told) if told.hearsay else (told, known)
-    pairs = zip(first[_DETAILS], second[_DETAILS], strict=True)
-    handle, host, followers, following, opted_out, ref = (b if a is None or a == "" else a for a, b in pairs)
     hearsay = known.hearsay and told.hearsay
-    if hearsay and told.opted_out:
-        opted_out = True
-    key, provisional = known.key, known.provisional
-    if provisional and not told.provisional:
-        key, provisional = told.key, False
-        if hearsay:
-            host = told.host  # a handle's domain need not be where the account lives
-    return Account(key, handle, host, followers, following, opted_out, ref, hearsay, provisional)  # type: ignore[arg-type]
+    named = told if known.provisional and not told.provisional else known
+    return Account(
+        named.key,
+        _either(first.handle, second.handle),
+        # A handle's domain need not be where the account lives, so the stable key brings its host.
+        (named.host if hearsay else first.host) or second.host,
+        _either(first.followers, second.followers),
+        _either(first.following, second.following),
+        True if hearsay and told.opted_out else _either(first.opted_out, second.opted_out),
+        _either(first.ref, second.ref),
+        hearsay,
+        named.provisional,
+    )
 
 
 class Identities:

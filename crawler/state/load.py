@@ -19,7 +19,8 @@ from crawler.store.changes import DIRECTION_NAMES
 
 _NODES_A_READ = 20_000
 _DIRECTION = "direction = 'following'"  # as the graph's row number
-_UNUSED = Account("")[:9]
+_STORED_FIELDS = Account._fields[:-1]  # aliases have a table of their own
+_UNUSED = Account("")[:-1]
 
 
 def _load_hosts(connection: sqlite3.Connection, hosts: Hosts) -> None:
@@ -80,7 +81,7 @@ def _load_nodes(connection: sqlite3.Connection, state: CrawlState, span: tuple[i
         connection, "id", "counts_asked", "sample_degree", "found_round", rows=within, arguments=span
     )
     rows = connection.execute(
-        f"SELECT key, handle, host, followers, following, opted_out, ref, hearsay, provisional FROM {within} ORDER BY id",
+        f"SELECT {', '.join(_STORED_FIELDS)} FROM {within} ORDER BY id",
         span,
     ).fetchall()
     every = range(span[0], span[1] + 1)
@@ -92,10 +93,7 @@ def _load_nodes(connection: sqlite3.Connection, state: CrawlState, span: tuple[i
     state.nodes.append(rows, 0)
     state.nodes.unused.update(unused)
     state.identities.numbers.update(zip(state.nodes.keys[span[0] :], every, strict=True))
-    for column, values in zip(
-        (graph.counts_asked, graph.sample_degree, graph.found_round), numbers, strict=True
-    ):
-        view(column)[ids] = values
+    view(graph.counts_asked)[ids], view(graph.sample_degree)[ids], view(graph.found_round)[ids] = numbers
     for column in graph.state:
         view(column)[unused] = CLOSED
 

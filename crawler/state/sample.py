@@ -64,7 +64,8 @@ def _close_unknown(state: CrawlState, unknown: dict[str, str]) -> None:
 
 def _explored_keys(sample: Sample, accounts: Sequence[Account], identify: Identify) -> list[str]:
     names = {name for account in accounts for name in (account.key, *account.aliases)}
-    keys, strays = [], []
+    keys: list[str] = []
+    strays: list[str] = []
     for label in sample.explored:
         try:
             key = identify(label).key
