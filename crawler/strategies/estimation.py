@@ -22,12 +22,12 @@ class Estimate(NamedTuple):
 
 def from_known_sample(adjacency: Adjacency, sample: KnownSample) -> Estimate:
     """The appendix's estimators."""
-    f = sample.fraction
+    f = max(sample.fraction, 1e-12)  # keeps every score finite
     if sample.method == "edge":
         closed = f
-    else:  # p_T / p_W, with f cancelled so that a tiny one does not underflow
-        p_T = 3 * f * (1 - f) + f**2
-        p_W = p_T + (1 - f) ** 2
+    else:
+        p_T = 3 * f**2 * (1 - f) + f**3
+        p_W = p_T + f * (1 - f) ** 2
         closed = p_T / p_W
     return Estimate(1 / f, min(1.0, transitivity(adjacency) / closed))
 
