@@ -19,13 +19,14 @@ for (const name of plan.accounts) {
 }
 
 const did = (name) => agents[name].assertDid;
-const createdAt = new Date().toISOString();
+// Each record needs its own time: two follows with the same one tie, and the AppView's paging drops ties.
+let time = Date.now() - 3_600_000;
 const create = (name, collection, fields, rkey) =>
   agents[name].com.atproto.repo.createRecord({
     repo: did(name),
     collection,
     rkey,
-    record: { $type: collection, createdAt, ...fields },
+    record: { $type: collection, createdAt: new Date(time++).toISOString(), ...fields },
   });
 
 for (const [source, target] of plan.follows) {

@@ -75,7 +75,9 @@ def postgres():
             os.chown(folder, nobody.pw_uid, nobody.pw_gid)
             owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
         initdb = ["-D", "data", "-U", "test", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
-        subprocess.run([programs / "initdb", *initdb], cwd=folder, check=True, **owner)
+        subprocess.run(
+            [programs / "initdb", *initdb], cwd=folder, check=True, stdout=subprocess.DEVNULL, **owner
+        )
 
         def ready():
             probe = [programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", port, "-U", "test"]
