@@ -10,7 +10,7 @@ from adapters.files.graph import Draft, Records, prefer_names
 from adapters.files.lines import BLANKS, Lines
 from adapters.files.source import Malformed, Source, quoted
 
-OPENING = re.compile(r'(?:\s*(?:Creator|Version|comment)\s+(?:"[^"]*"|\S+))*\s*graph\s*\[', re.IGNORECASE)
+OPENING = re.compile(r'(?:\s*(?:Creator|Version|comment)\s+(?>"[^"]*"|\S+))*\s*graph\s*\[', re.IGNORECASE)
 
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]]|#.*|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")

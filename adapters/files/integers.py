@@ -12,13 +12,16 @@ Codes = NDArray[np.uint64]
 Positions = NDArray[np.intp]
 
 _MOST_DIGITS = 19
-_FIRST_TEXT_CODE = 10**_MOST_DIGITS
+# An integer is its own code. With leading zeros, it is this plus the digits behind a 1: 007 gives 1007.
+_PADDED: int = 10**_MOST_DIGITS
+_TEXT: int = 12 * 10 ** (_MOST_DIGITS - 1)  # other ids count up from here
 _NUMERALS = b"0123456789.+-eE:"  # further columns may hold weights and times
 
 
 def integer_pairs(block: bytes, delimiter: str, columns: tuple[int, int], widest: int | None) -> Codes | None:
-    """Two columns of `block`, or None unless its lines are alike and those cells are plain integers."""
-    if block.translate(None, _NUMERALS + b" \t\r\n" + delimiter.encode()):
+    """Two columns of `block`, or None unless its lines are alike and those cells are all digits."""
+    marks = b"" if delimiter == SPACES else delimiter.encode() + b'"'
+    if block.translate(None, _NUMERALS + b" \t\r\n" + marks):
         return None
     block = block.replace(b"\r", b"\n")
     while b"\n\n" in block:
@@ -27,6 +30,8 @@ def integer_pairs(block: bytes, delimiter: str, columns: tuple[int, int], widest
     cells = _cell_bounds(text, delimiter)
     if cells is None or not max(columns) < cells.shape[1] <= (widest or cells.shape[1]):
         return None
+    if b'"' in block and not _quotes_hug_cells(text, cells):
+        return None
     picked = cells[:, columns].reshape(-1, 2)
     values = _values(text, picked[:, 0], picked[:, 1])
     return None if values is None else values.reshape(-1, 2)
@@ -34,7 +39,7 @@ def integer_pairs(block: bytes, delimiter: str, columns: tuple[int, int], widest
 
 def _cell_bounds(text: NDArray[np.uint8], delimiter: str) -> Positions | None:
     """Start and stop of each cell of each line, if all lines have equally many and none is empty."""
-    in_cell = (text > ord(" ")) & (text != ord(delimiter))
+    in_cell = (text > ord('"')) & (text != ord(delimiter))
     bounds = np.flatnonzero(np.diff(in_cell, prepend=False))
     line_ends = np.flatnonzero(text == ord("\n"))
     if not len(bounds) or len(bounds) % (2 * len(line_ends)):
@@ -50,11 +55,18 @@ def _cell_bounds(text: NDArray[np.uint8], delimiter: str) -> Positions | None:
     return cells
 
 
+def _quotes_hug_cells(text: NDArray[np.uint8], cells: Positions) -> bool:
+    quotes = text == ord('"')
+    hugged = quotes[cells[..., 0] - 1] & quotes[cells[..., 1]]
+    return bool(np.count_nonzero(quotes) == 2 * np.count_nonzero(hugged))
+
+
 def _values(text: NDArray[np.uint8], starts: Positions, stops: Positions) -> Codes | None:
     lengths = stops - starts
     longest = int(lengths.max())
-    if longest > _MOST_DIGITS or ((text[starts] == ord("0")) & (lengths > 1)).any():
-        return None  # 007 is not 7
+    padded = (text[starts] == ord("0")) & (lengths > 1)
+    if longest > _MOST_DIGITS or (lengths[padded] == _MOST_DIGITS).any():
+        return None
     lengths_8 = lengths.astype(np.uint8)
     values = np.zeros(len(starts), np.uint64)
     at = stops - longest
@@ -65,28 +77,27 @@ def _values(text: NDArray[np.uint8], starts: Positions, stops: Positions) -> Cod
         values *= np.uint64(10)
         values += digits
         at += 1
+    values[padded] += np.uint64(_PADDED) + np.uint64(10) ** lengths_8[padded]
     return values
 
 
 class IdCodes(dict[str, int]):
-    """One 64-bit code for each id: a plain integer is its own, and other texts count up from 10**19."""
+    """One 64-bit code for each id. Only the ids that are not integers are stored."""
 
     def __missing__(self, text: str) -> int:
-        if (
-            text.isdigit()
-            and text.isascii()
-            and len(text) <= _MOST_DIGITS
-            and (text[0] != "0" or text == "0")
-        ):
-            return int(text)
-        code: int = _FIRST_TEXT_CODE + len(self)
-        self[text] = code
+        if text.isdigit() and text.isascii():
+            if len(text) <= _MOST_DIGITS and (text[0] != "0" or text == "0"):
+                return int(text)
+            if len(text) < _MOST_DIGITS:
+                return _PADDED + int("1" + text)
+        code = self[text] = _TEXT + len(self)
         return code
 
     def labels(self, codes: Codes) -> list[str]:
         texts = list(self)
         return [
-            str(code) if code < _FIRST_TEXT_CODE else texts[code - _FIRST_TEXT_CODE] for code in codes.data
+            str(code) if code < _PADDED else str(code - _PADDED)[1:] if code < _TEXT else texts[code - _TEXT]
+            for code in codes.data
         ]
 
 

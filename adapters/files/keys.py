@@ -17,7 +17,7 @@ from adapters.files.preamble import is_content
 from adapters.files.source import Malformed, open_source, quoted, split_suffixes
 from adapters.text import printable
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("outprobe")
 
 _HEADER_ROWS = 10
 _TABLES = (".csv", ".tsv")

@@ -4,6 +4,9 @@ MIB = 1 << 20
 
 LINE_BYTES = MIB
 """One line, or one quoted cell that spans lines."""
+HEAD_LINES = 10_000
+HEAD_BYTES = 2 * MIB
+"""How far down a file is read to find its format and columns."""
 XML_TAG_BYTES = 4 * MIB
 NESTING = 100
 """Levels of XML elements or GML lists."""

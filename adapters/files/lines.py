@@ -14,7 +14,6 @@ BLANKS = (
     " \t\r\n\v\f\0\x1a\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff"
     "\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u200b"
 )
-_HEAD_CHARACTERS = 2 * limits.MIB
 
 T = TypeVar("T")
 
@@ -45,7 +44,7 @@ class Lines:
             head.append(line)
             size += len(line)
             count -= wanted(line)
-            if not count or size > _HEAD_CHARACTERS:
+            if not count or size > limits.HEAD_BYTES or len(head) == limits.HEAD_LINES:
                 break
         self.waiting.extendleft(reversed(head))
         self.number -= len(head)

@@ -47,6 +47,8 @@ def _read_draft(source: Source, columns: tuple[str, str] | None, encoding: str |
     if read_preamble(head).own or source.suffix == ".ncol" or "".join(head[:1]).startswith("source"):
         return read_table(lines, source, columns)
     content = "".join(filter(is_content, head))
+    if not content and len(lines.waiting) > len(head):
+        raise Malformed(f"the first {len(head):,} lines are blank or comments, past the limit. Remove them.")
     if source.suffix == ".mtx" or any(map(matrix_market.BANNER.match, head)):
         return matrix_market.read_matrix_market(lines, source)
     if any(map(pajek.OPENING.match, head)):

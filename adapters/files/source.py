@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -93,7 +94,12 @@ def _unpack(raw: io.BufferedReader, name: str, stack: ExitStack) -> Source:
         stream = stack.enter_context(lzma.LZMAFile(raw))  # noqa: SIM115
     elif magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         name, stream = _open_only_member(raw, stack)
-    return Source(split_suffixes(name)[0], _chunks(stream, None if stream is raw else raw))
+    if stream is raw:
+        return Source(split_suffixes(name)[0], _chunks(raw, None))
+    chunks = _chunks(stream, raw)
+    # Unpacking is far quicker than parsing, so running ahead refuses a bomb before any of it is parsed.
+    ahead = list(islice(chunks, limits.UNPACKED_FREE_BYTES // _CHUNK + 2))
+    return Source(split_suffixes(name)[0], chain(ahead, chunks))
 
 
 def _open_only_member(raw: io.BufferedReader, stack: ExitStack) -> tuple[str, IO[bytes]]:

@@ -17,12 +17,13 @@ _REFERENCES = str.maketrans(
 def graphml(network: Network) -> Iterator[str]:
     names = list(map(_text, network.keys))
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    for name, kind in network.columns.items():
+    # igraph looks for names in "name", and garbles an & in the id itself.
+    for name, kind in {"name": str, **network.columns}.items():
         yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{_TYPES[kind]}"/>\n'
     yield f'<graph edgedefault="{_direction(network)}">\n'
     for node, (_, values) in zip(names, network.nodes(), strict=True):
         data = "".join(f'<data key="{name}">{text}</data>' for name, text in _known(network, values).items())
-        yield f'<node id="{node}">{data}</node>\n'
+        yield f'<node id="{node}"><data key="name">{node}</data>{data}</node>\n'
     yield from edge_rows(network, names, '<edge source="', '" target="', '"/>\n')
     yield "</graph>\n</graphml>\n"
 

@@ -13,6 +13,7 @@ from adapters.text import printable
 from crawler.cli.crawl import crawl, daemon
 from crawler.cli.database import forget, import_, seed
 from crawler.cli.demo import demo
+from crawler.cli.export import export
 from crawler.cli.output import start_logging
 from crawler.cli.plan import plan
 from crawler.cli.replay import replay
@@ -24,6 +25,7 @@ _COMMANDS: list[Callable[..., None]] = [
     crawl,
     daemon,
     status,
+    export,
     seed,
     import_,
     forget,

@@ -7,11 +7,33 @@ from hypothesis import strategies as st
 
 from adapters.errors import BadInput
 from adapters.files import source, table
-from adapters.files.integers import integer_pairs
+from adapters.files.integers import IdCodes, integer_pairs
 
-plain = st.one_of(st.integers(0, 30), st.integers(0, 10**19 - 1)).map(str)
+plain = st.one_of(
+    st.integers(0, 30).map(str), st.integers(0, 10**19 - 1).map(str), st.text("019", min_size=1, max_size=18)
+)
 odd = st.sampled_from(
-    ["007", "00", "-1", "+1", "1.0", "1e3", "e", "", " 5", "1 2", "#1", "9" * 20, "٣", '"4"', "1:2"]
+    [
+        "0" * 19,
+        '"5',
+        '6"',
+        '""',
+        '"1""2"',
+        '" 1"',
+        "-1",
+        "+1",
+        "1.0",
+        "1e3",
+        "e",
+        "",
+        " 5",
+        "1 2",
+        "#1",
+        "9" * 20,
+        "٣",
+        '"4"',
+        "1:2",
+    ]
 )
 
 
@@ -56,9 +78,16 @@ def test_the_fast_path_takes_plain_integers(block, delimiter):
     assert integer_pairs(block, delimiter, (0, 1), None).tolist() == [[0, 12], [10**19 - 1, 3]]
 
 
-@pytest.mark.parametrize("block", [b"007,1\n", b"1,,2\n", b",1 2\n", b"1,2,3\n4\n", b"1.0,2\n", b"\n"])
+@pytest.mark.parametrize(
+    "block", [b'"1,2"\n', b"0" * 19 + b",1\n", b"1,,2\n", b",1 2\n", b"1,2,3\n4\n", b"1.0,2\n", b"\n"]
+)
 def test_the_fast_path_declines_anything_else(block):
     assert integer_pairs(block, ",", (0, 1), None) is None
+
+
+def test_padded_and_quoted_integers_take_the_fast_path_and_stay_as_written():
+    codes = integer_pairs(b'"007",7\n00, "099999999999999999"\n', ",", (0, 1), None).ravel()
+    assert IdCodes().labels(codes) == ["007", "7", "00", "099999999999999999"]
 
 
 def test_a_long_file_keeps_first_appearances_and_line_numbers(read):

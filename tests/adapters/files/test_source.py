@@ -144,6 +144,7 @@ PAST_A_LIMIT = {
         lambda: 'source,target\na,"' + ("b" * 999 + "\n") * 2000 + '"',
         "line 2: a quote opens",
     ),
+    "only comments": (lambda: "#\n" * 10_001 + "1 2", "first 10,000 lines"),
     "XML depth": (lambda: "<graphml>" + "<a>" * 100, "nested past the limit"),
     "XML tag": (lambda: '<graphml a="' + "b" * 7_000_000, "tag is longer"),
     "XML entity": (lambda: '<!DOCTYPE graphml [<!ENTITY a "b">]><graphml>&a;</graphml>', "not expanded"),

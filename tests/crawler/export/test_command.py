@@ -1,0 +1,43 @@
+import json
+
+import networkx as nx
+import pytest
+from typer.testing import CliRunner
+
+from adapters.files import from_networkx, read_graph, write_edge_list
+from crawler.cli import app
+from tests.adapters.files.support import AWKWARD_IDS, edges_of
+from tests.crawler.export.crawls import make_crawl
+
+
+def run(*arguments, status=0):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_crawl_survives_export_and_import(tmp_path, monkeypatch, directed):
+    monkeypatch.chdir(tmp_path)
+    graph = from_networkx(nx.cycle_graph(AWKWARD_IDS, nx.DiGraph if directed else nx.Graph))
+    write_edge_list(graph, "true.txt")
+    run("crawl", "first.db", "--source", "dataset:true.txt", "--seed", "007", "--budget", 500)
+    report = json.loads(run("export", "first.db", "first.csv", "--explored-only", "--json").stdout)
+    assert (report["nodes"], report["edges"]) == (len(AWKWARD_IDS), len(AWKWARD_IDS))
+    run("import", "second.db", "first.csv", "--directed" if directed else "--undirected")
+    run("export", "second.db", "second.graphml")
+    assert edges_of(read_graph("second.graphml")) == edges_of(graph)
+
+
+def test_nodes_that_a_csv_cannot_hold_are_reported(tmp_path):
+    db = make_crawl(tmp_path / "crawl.db", ["a", "b", "lone"], [(0, 1)])
+    result = run("export", db, tmp_path / "out.csv")
+    assert result.stdout.startswith("Wrote 2 nodes") and "(1 here)" in result.stderr
+    result = run("export", db, tmp_path / "out.csv", "--nodes", tmp_path / "nodes.csv", "--pseudonymise")
+    assert result.stdout.startswith("Wrote 3 nodes") and not result.stderr
+    assert "lone" not in (tmp_path / "nodes.csv").read_text()
+
+
+def test_a_missing_database_is_wrong_usage_and_creates_nothing(tmp_path):
+    assert "no database" in run("export", tmp_path / "crawl.db", tmp_path / "out.csv", status=2).stderr
+    assert not list(tmp_path.iterdir())
