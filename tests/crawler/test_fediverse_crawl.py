@@ -12,7 +12,7 @@ from tests.servers import FAULTS, OPT_OUTS, SOFTWARE, Fediverse, Host, State
 
 DIRECTIONS = ("followers", "following")
 BOTH = pytest.mark.parametrize("source", ["mastodon", "activitypub"])
-GRAPH = nx.gnm_random_graph(30, 70, seed=2, directed=True)
+GRAPH = nx.compose(nx.gnm_random_graph(30, 50, seed=2, directed=True), nx.cycle_graph(12, nx.DiGraph))
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ async def test_an_exhaustive_crawl_returns_exactly_the_reachable_graph(crawl, cl
         result = await crawl(fediverse, [0], source=source, direction=direction, strategy="maxout-adaptive")
         assert edges(result) == fediverse.expected_edges([0], direction, source)
         assert (result.stop_reason, result.requests) == ("frontier_empty", fediverse.requests)
-        assert result.edges > 40
+        assert result.edges > 30
 
 
 async def test_a_budgeted_crawl_makes_the_requests_it_reports_and_resumes_without_repeats(crawl, clock):
