@@ -5,6 +5,7 @@ from typing import Any
 from adapters.activitypub.actors import ACCEPT, Collections, link_in, refusal
 from adapters.errors import ListClosed
 from adapters.fediverse import profile
+from adapters.fediverse.documents import as_text
 from adapters.fediverse.names import bare_actor
 from adapters.http import Client, Url, host_of
 from adapters.types import Account, Direction, EndReason, Page
@@ -59,7 +60,7 @@ async def _get(client: Client, account: Account, target: str, *, paging: bool) -
 
 def _is_collection(document: object) -> bool:
     return isinstance(document, dict) and (
-        "Collection" in str(document.get("type"))
+        "Collection" in as_text(document.get("type"))
         or bool(document.keys() & {"orderedItems", "items", "first", "totalItems"})
     )
 

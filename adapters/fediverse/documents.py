@@ -28,6 +28,11 @@ def as_object(value: object) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
+def as_text(value: object) -> str:
+    """Unlike `str`, safe on a value that is nested a thousand deep."""
+    return value if isinstance(value, str) else ""
+
+
 def links(document: dict[str, Any]) -> list[dict[str, Any]]:
     found = document.get("links")
     return [link for link in found if isinstance(link, dict)] if isinstance(found, list) else []

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from adapters.context import HostNotes
-from adapters.fediverse.documents import as_object, json_object, links, optional_reply
+from adapters.fediverse.documents import as_object, as_text, json_object, links, optional_reply
 from adapters.http import Client, ServerError, host_of, parse_url
 
 UNKNOWN = "unknown"
@@ -41,7 +41,7 @@ class NodeInfo:
         for link in links(await self._document(host, "/.well-known/nodeinfo")):
             href = link.get("href")
             url = parse_url(str(href)) if host_of(href) == host else None
-            if url and str(link.get("rel")).startswith(_SCHEMA):
+            if url and as_text(link.get("rel")).startswith(_SCHEMA):
                 return _name(await self._document(host, url.target)) or UNKNOWN
         return UNKNOWN
 
@@ -50,5 +50,5 @@ class NodeInfo:
 
 
 def _name(document: dict[str, Any]) -> str:
-    name = as_object(document.get("software")).get("name")
-    return re.sub(r"[^a-z0-9._-]", "", name[:40].lower()) if isinstance(name, str) else ""
+    name = as_text(as_object(document.get("software")).get("name"))
+    return re.sub(r"[^a-z0-9._-]", "", name[:40].lower())

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from adapters.context import HostNotes
 from adapters.errors import HostClosed, UnknownAccount
-from adapters.fediverse.documents import json_object, links, optional_reply
+from adapters.fediverse.documents import as_text, json_object, links, optional_reply
 from adapters.fediverse.names import Handle, is_under, parse_handle
 from adapters.http import Client, Reply, host_of
 
@@ -77,7 +77,7 @@ class WebFinger:
 def _card(reply: Reply | None) -> Card | None:
     document = json_object(reply)
     for link in links(document):
-        kind, host = str(link.get("type")), host_of(link.get("href"))
+        kind, host = as_text(link.get("type")), host_of(link.get("href"))
         if host and link.get("rel") == "self" and ("activity+json" in kind or "ld+json" in kind):
             return Card(link["href"], host, parse_handle(document.get("subject")))
     return None

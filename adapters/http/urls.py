@@ -55,12 +55,16 @@ def host_of(url: object) -> str | None:
     if type(url) is not str or len(url) > MAX_URL_LENGTH or not url.isprintable():
         return None
     match = _URL.match(url)
-    return normal_host(match[2]) if match and match[1] else None
+    return _normal_host(match[2]) if match and match[1] else None
+
+
+def normal_host(text: str) -> str | None:
+    """Lower-case ASCII, with a port unless it is a default one. None if `text` is no host."""
+    return _normal_host(text) if len(text) <= 300 else None  # the cache must not hold a stranger's megabytes
 
 
 @lru_cache(maxsize=8_192)
-def normal_host(text: str) -> str | None:
-    """Lower-case ASCII, with a port unless it is a default one. None if `text` is no host."""
+def _normal_host(text: str) -> str | None:
     match = _AUTHORITY.fullmatch(text)
     if not match:
         return None

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from adapters.fediverse import names, profile
-from adapters.fediverse.documents import as_object
+from adapters.fediverse.documents import as_object, as_text
 from adapters.http import host_of, normal_host
 from adapters.http.urls import split_port
 from adapters.types import Account, Direction, EndReason
@@ -108,5 +108,5 @@ class AccountReader:
 def _web_host(url: object, name: str, domain: str) -> str:
     """The server behind a handle. On a split domain only the profile URL shows it."""
     host = host_of(url)
-    is_profile = str(url).rstrip("/").lower().endswith((f"/@{name.lower()}", f"/users/{name.lower()}"))
+    is_profile = as_text(url).rstrip("/").lower().endswith((f"/@{name.lower()}", f"/users/{name.lower()}"))
     return host if host and is_profile else domain

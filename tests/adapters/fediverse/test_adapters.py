@@ -1,7 +1,9 @@
 """Both adapters against the stand-in, one step at a time."""
 
-from contextlib import asynccontextmanager, suppress
+from contextlib import aclosing, asynccontextmanager, suppress
 
+import httpx
+import orjson
 import pytest
 
 from adapters import (
@@ -221,3 +223,42 @@ async def test_an_actor_cannot_pose_as_another_servers(clock, trick):
         fediverse.intercept = lambda request: answer if request.path == "/users/ann" else None
         with pytest.raises(ListClosed, match="another server"):
             await adapter.resolve(fediverse.uri("ann"))
+
+
+def spoilt_copies(value):
+    """`value` with each of its parts in turn replaced by a marker."""
+    yield "SPOILT"
+    if isinstance(value, dict):
+        yield from (value | {key: part} for key in value for part in spoilt_copies(value[key]))
+    elif isinstance(value, list):
+        for place, item in enumerate(value):
+            yield from ([*value[:place], part, *value[place + 1 :]] for part in spoilt_copies(item))
+
+
+@BOTH
+@pytest.mark.parametrize("junk", [b"null", b'"\\ud83d //["', b"[" * 1_010 + b"]" * 1_010], ids=len)
+async def test_junk_in_any_field_of_any_reply_costs_at_most_the_list(clock, source, junk):
+    async with (
+        Fediverse(FOLLOWS, [Host(omits_uri=True), Host()], clock=clock) as fediverse,
+        httpx.AsyncClient(trust_env=False) as browser,
+    ):
+        sound, spoilt = {}, {}
+
+        async def relay(request):
+            url = str(request.url)
+            if url not in sound:
+                sound[url] = await browser.get(url, headers=request.headers)
+            return httpx.Response(sound[url].status_code, content=spoilt.get(url, sound[url].content))
+
+        async def read():
+            options = SourceOptions(contact="me@example.org", allow_private=True)
+            context = Context(options=options, clock=clock, transport=httpx.MockTransport(relay))
+            async with aclosing(adapter_class(source)(context)) as adapter:
+                return await followed_by_ann(fediverse, adapter)
+
+        assert len(await read()) == 2
+        for url, reply in [item for item in sound.items() if "json" in item[1].headers["content-type"]]:
+            for document in spoilt_copies(reply.json()):
+                spoilt = {url: orjson.dumps(document).replace(b'"SPOILT"', junk)}
+                with suppress(ListClosed):
+                    assert all(account.key.isprintable() for account in await read())
