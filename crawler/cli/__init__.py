@@ -17,6 +17,7 @@ from crawler.cli.export import export
 from crawler.cli.output import start_logging
 from crawler.cli.plan import plan
 from crawler.cli.replay import replay
+from crawler.cli.report import report
 from crawler.cli.sample import sample
 from crawler.cli.status import status
 
@@ -25,6 +26,7 @@ _COMMANDS: list[Callable[..., None]] = [
     crawl,
     daemon,
     status,
+    report,
     export,
     seed,
     import_,

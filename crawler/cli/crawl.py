@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -122,6 +123,7 @@ def _stopping_on_sigterm() -> Iterator[None]:
 
 def run(database: Path, settings: dict[str, Any], *, daemon: bool = False) -> None:
     from crawler.cli.progress import showing_progress
+    from crawler.daemon import page_if_asked
     from crawler.session.blocking import run_blocking
     from crawler.session.crawling import Run, run_crawl
 
@@ -130,9 +132,11 @@ def run(database: Path, settings: dict[str, Any], *, daemon: bool = False) -> No
     start_logging(as_json=json_log, timed=not live_display)
     config = settings.pop("config", None)
     with showing_progress() if live_display else nullcontext() as on_start:
-        run_blocking(
-            run_crawl(Run(database=database, given=settings, config=config, daemon=daemon, on_start=on_start))
-        )
+        job = Run(
+            database=database, given=settings, config=config, daemon=daemon, on_start=on_start,
+            alongside=partial(page_if_asked, database) if daemon else None,
+        )  # fmt: skip
+        run_blocking(run_crawl(job))
 
 
 def _run_and_report(database: Path, settings: dict[str, Any], *, daemon: bool) -> None:

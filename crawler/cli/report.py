@@ -1,0 +1,31 @@
+"""`outprobe report`."""
+
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adapters.text import printable
+from crawler.cli import options
+from crawler.cli.output import print_json
+from crawler.cli.results import check_output
+
+
+def report(
+    database: options.Database,
+    out: Annotated[Path, typer.Argument(metavar="OUT.html", help="The file to write.", show_default=False)],
+    as_json: options.Json = False,
+) -> None:
+    """Save the daemon's page as one HTML file, for any crawl."""
+    from crawler.daemon.page import write_report
+    from crawler.daemon.snapshot import read_snapshot
+
+    snapshot = read_snapshot(database, time.time())
+    check_output(out, [], (".html", ".htm"))
+    write_report(out, snapshot)
+    if as_json:
+        print_json({"report": str(out), **asdict(snapshot.status)})
+    else:
+        print(f"Wrote {printable(out)}.")

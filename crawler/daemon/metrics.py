@@ -1,0 +1,81 @@
+"""A status in Prometheus's text format. Every label value is a word of outprobe's own."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from adapters.types import EndReason
+from crawler.store.status import Status
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+_HOST_STATES = ("ready", "cooling", EndReason.ROBOTS, EndReason.LOGIN_REQUIRED, EndReason.FAILED)
+_LIST_STATES = ("unread", "open", *EndReason)
+
+
+def _gauge(name: str, meaning: str, value: float | None) -> Metric:
+    """An unknown value has no sample, where a zero would set off alerts."""
+    return GaugeMetricFamily(f"outprobe_{name}", meaning, value)
+
+
+def _labelled(name: str, meaning: str, label: str, values: Mapping[str, float | None]) -> Metric:
+    family = GaugeMetricFamily(f"outprobe_{name}", meaning, labels=[label])
+    for key, value in values.items():
+        if value is not None:
+            family.add_metric([str(key)], value)
+    return family
+
+
+def _progress(status: Status) -> Iterator[Metric]:
+    yield _gauge("nodes", "Nodes in the graph.", status.nodes)
+    yield _gauge("edges", "Edges in the graph.", status.edges)
+    yield _gauge("opted_out_nodes", "Nodes that asked not to be crawled.", status.opted_out)
+    # Not counters: a request that never left is refunded, and Prometheus would take the dip for a restart.
+    yield _gauge("requests", "Requests made for this database.", status.requests)
+    yield _gauge("probes", "Probes made for this database.", status.probes)
+    yield CounterMetricFamily("outprobe_rounds", "Rounds begun.", status.rounds)
+    yields = {"found": status.recent_yield, "predicted": status.predicted_yield}
+    yield _labelled("recent_yield", "New nodes a request in the latest rounds.", "kind", yields)
+    yield _gauge("last_commit_timestamp_seconds", "When the crawl last saved.", status.updated_at)
+
+
+def _budget(status: Status) -> Iterator[Metric]:
+    for name, meaning, value in (
+        ("budget_limit", "The total budget.", status.budget),
+        ("budget_spent", "What is spent of the budget.", status.spent),
+        ("budget_written_off", "Spending that crashes wasted.", status.written_off),
+        ("allowance_left", "What the renewing budget permits now.", status.allowance_left),
+    ):
+        yield _labelled(name, meaning, "unit", {status.unit: value})
+    yield _gauge("time_left_seconds", "Until the budget is spent, at the recent pace.", status.seconds_left)
+
+
+def _states(status: Status) -> Iterator[Metric]:
+    hosts = Counter(host.state if host.state in _HOST_STATES else "other" for host in status.hosts)
+    seeds = {"pending": status.pending_seeds, "refused": status.refused_seeds}
+    yield _labelled("activity", "What the daemon is doing.", "activity", {status.activity or "stopped": 1})
+    yield _labelled("lists", "Lists by state.", "state", {key: status.lists[key] for key in _LIST_STATES})
+    yield _labelled(
+        "hosts", "Hosts by state.", "state", {key: hosts[key] for key in (*_HOST_STATES, "other")}
+    )
+    yield _labelled("seeds", "Seeds not in use.", "state", seeds)
+    yield _gauge("refusals", "Refusals from all hosts.", sum(host.refusals for host in status.hosts))
+
+
+class _Crawl(Collector):
+    def __init__(self, status: Status) -> None:
+        self._status = status
+
+    def collect(self) -> Iterator[Metric]:
+        for group in (_progress, _budget, _states):
+            yield from group(self._status)
+
+
+def exposition(status: Status) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_Crawl(status))
+    ProcessCollector(registry=registry)
+    return generate_latest(registry)
