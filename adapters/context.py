@@ -41,7 +41,7 @@ class Tally:
 class HostNotes(Protocol):
     """What an adapter has learned about each host, kept across restarts.
 
-    Values are JSON and hold no secrets. `status` shows the one named "software".
+    Values are JSON and hold no secrets. `status` shows "software", and waits until "paused_until".
     """
 
     def recall(self, host: str) -> Mapping[str, Any]: ...

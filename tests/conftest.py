@@ -1,5 +1,6 @@
 import asyncio
 import inspect
+import logging
 import os
 from pathlib import Path
 
@@ -60,6 +61,9 @@ def shared():
 
 
 @pytest.fixture(autouse=True)
-def no_settings_from_the_environment(monkeypatch):
+def isolated_from_other_runs(monkeypatch):
+    """Neither the user's settings nor an earlier command's logging reaches a test."""
+    logging.getLogger("outprobe").setLevel(logging.NOTSET)
+    monkeypatch.setattr(logging.getLogger("outprobe"), "handlers", [])
     for name in [name for name in os.environ if name.startswith("OUTPROBE_")]:
         monkeypatch.delenv(name)

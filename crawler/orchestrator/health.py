@@ -45,7 +45,7 @@ class Health:
         self._hosts, self._patient = hosts, patient
         self.set_aside: set[Host] = set()
         self.paused_until = 0.0
-        """In an outage whose failures cost requests, all hosts wait."""
+        """In an outage whose failures cost requests, all hosts wait, and then one is tried at a time."""
         self._unexplained: dict[Host, int] = {}
         """Failures of each host since any host last answered."""
         self._any_answer = False
@@ -57,7 +57,7 @@ class Health:
             self._hosts.changed.add(host)
         self._any_answer = True
         if self._unexplained:
-            self._unexplained, self.set_aside, self._pauses = {}, set(), 0
+            self._unexplained, self.set_aside, self._pauses, self.paused_until = {}, set(), 0, 0.0
 
     def failed(self, host: Host, error: HostUnavailable, now: float, *, connected: bool) -> Verdict:
         if isinstance(error, RateLimited) and not connected:  # the adapter's own pacing

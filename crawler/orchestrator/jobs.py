@@ -75,6 +75,7 @@ class Jobs:
             job.round.requests += tab.requests
             self._state.changed_rounds.add(job.round)
         now = self._clock.now()
+        self.queue.paused_until = self._health.paused_until
         self._requeue(job, now, front=keep_place)
         self.queue.release(host, now)
 
@@ -181,7 +182,6 @@ class Jobs:
     def _host_failed(self, job: Job, error: HostUnavailable, *, connected: bool, every_list: bool) -> None:
         host = job.host
         verdict = self._health.failed(host, error, self._clock.now(), connected=connected)
-        self.queue.paused_until = self._health.paused_until
         if verdict is Verdict.GIVE_UP:
             self._close_host(host, EndReason.FAILED, str(error), retry_delay(host))
         elif verdict is Verdict.SET_ASIDE:

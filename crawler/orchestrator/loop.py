@@ -58,7 +58,7 @@ class Orchestrator:
         self._alarm = Alarm(clock)
         self._workers: set[asyncio.Task[None]] = set()
         self._choosing: set[asyncio.Task[None]] = set()
-        self._companions: set[asyncio.Task[None]] = set()
+        self._seeding: set[asyncio.Task[None]] = set()
         self._error: BaseException | None = None
         self._stopping = False
         self._resting_until = 0.0
@@ -67,16 +67,14 @@ class Orchestrator:
         self._activity = ""
         self.recent = RecentYield(state.budget.requests, len(state.nodes))
 
-    def seeds_tried(self, *, found: bool) -> None:
-        if found:
-            self._selection.stale, self._resting_until = True, 0.0
-            self._forget_yield()
+    def seed_added(self) -> None:
+        self._selection.stale, self._resting_until = True, 0.0
+        self._forget_yield()
         self._alarm.ring()
 
-    async def run(self, *companions: Coroutine[Any, Any, None]) -> StopReason:
-        """`companions` run for as long. On cancellation, steps under way get a few seconds to finish."""
-        for companion in companions:
-            self._launch(companion, self._companions)
+    async def run(self, seeding: Coroutine[Any, Any, None]) -> StopReason:
+        """While `seeding` runs, more may come. On cancellation, steps under way get a few seconds."""
+        self._launch(seeding, self._seeding)
         self._saver.task.add_done_callback(self._task_done)
         self._state.reopen_due(self._clock.now())
         self._selection.resume()
@@ -109,7 +107,7 @@ class Orchestrator:
             next_round = math.inf
         if self._workers or self._choosing or queue.lanes or next_round < math.inf:
             return self._wait("waiting for hosts", min(next_step, next_round))
-        if self._patient:
+        if self._seeding:
             return self._wait("idle: nothing to read", math.inf)
         return StopReason.UNREACHABLE if self._health.set_aside else StopReason.FRONTIER_EMPTY
 
@@ -199,14 +197,14 @@ class Orchestrator:
 
     async def _wind_down(self) -> None:
         self._stopping = True
-        for task in self._choosing | self._companions:
+        for task in self._choosing | self._seeding:
             task.cancel()
         deadline = self._clock.now() + _GRACE_SECONDS
         try:
             while self._workers and not self._error and self._clock.now() < deadline:
                 await self._alarm.wait(deadline)
         finally:
-            if unfinished := self._workers | self._choosing | self._companions:
+            if unfinished := self._workers | self._choosing | self._seeding:
                 for task in unfinished:
                     task.cancel()
                 await asyncio.wait(unfinished)

@@ -44,12 +44,15 @@ class WorkQueue:
         self.lanes: dict[Host, Lane] = {}
         self.active = 0
         self.paused_until = 0.0
+        """While this is set, even to a past time, one step runs at a time."""
         self._schedule: list[tuple[float, int, Lane]] = []
         self._order = itertools.count()
 
     @property
     def next_due(self) -> float:
-        return max(self._schedule[0][0], self.paused_until) if self._schedule else math.inf
+        if not self._schedule or (self.paused_until and self.active):
+            return math.inf
+        return max(self._schedule[0][0], self.paused_until)
 
     def add(self, job: Job, now: float, *, mid_list: bool, front: bool = False) -> None:
         lane = self.lanes.get(job.host) or self.lanes.setdefault(job.host, Lane(job.host))

@@ -1,8 +1,10 @@
 """Turns seeds, as people type them, into the crawl's first nodes."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
@@ -21,32 +23,45 @@ from crawler.state import CrawlState
 
 _TRIES = 3
 _MOST_PAUSES, _LONGEST_PAUSE = 20, 900.0
-_AT_ONCE = 4
 _FORGOTTEN = "it was erased with `outprobe forget`"
 
 
 @dataclass
 class Outcome:
-    """What became of some seeds: how many gave nodes, and why each of the others did not."""
+    """Why each seed that gave no node did not."""
 
-    resolved: int = 0
     refused: dict[str, str] = field(default_factory=dict)
     postponed: dict[str, str] = field(default_factory=dict)
     out_of_budget: bool = False
 
 
 class Seeder:
+    """Asks `concurrency` hosts at a time, each for one seed at a time."""
+
     def __init__(
-        self, state: CrawlState, adapter: Adapter, clock: Clock, before_adding: Callable[[], None]
+        self,
+        state: CrawlState,
+        adapter: Adapter,
+        clock: Clock,
+        before_adding: Callable[[], None],
+        concurrency: int,
     ) -> None:
         self._state, self._adapter, self._clock, self._before_adding = state, adapter, clock, before_adding
+        self._concurrency = concurrency if adapter.traits.live else 1
 
     async def resolve(self, seeds: Sequence[str]) -> Outcome:
         """Saves the seeds that resolve. `record` saves the others."""
-        outcome, waiting = Outcome(), iter(seeds)
+        outcome, by_host = Outcome(), defaultdict(list)
+        for seed in seeds:
+            guess = self._guess(seed)
+            if self._state.identities.is_forgotten(guess):  # so its server is not even asked
+                outcome.refused[seed] = _FORGOTTEN
+            else:
+                by_host[guess.host if self._adapter.traits.live else ""].append(seed)
+        hosts = iter(by_host.values())
         workers = [
-            asyncio.create_task(self._work(waiting, outcome))
-            for _ in range(_AT_ONCE if self._adapter.traits.live else 1)
+            asyncio.create_task(self._work(chain.from_iterable(hosts), outcome))
+            for _ in range(self._concurrency)
         ]
         try:
             await asyncio.gather(*workers)
@@ -65,9 +80,6 @@ class Seeder:
 
     async def _work(self, seeds: Iterator[str], outcome: Outcome) -> None:
         for seed in seeds:
-            if self._is_forgotten(seed):
-                outcome.refused[seed] = _FORGOTTEN
-                continue
             try:
                 self._add(seed, await self._ask(seed), outcome)
             except (ListClosed, BadInput) as error:
@@ -77,13 +89,12 @@ class Seeder:
             except BudgetSpent:
                 outcome.postponed[seed], outcome.out_of_budget = "the budget is spent", True
 
-    def _is_forgotten(self, seed: str) -> bool:
-        """Known without a request, so that a forgotten server is not contacted."""
-        identities = self._state.identities
+    def _guess(self, seed: str) -> Account:
+        """What can be told without a request. A seed that names no account may name a server."""
         try:
-            return bool(identities.forgotten) and identities.is_forgotten(self._adapter.identify(seed))
+            return self._adapter.identify(seed)
         except UnknownAccount:
-            return identities.is_forgotten(Account(seed, host=seed.lower()))
+            return Account(seed, host=seed.lower())
 
     async def _ask(self, seed: str) -> Sequence[Account]:
         failures = pauses = 0
@@ -114,4 +125,3 @@ class Seeder:
         self._before_adding()
         nodes = identities.admit(willing, 0)
         self._state.note_seed(seed, "resolved", node=nodes[0] if len(accounts) == 1 else None)
-        outcome.resolved += 1

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import math
 import random
 from collections.abc import Callable, Mapping
 from contextlib import AbstractAsyncContextManager, AsyncExitStack
@@ -18,7 +19,7 @@ from crawler.orchestrator.allowance import Allowance
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.seeds import Outcome, Seeder
 from crawler.orchestrator.spending import Spending
-from crawler.orchestrator.waiting import off_loop
+from crawler.orchestrator.waiting import Alarm, off_loop
 from crawler.session import inputs, seeding
 from crawler.session.database import held, open_state
 from crawler.session.planning import make_planner
@@ -30,6 +31,8 @@ from crawler.store import file
 from crawler.store.header import Header
 from crawler.store.writer import Writer, open_writer
 from crawler.strategies.registry import load_strategy
+
+_SEED_SECONDS = 10.0
 
 
 class Progress(NamedTuple):
@@ -118,18 +121,23 @@ class _Crawl:
         self._adapter, self._spending, self._writer, self._sample = adapter, spending, writer, sample
         self._clock = run.context.clock
         self._saver = Saver(state, writer, spending, self._clock)
-        self._seeder = Seeder(state, adapter, self._clock, self._begin)
+        self._seeder = Seeder(state, adapter, self._clock, self._begin, settings.concurrency)
         self._begun = False
+        self._seed_added = Alarm(self._clock)
+        self._orchestrator: Orchestrator | None = None
         self._saved_early = False
 
     async def run(self, seeds: list[str]) -> None:
         reason: str | None = StopReason.FAILED
+        self._open_accounts()
+        planting = asyncio.create_task(
+            seeding.plant(self._seeder, self._state, seeds, patient=self._run.daemon)
+        )
         try:
-            self._open_accounts()
-            outcome = await seeding.plant(self._seeder, self._state, seeds, patient=self._run.daemon)
+            await self._await_seeds(planting)
             self._begin()
             await self._saver.save()
-            reason = await self._orchestrate(outcome)
+            reason = await self._orchestrate(planting)
         except asyncio.CancelledError:
             reason = StopReason.INTERRUPTED
             raise
@@ -137,8 +145,21 @@ class _Crawl:
             reason = self._header.stop_reason
             raise
         finally:
+            planting.cancel()
+            await asyncio.wait([planting])
             self._state.changes.crawl |= {"activity": None, "stop_reason": reason}
             await self._saver.close(commit=self._begun or self._saved_early)
+
+    async def _await_seeds(self, planting: "asyncio.Task[Outcome]") -> None:
+        """Until all are tried; but once one is good, slow hosts do not hold up a live crawl for long."""
+        planting.add_done_callback(lambda _: self._seed_added.ring())
+        deadline = math.inf
+        while not planting.done() and self._clock.now() < deadline:
+            await self._seed_added.wait(deadline)
+            if self._adapter.traits.live:
+                deadline = min(deadline, self._clock.now() + _SEED_SECONDS)
+        if planting.done():
+            planting.result()
 
     def _open_accounts(self) -> None:
         header, spending, rate = self._header, self._spending, self._settings.budget_per
@@ -170,6 +191,9 @@ class _Crawl:
             self._adopt_inputs()
             self._begun = True
         self._saver.touch()
+        self._seed_added.ring()
+        if self._orchestrator:
+            self._orchestrator.seed_added()
 
     def _adopt_inputs(self) -> None:
         state, settings, adapter, header = self._state, self._settings, self._adapter, self._header
@@ -192,10 +216,10 @@ class _Crawl:
             newly_allowed = {host.name for host in state.hosts.by_number}
         state.reopen_hosts(newly_allowed)
 
-    async def _orchestrate(self, seeded: Outcome) -> StopReason:
+    async def _orchestrate(self, planting: "asyncio.Task[Outcome]") -> StopReason:
         state, budget = self._state, self._state.budget
         planner = make_planner(self._settings, state, self._adapter.traits)
-        orchestrator = Orchestrator(
+        orchestrator = self._orchestrator = Orchestrator(
             state, self._adapter, planner, self._spending, self._saver, self._settings, self._clock,
             patient=self._run.daemon,
         )  # fmt: skip
@@ -206,12 +230,12 @@ class _Crawl:
                 )
             )
 
-        async def on_news(outcome: Outcome) -> None:
-            await self._saver.save()
-            orchestrator.seeds_tried(found=outcome.resolved > 0)
+        return await orchestrator.run(self._tend_seeds(planting))
 
-        if not self._run.daemon:
-            return await orchestrator.run()
-        return await orchestrator.run(
-            seeding.watch(self._seeder, state, self._writer, self._clock, seeded, on_news)
-        )
+    async def _tend_seeds(self, planting: "asyncio.Task[Outcome]") -> None:
+        outcome = await planting
+        if self._run.daemon:
+            await self._saver.save()
+            await seeding.watch(
+                self._seeder, self._state, self._writer, self._clock, outcome, self._saver.save
+            )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from adapters.errors import BadInput
+from adapters.errors import BadInput, SourceFailed
 from crawler.budget import Budget
 from crawler.graph import WorkingGraph
 from crawler.settings import Settings
@@ -17,14 +17,14 @@ from crawler.store.lock import exclusive
 
 @contextmanager
 def held(database: Path) -> Iterator[Header]:
-    """Locks the database, which need not exist. Bad input leaves no new file behind."""
+    """Locks the database, which need not exist. A run that never got started leaves no new file."""
     header_of(database)  # somebody else's file gets no lock file beside it
     with exclusive(database):
         is_new = not file.exists(database)
         try:
             yield header_of(database)
-        except BadInput:
-            if is_new and file.exists(database):
+        except (BadInput, SourceFailed):
+            if is_new and file.exists(database) and header_of(database).source is None:
                 file.remove(database)
             raise
 

@@ -58,7 +58,7 @@ async def watch(
     writer: Writer,
     clock: Clock,
     first: Outcome,
-    on_news: Callable[[Outcome], Awaitable[None]],
+    save: Callable[[], Awaitable[None]],
 ) -> None:
     """Resolves seeds that `outprobe seed` adds, and tries postponed ones again, until cancelled."""
     retries: dict[str, tuple[float, float]] = {}
@@ -79,4 +79,4 @@ async def watch(
             outcome = await seeder.resolve(due)
             seeder.record(outcome)
             _warn(outcome)
-            await on_news(outcome)
+            await save()

@@ -154,12 +154,13 @@ def _seconds_left(
 
 def _hosts(connection: sqlite3.Connection, now: float) -> list[HostStatus]:
     rows = connection.execute(
-        "SELECT name, json_extract(notes, '$.software'), closed, requests, refusals, cool_until, message"
+        "SELECT name, json_extract(notes, '$.software'), closed, requests, refusals, message,"
+        " max(cool_until, coalesce(json_extract(notes, '$.paused_until'), 0))"
         " FROM hosts WHERE name != '' ORDER BY requests DESC, name"
     )
     hosts = []
-    for name, software, closed, requests, refusals, cool_until, message in rows:
-        wait = round(max(0.0, cool_until - now), 1)
+    for name, software, closed, requests, refusals, message, ready_at in rows:
+        wait = round(max(0.0, ready_at - now), 1)
         state = closed or ("cooling" if wait else "ready")
         hosts.append(HostStatus(name, software, state, requests, refusals, wait, message))
     return hosts

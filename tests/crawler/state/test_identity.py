@@ -1,0 +1,160 @@
+"""One account is one node, in memory and in the file."""
+
+import asyncio
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+from hypothesis import given
+from hypothesis import strategies as st
+
+from adapters import Account, EndReason
+from crawler.budget import Budget
+from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING
+from crawler.session.database import open_state
+from crawler.settings import Settings
+from crawler.state.hosts import Hosts
+from crawler.state.identity import combined
+from crawler.state.rounds import Round
+from crawler.store.file import create
+from crawler.store.writer import open_writer
+from tests.crawler.crawling import assert_sound, query
+
+ANN = Account("https://a.example/1", "ann@a.example", "a.example", 5, 6, False, "1", aliases=("acct:ann",))
+ANN_BY_HANDLE = Account("acct:ann", host="example", hearsay=True, provisional=True)
+
+
+def opened(database, directed=True):
+    if not database.exists():
+        create(database)
+    return open_state(database, Settings(), Hosts(), Budget(None), directed=directed)
+
+
+async def commit(database, state):
+    async with open_writer(database) as writer:
+        await writer.commit(state.take_changes())
+
+
+def a_round():
+    return Round(1, "test", 0.0, 0, 0, 1, None)
+
+
+def test_hearsay_never_overwrites_the_home_server():
+    lie = ANN._replace(handle="impostor@a.example", followers=10**6, opted_out=True, ref=None, hearsay=True)
+    assert combined(ANN, lie) == combined(lie, ANN) == ANN._replace(aliases=())
+
+
+def test_hearsay_fills_gaps_and_may_add_an_opt_out():
+    known = Account("k", followers=1, opted_out=False, hearsay=True)
+    told = Account("k", "handle", followers=2, following=3, opted_out=True, hearsay=True)
+    assert combined(known, told) == Account("k", "handle", "", 1, 3, True, hearsay=True)
+
+
+def test_a_provisional_node_takes_its_stable_key_in_either_order(tmp_path):
+    for name, accounts in (("a.db", [ANN_BY_HANDLE, ANN]), ("b.db", [ANN, ANN_BY_HANDLE])):
+        state = opened(tmp_path / name)
+        assert state.identities.admit(accounts, 0) == [0, 0]
+        assert state.nodes.account(0) == ANN._replace(aliases=())
+
+
+def test_a_handle_that_changed_hands_makes_two_nodes(tmp_path):
+    state = opened(tmp_path / "a.db")
+    assert state.identities.admit([ANN, ANN._replace(key="https://a.example/2"), ANN_BY_HANDLE], 0) == [
+        0,
+        1,
+        1,
+    ]
+
+
+def test_absurd_counts_are_bounded(tmp_path):
+    state = opened(tmp_path / "a.db")
+    state.identities.admit([Account("k", followers=-1, following=10**30)], 0)
+    assert state.nodes.account(0)[3:5] == (None, 2**31 - 1)
+
+
+async def test_a_look_up_merges_a_renamed_account_with_its_edges(tmp_path):
+    database = tmp_path / "a.db"
+    state = opened(database)
+    old_name = ANN_BY_HANDLE._replace(key="acct:annie")
+    bob, old, ann = state.identities.admit([Account("bob"), old_name, ANN], 0)
+    state.add_page(a_round(), bob, FOLLOWING, [old_name, ANN], refresh=True)
+    state.add_page(a_round(), old, FOLLOWING, [Account("cy"), ANN], refresh=True)
+    state.lists.end(old, FOLLOWING, EndReason.COMPLETE, None)
+    await commit(database, state)
+    assert state.identities.confirm(old, ANN) == ann
+    await commit(database, state)
+    assert set(query(database, "SELECT source, target FROM follows")) == {("bob", ANN.key), (ANN.key, "cy")}
+    assert_sound(database)
+    for each in (state, opened(database)):
+        graph = each.graph.snapshot()
+        assert (each.identities.find("acct:annie"), len(each.nodes)) == (ann, 3)
+        assert graph.degree.tolist() == [1, 0, 2, 1]
+        assert graph.state[FOLLOWING, ann] == COMPLETE
+        assert old not in graph.candidates
+
+
+ODD_TEXT = ["", "'); DROP TABLE nodes; --", "\x00", "🦣\n"]
+
+
+@st.composite
+def sightings(draw):
+    """One of six people, under the stable key or under one of two handles."""
+    person = draw(st.integers(0, 5))
+    handles = [f"acct:{person}{letter}" for letter in "ab"]
+    details = {
+        "handle": draw(st.none() | st.sampled_from(ODD_TEXT)),
+        "host": draw(st.sampled_from(["a.example", "b.example"])),
+        "followers": draw(st.none() | st.integers(-1, 9)),
+        "hearsay": draw(st.booleans()),
+    }
+    aliases = tuple(draw(st.lists(st.sampled_from(handles), unique=True)))
+    if draw(st.booleans()):
+        return person, Account(f"uri:{person}{ODD_TEXT[person % 4]}", aliases=aliases, **details)
+    return person, Account(draw(st.sampled_from(handles)), provisional=True, aliases=aliases, **details)
+
+
+STEPS = st.lists(
+    st.tuples(
+        sightings(), st.sampled_from([FOLLOWERS, FOLLOWING]), st.lists(sightings(), max_size=5), st.booleans()
+    ),
+    max_size=12,
+)
+
+
+@given(STEPS, st.booleans())
+def test_any_pages_in_any_transactions_reopen_as_they_were(steps, directed):
+    async def check(database):
+        state, truth = opened(database, directed), nx.DiGraph() if directed else nx.Graph()
+        state.changes.crawl["directed"] = directed
+        for (owner, account), direction, entries, commits in steps:
+            (node,) = state.identities.admit([account], 0)
+            state.add_page(a_round(), node, direction, [entry for _, entry in entries], refresh=True)
+            for other, _ in entries:
+                truth.add_edge(*((owner, other) if direction == FOLLOWING else (other, owner)))
+            if commits:
+                await commit(database, state)
+                state.graph.snapshot().degree  # noqa: B018 - later merges must reach a built matrix too
+        for node in range(state.graph.size):  # look everybody up
+            if node not in state.nodes.unused:
+                person = int(state.nodes.keys[node].partition(":")[2][0])
+                state.identities.confirm(
+                    node, Account(f"uri:{person}{ODD_TEXT[person % 4]}", host="a.example")
+                )
+        await commit(database, state)
+        assert_sound(database)
+        truth.remove_edges_from(list(nx.selfloop_edges(truth)))
+        stored = [(int(a[4]), int(b[4])) for a, b in query(database, "SELECT source, target FROM follows")]
+        assert len(stored) == len(truth.edges)
+        assert all(truth.has_edge(*edge) for edge in stored)
+        again = opened(database, directed)
+        before, after = state.graph.snapshot(), again.graph.snapshot()
+        assert (before.adjacency != after.adjacency).nnz == 0
+        assert before.known.tolist() == after.known.tolist()
+        assert before.candidates.tolist() == after.candidates.tolist()
+        assert all(state.nodes.account(node) == again.nodes.account(node) for node in before.candidates)
+        assert all(
+            state.identities.find(name) == again.identities.find(name) for name in state.identities.numbers
+        )
+
+    with tempfile.TemporaryDirectory() as folder:
+        asyncio.run(check(Path(folder) / "a.db"))
