@@ -15,6 +15,7 @@ TITLE_ROWS = 20
 """How far down a header is looked for."""
 
 _CELL_CHARACTERS = 500  # enough to tell a name from an id, and it bounds the patterns' work
+_COLUMNS = 16_384  # as many as a spreadsheet has
 _MARKS = ("\t", ";", ",", "|")
 _EXCEL_HINT = re.compile(r'"?sep=([,;|\t :])"?[,;\s]*', re.IGNORECASE)
 # Two integers, two quoted ids, or networkx's two ids and a dictionary: any comma belongs to a value.
@@ -32,9 +33,8 @@ def sample_rows(head: Sequence[str], delimiter: str) -> list[Row]:
     with suppress(Malformed):  # the sample may end inside a quoted cell; the real pass reports faults
         for line in lines:
             if is_content(line) and not _EXCEL_HINT.fullmatch(line):
-                row = Row(
-                    lines.number, [cell[:_CELL_CHARACTERS] for cell in split_cells(line, delimiter, lines)]
-                )
+                cells = split_cells(line, delimiter, lines)[:_COLUMNS]
+                row = Row(lines.number, [cell[:_CELL_CHARACTERS] for cell in cells])
                 while row.cells and not row.cells[-1]:
                     row.cells.pop()
                 if row.cells:

@@ -11,7 +11,7 @@ from adapters.files.graph import Indices
 from adapters.files.layout import Layout
 from adapters.files.source import Malformed, Source, quoted
 
-_WORDS = re.compile(r"[^\W\d][^\d@:/.]{2,}")
+_WORDS = re.compile(r"[^\W\d][^\d@:/.]*")
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
 
 
@@ -35,6 +35,8 @@ def check_first_row(labels: list[str], ends: Indices, layout: Layout, source: So
     """Two words that appear nowhere else may be a header whose names we do not know."""
     if len(ends) < 2 or ends[0, 1] != 1 or not all(map(_WORDS.fullmatch, labels[:2])) or ends[1:].min() < 2:
         return
+    if len(labels[0]) == 1 and any(len(label) == 1 for label in labels[2:]):
+        return  # the nodes are letters
     names = quoted(",".join(labels[:2]))
     lone_pairs = (np.bincount(ends.ravel())[ends[1:]] == 1).all(axis=1)
     if layout.asked or layout.delimiter == SPACES or len(ends) < 4 or lone_pairs.mean() > 0.05:

@@ -38,7 +38,18 @@ def plain(name: str) -> str:
 
 def sure_pair(names: Sequence[str]) -> tuple[int, int] | None:
     """The columns of source and target, if the names leave no doubt that the row is a header."""
-    return _find_pair(names, _SURE_PAIRS)
+    return _find_pair(names, _SURE_PAIRS) or _prefixed_pair(names)
+
+
+def _prefixed_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """Columns named like `source_subreddit, target_subreddit`."""
+    lowered = [name.lower() for name in names]
+    for source, name in enumerate(lowered):
+        if match := re.fullmatch(r"(source|src|from)([_ .][a-z_ ]+)", name):
+            twin = {"source": "target", "src": "dst", "from": "to"}[match[1]] + match[2]
+            if twin in lowered:
+                return source, lowered.index(twin)
+    return None
 
 
 def likely_pair(names: Sequence[str]) -> tuple[int, int] | None:

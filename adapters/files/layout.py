@@ -9,9 +9,10 @@ from adapters.files import headers
 from adapters.files.cells import SPACES
 from adapters.files.delimiters import TITLE_ROWS, Row, find_delimiter, sample_rows
 from adapters.files.lines import BLANKS
-from adapters.files.source import Malformed, Source
+from adapters.files.shapes import refuse_other_shapes
+from adapters.files.source import Malformed, Source, quoted
 
-NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?")
 _ADDRESS = re.compile(r"\S+@\S+|\w+:\S+|[\w-]+(?:\.[\w-]+){2,}")
 _MISSING = ("na", "n/a", "nan", "null", "none", "inf", "-", "?")
 
@@ -41,6 +42,8 @@ def find_layout(head: Sequence[str], source: Source, asked: tuple[str, str] | No
     line, cells = rows[start]
     if not has_header:
         return _headerless(head, delimiter, rows[start:], asked)
+    if not (asked or headers.sure_pair(cells) or headers.likely_pair(cells)):
+        source.notes.append(f"took {quoted(','.join(cells))} on line {line} for a header")
     columns = headers.asked_columns(asked, cells, len(cells), line) if asked else None
     return Layout(
         delimiter,
@@ -62,7 +65,7 @@ def _headerless(
     if asked:
         columns = headers.asked_columns(asked, names, max(len(row.cells) for row in rows), line)
     elif not (pair := headers.sure_pair(names)):
-        _refuse_other_shapes(rows, width)
+        refuse_other_shapes(rows)
         columns = (0, 1)
     else:
         columns = pair
@@ -75,33 +78,6 @@ def _commented_header(line: str, delimiter: str, width: int) -> list[str]:
     return rows[0].cells if rows and len(rows[0].cells) == width else []
 
 
-def _refuse_other_shapes(rows: list[Row], width: int) -> None:
-    """Tables whose first two columns would read without a fault and give the wrong graph."""
-    cells = [row.cells for row in rows]
-    numeric = all(cell.isdigit() for row in cells for cell in row)
-    if numeric and len(set(map(len, cells))) > 3:
-        shape = "an adjacency list"
-    elif (
-        width > 3
-        and len(cells) > 3
-        and all(re.fullmatch(r"[01](\.0*)?(e\+00)?", c) for r in cells for c in r)
-    ):
-        shape = "an adjacency matrix"
-    elif width == 3 and len(cells) > 2 and _middle_is_a_relation([row for row in cells if len(row) == 3]):
-        shape = "rows of source, relation and target"
-    else:
-        return
-    raise Malformed(
-        f"this looks like {shape}. Give one edge a line, or pick two columns with --columns A,B.",
-        rows[0].line,
-    )
-
-
-def _middle_is_a_relation(rows: list[list[str]]) -> bool:
-    first, middle, last = (set(column) for column in zip(*rows, strict=True))
-    return not first & middle and bool(first & last) and not any(map(NUMBER.fullmatch, middle))
-
-
 def _find_start(rows: list[Row], asked: tuple[str, str] | None) -> tuple[int, bool]:
     """The first row below any title, and whether it is a header."""
     top = rows[:TITLE_ROWS]
@@ -109,6 +85,8 @@ def _find_start(rows: list[Row], asked: tuple[str, str] | None) -> tuple[int, bo
         if _has_asked_names(row, asked) or _is_sure_header(row, rows[at + 1 :]):
             _refuse_edges_above(top[:at], row)
             return at, True
+    if at := _header_below_details(rows):
+        return at, True
     for at, row in enumerate(top):
         below = rows[at + 1 :]
         if _is_likely_header(row.cells, [other.cells for other in below]):
@@ -118,6 +96,17 @@ def _find_start(rows: list[Row], asked: tuple[str, str] | None) -> tuple[int, bo
             set_apart = prose and row.line > rows[at - 1].line + 1
             return (at if set_apart or _kind_of_ids(rows[at:]) else 0), False
     return 0, False
+
+
+def _header_below_details(rows: list[Row]) -> int:
+    """Rows such as `Exported by,Ann` look like edges, but a gap and a header follow them. 0 if not so."""
+    for at in range(1, min(len(rows) - 1, TITLE_ROWS)):
+        if rows[at].line > rows[at - 1].line + 1:
+            below = [row.cells for row in rows[at + 1 :]]
+            edges_above = any(_kind(cells[0]) or _recurs(cells[:1], below) for _, cells in rows[:at])
+            named = headers.likely_pair(rows[at].cells) or headers.are_column_words(rows[at].cells)
+            return at if named and not edges_above and _is_likely_header(rows[at].cells, below) else 0
+    return 0
 
 
 def _has_asked_names(row: Row, asked: tuple[str, str] | None) -> bool:
@@ -144,6 +133,8 @@ def _refuse_edges_above(above: list[Row], header: Row) -> None:
 
 
 def _is_likely_header(cells: list[str], below: list[list[str]]) -> bool:
+    if not below and len(cells[0]) == 1:
+        return False
     if len(cells) < 2 or any(map(_kind, cells)) or _recurs(cells[:2], below):
         return False
     if below and len(cells) not in map(len, below) and not headers.likely_pair(cells):
@@ -187,7 +178,7 @@ def _shape(cell: str) -> str:
 
 def _kind(cell: str) -> str | None:
     """What no column is named like."""
-    return "number" if NUMBER.fullmatch(cell) else "address" if _ADDRESS.fullmatch(cell) else None
+    return "number" if _NUMBER.fullmatch(cell) else "address" if _ADDRESS.fullmatch(cell) else None
 
 
 def _common_kind(cells: list[str]) -> str | None:
