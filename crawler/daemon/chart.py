@@ -7,6 +7,7 @@ from typing import NamedTuple
 Point = tuple[float, float]
 
 _MOST_STEPS = 5
+_SCALES = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 
 
 class Tick(NamedTuple):
@@ -31,13 +32,12 @@ class _Axis(NamedTuple):
     def ticks(self, *, shorten: bool) -> list[Tick]:
         first, last = math.ceil(self.low / self.step), math.floor(round(self.high / self.step, 6))
         values = [index * self.step for index in range(first, last + 1)]
-        size, suffix = _scale(self.high) if shorten else (1, "")
-        return [Tick(self.place(value), f"{value / size:,.10g}{suffix if value else ''}") for value in values]
+        return [Tick(self.place(value), _short(value) if shorten else f"{value:,.0f}") for value in values]
 
 
-def _scale(largest: float) -> tuple[float, str]:
-    scales = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
-    return next((scale for scale in scales if largest >= 2 * scale[0]), (1, ""))
+def _short(value: float) -> str:
+    size, suffix = next((scale for scale in _SCALES if value >= scale[0]), (1, ""))
+    return f"{value / size:g}{suffix}"
 
 
 def _round_step(span: float, steps: int) -> float:
