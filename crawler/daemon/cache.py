@@ -28,6 +28,8 @@ class Cached(Generic[T]):
         is_fresh = 0 <= self._clock.now() - self._read_at < self._kept_for  # a clock can be set back
         if self._reading is None or (self._reading.done() and not is_fresh):
             self._reading = asyncio.create_task(self._refresh())
+            # If every visitor has left, asyncio would print the error that nobody collected.
+            self._reading.add_done_callback(lambda task: task.cancelled() or task.exception())
         return await asyncio.shield(self._reading)
 
     async def _refresh(self) -> T:

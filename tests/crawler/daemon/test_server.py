@@ -126,3 +126,13 @@ def test_a_bad_address_leaves_no_database(tmp_path):
     assert result.returncode == 2
     assert result.stderr.splitlines()[-1].startswith("Error: Cannot listen on 'localhost'.")
     assert [path.name for path in tmp_path.iterdir()] == ["graph.txt"]
+
+
+async def test_ipv6_loopback(database):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this machine has no IPv6 loopback")
+    async with serving(database, "[::1]:0", HandClock()) as url, httpx.AsyncClient(trust_env=False) as client:
+        assert url.startswith("http://[::1]:")
+        assert (await client.get(f"{url}healthz")).text == "ok\n"
