@@ -11,7 +11,14 @@ from adapters.text import printable
 from crawler.cli import options
 from crawler.cli.options import option
 from crawler.cli.output import log, print_json, print_table
-from crawler.cli.results import TABLE_SUFFIXES, check_output, load_graph, save_table, write_csv
+from crawler.cli.results import (
+    TABLE_SUFFIXES,
+    check_output,
+    explored_beside,
+    load_graph,
+    save_table,
+    write_csv,
+)
 
 if TYPE_CHECKING:
     from crawler.plan import Plan
@@ -94,6 +101,8 @@ def _of_sample(
     if strategy != "maxout" and (ratio, clustering) != (None, None):
         raise BadInput("--ratio and --clustering are for --strategy maxout. Leave them out.")
     graph = load_graph(path, settings)
+    if not settings.explored and (beside := explored_beside(path)).is_file() and beside.stat().st_size:
+        log.warning("No node counts as explored. Did you mean to add --explored %s?", beside)
     explored = set(read_keys(settings.explored, encoding=settings.encoding) if settings.explored else ())
     if strangers := explored.difference(graph.labels):
         example = printable(min(strangers), 80)

@@ -10,7 +10,7 @@ from adapters.text import printable
 from crawler.cli import options
 from crawler.cli.options import option
 from crawler.cli.output import print_json
-from crawler.cli.results import check_output, load_graph
+from crawler.cli.results import check_output, explored_beside, load_graph
 
 
 def sample(
@@ -47,7 +47,7 @@ def sample(
     )
     check_start(method, fraction)
     check_output(out, [graph])
-    explored = explored or out.with_name(f"{out.name}.explored")
+    explored = explored or explored_beside(out)
     check_output(explored, [graph, out])
     whole = load_graph(graph, settings)
     sampler = Sampler(whole)

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from numpy.typing import NDArray
 
 from adapters.text import printable
+from crawler.replay.jobs import GREEDY
 from crawler.replay.summary import area, gain_over_random, grouped
 from crawler.replay.sweep import Row
 
@@ -17,25 +20,26 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = ("o", "s", "^", "v", "D")
 
+Spread = tuple[NDArray[np.float64], NDArray[np.float64]]
+"""The mean and the standard deviation at each budget."""
+Styles = dict[str, dict[str, Any]]
+
 
 def nodes_against_budget(rows: Sequence[Row]) -> Figure:
     """For one graph, a panel for each start: the mean nodes observed, and one deviation either way."""
-    figure, panels = _panels(rows, width=4.4)
-    styles = _styles(rows)
+    budgets = sorted({row.budget for row in rows})
+    styles = {**_styles(rows), GREEDY: {"color": "black", "linestyle": ":"}}
+    figure, panels = _panels(rows, width=5.4)
     for panel, own in panels:
-        by_strategy = grouped(own, lambda row: row.strategy)
-        for (name, crawls), marker in zip(by_strategy.items(), cycle(_MARKERS)):
-            sizes = [row.start_nodes + row.new_nodes for row in crawls]
-            _band(panel, crawls, sizes, label=printable(name, 40), marker=marker, **styles[name])
-        crawls = by_strategy[own[0].strategy]
-        sizes = [row.start_nodes + row.greedy_new_nodes for row in crawls]
-        _band(panel, crawls, sizes, label="all-seeing greedy", marker="x", color="black", linestyle=":")
-        panel.set(xlabel=f"budget ({own[0].unit})", ylabel="nodes observed")
-        for axis in (panel.xaxis, panel.yaxis):
-            axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-            axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
-    figure.set_figwidth(figure.get_figwidth() + 1.9)
+        if len(budgets) > 1:
+            _curves(panel, budgets, _observed(own, len(budgets)), styles)
+            panel.set(xlabel=f"budget ({own[0].unit})", ylabel="nodes observed")
+        else:
+            _dots(panel, _observed(own, 1), styles)
+            panel.set(xlabel=f"nodes observed with a budget of {budgets[0]:,} {own[0].unit}")
+    if len(budgets) > 1:
+        figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
+        figure.set_figwidth(figure.get_figwidth() + 1)
     return figure
 
 
@@ -70,7 +74,7 @@ def _panels(rows: Sequence[Row], width: float) -> tuple[Figure, list[tuple[Axes,
     return figure, panels
 
 
-def _styles(rows: Sequence[Row]) -> dict[str, dict[str, Any]]:
+def _styles(rows: Sequence[Row]) -> Styles:
     """Neighbours differ in their dashes too, because close rivals draw over each other."""
     names = dict.fromkeys(row.strategy for row in rows)
     return {
@@ -79,15 +83,34 @@ def _styles(rows: Sequence[Row]) -> dict[str, dict[str, Any]]:
     }
 
 
-def _band(panel: Axes, crawls: Sequence[Row], sizes: Sequence[int], **style: Any) -> None:
-    """`crawls` are in order of budget, with as many trials of each."""
-    budgets = sorted({row.budget for row in crawls})
-    trials = np.reshape(sizes, (len(budgets), -1))
-    mean, deviation = trials.mean(axis=1), trials.std(axis=1, ddof=min(1, trials.shape[1] - 1))
-    panel.plot(budgets, mean, markersize=4, linewidth=1.4, **style)
-    if len(budgets) > 1:
-        panel.fill_between(
-            budgets, mean - deviation, mean + deviation, color=style["color"], alpha=0.15, lw=0
-        )
-    else:
-        panel.vlines(budgets, mean - deviation, mean + deviation, color=style["color"], alpha=0.3, lw=8)
+def _observed(rows: Sequence[Row], budgets: int) -> dict[str, Spread]:
+    """`rows` are in order of budget, with as many trials of each."""
+    by_strategy = grouped(rows, lambda row: row.strategy)
+    sizes = {name: [row.start_nodes + row.new_nodes for row in own] for name, own in by_strategy.items()}
+    sizes[GREEDY] = [row.start_nodes + row.greedy_new_nodes for row in by_strategy[rows[0].strategy]]
+    trials = {name: np.reshape(values, (budgets, -1)) for name, values in sizes.items()}
+    return {
+        name: (each.mean(axis=1), each.std(axis=1, ddof=min(1, each.shape[1] - 1)))
+        for name, each in trials.items()
+    }
+
+
+def _curves(panel: Axes, budgets: Sequence[int], observed: dict[str, Spread], styles: Styles) -> None:
+    for (name, (mean, deviation)), marker in zip(observed.items(), cycle(_MARKERS)):
+        panel.plot(budgets, mean, label=printable(name, 40), marker=marker, markersize=4, **styles[name])
+        panel.fill_between(budgets, mean - deviation, mean + deviation, fc=styles[name]["color"], alpha=0.15)
+    _whole_numbers(panel.xaxis)
+    _whole_numbers(panel.yaxis)
+
+
+def _dots(panel: Axes, observed: dict[str, Spread], styles: Styles) -> None:
+    """One budget makes no curve, so each strategy gets a line of its own."""
+    for name in sorted(observed, key=lambda name: observed[name][0][0]):
+        mean, deviation = observed[name]
+        panel.errorbar(mean, [printable(name, 40)], xerr=deviation, fmt="o", color=styles[name]["color"])
+    _whole_numbers(panel.xaxis)
+
+
+def _whole_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

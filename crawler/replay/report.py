@@ -35,8 +35,8 @@ code { overflow-wrap: anywhere }
 <h1>outprobe replay</h1>"""
 
 _NODES = """<h2>Nodes against budget</h2>
-<p>The size of the observed graph, the start included. Lines are means over the trials, and bands reach one
-standard deviation either way. The all-seeing greedy knows the true graph, so no crawl can use it.</p>"""
+<p>The size of the observed graph, the start included. Points are means over the trials, with one standard
+deviation either way. The all-seeing greedy knows the true graph, so no crawl can use it.</p>"""
 
 _GAINS = """<h2>Gain over random</h2>
 <p>By how many percent the observed graph is larger than after random probing from the same start, at the

@@ -4,10 +4,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import TypeAlias
 
@@ -30,7 +30,8 @@ def play_locally(arenas: Mapping[str, Arena], jobs: Sequence[Job], workers: int 
     lifeline, held = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(workers, context, _begin, (dict(arenas), lifeline))
     try:
-        futures = {pool.submit(_play, job): job for job in jobs}
+        with _interrupts_held():
+            futures = {pool.submit(_play, job): job for job in jobs}
         for future in as_completed(futures):
             yield futures[future], future.result()
         pool.shutdown()
@@ -42,6 +43,16 @@ def play_locally(arenas: Mapping[str, Arena], jobs: Sequence[Job], workers: int 
         held.close()
         pool.shutdown()
         lifeline.close()
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers started now inherit the hold, so Ctrl-C during their imports prints no traceback."""
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
 
 
 def _cores() -> int:

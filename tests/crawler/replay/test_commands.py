@@ -58,9 +58,11 @@ def test_sample_writes_the_edges_and_the_explored_nodes():
     assert all(ends.count(key) == whole.degree(int(key)) for key in explored)
 
 
-def test_a_new_sample_leaves_no_stale_explored_list():
+def test_an_explored_list_is_neither_forgotten_nor_left_stale():
     run("sample whole.txt part.txt --method node")
+    assert "--explored part.txt.explored" in run("plan part.txt --budget 1").stderr
     run("sample whole.txt part.txt --method walk")
+    assert "--explored" not in run("plan part.txt --budget 1").stderr
     assert read_keys("part.txt.explored") == []
 
 

@@ -41,6 +41,8 @@ def test_the_figures_draw_the_rows():
     panel = figures.nodes_against_budget(ROWS).axes[0]
     assert panel.lines[0].get_xydata().tolist() == [[10, 110], [20, 170]]
     assert panel.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(170 + 200**0.5)
+    dots = figures.nodes_against_budget(ROWS[:2]).axes[0]
+    assert [line.get_xdata()[0] for line in dots.lines] == [110, 130]
     curve = figures.gain_ccdf(ROWS).axes[0].lines[0]
     gains, shares = curve.get_data()
     assert np.diff(gains) @ shares[:-1] == 40

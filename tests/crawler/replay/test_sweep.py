@@ -28,8 +28,10 @@ def amount(text):
 
 
 def sweep(graphs=GRAPHS, budgets=("4", "10%"), **changes):
-    grid = {"starts": ["node", "seeds:2"], "strategies": ["maxout", "cross-community"], "trials": 2}
-    return Sweep(graphs, budgets=list(map(amount, budgets)), **{**grid, "rules": Rules(), **changes})
+    grid = {"starts": ["node", "seeds:2"], "strategies": ["maxout", "random-walk"], "trials": 2}
+    return Sweep(
+        graphs, budgets=list(map(amount, budgets)), **{**grid, "rules": Rules(batch=amount("5")), **changes}
+    )
 
 
 def rows(play=in_process, **changes):
@@ -130,9 +132,25 @@ def test_a_cache_that_cannot_be_written_costs_one_warning(cache, caplog):
 
 def test_processes_give_the_same_rows_and_end_with_the_sweep():
     expected = rows()
-    interrupted(after=20, play=partial(play_locally, workers=2))
+    interrupted(after=60, play=partial(play_locally, workers=2))
     assert not multiprocessing.active_children()
-    assert rows(partial(play_locally, workers=3)) == expected
+    assert rows() == expected
+
+
+@pytest.mark.slow
+def test_every_strategy_gives_the_same_rows_in_processes():
+    grid = {"strategies": list(BUILT_IN), "rules": Rules(page_size=5, counts=True)}
+    assert rows(partial(play_locally, workers=3), **grid) == rows(**grid)
+
+
+@pytest.mark.slow
+def test_a_worker_that_dies_is_a_clear_error():
+    def kill_workers():
+        for worker in multiprocessing.active_children():
+            worker.kill()
+
+    with pytest.raises(OutprobeError, match="A worker died"):
+        sweep(trials=50).run(partial(play_locally, workers=2), kill_workers)
 
 
 @pytest.fixture
@@ -161,7 +179,7 @@ def scheduler(tmp_path):
 @pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_rows(scheduler):
     play = partial(cluster.play_on_cluster, address=scheduler.scheduler.address)
-    assert rows(play, trials=4) == rows(trials=4)
+    assert rows(play, strategies=list(BUILT_IN)) == rows(strategies=list(BUILT_IN))
     tasks = scheduler.run(lambda dask_worker: dask_worker.state.executed_count)
     assert min(tasks.values()) > 2
 
