@@ -193,9 +193,6 @@ def _explain(error: ValidationError) -> str:
     """Never quotes a value, which could be a token."""
     problem = error.errors()[0]
     name = printable(problem["loc"][0], 60) if problem["loc"] else ""
-    if problem["type"] == "extra_forbidden":
-        near = get_close_matches(name, Settings.model_fields, 1)
-        return f"There is no setting named {name}." + (f" Did you mean {near[0]}?" if near else "")
     reason = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
     return f"Bad setting{name and ' '}{name.replace('_', '-')}: {reason}."
 
@@ -207,6 +204,11 @@ def load_settings(given: Mapping[str, Any], config: Path | None = None, remember
         **EnvSettingsSource(Settings)(),
         **{name: value for name, value in given.items() if value is not None},
     }
+    for name in sorted(chosen.keys() - Settings.model_fields.keys()):
+        near = "".join(
+            f" Did you mean {match}?" for match in get_close_matches(name, Settings.model_fields, 1)
+        )
+        raise BadInput(f"There is no setting named {printable(name, 60)}.{near}")
     earlier = json.loads(remembered)
     if "budget" in chosen or "budget_per" in chosen:  # they make one budget, so a new one replaces both
         earlier |= {"budget": None, "budget_per": None}

@@ -1,6 +1,7 @@
 """The `dataset:PATH` source, with optional paging, counts, latency, rate limit and failures."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import repeat
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from adapters.context import Context
 from adapters.contract import Adapter
+from adapters.dataset.entries import Entries
 from adapters.dataset.network import Ids, Network, fingerprint
 from adapters.errors import BadInput, TryAgain, UnknownAccount
 from adapters.files import GraphFile, read_graph
@@ -35,6 +37,7 @@ class DatasetAdapter(Adapter):
         self._network = Network(graph)
         del graph  # its edge arrays need not be alive while the index is built
         self._index = dict(zip(self._network.labels, range(self._network.size), strict=True))
+        self._describe = partial(self._accounts, with_counts=options.counts)
         self._next_request = 0.0
         self.traits = Traits(
             directed=self._network.directed,
@@ -61,7 +64,8 @@ class DatasetAdapter(Adapter):
         await self._request()
         lists = self._network.followers if direction is Direction.FOLLOWERS else self._network.following
         members, offset = lists.page(node, int(cursor or 0), self._options.page_size)
-        return Page(self._accounts(members, self._options.counts), None if offset is None else str(offset))
+        entries = Entries(members, self._network.size, self._describe)
+        return Page(entries, None if offset is None else str(offset))
 
     async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
         await self._request()

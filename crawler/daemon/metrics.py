@@ -12,7 +12,7 @@ from crawler.store.status import Status
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
-_HOST_STATES = ("ready", "cooling", EndReason.ROBOTS, EndReason.LOGIN_REQUIRED, EndReason.FAILED)
+_HOST_STATES = ("ready", "cooling", "failing", EndReason.ROBOTS, EndReason.LOGIN_REQUIRED, EndReason.FAILED)
 _LIST_STATES = ("unread", "open", *EndReason)
 
 

@@ -53,7 +53,8 @@ class Health:
 
     def answered(self, host: Host) -> None:
         if host.failures or not host.answered:
-            host.failures, host.answered, host.message = 0, True, None
+            host.failures, host.answered = 0, True
+            host.message = host.message if host.closed else None
             self._hosts.changed.add(host)
         self._any_answer = True
         if self._unexplained:

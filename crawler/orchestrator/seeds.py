@@ -23,7 +23,7 @@ from crawler.state import CrawlState
 
 _TRIES = 3
 _MOST_PAUSES, _LONGEST_PAUSE = 20, 900.0
-_FORGOTTEN = "it was erased with `outprobe forget`"
+FORGOTTEN = "it was erased with `outprobe forget`"
 
 
 @dataclass
@@ -55,7 +55,7 @@ class Seeder:
         for seed in seeds:
             guess = self._guess(seed)
             if self._state.identities.is_forgotten(guess):  # so its server is not even asked
-                outcome.refused[seed] = _FORGOTTEN
+                outcome.refused[seed] = FORGOTTEN
             else:
                 by_host[guess.host if self._adapter.traits.live else ""].append(seed)
         hosts = iter(by_host.values())
@@ -73,7 +73,7 @@ class Seeder:
 
     def record(self, outcome: Outcome) -> None:
         for seed, reason in outcome.refused.items():
-            if reason is not _FORGOTTEN or seed in self._state.seeds:  # keep a forgotten name out of the file
+            if reason is not FORGOTTEN or seed in self._state.seeds:  # keep a forgotten name out of the file
                 self._state.note_seed(seed, "refused", message=reason)
         for seed, reason in outcome.postponed.items():
             self._state.note_seed(seed, "pending", message=reason)
@@ -119,7 +119,7 @@ class Seeder:
         willing = [account for account in remembered if not account.opted_out]
         if not willing:
             outcome.refused[seed] = (
-                "it has opted out" if remembered else _FORGOTTEN if accounts else "it names no account"
+                "it has opted out" if remembered else FORGOTTEN if accounts else "it names no account"
             )
             return
         self._before_adding()

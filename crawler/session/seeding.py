@@ -8,7 +8,7 @@ from adapters.clock import Clock
 from adapters.errors import BadInput, SourceFailed
 from adapters.text import printable
 from crawler.orchestrator.health import HOUR
-from crawler.orchestrator.seeds import Outcome, Seeder
+from crawler.orchestrator.seeds import FORGOTTEN, Outcome, Seeder
 from crawler.state import CrawlState
 from crawler.store.writer import Writer
 
@@ -40,7 +40,9 @@ async def plant(seeder: Seeder, state: CrawlState, given: Sequence[str], *, pati
     outcome = await seeder.resolve(
         [seed for seed in dict.fromkeys([*given, *pending]) if state.seeds.get(seed) not in settled]
     )
-    if given and all(seed in outcome.refused for seed in given):
+    # The command that began a crawl must still resume it after its seeds are forgotten.
+    excused = FORGOTTEN if len(state.nodes) else None
+    if given and all(outcome.refused.get(seed, excused) != excused for seed in given):
         problem = _problem(given[0], outcome.refused[given[0]])
         others = f" (nor the other {len(given) - 1})" if len(given) > 1 else ""
         raise BadInput(f"Cannot use the seed {problem}{others}. Give another with --seed.")

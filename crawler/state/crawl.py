@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
+from adapters.dataset.entries import Entries
 from adapters.text import printable
 from adapters.types import Account, EndReason
 from crawler.budget import Budget
@@ -42,19 +43,33 @@ class CrawlState:
         self.changed_rounds: set[Round] = set()
         self.unsaved_entries = array("i")
         self.saved_log = 0
+        self._by_dataset_number: Ids | None = None
 
     def add_page(
         self, round_: Round, node: int, direction: int, accounts: Sequence[Account], *, refresh: bool
-    ) -> list[int]:
+    ) -> Sequence[int]:
         """Returns the entries' nodes."""
         before = self.graph.size
-        members = self.identities.admit(accounts, round_.number, refresh=refresh)
+        if type(accounts) is Entries and not self.identities.forgotten:
+            members = self._admit_numbered(accounts, round_.number)
+        else:
+            members = array("i", self.identities.admit(accounts, round_.number, refresh=refresh))
         new_nodes = self.graph.size - before
-        entries = array("i", members)
-        self.graph.add_page(round_.number, node, direction, entries, new_nodes)
-        self.unsaved_entries += entries
+        self.graph.add_page(round_.number, node, direction, members, new_nodes)
+        self.unsaved_entries += members
         round_.new_nodes += new_nodes
         return members
+
+    def _admit_numbered(self, entries: Entries, found_round: int) -> "array[int]":
+        if self._by_dataset_number is None:
+            self._by_dataset_number = np.full(entries.limit, -1, np.int32)
+        members = self._by_dataset_number.take(entries.numbers)
+        (unmet,) = (members < 0).nonzero()
+        if len(unmet):
+            numbers = entries.numbers.take(unmet)
+            nodes = self.identities.admit(entries.describe(numbers), found_round, refresh=False)
+            members[unmet] = self._by_dataset_number[numbers] = np.array(nodes, np.int32)
+        return array("i", members.tobytes())
 
     def add_edges(self, sources: Ids, targets: Ids) -> None:
         self.graph.add_edges(sources, targets)

@@ -22,7 +22,7 @@ class HostStatus:
     host: str
     software: str | None
     state: str
-    """ready, cooling, or the reason that its lists are closed."""
+    """ready, cooling, failing, or the reason that its lists are closed."""
     requests: int
     refusals: int
     wait_seconds: float
@@ -142,7 +142,9 @@ def _seconds_left(
     connection: sqlite3.Connection, settings: Mapping[str, Any], unit: str, left: int, now: float
 ) -> float | None:
     """At the last quarter of an hour's pace, or at the allowance's if that is slower."""
-    since = max(now - _PACE_SECONDS, _value(connection, "SELECT coalesce(min(started_at), 0) FROM rounds"))
+    since = max(
+        now - _PACE_SECONDS, _value(connection, "SELECT total(started_at) FROM rounds WHERE number = 1")
+    )
     spent = _value(connection, f"SELECT total({unit}) FROM ledger WHERE until > ?", since)
     estimates = [left * (now - since) / spent] if spent > 0 else []
     if settings.get("budget_per"):
@@ -154,13 +156,13 @@ def _seconds_left(
 
 def _hosts(connection: sqlite3.Connection, now: float) -> list[HostStatus]:
     rows = connection.execute(
-        "SELECT name, json_extract(notes, '$.software'), closed, requests, refusals, message,"
+        "SELECT name, json_extract(notes, '$.software'), closed, requests, refusals, failures, message,"
         " max(cool_until, coalesce(json_extract(notes, '$.paused_until'), 0))"
         " FROM hosts WHERE name != '' ORDER BY requests DESC, name"
     )
     hosts = []
-    for name, software, closed, requests, refusals, message, ready_at in rows:
+    for name, software, closed, requests, refusals, failures, message, ready_at in rows:
         wait = round(max(0.0, ready_at - now), 1)
-        state = closed or ("cooling" if wait else "ready")
+        state = closed or ("cooling" if wait else "failing" if failures else "ready")
         hosts.append(HostStatus(name, software, state, requests, refusals, wait, message))
     return hosts

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -153,4 +153,9 @@ async def open_writer(path: Path) -> AsyncIterator[Writer]:
             ((directed, edges),) = await connection.execute_fetchall("SELECT directed, edges FROM crawl")
         yield Writer(path, connection, directed=directed, edges=edges)
     finally:
-        await connection.close()
+        try:
+            # Closing does this only if nobody is reading, and people copy the file without its WAL.
+            with suppress(aiosqlite.Error):
+                await connection.executescript("PRAGMA busy_timeout = 2000; PRAGMA wal_checkpoint(TRUNCATE);")
+        finally:
+            await connection.close()

@@ -80,7 +80,8 @@ async def test_metrics(tmp_path):
         ("recent_yield", "found"): 2.5, ("recent_yield", "predicted"): 3, ("activity", "crawling"): 1,
         ("budget_limit", "requests"): 800, ("budget_spent", "requests"): 200, ("refusals",): 2,
         ("allowance_left", "requests"): 380, ("time_left_seconds",): 38_016, ("lists", "hidden"): 1,
-        ("hosts", "ready"): 17, ("hosts", "cooling"): 2, ("hosts", "robots"): 1, ("hosts", "failed"): 0,
+        ("hosts", "ready"): 17, ("hosts", "cooling"): 2, ("hosts", "failing"): 0,
+        ("hosts", "robots"): 1, ("hosts", "failed"): 0,
         ("last_commit_timestamp_seconds",): NOW,
     }.items()  # fmt: skip
 
