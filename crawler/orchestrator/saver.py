@@ -9,7 +9,8 @@ from crawler.orchestrator.waiting import Alarm
 from crawler.state import CrawlState
 from crawler.store.writer import Writer
 
-COMMIT_SECONDS = 1.0
+_COMMIT_SECONDS = 1.0
+_LONGEST_DATASET_SECONDS = 10.0
 
 
 class Saver:
@@ -21,7 +22,7 @@ class Saver:
     def __init__(self, state: CrawlState, writer: Writer, spending: Spending, clock: Clock) -> None:
         self._state, self._writer, self._spending, self._clock = state, writer, spending, clock
         self._alarm = Alarm(clock)
-        self._due = math.inf
+        self._due, self._interval = math.inf, _COMMIT_SECONDS
         self._waiters: list[asyncio.Future[None]] = []
         self._closing = False
         self._reserve = False
@@ -30,7 +31,7 @@ class Saver:
     def touch(self) -> None:
         """Something changed."""
         if self._due == math.inf:
-            self._due = self._clock.now() + COMMIT_SECONDS
+            self._due = self._clock.now() + self._interval
             self._alarm.ring()
 
     def save_soon(self) -> None:
@@ -75,9 +76,12 @@ class Saver:
     async def _commit(self) -> None:
         waiters, self._waiters, self._due = self._waiters, [], math.inf
         changes = self._state.take_changes()
-        changes.crawl["updated_at"] = self._clock.now()
+        began = changes.crawl["updated_at"] = self._clock.now()
         self._spending.write_to(changes, reserve=self._reserve)
         await self._writer.commit(changes)
         self._spending.committed()
+        if self._spending.save is None:
+            # A dataset is free to read again, and a large file takes few large commits much faster.
+            self._interval = min(_COMMIT_SECONDS + 4 * (self._clock.now() - began), _LONGEST_DATASET_SECONDS)
         for waiter in waiters:
             waiter.set_result(None)
