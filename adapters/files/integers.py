@@ -107,12 +107,24 @@ class CodedEdges:
     def __init__(self) -> None:
         self._known: Codes = np.empty(0, np.uint64)  # sorted
         self._indices: Indices = np.empty(0, np.int32)
+        self._table: Indices = np.zeros(1 << 23, np.int32)  # index + 1; untouched pages cost no memory
         self._ends = array("i")
 
     def add(self, pairs: Codes) -> None:
         self._ends.frombytes(self.number(pairs.ravel()).tobytes())
 
     def number(self, codes: Codes) -> Indices:
+        """Most files have small ids, and a table answers for those seen before without any sorting."""
+        if not len(codes) or codes.max() >= len(self._table):
+            return self._number_by_sorting(codes)
+        slots = codes.view(np.int64)
+        indices = self._table[slots] - 1
+        missed = np.flatnonzero(indices < 0)
+        indices[missed] = self._number_by_sorting(codes[missed])
+        self._table[slots[missed]] = indices[missed] + 1
+        return indices
+
+    def _number_by_sorting(self, codes: Codes) -> Indices:
         indices = np.empty(len(codes), np.int32)
         if len(codes):
             order = codes.argsort()
