@@ -85,6 +85,8 @@ def _erase_nodes(connection: sqlite3.Connection, ids: list[int]) -> int:
     """Returns how many edges went with them. The page log keeps their numbers, which now name nobody."""
     chosen = {"ids": json.dumps(ids)}
     connection.execute(f"DELETE FROM nodes WHERE id IN {_IDS}", chosen)
+    if ids:  # a strategy may remember whom a node was linked to, and can learn again
+        connection.execute("DELETE FROM strategy_memory")
     for table in ("aliases", "lists", "picks", "probes", "seeds"):
         connection.execute(f"DELETE FROM {table} WHERE node IN {_IDS}", chosen)
     edges = connection.execute(

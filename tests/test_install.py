@@ -1,0 +1,63 @@
+"""Installs the committed project outside the checkout, as a user would."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+pytestmark = pytest.mark.slow
+
+
+def run(*command, cwd):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def outprobe(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(request.param)
+    if request.param == "wheel":
+        run(sys.executable, "-m", "build", "--outdir", folder, ROOT, cwd=folder)
+        (package,) = folder.glob("*.whl")
+    elif (ROOT / ".git").exists():
+        package = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("needs a git checkout")
+    run(sys.executable, "-m", "venv", "env", cwd=folder)
+    run(folder / "env/bin/pip", "install", "--quiet", "--no-compile", package, cwd=folder)
+    return lambda *arguments: run(folder / "env/bin/outprobe", *arguments, cwd=folder)
+
+
+def test_the_demo(outprobe):
+    assert json.loads(outprobe("demo", "--folder", ".", "--json"))["requests"] == 200
+
+
+def test_a_report_finds_its_templates(outprobe):
+    database = json.loads(outprobe("demo", "--folder", ".", "--json"))["database"]
+    assert "report.html" in outprobe("report", database, "report.html")
+
+
+def test_maxout_enlarges_a_sample_of_enron(outprobe, shared):
+    graph = shared / "graphs/enron.txt.gz"
+    sample = json.loads(
+        outprobe("sample", graph, "sample.txt", "--method", "edge", "--fraction", "0.1", "--json")
+    )
+    flags = [
+        "--sample",
+        "sample.txt",
+        "--strategy",
+        "maxout",
+        "--budget",
+        "2000",
+        "--unit",
+        "probes",
+        "--json",
+    ]
+    crawled = json.loads(outprobe("crawl", "enron.db", "--source", f"dataset:{graph}", *flags))
+    assert (crawled["probes"], crawled["stop_reason"]) == (2000, "budget_spent")
+    assert crawled["nodes"] > 1.5 * sample["nodes"]

@@ -1,0 +1,71 @@
+"""Everything listed here is a promise: add to it with care, and never take from it."""
+
+import dataclasses
+import inspect
+from importlib.resources import files
+
+import networkx as nx
+import pytest
+import typer.main
+
+import adapters
+import adapters.testing
+import crawler
+import crawler.strategies
+from crawler.cli import app
+from crawler.settings import Settings
+from tests.crawler.crawling import reported
+
+NAMES = {
+    crawler: "BadInput Crawl CrawlOptions OutprobeError crawl crawl_async open_crawl",
+    crawler.strategies: "Ask Batch ObservedGraph Strategy",
+    adapters: """Account Adapter AdapterError BadInput BudgetSpent Clock Context Direction EndReason HostClosed
+        HostUnavailable ListClosed OutprobeError Page Rate RateLimited SourceFailed SourceOptions Traits TryAgain
+        UnknownAccount""",
+    adapters.testing: "AdapterContract Graph Served",
+}
+STATUS_KEYS = """source strategy directed nodes edges opted_out probes requests unit budget spent written_off
+    budget_per allowance_left seconds_left rounds recent_yield predicted_yield lists pending_seeds refused_seeds
+    pid activity stop_reason updated_at hosts"""
+COMMANDS = "crawl daemon demo export forget import plan replay report sample seed status"
+
+
+@pytest.mark.parametrize("module", NAMES, ids=lambda module: module.__name__)
+def test_public_names(module):
+    assert module.__all__ == NAMES[module].split()
+    assert all(getattr(module, name) for name in module.__all__)
+
+
+@pytest.mark.parametrize("package", ["crawler", "adapters"])
+def test_both_packages_are_marked_as_typed(package):
+    assert files(package).joinpath("py.typed").is_file()
+
+
+def test_a_crawl_s_members_and_json_keys(tmp_path):
+    found = crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seeds=[0], budget=9)
+    assert dataclasses.astuple(found) == (tmp_path / "a.db", 3, 2, 3, 3, "frontier_empty")
+    methods = {name for name in vars(crawler.Crawl) if not name.startswith("_")}
+    assert methods == {"export", "status", "to_networkx"}
+    assert list(found.status()) == list(reported("status", found.database)) == STATUS_KEYS.split()
+
+
+def test_commands():
+    assert sorted(typer.main.get_command(app).commands) == COMMANDS.split()
+
+
+def test_flags_arguments_and_settings_are_the_same():
+    flags = {parameter.name for parameter in typer.main.get_command(app).commands["daemon"].params}
+    settings = set(Settings.model_fields)
+    assert flags - {"database", "config", "log_format", "as_json"} == settings - {"tokens"}
+    options = set(inspect.get_annotations(crawler.CrawlOptions))
+    assert options - {"config", "clock", "transport"} == settings - {"budget_per", "listen"}
+
+
+async def test_the_blocking_call_works_where_a_loop_is_running_as_in_a_notebook(tmp_path):
+    found = crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seeds=[0], budget=9)
+    assert set(found.to_networkx()) == {"0", "1", "2"}
+
+
+def test_a_misspelt_option_is_named(tmp_path):
+    with pytest.raises(crawler.BadInput, match="Did you mean seeds"):
+        crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seed=0, budget=9)
