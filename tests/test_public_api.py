@@ -19,14 +19,14 @@ from tests.crawler.crawling import reported
 NAMES = {
     crawler: "BadInput Crawl CrawlOptions OutprobeError crawl crawl_async open_crawl",
     crawler.strategies: "Ask Batch ObservedGraph Strategy",
-    adapters: """Account Adapter AdapterError BadInput BudgetSpent Clock Context Direction EndReason HostClosed
-        HostUnavailable ListClosed OutprobeError Page Rate RateLimited SourceFailed SourceOptions Traits TryAgain
-        UnknownAccount""",
+    adapters: """Account Adapter AdapterError BadInput BudgetSpent Clock Context Direction EndReason
+        HostClosed HostUnavailable ListClosed OutprobeError Page Rate RateLimited SourceFailed
+        SourceOptions Traits TryAgain UnknownAccount""",
     adapters.testing: "AdapterContract Graph Served",
 }
-STATUS_KEYS = """source strategy directed nodes edges opted_out probes requests unit budget spent written_off
-    budget_per allowance_left seconds_left rounds recent_yield predicted_yield lists pending_seeds refused_seeds
-    pid activity stop_reason updated_at hosts"""
+STATUS_KEYS = """source strategy directed nodes edges opted_out probes requests unit budget spent
+    written_off budget_per allowance_left seconds_left rounds recent_yield predicted_yield lists
+    pending_seeds refused_seeds pid activity stop_reason updated_at hosts"""
 COMMANDS = "crawl daemon demo export forget import plan replay report sample seed status"
 
 

@@ -81,6 +81,8 @@ class Selection:
 
     async def choose(self) -> None:
         state, began = self._state, self._clock.now()
+        if not self._spending.remaining:  # the workers took the rest since this round fell due
+            return
         self.stale = False
         if closed := [host for host in state.hosts.by_number if host.closed]:
             self._jobs.close_lists_on(closed)

@@ -102,4 +102,6 @@ def read_sample(
 
 def read_seeds(settings: Settings) -> list[str]:
     listed = read_keys(settings.seeds_file, encoding=settings.encoding) if settings.seeds_file else []
+    if settings.seeds_file and not listed:
+        raise BadInput(f"{settings.seeds_file} names no account. Write one on each line.")
     return list(dict.fromkeys([*settings.seeds, *listed]))

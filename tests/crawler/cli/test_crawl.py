@@ -29,6 +29,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_graph(social_graph(100), tmp_path / "graph.txt")
     write_graph(social_graph(100, seed=2), tmp_path / "other.txt")
+    (tmp_path / "empty.txt").write_text("# nobody yet\n")
     return tmp_path
 
 
@@ -71,6 +72,7 @@ def test_crawl_status_and_export(folder, monkeypatch):
         ("--source dataset:graph.txt --sample missing.txt", "missing.txt"),
         ("--source dataset:graph.txt --seeds-file missing.txt", "missing.txt"),
         ("--source dataset:graph.txt --seed n0 --config missing.toml", "missing.toml"),
+        ("--source dataset:graph.txt --seeds-file empty.txt", "names no account"),
         ("--source dataset:graph.txt --seed nobody", "seed nobody"),
         ("--source dataset:graph.txt --seed n0 --strategy best", "Choose from: maxout-adaptive"),
         ("--source dataset:graph.txt --seed n0 --explored graph.txt", "--sample"),

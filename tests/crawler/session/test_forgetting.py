@@ -8,6 +8,7 @@ from tests.crawler.crawling import (
     NO_LIMIT,
     assert_sound,
     outprobe,
+    query,
     reported,
     social_graph,
     stored_edges,
@@ -29,6 +30,7 @@ def test_a_forgotten_node_is_erased_and_stays_out(tmp_path):
         "edges": before.degree["wants-out"],
     }
     assert b"wants-out" not in all_bytes(tmp_path)
+    assert query(database, "SELECT * FROM strategy_memory") == []
     assert_sound(database)
     found = crawl(
         database,
