@@ -1,37 +1,110 @@
-"""Ranks each list's next page, or each whole node, by the new nodes expected for its cost."""
+"""One round: shortlist, forecast, rank by new nodes for the cost, and spread the picks out."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
 from crawler.graph import ObservedGraph
+from crawler.strategies.adaptive import allotment
+from crawler.strategies.adaptive.forecast import Forecast, forecast
+from crawler.strategies.adaptive.history import Floats, History, Indices
+from crawler.strategies.adaptive.learner import Learner
+from crawler.strategies.adaptive.neighbourhood import overlap
+from crawler.strategies.adaptive.prior import Prior, fitted
+from crawler.strategies.adaptive.shortlist import nominations, shortlist
 from crawler.strategies.contract import Ask, Batch
-from crawler.strategies.ranking import best
+
+_OVERLAP_PENALTY = 0.5
+_CONTENDERS_A_PICK = 3
+_MOST_RUNNERS_UP = 10_000
 
 
 class MaxOutAdaptive:
+    def __init__(self, prior: Prior | None = None) -> None:
+        self._prior = prior or fitted()
+
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
-        log = graph.log
-        entries = np.bincount(log.node, log.entries, graph.size)
-        share = (np.bincount(log.node, log.new_nodes, graph.size) + 2) / (entries + 4)
-        unseen = np.where(graph.counts >= graph.known, graph.counts - graph.known, 2.0 * graph.degree + 1)
-        size = math.ceil(max(ask.spent / 10, min(ask.budget, graph.size) / 40))
-        size = min(ask.batch or size, ask.remaining)
-        if ask.unit == "probes":
-            gain = ((unseen * graph.readable).sum(axis=0) * share)[graph.candidates]
-            chosen = best(gain, size, rng)
-            return Batch(
-                nodes=graph.candidates[chosen], predicted=gain[chosen], parts={"score": gain[chosen]}
-            )
-        directions, nodes = np.nonzero(graph.readable)
-        gain = np.minimum(unseen[directions, nodes], ask.page_size or np.inf) * share[nodes]
-        score = gain / (1.0 + graph.setup_cost[nodes])
-        chosen = best(score, size, rng)
-        nodes, directions = nodes[chosen], directions[chosen]
-        return Batch(
-            nodes=nodes,
-            directions=directions,
-            pages=1 + graph.pages[directions, nodes] // 2,
-            predicted=gain[chosen],
-            parts={"score": score[chosen]},
+        whole, size = ask.unit == "probes", allotment.round_size(graph, ask)
+        history = History(graph, ask.page_size)
+        learner = Learner(ask.memory, hidden_units=len(self._prior.layers[-1]) - 1)
+        learner.learn(history, whole=whole)
+        lists = shortlist(
+            history, size, ask.memory.get("runners_up", np.zeros(0, np.int32)), rng, whole=whole
         )
+        ahead = forecast(history, lists, self._prior, learner, rng, whole=whole)
+        hope = ahead.gain * learner.exploration(ahead.clues, rng)
+        batch, picked = (_pick_nodes if whole else _pick_pages)(history, ahead, hope, size)
+        learner.watch(history, lists[picked], ahead.clues[picked], ahead.expected[picked])
+        if ask.counts_batch:
+            bar = float(batch.parts["score"].min())
+            batch = replace(
+                batch, count_nodes=allotment.counts_worth_fetching(graph, ask, ahead, batch.nodes, bar)
+            )
+        runners_up = lists[_highest(ahead.gain, min(2 * nominations(size), _MOST_RUNNERS_UP))] % graph.size
+        return replace(batch, memory={**learner.memory(), "runners_up": runners_up.astype(np.int32)})
+
+
+def _pick_nodes(history: History, ahead: Forecast, hope: Floats, size: int) -> tuple[Batch, Indices]:
+    """A batch of whole nodes, and the places in `ahead` of their lists."""
+    nodes, member = np.unique(ahead.lists % history.graph.size, return_inverse=True)
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(member, values).astype(float)
+
+    chosen, scores, discount = _spread(history.graph, nodes, total(hope), size)
+    unknown, expected, gain = (total(each)[chosen] for each in (ahead.unknown, ahead.expected, ahead.gain))
+    parts = {
+        "score": scores,
+        "unknown_entries": unknown,
+        "count_trust": total(ahead.trust)[chosen] / np.bincount(member)[chosen],
+        "new_share": np.minimum(1, expected / np.maximum(unknown, 1e-9)),
+        "correction": gain / expected,
+        "exploration": total(hope)[chosen] / gain,
+        "overlap": discount,
+    }
+    return Batch(nodes=nodes[chosen], predicted=gain, parts=parts), np.flatnonzero(np.isin(member, chosen))
+
+
+def _pick_pages(history: History, ahead: Forecast, hope: Floats, size: int) -> tuple[Batch, Indices]:
+    """A batch of pages, and the places in `ahead` of their lists."""
+    directions, nodes = np.divmod(ahead.lists, history.graph.size)
+    cost = allotment.page_cost(history, ahead)
+    allowed = allotment.pages_allowed(history, ahead.lists, size) > 0
+    chosen, scores, discount = _spread(history.graph, nodes, hope / cost * (allowed | ~allowed.any()), size)
+    pages, worth = allotment.share_pages(history, ahead.of(chosen), scores, size)
+    kept = pages > 0
+    chosen = chosen[kept]
+    gain = ahead.gain[chosen]
+    parts = {
+        "score": scores[kept],
+        "unknown_entries": ahead.unknown[chosen],
+        "count_trust": ahead.trust[chosen],
+        "new_share": ahead.new_share[chosen],
+        "correction": ahead.correction[chosen],
+        "exploration": hope[chosen] / gain,
+        "overlap": discount[kept],
+        "cost": cost[chosen],
+    }
+    predicted = gain * worth[kept]
+    return Batch(
+        nodes=nodes[chosen],
+        directions=directions[chosen],
+        pages=pages[kept],
+        predicted=predicted,
+        parts=parts,
+    ), chosen
+
+
+def _spread(
+    graph: ObservedGraph, nodes: Indices, scores: Floats, size: int
+) -> tuple[Indices, Floats, Floats]:
+    """The best `size` after a discount for overlap with better ones: their places, scores and discounts."""
+    ranked = _highest(scores, _CONTENDERS_A_PICK * size)
+    discount = np.exp(-_OVERLAP_PENALTY * overlap(graph, nodes[ranked]))
+    scores = scores[ranked] * discount
+    best = _highest(scores, size)
+    return ranked[best], scores[best], discount[best]
+
+
+def _highest(scores: Floats, number: int) -> Indices:
+    return np.argsort(-scores, kind="stable")[:number]

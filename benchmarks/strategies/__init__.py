@@ -1,0 +1,1 @@
+"""Compares the strategies on known graphs. docs/strategies.md gives the protocols and the results."""

@@ -1,0 +1,72 @@
+"""python -m benchmarks.strategies GRAPH_FOLDER"""
+
+import argparse
+import os
+from pathlib import Path
+
+_USUAL = ("B", "A", "C", "directed", "counts", "synthetic", "speed")
+
+
+def _options():
+    parser = argparse.ArgumentParser(description="Compares the strategies. † marks a held-out graph.")
+    add = parser.add_argument
+    add("folder", type=Path, help="holds an edge list NAME.txt.gz for each graph")
+    add(
+        "--protocol",
+        nargs="*",
+        choices=(*_USUAL, "others"),
+        default=_USUAL,
+        help="all but 'others' by default",
+    )
+    add(
+        "--graphs",
+        nargs="+",
+        metavar="NAME",
+        help="in place of each protocol's own; FAMILY.SEED is synthetic",
+    )
+    add("--trials", type=int, help="in place of each protocol's own")
+    add("--workers", type=int, default=os.cpu_count())
+    add("--ablations", action="store_true", help="also switch off each part of maxout-adaptive")
+    add("--chart", type=Path, metavar="FILE", help="draw nodes against requests, as .svg or .png")
+    add("--cache", type=Path, metavar="FILE", help="keeps finished crawls; delete it when the code changes")
+    options = parser.parse_args()
+    if not options.folder.is_dir():
+        parser.error(f"{options.folder} is not a folder")
+    if options.trials is not None and options.trials < 1:
+        parser.error("--trials must be at least 1")
+    return options
+
+
+def main():
+    options = _options()
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # NumPy reads these when imported
+    from adapters.errors import BadInput
+    from benchmarks.strategies import chart, speed, tables
+    from benchmarks.strategies.crawls import Results
+
+    protocols = {
+        "A": tables.from_samples,
+        "B": tables.live_like,
+        "C": tables.regret,
+        "directed": tables.directed,
+        "counts": tables.paid_counts,
+        "synthetic": tables.unseen_synthetic,
+        "others": tables.every_other,
+        "speed": speed.speed,
+    }
+    bench = tables.Bench(
+        Results(options.folder, options.workers, options.cache), options.graphs, options.trials
+    )
+    try:
+        for name in options.protocol:
+            protocols[name](bench)
+        if options.ablations:
+            tables.ablations(bench)
+        if options.chart:
+            chart.draw(bench, options.chart)
+    except BadInput as error:
+        raise SystemExit(str(error)) from None
+
+
+if __name__ == "__main__":
+    main()

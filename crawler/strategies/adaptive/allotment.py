@@ -1,0 +1,95 @@
+"""How large a round is, and how its requests are shared among pages and counts."""
+
+import math
+
+import numpy as np
+
+from crawler.graph import UNKNOWN, ObservedGraph
+from crawler.strategies.adaptive.forecast import Forecast
+from crawler.strategies.adaptive.history import Floats, History, Indices
+from crawler.strategies.contract import Ask
+
+_SHARE_OF_SPENT, _SHARE_OF_BUDGET = 0.04, 0.01
+_SMALL_GRAPH, _MOST_COARSE = 100_000, 4
+_AMPLE = 100
+"""With this much budget for each node seen, all will be read and the order matters little."""
+_FADING = 0.15
+"""The last page that a list may have in a round is marked down by this much, as it is read blind."""
+_FREE_PAGES = 10
+_PAGES_SHARING_A_LOOK_UP = 4
+_USE_OF_A_COUNT = 0.5
+"""The share of a count's ideal worth that it realises, since lengths are not all-or-nothing."""
+
+
+def round_size(graph: ObservedGraph, ask: Ask) -> int:
+    """Small rounds learn most. But a round's time grows with the graph, so its size must too."""
+    if ask.batch is not None:
+        return min(ask.batch, ask.remaining)
+    coarse = min(max(1, math.sqrt(graph.pattern.nnz / 2 / _SMALL_GRAPH)), _MOST_COARSE)
+    if ask.budget > _AMPLE * graph.size:
+        coarse = _MOST_COARSE
+    size = max(_SHARE_OF_SPENT * ask.spent, _SHARE_OF_BUDGET * min(ask.budget, graph.size))
+    return min(math.ceil(coarse * size), ask.remaining)
+
+
+def page_cost(history: History, ahead: Forecast) -> Floats:
+    """Requests for each list's next page, with a look-up spread over the pages likely to follow it."""
+    graph = history.graph
+    pages = np.clip(ahead.trust * _claimed_pages(history, ahead), 1, _PAGES_SHARING_A_LOOK_UP)
+    return np.asarray(1 + graph.setup_cost[ahead.lists % graph.size] / pages)
+
+
+def pages_allowed(history: History, lists: Indices, size: int) -> Indices:
+    """A list earns pages by those it has had, and never gets over half of all. It may be 0."""
+    read = history.graph.pages.take(lists).astype(np.intp)
+    return np.clip(_FREE_PAGES + (len(history.read) + size) // 2 - read, 0, 2 * read + 2)
+
+
+def share_pages(history: History, best: Forecast, scores: Floats, size: int) -> tuple[Indices, Floats]:
+    """Gives the round's requests to the best pages, so a hub's fifth may beat another list's first.
+
+    Returns each list's pages, and their worth as a multiple of its next page's.
+    """
+    allowed = pages_allowed(history, best.lists, size)
+    if not allowed.any():  # only lists over their half are left
+        allowed = history.graph.pages.take(best.lists)
+    allowed = allowed.clip(max=size)
+    owner = np.repeat(np.arange(len(allowed)), allowed)
+    depth = np.arange(len(owner)) - np.repeat(allowed.cumsum() - allowed, allowed)
+    begun = history.graph.pages.take(best.lists) > 0
+    filled = np.clip(_claimed_pages(history, best)[owner] - depth, 0, 1)
+    filled = best.trust[owner] * filled + ((1 - best.trust) * begun)[owner]
+    worth = np.where(depth == 0, 1, filled * (1 - _FADING * depth / allowed[owner]))
+    taken = np.argsort(-worth * scores[owner], kind="stable")[:size]
+    taken = taken[worth[taken] > 0]
+    pages = np.bincount(owner[taken], minlength=len(allowed))
+    return pages, np.bincount(owner[taken], worth[taken], len(allowed)).astype(float)
+
+
+def counts_worth_fetching(
+    graph: ObservedGraph, ask: Ask, ahead: Forecast, picked: Indices, bar: float
+) -> Indices:
+    """Nodes whose counts should gain more than the page that their request displaces, which gains `bar`.
+
+    A count pays when it shows that a list passed over would fill a page, and so beat the bar.
+    """
+    nodes, gain, size = ahead.lists % graph.size, ahead.gain, round_size(graph, ask)
+    if ask.unit == "probes":  # counts are then free, and only courtesy limits them
+        worth, bar = gain, 0
+    else:
+        if_full = np.maximum(ahead.new_share * ahead.correction * ahead.length, gain)
+        worth = gain / if_full * np.maximum(if_full - bar, 0) - np.maximum(gain - bar, 0)
+        worth *= _USE_OF_A_COUNT * (graph.pages.take(ahead.lists) == 0) * (ask.remaining > 3 * size)
+    wanted = (
+        (graph.counts.take(ahead.lists) == UNKNOWN) & ~graph.counts_asked[nodes] & ~np.isin(nodes, picked)
+    )
+    nodes, member = np.unique(nodes[wanted], return_inverse=True)
+    totals = np.bincount(member, worth[wanted])
+    requests = min(len(nodes) // ask.counts_batch, math.ceil(size / 2))
+    groups = np.argsort(-totals, kind="stable")[: requests * ask.counts_batch].reshape(-1, ask.counts_batch)
+    return np.asarray(nodes[groups[totals[groups].sum(axis=1) > bar].ravel()])
+
+
+def _claimed_pages(history: History, ahead: Forecast) -> Floats:
+    unread = history.graph.counts.take(ahead.lists) - history.entries.take(ahead.lists)
+    return np.asarray(unread / ahead.length)

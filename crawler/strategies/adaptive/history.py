@@ -1,0 +1,53 @@
+"""What the pages read so far say about each list."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.graph import COMPLETE, ObservedGraph
+
+Floats = NDArray[np.floating[Any]]
+Indices = NDArray[np.integer[Any]]
+
+WHOLE_LIST = 1e5
+"""The length of a step that reads a list to its end. No count weighs more than this."""
+
+_RECENT_PAGES = 200
+
+
+class History:
+    """A list is numbered `direction * graph.size + node`, so `take` indexes arrays of shape (2, size)."""
+
+    def __init__(self, graph: ObservedGraph, page_size: int | None) -> None:
+        log = graph.log
+        self.graph = graph
+        self.read = log.direction.astype(np.intp) * graph.size + log.node
+        """The list of each page in the log."""
+        self.entries = self._totals(log.entries)
+        self.new_nodes = self._totals(log.new_nodes)
+        order = np.arange(len(self.read), dtype=np.int32)
+        self._last_page = np.full(2 * graph.size, -1, np.int32)
+        np.maximum.at(self._last_page, self.read, order)
+        self.ended = (graph.state.take(self.read) == COMPLETE) & (self._last_page[self.read] == order)
+        """Whether each page in the log ended its list."""
+        full = log.entries[~self.ended & (log.entries > 0)][-_RECENT_PAGES:]
+        self.usual_page = float(full.mean() if len(full) else page_size or WHOLE_LIST)
+
+    def page_length(self, lists: Indices) -> Floats:
+        """Servers differ, so a list that was begun is judged by its own pages."""
+        pages = self.graph.pages.take(lists)
+        own = np.maximum(self.entries.take(lists) / np.maximum(pages, 1), 1)
+        return np.where(pages > 0, own, self.usual_page)
+
+    def last_yield(self, lists: Indices) -> Floats:
+        """The new nodes on each list's last page; 0 if it has had none."""
+        last = self._last_page[lists]
+        found = np.zeros(len(lists))
+        found[last >= 0] = self.graph.log.new_nodes[last[last >= 0]]
+        return found
+
+    def _totals(self, values: Indices) -> Floats:
+        totals = np.zeros((2, self.graph.size), np.float32)
+        np.add.at(totals.ravel(), self.read, values.astype(np.float32))
+        return totals

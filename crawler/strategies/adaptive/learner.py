@@ -1,0 +1,117 @@
+"""Corrects the prior from this crawl's own pages: a Bayesian regression of actual on expected yield."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.graph import CLOSED, OPEN
+from crawler.strategies.adaptive.history import Floats, History, Indices
+from crawler.strategies.contract import Memory
+
+_FACTS = 6
+_TRUST = 1
+"""The number of `clues` that come before the prior's hidden layer, and the place of one of them."""
+
+_FACT_PRECISION, _HIDDEN_PRECISION = 5.0, 80.0
+_SHAPE_GUESSED, _SHAPE_COUNTED = 1.0, 5.0
+"""Yields are negative binomial. A small shape is a wide spread, so one such page teaches less."""
+_HALF_LIFE = 350
+"""Picks. The graph changes as it is uncovered."""
+_LARGEST_SURPRISE = 8
+_LARGEST_LOG_CORRECTION = 4
+_NEWTON_STEPS = 3
+_EXPLORATION = 0.7
+_WATCHED_A_ROUND, _WATCHED = 400, 1200
+
+
+def clues(history: History, lists: Indices, trust: Floats, hidden: Floats) -> Floats:
+    """What the correction is linear in. The prior never met hidden lists or look-ups, so they are here."""
+    graph = history.graph
+    directions, nodes = np.divmod(lists, graph.size)
+    facts = (
+        np.ones(len(lists)),
+        trust,
+        graph.pages.take(lists) > 0,
+        (2 * directions - 1) * (len(graph.directions) - 1),
+        graph.state[1 - directions, nodes] == CLOSED,
+        graph.setup_cost[nodes] > 0,
+    )
+    return np.concatenate([np.array(facts, np.float32).T, hidden], axis=1)
+
+
+class Learner:
+    """Keeps a Gaussian belief about the weights, and the clues of picks whose pages have yet to arrive."""
+
+    def __init__(self, memory: Memory, hidden_units: int) -> None:
+        self._prior = np.diag([_FACT_PRECISION] * _FACTS + [_HIDDEN_PRECISION] * hidden_units)
+        width = len(self._prior)
+        self._weights = memory.get("weights", np.zeros(width))
+        self._evidence = memory.get("evidence", np.zeros((width, width)))
+        self._picks = memory.get("picks", np.zeros((0, 4), np.int32))
+        """Direction, node, and the list's pages and new nodes when it was picked."""
+        self._forecasts = memory.get("forecasts", np.zeros((0, width + 1), np.float32))
+        """The prior's expected yield, then the clues."""
+
+    def memory(self) -> Memory:
+        return {
+            "weights": self._weights,
+            "evidence": self._evidence,
+            "picks": self._picks,
+            "forecasts": self._forecasts,
+        }
+
+    def learn(self, history: History, *, whole: bool) -> None:
+        """Takes in the picks that have been answered. A refusal is a yield of nothing."""
+        graph = history.graph
+        self._keep(self._picks[:, 1] < graph.size)
+        directions, nodes, pages_before, found_before = self._picks.T
+        pages = graph.pages[directions, nodes] - pages_before
+        found = np.maximum(history.new_nodes[directions, nodes] - found_before, 0)
+        answered = graph.state[directions, nodes] != OPEN
+        if not whole:
+            answered |= pages > 0
+            found = found / np.maximum(pages, 1)
+        if answered.any():
+            forecasts = self._forecasts[answered].astype(float)
+            self._update(forecasts[:, 1:], forecasts[:, 0], found[answered])
+        self._keep(~answered & ~graph.readable[directions, nodes])  # on offer again: the pick was dropped
+
+    def correction(self, clues: Floats) -> Floats:
+        return _factor(clues, self._weights)
+
+    def exploration(self, clues: Floats, rng: np.random.Generator) -> Floats:
+        """Thompson sampling: a factor from one draw of the belief, widest for kinds of list seldom tried."""
+        root = np.linalg.cholesky(self._evidence + self._prior)
+        return _factor(clues, _EXPLORATION * np.linalg.solve(root.T, rng.normal(size=len(root))))
+
+    def watch(self, history: History, lists: Indices, clues: Floats, expected: Floats) -> None:
+        """Notes this round's picks, or an even sample of many."""
+        graph = history.graph
+        some = slice(None, None, 1 + len(lists) // _WATCHED_A_ROUND)
+        lists = lists[some]
+        picks = (*np.divmod(lists, graph.size), graph.pages.take(lists), history.new_nodes.take(lists))
+        forecasts = np.column_stack([expected[some], clues[some]]).astype(np.float32)
+        self._picks = np.concatenate([self._picks, np.array(picks, np.int32).T])[-_WATCHED:]
+        self._forecasts = np.concatenate([self._forecasts, forecasts])[-_WATCHED:]
+
+    def _keep(self, kept: NDArray[np.bool_]) -> None:
+        self._picks, self._forecasts = self._picks[kept], self._forecasts[kept]
+
+    def _update(self, clues: Floats, expected: Floats, actual: Floats) -> None:
+        """Moves to the mode of the old belief, faded toward the prior, times the new pages' likelihood."""
+        kept = 0.5 ** (len(actual) / _HALF_LIFE)
+        anchor = kept * (self._evidence + self._prior) @ self._weights
+        precision = kept * self._evidence + self._prior
+        shape = np.where(clues[:, _TRUST] > 0.5, _SHAPE_COUNTED, _SHAPE_GUESSED)
+        for _ in range(_NEWTON_STEPS):
+            mean = expected * self.correction(clues)
+            seen = np.minimum(actual, _LARGEST_SURPRISE * (mean + 1))
+            damping = 1 / (1 + mean / shape)
+            slope = clues.T @ ((seen - mean) * damping) + anchor - precision @ self._weights
+            curvature = (clues.T * np.maximum(mean, (mean + seen) / 2) * damping) @ clues
+            self._weights = self._weights + np.linalg.solve(precision + curvature, slope)
+        self._evidence = kept * self._evidence + curvature
+
+
+def _factor(clues: Floats, weights: Floats) -> Floats:
+    exponent = clues @ weights.astype(clues.dtype)
+    return np.asarray(np.exp(exponent.clip(-_LARGEST_LOG_CORRECTION, _LARGEST_LOG_CORRECTION)))
