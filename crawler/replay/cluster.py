@@ -18,6 +18,8 @@ _log = logging.getLogger("outprobe")
 
 def play_on_cluster(arenas: Mapping[str, Arena], jobs: Sequence[Job], address: str) -> Outcomes:
     dask = _distributed()
+    for name in ("distributed", "distributed.client"):  # they log tracebacks of what is reported below
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with _connect(dask, address) as client:
         try:
             _check_workers(client)
@@ -35,8 +37,9 @@ def play_on_cluster(arenas: Mapping[str, Arena], jobs: Sequence[Job], address: s
                     raise outcome
                 yield futures[future], outcome
         except (OSError, CancelledError, dask.KilledWorker) as error:
+            cause = printable(str(error).partition("\n")[0].rstrip("."), 160)
             raise OutprobeError(
-                f"The cluster failed ({printable(error, 160)}). Run the command again: it resumes."
+                f"The cluster failed ({cause}). Run the command again: it resumes."
             ) from error
 
 

@@ -132,7 +132,7 @@ def test_a_cache_that_cannot_be_written_costs_one_warning(cache, caplog):
 
 def test_processes_give_the_same_rows_and_end_with_the_sweep():
     expected = rows()
-    interrupted(after=60, play=partial(play_locally, workers=2))
+    interrupted(after=36, play=partial(play_locally, workers=2))
     assert not multiprocessing.active_children()
     assert rows() == expected
 
