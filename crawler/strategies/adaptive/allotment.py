@@ -17,7 +17,7 @@ _FADING = 0.15
 """The last page that a list may have in a round is marked down by this much, as it is read blind."""
 _FREE_PAGES = 10
 _PAGES_SHARING_A_LOOK_UP = 4
-_USE_OF_A_COUNT = 0.5
+_USE_OF_A_COUNT = 0.3
 """The share of a count's ideal worth that it realises, since lengths are not all-or-nothing."""
 
 

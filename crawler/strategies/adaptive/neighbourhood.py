@@ -7,9 +7,10 @@ from crawler.graph import ObservedGraph
 from crawler.strategies.adaptive.history import WHOLE_LIST, Floats, History, Indices
 from crawler.strategies.chunks import chunks, owners
 
-_NEIGHBOURS = 32
-"""Enough for a mean, however large the hub."""
-_NEIGHBOURS_COMPARED = 128
+_NEIGHBOURS, _SIBLINGS, _COMPARED = 32, 1 << 16, 128
+"""The most entries taken from one row: for a mean, for the few siblings that were read, and for overlap."""
+_ENTRIES, _FEWEST = 1 << 20, 4
+"""Rows are thinned further until they come to this many entries in all, so time stays bounded."""
 _PAIRS = 6
 
 _OWN = ("read", "length", "share", "leaf", "degree", "covered")
@@ -26,25 +27,29 @@ class Neighbourhoods:
     def __init__(self, history: History, nodes: Indices) -> None:
         self._graph = graph = history.graph
         is_near = np.zeros(graph.size, bool)
-        for part in chunks(np.minimum(graph.degree[nodes], _NEIGHBOURS)):
-            is_near[rows(graph, nodes[part], _NEIGHBOURS)[0]] = True
+        self._most = _affordable(graph.degree[nodes], _NEIGHBOURS, _ENTRIES // 2)
+        for part in chunks(np.minimum(graph.degree[nodes], self._most)):
+            is_near[rows(graph, nodes[part], self._most)[0]] = True
         near = np.flatnonzero(is_near)
         self._row = np.cumsum(is_near, dtype=np.int32) - 1
         self._table = np.empty((len(near), len(_NAMES)), np.float32)
-        traits = _traits(history)
-        for part in chunks(2 * graph.degree[near] + 40):  # a row of the table weighs as much as 20 entries
-            self._table[part] = self._describe(near[part], traits)
+        traits, degree = _traits(history), graph.degree[near]
+        most = _affordable(degree, _SIBLINGS, 2 * _ENTRIES)
+        for part in chunks(4 * np.minimum(degree, most) + 40):  # a row of the table weighs ten entries
+            self._table[part] = self._describe(near[part], traits, most)
 
     def features(self, nodes: Indices) -> dict[str, Floats]:
-        members, offsets = rows(self._graph, nodes, _NEIGHBOURS)
+        members, offsets = rows(self._graph, nodes, self._most)
         means = _sums(self._row.take(members), offsets, self._table).T
         means /= np.maximum(np.diff(offsets), 1).astype(np.float32)
         return dict(zip(_NAMES, means, strict=True))
 
-    def _describe(self, near: Indices, traits: Floats) -> Floats:
+    def _describe(self, near: Indices, traits: Floats, most: int) -> Floats:
         graph = self._graph
         degree = np.maximum(graph.degree[near], 1).astype(np.float32)
-        read, length, share, *others = _sums(*rows(graph, near), traits).T
+        read, length, share, *others = _sums(*rows(graph, near, most), traits).T * np.maximum(
+            degree / most, 1
+        )
         count = np.maximum(graph.counts[0, near], graph.counts[1, near])
         columns = (
             *traits.take(near, axis=0).T,
@@ -60,14 +65,14 @@ class Neighbourhoods:
         return np.array(columns).T
 
 
-def rows(graph: ObservedGraph, nodes: Indices, most: int | None = None) -> tuple[Indices, Indices]:
-    """The nodes' neighbours end to end, and where each node's begin. `most` thins them evenly."""
+def rows(graph: ObservedGraph, nodes: Indices, most: int) -> tuple[Indices, Indices]:
+    """The nodes' neighbours end to end, thinned evenly to `most` each, and where each node's begin."""
     degree = graph.degree[nodes]
-    taken = degree if most is None else np.minimum(degree, most)
+    taken = np.minimum(degree, most)
     offsets = np.zeros(len(nodes) + 1, np.int32)
     np.cumsum(taken, out=offsets[1:])
     places, starts = np.arange(offsets[-1], dtype=np.intp), graph.pattern.indptr[nodes]
-    if most is None:
+    if degree.max(initial=0) <= most:
         places += np.repeat(starts - offsets[:-1], taken)
     else:
         stride = np.repeat(degree / np.maximum(taken, 1), taken)
@@ -101,17 +106,24 @@ def overlap(graph: ObservedGraph, ranked: Indices) -> Floats:
 
     A shared hub says little of two nodes' lists, and a shared neighbour with few others says much.
     """
-    taken = np.minimum(graph.degree[ranked], _NEIGHBOURS_COMPARED)
+    most = _affordable(graph.degree[ranked], _COMPARED, _ENTRIES // 2)
+    taken = np.minimum(graph.degree[ranked], most)
     met = np.zeros(graph.size, np.int32)
     totals = np.zeros(len(ranked))
     for part in chunks(4 * taken + 1):
-        members, offsets = rows(graph, ranked[part], _NEIGHBOURS_COMPARED)
+        members, offsets = rows(graph, ranked[part], most)
         shared, owner = np.divmod(np.sort(members.astype(np.int64) << 32 | owners(offsets)), 1 << 32)
         earlier = met[shared] + np.arange(len(shared)) - np.searchsorted(shared, shared)
         weights = np.minimum(1, 3 * earlier / (graph.degree[shared] + 2))
         totals[part] = np.bincount(owner, weights, len(offsets) - 1)
         np.add.at(met, shared, np.int32(1))
     return np.asarray(totals / (taken + 1))
+
+
+def _affordable(degree: Indices, most: int, entries: int) -> int:
+    while most > _FEWEST and np.minimum(degree, most).sum() > entries:
+        most //= 2
+    return most
 
 
 def _traits(history: History) -> Floats:

@@ -15,7 +15,6 @@ from crawler.strategies.adaptive.shortlist import nominations, shortlist
 from crawler.strategies.contract import Ask, Batch
 
 _OVERLAP_PENALTY = 0.5
-_CONTENDERS_A_PICK = 3
 _MOST_RUNNERS_UP = 10_000
 
 
@@ -99,7 +98,7 @@ def _spread(
     graph: ObservedGraph, nodes: Indices, scores: Floats, size: int
 ) -> tuple[Indices, Floats, Floats]:
     """The best `size` after a discount for overlap with better ones: their places, scores and discounts."""
-    ranked = _highest(scores, _CONTENDERS_A_PICK * size)
+    ranked = _highest(scores, size + min(2 * size, nominations(size)))
     discount = np.exp(-_OVERLAP_PENALTY * overlap(graph, nodes[ranked]))
     scores = scores[ranked] * discount
     best = _highest(scores, size)
