@@ -7,7 +7,7 @@ import numpy as np
 from crawler.strategies.adaptive.history import WHOLE_LIST, Floats, History, Indices
 from crawler.strategies.adaptive.neighbourhood import rows
 
-_FEWEST, _PLENTY = 200, 2000
+_FEWEST, _PLENTY = 500, 2000
 _RULES = 6
 _NEIGHBOURS_TOUCHED = 200
 
