@@ -1,6 +1,7 @@
 """The `outprobe` command. Each command imports what is heavy only when it runs, so that --help is quick."""
 
 import functools
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -88,4 +89,8 @@ for _command in _COMMANDS:
 
 
 def main() -> None:
+    # Our matrices are small, so more threads only spin on the cores that the crawl needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A page of JSON makes thousands of short-lived objects and no cycles, so collect less often.
+    gc.set_threshold(50_000, 20, 20)
     app(prog_name="outprobe")

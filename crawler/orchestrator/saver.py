@@ -25,7 +25,7 @@ class Saver:
         self._due, self._interval = math.inf, _COMMIT_SECONDS
         self._waiters: list[asyncio.Future[None]] = []
         self._closing = False
-        self._reserve = False
+        self._reserve = self._running_low = False
         self.task = asyncio.create_task(self._run())
 
     def touch(self) -> None:
@@ -34,23 +34,29 @@ class Saver:
             self._due = self._clock.now() + self._interval
             self._alarm.ring()
 
-    def save_soon(self) -> None:
-        if self._due:
-            self._due = 0.0
-            self._alarm.ring()
-
     async def save(self) -> None:
         """Returns when all changes so far are committed."""
+        self._due = 0.0
+        await self._next_write()
+
+    def extend_reserve_soon(self) -> None:
+        if not self._reserve:
+            self._reserve, self._due = True, 0.0
+        self._running_low = True
+        self.touch()
+        self._alarm.ring()
+
+    async def extend_reserve(self) -> None:
+        self.extend_reserve_soon()
+        await self._next_write()
+
+    async def _next_write(self) -> None:
         waiter = asyncio.get_running_loop().create_future()
         self._waiters.append(waiter)
-        self.save_soon()
+        self._alarm.ring()
         await asyncio.wait([waiter, self.task], return_when=asyncio.FIRST_COMPLETED)
         if not waiter.done():
             self.task.result()
-
-    async def save_with_reserve(self) -> None:
-        self._reserve = True
-        await self.save()
 
     def rest(self) -> None:
         """Nothing will be spent for a while, so the next commit gives back the reserve."""
@@ -66,22 +72,24 @@ class Saver:
 
     async def _run(self) -> None:
         while True:
-            if self._due <= self._clock.now():
-                await self._commit()
-            elif self._closing:
+            is_due = self._due <= self._clock.now()
+            if self._closing and not is_due:
                 return
+            if is_due or self._running_low:
+                waiters, self._waiters, self._running_low = self._waiters, [], False
+                await (self._commit() if is_due else self._writer.reserve(self._spending.extend_reserve()))
+                self._spending.committed()
+                for waiter in waiters:
+                    waiter.set_result(None)
             else:
                 await self._alarm.wait(self._due)
 
     async def _commit(self) -> None:
-        waiters, self._waiters, self._due = self._waiters, [], math.inf
+        self._due = math.inf
         changes = self._state.take_changes()
         began = changes.crawl["updated_at"] = self._clock.now()
         self._spending.write_to(changes, reserve=self._reserve)
         await self._writer.commit(changes)
-        self._spending.committed()
         if self._spending.save is None:
             # A dataset is free to read again, and a large file takes few large commits much faster.
             self._interval = min(_COMMIT_SECONDS + 4 * (self._clock.now() - began), _LONGEST_DATASET_SECONDS)
-        for waiter in waiters:
-            waiter.set_result(None)

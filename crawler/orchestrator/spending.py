@@ -35,8 +35,9 @@ class Spending:
         self.budget, self._hosts, self._clock = budget, hosts, clock
         self.allowance: Allowance | None = None
         self.save: Callable[[], Awaitable[None]] | None = None
-        """Commits now. None where no server is spent on, so that nothing need be reserved."""
-        self.save_soon: Callable[[], None] = lambda: None
+        """Saves a reserve now. None where no server is spent on, so that nothing need be reserved."""
+        self.running_low: Callable[[], None] = lambda: None
+        """Asks for `extend_reserve` to be saved, without waiting for it."""
         self._ledger: dict[int, list[int]] = {}
         self._last_interval = 0
         self._covered = 0
@@ -74,18 +75,23 @@ class Spending:
 
     def write_to(self, changes: Changes, *, reserve: bool) -> None:
         """Call `committed` once `changes` are saved. Without `reserve`, spending needs a new commit."""
-        spent = self.budget.spent
-        if reserve and self.save:
-            recent = 0 if self._spent_at_commit is None else spent - self._spent_at_commit
-            scale = self.allowance.rate.amount if self.allowance else self.budget.limit or 0
-            self._block = max(_SMALLEST_BLOCK, min(4 * recent, scale // _BUDGET_A_BLOCK, _LARGEST_BLOCK))
-            # Never lower than before: requests go on under the old cover while this commit is written.
-            self._promised = max(self._covered, spent + min(self._block, self.remaining))
-        else:
-            self._promised = self._covered = spent
-        self._spent_at_commit = spent
-        changes.crawl |= {"reserved": self._promised - spent, "reserved_unit": self.budget.unit}
+        recent = 0 if self._spent_at_commit is None else self.budget.spent - self._spent_at_commit
+        self._spent_at_commit = self.budget.spent
+        scale = self.allowance.rate.amount if self.allowance else self.budget.limit or 0
+        self._block = max(_SMALLEST_BLOCK, min(4 * recent, scale // _BUDGET_A_BLOCK, _LARGEST_BLOCK))
+        if not reserve:
+            self._promised = self._covered = self.budget.spent
+        changes.crawl |= {
+            "reserved": self.extend_reserve() if reserve else 0,
+            "reserved_unit": self.budget.unit,
+        }
         changes.ledger, self._ledger = self._ledger, {}
+
+    def extend_reserve(self) -> int:
+        """The reserve to save over the last saved total: what was spent since, and a block ahead."""
+        # Never lower than before: requests go on under the old cover while this one is written.
+        self._promised = max(self._covered, self.budget.spent + min(self._block, self.remaining))
+        return self._promised - (self._spent_at_commit or 0)
 
     def committed(self) -> None:
         self._covered = self._promised
@@ -98,7 +104,7 @@ class Spending:
                 return
             if self.budget.spent < self._covered:
                 if self._promised - self.budget.spent <= self._block // 2 < self.remaining - 1:
-                    self.save_soon()
+                    self.running_low()
                 return
             await self.save()
 

@@ -177,11 +177,11 @@ class _Crawl:
             "stop_reason": None,
         }
         if self._adapter.traits.live:
-            spending.save, spending.save_soon = self._save_reserve, self._saver.save_soon
+            spending.save, spending.running_low = self._save_reserve, self._saver.extend_reserve_soon
 
     async def _save_reserve(self) -> None:
         self._saved_early = True
-        await self._saver.save_with_reserve()
+        await self._saver.extend_reserve()
 
     def _begin(self) -> None:
         """Adopts the settings and the sample. That waits until a seed is known to be good, so that a

@@ -53,6 +53,12 @@ class Writer:
                     raise
             self.edges = edges
 
+    async def reserve(self, amount: int) -> None:
+        """Much cheaper than a commit of everything, and a fast crawl needs it often."""
+        async with self._turn:
+            with translating_errors(self._path):
+                await self._db.execute("UPDATE crawl SET reserved = ?", [amount])
+
     async def pending_seeds(self) -> list[str]:
         async with self._turn:
             with translating_errors(self._path):
