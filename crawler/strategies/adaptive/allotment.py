@@ -10,7 +10,7 @@ from crawler.strategies.adaptive.history import Floats, History, Indices
 from crawler.strategies.contract import Ask
 
 _SHARE_OF_SPENT, _SHARE_OF_BUDGET = 0.04, 0.01
-_SMALL_GRAPH, _MOST_COARSE = 100_000, 4
+_SMALL_GRAPH, _MOST_COARSE = 40_000, 4
 _AMPLE = 100
 """With this much budget for each node seen, all will be read and the order matters little."""
 _FADING = 0.15
