@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 from adapters.clock import Clock, SystemClock
 from adapters.context import Context
 from crawler.session.blocking import run_blocking
-from crawler.session.crawling import Run, run_crawl
+from crawler.session.crawling import run_crawl
 from crawler.session.inputs import InMemory
+from crawler.session.run import Run
 from crawler.store.file import open_readonly
 from crawler.store.header import read_header
 from crawler.store.status import read_status

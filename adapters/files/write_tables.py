@@ -95,7 +95,7 @@ def _parquet(
         import pyarrow as pa
         import pyarrow.parquet as pq
     except ImportError:
-        raise BadInput("Parquet needs pyarrow. Install it with: pip install 'outprobe[parquet]'") from None
+        raise BadInput("Parquet needs pyarrow. In outprobe's folder, run: pip install '.[parquet]'") from None
     types = {str: pa.string(), int: pa.int64(), bool: pa.bool_()}
     fields = [(name, types[kind]) for name, kind in columns.items()]
     schema = pa.schema(fields, metadata={"directed": _json(network.directed)})

@@ -45,6 +45,7 @@ def write_graph(folder: Path, edges: int) -> Path:
 
 
 def crawl(folder: Path, edges: int, *flags: str) -> Measured:
+    """A later --budget among `flags` wins."""
     graph = write_graph(folder, edges)
     with graph.open() as lines:
         seeds = [f"--seed={next(lines).split()[0]}" for _ in range(5)]
@@ -79,26 +80,38 @@ def _describe(run: Measured) -> str:
     return f"{run.json['edges']:>10,} edges in {times}, {_rate(run):7,.0f} a second"
 
 
-def compare(folder: Path, edges: int, repeats: int) -> None:
+def _less_start_up(whole: Measured, start_up: Measured) -> Measured:
+    return whole._replace(
+        seconds=whole.seconds - start_up.seconds, cpu_seconds=whole.cpu_seconds - start_up.cpu_seconds
+    )
+
+
+def _crawls(folder: Path, edges: int, repeats: int, flag: str) -> dict[str, Measured]:
+    """Start-up is a crawl with no budget: the imports, and reading the dataset."""
     runs = medians(
         repeats,
-        executemany=lambda: bare_inserts(folder, edges),
-        undirected=lambda: crawl(folder, edges),
-        directed=lambda: crawl(folder, edges, "--directed"),
+        start_up=lambda: crawl(folder, edges, flag, "--budget=0"),
+        whole=lambda: crawl(folder, edges, flag),
     )
-    print(f"Edges stored from a graph of {edges:,}; crawls are whole processes")
-    for name, run in runs.items():
-        print(f"  {name:<12}{_describe(run)} ({_rate(run) / _rate(runs['executemany']):.2f}x)")
+    return {"whole process": runs["whole"], "less start-up": _less_start_up(runs["whole"], runs["start_up"])}
+
+
+def compare(folder: Path, edges: int, repeats: int) -> None:
+    bare = medians(repeats, bare=lambda: bare_inserts(folder, edges))["bare"]
+    print(f"Edges stored from a graph of {edges:,}")
+    print(f"  {'executemany':<28}{_describe(bare)}")
+    for flag in ("--directed", "--undirected"):
+        for span, run in _crawls(folder, edges, repeats, flag).items():
+            print(f"  {flag:<13}{span:<15}{_describe(run)} ({_rate(run) / _rate(bare):.2f}x)")
 
 
 def scale(folder: Path, edges: int, repeats: int) -> None:
     print(f"A graph of {10 * edges:,} edges against one of {edges:,}, with ten times the budget")
-    for flags in (["--directed"], []):
-        small = medians(repeats, small=lambda flags=flags: crawl(folder, edges, *flags))["small"]
-        large = crawl(folder, 10 * edges, *flags)
-        name, slowdown = "directed" if flags else "undirected", _rate(small) / _rate(large)
-        peak = f"peak {large.peak_bytes / MIB:,.0f} MiB"
-        print(f"  {name:<12}{_describe(large)}: {slowdown:.2f}x the time an edge, {peak}")
+    for flag in ("--directed", "--undirected"):
+        small = _crawls(folder, edges, repeats, flag)
+        for span, large in _crawls(folder, 10 * edges, 1, flag).items():
+            slowdown, peak = _rate(small[span]) / _rate(large), f"peak {large.peak_bytes / MIB:,.0f} MiB"
+            print(f"  {flag:<13}{span:<15}{_describe(large)}: {slowdown:.2f}x the time an edge, {peak}")
     _reopen(folder / f"{10 * edges}.db")
 
 

@@ -125,7 +125,8 @@ def run(database: Path, settings: dict[str, Any], *, daemon: bool = False) -> No
     from crawler.cli.progress import showing_progress
     from crawler.daemon import page_if_asked
     from crawler.session.blocking import run_blocking
-    from crawler.session.crawling import Run, run_crawl
+    from crawler.session.crawling import run_crawl
+    from crawler.session.run import Run
 
     json_log = settings.pop("log_format", "text") == "json"
     live_display = sys.stderr.isatty() and not (daemon or json_log)

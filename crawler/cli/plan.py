@@ -57,6 +57,7 @@ def plan(
     as_json: options.Json = False,
 ) -> None:
     """Rank what to probe next, with no request."""
+    from crawler.plan import plan_crawl
     from crawler.store import is_database
 
     if not 1 <= budget <= _LARGEST:
@@ -75,7 +76,7 @@ def plan(
             "A crawl's database has its own settings. Give only --budget, --strategy and the output."
         )
     else:
-        result = _of_crawl(source, budget, strategy)
+        result = plan_crawl(source, budget, strategy)
     _show(result, out, as_csv=as_csv, as_json=as_json)
 
 
@@ -111,14 +112,6 @@ def _of_sample(
         graph, explored, budget, strategy=strategy, known=settings.sampling(),
         ratio=ratio, clustering=clustering, random_seed=settings.random_seed,
     )  # fmt: skip
-
-
-def _of_crawl(path: Path, budget: int, strategy: str | None) -> "Plan":
-    from crawler.plan import Plan, columns
-    from crawler.preview import preview
-
-    found = preview(path, budget, strategy)
-    return Plan(found.strategy, len(found.graph.candidates), columns(found.batch, found.keys))
 
 
 def _show(result: "Plan", out: Path | None, *, as_csv: bool, as_json: bool) -> None:

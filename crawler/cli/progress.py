@@ -8,9 +8,9 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeRemainingColumn
 
 from crawler.cli.output import log
-from crawler.session import crawling
+from crawler.session import run
 
-Figures = Callable[[], crawling.Progress]
+Figures = Callable[[], run.Progress]
 
 
 class _Display(Progress):

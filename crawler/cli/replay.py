@@ -149,7 +149,9 @@ def _report_writer(path: Path) -> Callable[[Sequence["Row"], "Rules"], None]:
     try:
         from crawler.replay.report import write_report
     except ImportError as error:
-        raise BadInput("--report needs matplotlib. Install it with: pip install 'outprobe[plot]'") from error
+        raise BadInput(
+            "--report needs matplotlib. In outprobe's folder, run: pip install '.[plot]'"
+        ) from error
     return partial(write_report, path)
 
 

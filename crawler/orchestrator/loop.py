@@ -27,7 +27,7 @@ log = logging.getLogger("outprobe")
 _GRACE_SECONDS = 3.0
 _STEPS_A_TURN = 32
 """A dataset's steps never wait, so they must give the loop a turn now and then."""
-_MOST_UNSAVED_ENTRIES = 3_000_000
+_MOST_UNSAVED_ENTRIES = 2_000_000
 
 
 class StopReason(StrEnum):

@@ -47,7 +47,9 @@ def _distributed() -> Any:
     try:
         import distributed
     except ImportError as error:
-        raise BadInput("--scheduler needs Dask. Install it with: pip install 'outprobe[cluster]'") from error
+        raise BadInput(
+            "--scheduler needs Dask. In outprobe's folder, run: pip install '.[cluster]'"
+        ) from error
     return distributed
 
 

@@ -1,62 +1,29 @@
-"""A crawl from start to stop, for `crawl` and for the daemon."""
+"""Opens all that a crawl needs, for `crawl` and for the daemon."""
 
 import asyncio
-import json
-import math
 import random
-from collections.abc import Callable, Mapping
-from contextlib import AbstractAsyncContextManager, AsyncExitStack
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from contextlib import AsyncExitStack
+from dataclasses import replace
+from functools import partial
 
 from adapters.context import Context
 from adapters.contract import Adapter
 from adapters.errors import BadInput
 from crawler.budget import Budget
-from crawler.orchestrator import Orchestrator, StopReason
-from crawler.orchestrator.allowance import Allowance
-from crawler.orchestrator.saver import Saver
-from crawler.orchestrator.seeds import Outcome, Seeder
 from crawler.orchestrator.spending import Spending
-from crawler.orchestrator.waiting import Alarm, off_loop
-from crawler.session import inputs, seeding
+from crawler.orchestrator.waiting import off_loop
+from crawler.session import inputs
 from crawler.session.database import held, open_state
-from crawler.session.planning import make_planner
+from crawler.session.lifecycle import Lifecycle
+from crawler.session.run import Run
 from crawler.settings import Settings, load_settings
 from crawler.state import CrawlState
 from crawler.state.hosts import Hosts
-from crawler.state.sample import Sample, add_sample, identify_imported
 from crawler.store import file
 from crawler.store.header import Header
-from crawler.store.writer import Writer, open_writer
+from crawler.store.writer import open_writer
 from crawler.strategies.registry import load_strategy
-
-_SEED_SECONDS = 10.0
-
-
-class Progress(NamedTuple):
-    spent: int
-    budget: int | None
-    unit: str
-    nodes: int
-    recent_yield: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Run:
-    database: Path
-    given: Mapping[str, Any]
-    """Settings from flags or arguments."""
-    config: Path | None = None
-    memory: inputs.InMemory = field(default_factory=inputs.InMemory)
-    context: Context = field(default_factory=Context)
-    """Holds the clock, and any stand-ins for the network."""
-    daemon: bool = False
-    on_start: Callable[[Callable[[], Progress]], None] | None = None
-    """Is given a function that any thread may call for the latest figures."""
-    alongside: Callable[[Settings], AbstractAsyncContextManager[object]] | None = None
-    """Something to keep open while the crawl runs, such as the daemon's page."""
 
 
 def _settings(run: Run, header: Header) -> Settings:
@@ -72,6 +39,22 @@ def _settings(run: Run, header: Header) -> Settings:
             f"Say how much to spend with --budget N{' or --budget-per N/1d' if run.daemon else ''}."
         )
     return settings
+
+
+async def _open_source(
+    run: Run, settings: Settings, header: Header, context: Context, load: Callable[..., CrawlState]
+) -> tuple[Adapter, CrawlState | None]:
+    """A large dataset takes as long to read as its crawl does to load, so a resume does both at once."""
+    opening = off_loop(lambda: inputs.open_adapter(settings, context, run.memory.source))
+    if header.source is None or settings.source_name != "dataset":
+        return await opening, None
+    loading = off_loop(partial(load, directed=bool(header.directed)))
+    adapter, state = await asyncio.gather(opening, loading, return_exceptions=True)
+    if isinstance(adapter, BaseException):
+        raise adapter
+    if isinstance(state, BaseException):
+        raise state
+    return adapter, state
 
 
 async def run_crawl(run: Run) -> None:
@@ -91,7 +74,8 @@ async def run_crawl(run: Run) -> None:
             rng=random.Random(settings.random_seed),
             crashed_at=clock.now() if header.activity else None,
         )
-        adapter = await off_loop(lambda: inputs.open_adapter(settings, context, run.memory.source))
+        load = partial(open_state, run.database, settings, hosts, budget)
+        adapter, state = await _open_source(run, settings, header, context, load)
         stack.push_async_callback(adapter.aclose)
         inputs.check_same_source(run.database, header, settings, adapter)
         directed, own_flags = adapter.traits.directed, settings.source_name != "dataset"
@@ -107,135 +91,6 @@ async def run_crawl(run: Run) -> None:
             file.create(run.database)
         if run.alongside:
             await stack.enter_async_context(run.alongside(settings))
-        state = await off_loop(lambda: open_state(run.database, settings, hosts, budget, directed=directed))
+        state = state or await off_loop(partial(load, directed=directed))
         writer = await stack.enter_async_context(open_writer(run.database))
-        await _Crawl(run, settings, header, state, adapter, spending, writer, sample).run(seeds)
-
-
-class _Crawl:
-    def __init__(
-        self, run: Run, settings: Settings, header: Header, state: CrawlState, adapter: Adapter,
-        spending: Spending, writer: Writer, sample: Sample | None,
-    ) -> None:  # fmt: skip
-        self._run, self._settings, self._header, self._state = run, settings, header, state
-        self._adapter, self._spending, self._writer, self._sample = adapter, spending, writer, sample
-        self._clock = run.context.clock
-        self._saver = Saver(state, writer, spending, self._clock)
-        self._seeder = Seeder(state, adapter, self._clock, self._begin, settings.concurrency)
-        self._begun = False
-        self._seed_added = Alarm(self._clock)
-        self._orchestrator: Orchestrator | None = None
-        self._saved_early = False
-
-    async def run(self, seeds: list[str]) -> None:
-        reason: str | None = StopReason.FAILED
-        self._open_accounts()
-        planting = asyncio.create_task(
-            seeding.plant(self._seeder, self._state, seeds, patient=self._run.daemon)
-        )
-        try:
-            await self._await_seeds(planting)
-            self._begin()
-            await self._saver.save()
-            reason = await self._orchestrate(planting)
-        except asyncio.CancelledError:
-            reason = StopReason.INTERRUPTED
-            raise
-        except BadInput:
-            reason = self._header.stop_reason
-            raise
-        finally:
-            planting.cancel()
-            await asyncio.wait([planting])
-            self._state.changes.crawl |= {"activity": None, "stop_reason": reason}
-            await self._saver.close(commit=self._begun or self._saved_early)
-
-    async def _await_seeds(self, planting: "asyncio.Task[Outcome]") -> None:
-        """Until all are tried; but once one is good, slow hosts do not hold up a live crawl for long."""
-        planting.add_done_callback(lambda _: self._seed_added.ring())
-        deadline = math.inf
-        while not planting.done() and self._clock.now() < deadline:
-            await self._seed_added.wait(deadline)
-            if self._adapter.traits.live:
-                deadline = min(deadline, self._clock.now() + _SEED_SECONDS)
-        if planting.done():
-            planting.result()
-
-    def _open_accounts(self) -> None:
-        header, spending, rate = self._header, self._spending, self._settings.budget_per
-        if rate:
-            with file.open_readonly(self._run.database) as connection:
-                recent = f"SELECT until, {spending.budget.unit} FROM ledger WHERE until > ? ORDER BY until"
-                spending.allowance = Allowance(
-                    rate, connection.execute(recent, [self._clock.now() - rate.seconds])
-                )
-        if header.reserved and header.reserved_unit:
-            spending.write_off(header.reserved, header.reserved_unit)
-        self._state.changes.crawl |= {
-            "written_off": header.written_off + header.reserved,
-            "activity": "starting",
-            "stop_reason": None,
-        }
-        if self._adapter.traits.live:
-            spending.save, spending.running_low = self._save_reserve, self._saver.extend_reserve_soon
-
-    async def _save_reserve(self) -> None:
-        self._saved_early = True
-        await self._saver.extend_reserve()
-
-    def _begin(self) -> None:
-        """Adopts the settings and the sample. That waits until a seed is known to be good, so that a
-        mistyped command changes nothing.
-        """
-        if not self._begun:
-            self._adopt_inputs()
-            self._begun = True
-        self._saver.touch()
-        self._seed_added.ring()
-        if self._orchestrator:
-            self._orchestrator.seed_added()
-
-    def _adopt_inputs(self) -> None:
-        state, settings, adapter, header = self._state, self._settings, self._adapter, self._header
-        if header.source is None and header.nodes:
-            identify_imported(state, adapter.identify)
-        if self._sample:
-            add_sample(state, self._sample, adapter.identify)
-            self._sample = None
-        state.changes.crawl |= {
-            "source": settings.source,
-            "fingerprint": adapter.fingerprint,
-            "page_size": adapter.traits.page_size,
-            "settings": settings.remembered(),
-        }
-        if header.directed != adapter.traits.directed:
-            state.changes.crawl["directed"] = adapter.traits.directed
-        earlier = json.loads(header.settings)
-        newly_allowed = {*settings.tokens, *(set(settings.own_hosts) - set(earlier.get("own_hosts", ())))}
-        if settings.allow_private and not earlier.get("allow_private"):
-            newly_allowed = {host.name for host in state.hosts.by_number}
-        state.reopen_hosts(newly_allowed)
-
-    async def _orchestrate(self, planting: "asyncio.Task[Outcome]") -> StopReason:
-        state, budget = self._state, self._state.budget
-        planner = make_planner(self._settings, state, self._adapter.traits)
-        orchestrator = self._orchestrator = Orchestrator(
-            state, self._adapter, planner, self._spending, self._saver, self._settings, self._clock,
-            patient=self._run.daemon,
-        )  # fmt: skip
-        if self._run.on_start:
-            self._run.on_start(
-                lambda: Progress(
-                    budget.spent, budget.limit, budget.unit, len(state.nodes), orchestrator.recent.per_request
-                )
-            )
-
-        return await orchestrator.run(self._tend_seeds(planting))
-
-    async def _tend_seeds(self, planting: "asyncio.Task[Outcome]") -> None:
-        outcome = await planting
-        if self._run.daemon:
-            await self._saver.save()
-            await seeding.watch(
-                self._seeder, self._state, self._writer, self._clock, outcome, self._saver.save
-            )
+        await Lifecycle(run, settings, header, state, adapter, spending, writer, sample).run(seeds)

@@ -6,6 +6,9 @@ from typing import Any
 
 import orjson
 
+HEALTH = ("requests", "refusals", "failures", "answered", "cool_until", "closed", "message")
+"""The fields of `Host` that are columns, in the table's order."""
+
 
 @dataclass(slots=True, eq=False)
 class Host:
@@ -23,8 +26,7 @@ class Host:
     notes: dict[str, Any] = field(default_factory=dict)
 
     def row(self) -> tuple[Any, ...]:
-        health = (self.requests, self.refusals, self.failures, self.answered, self.cool_until, self.closed)
-        return (self.name, *health, self.message, orjson.dumps(self.notes).decode())
+        return (self.name, *(getattr(self, name) for name in HEALTH), orjson.dumps(self.notes).decode())
 
 
 class Hosts:

@@ -13,7 +13,7 @@ from crawler.graph import CLOSED, COMPLETE, WorkingGraph
 from crawler.graph.working import view
 from crawler.planner import Pick
 from crawler.state.crawl import CrawlState
-from crawler.state.hosts import Hosts
+from crawler.state.hosts import HEALTH, Hosts
 from crawler.state.rounds import Round, unpack
 from crawler.store.changes import DIRECTION_NAMES
 
@@ -24,18 +24,11 @@ _UNUSED = Account("")[:-1]
 
 
 def _load_hosts(connection: sqlite3.Connection, hosts: Hosts) -> None:
-    for name, *health, notes in connection.execute("SELECT * FROM hosts"):
+    for name, *health, notes in connection.execute(f"SELECT name, {', '.join(HEALTH)}, notes FROM hosts"):
         host = hosts[name]
-        (
-            host.requests,
-            host.refusals,
-            host.failures,
-            host.answered,
-            host.cool_until,
-            host.closed,
-            host.message,
-        ) = health
         host.notes = orjson.loads(notes)
+        for field, value in zip(HEALTH, health, strict=True):
+            setattr(host, field, value)
 
 
 def load_state(

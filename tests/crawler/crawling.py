@@ -13,7 +13,8 @@ from typer.testing import CliRunner
 
 from adapters.context import Context
 from crawler.cli import app
-from crawler.session.crawling import Run, run_crawl
+from crawler.session.crawling import run_crawl
+from crawler.session.run import Run
 
 LIVE = {"source": "mastodon", "contact": "tests@example.org", "allow_private": True}
 LIVE_FLAGS = ["--source", "mastodon", "--contact", "tests@example.org", "--allow-private"]

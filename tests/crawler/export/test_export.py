@@ -272,5 +272,5 @@ def test_a_refused_export_changes_no_file(db, tmp_path, out, nodes, message):
 
 def test_parquet_without_pyarrow_says_what_to_install(db, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(BadInput, match=r"outprobe\[parquet\]"):
+    with pytest.raises(BadInput, match=r"\.\[parquet\]"):
         export(db, tmp_path / "out.parquet")

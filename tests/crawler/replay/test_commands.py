@@ -193,7 +193,7 @@ def test_replay_writes_a_report():
 )
 def test_a_missing_extra_is_named(module, option, extra, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
-    assert f"outprobe[{extra}]" in run(f"replay whole.txt {option}", 2).stderr
+    assert f".[{extra}]" in run(f"replay whole.txt {option}", 2).stderr
 
 
 @pytest.mark.parametrize(

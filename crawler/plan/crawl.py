@@ -1,30 +1,21 @@
 """The round that a crawl would choose next."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from adapters.errors import BadInput
 from adapters.types import Traits
 from crawler.budget import Budget
-from crawler.graph import ObservedGraph
+from crawler.plan.table import Plan, columns
 from crawler.session.database import open_state
 from crawler.session.planning import make_planner
 from crawler.settings import load_settings
 from crawler.state.hosts import Hosts
 from crawler.store.file import open_readonly
 from crawler.store.header import read_header
-from crawler.strategies.contract import Batch
 
 
-@dataclass(frozen=True)
-class Preview:
-    strategy: str
-    graph: ObservedGraph
-    batch: Batch
-    keys: list[str]
-
-
-def preview(database: Path, budget: int, strategy: str | None = None) -> Preview:
+def plan_crawl(database: Path, budget: int, strategy: str | None = None) -> Plan:
     """One round of at most `budget` picks, chosen as the crawl would. Nothing is written or sent."""
     with open_readonly(database) as connection:
         header = read_header(connection)
@@ -37,4 +28,4 @@ def preview(database: Path, budget: int, strategy: str | None = None) -> Preview
         raise BadInput(f"{database} has no list left to read. Add seeds with `outprobe seed`.")
     planner = make_planner(settings, state, Traits(page_size=header.page_size))
     batch = planner.choose(graph, replace(state.budget, limit=state.budget.spent + budget))
-    return Preview(settings.strategy, graph, batch, state.nodes.keys)
+    return Plan(settings.strategy, len(graph.candidates), columns(batch, state.nodes.keys))

@@ -1,17 +1,13 @@
-"""What to probe next, worked out without a network: for a sample, or for a crawl's next round."""
+"""One batch for a sample, with no crawl."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
+from collections.abc import Collection
 
 from adapters.errors import BadInput
 from adapters.files import GraphFile
-from adapters.types import Direction
 from crawler.budget import Budget
-from crawler.graph import COMPLETE, FOLLOWERS, ObservedGraph, WorkingGraph
+from crawler.graph import COMPLETE, ObservedGraph, WorkingGraph
 from crawler.graph.working import view
+from crawler.plan.table import Plan, columns
 from crawler.planner import Planner
 from crawler.strategies.contract import Batch, KnownSample
 from crawler.strategies.estimation import Estimate, from_known_sample
@@ -19,16 +15,6 @@ from crawler.strategies.maxout import MaxOut
 from crawler.strategies.registry import load_strategy
 
 _ASSUMED_FRACTION = 0.1  # the paper's; the order hardly depends on it while it is small
-
-
-@dataclass(frozen=True)
-class Plan:
-    strategy: str
-    candidates: int
-    columns: dict[str, list[Any]]
-    """Each has an item for each pick, best first."""
-    estimates: dict[str, Any] = field(default_factory=dict)
-    """For `maxout` on a sample: the "ratio", the "clustering" and, in words, their "source"."""
 
 
 def plan_sample(
@@ -55,30 +41,6 @@ def plan_sample(
         planner = Planner(strategy=chooser, random_seed=random_seed, batch=budget, known_sample=known)
         batch = planner.choose(graph, Budget(budget, "probes"))
     return Plan(strategy, len(graph.candidates), columns(batch, sample.labels), estimates)
-
-
-def columns(batch: Batch, keys: Sequence[str]) -> dict[str, list[Any]]:
-    """`keys` names every node of the graph that the batch was chosen from."""
-    nodes = batch.nodes.tolist()
-    result: dict[str, list[Any]] = {
-        "rank": list(range(1, len(nodes) + 1)),
-        "node": [keys[node] for node in nodes],
-    }
-    if batch.directions is not None:
-        names = (Direction.FOLLOWERS if row == FOLLOWERS else Direction.FOLLOWING for row in batch.directions)
-        result["direction"] = [name.value for name in names]
-    if batch.pages is not None:
-        result["pages"] = batch.pages.tolist()
-    for name, values in batch.parts.items():
-        result.setdefault(name, [_plain(value) for value in values.tolist()])
-    return result
-
-
-def _plain(value: Any) -> Any:
-    """JSON has no NaN or infinity, and the last digits of an estimate are noise."""
-    if isinstance(value, float):
-        return round(value, 6) if np.isfinite(value) else None
-    return value
 
 
 def _observe(sample: GraphFile, explored: Collection[str]) -> ObservedGraph:

@@ -1,0 +1,45 @@
+"""A batch as columns for people to read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from adapters.types import Direction
+from crawler.graph import FOLLOWERS
+from crawler.strategies.contract import Batch
+
+
+@dataclass(frozen=True)
+class Plan:
+    strategy: str
+    candidates: int
+    columns: dict[str, list[Any]]
+    """Each has an item for each pick, best first."""
+    estimates: dict[str, Any] = field(default_factory=dict)
+    """For `maxout` on a sample: the "ratio", the "clustering" and, in words, their "source"."""
+
+
+def columns(batch: Batch, keys: Sequence[str]) -> dict[str, list[Any]]:
+    """`keys` names every node of the graph that the batch was chosen from."""
+    nodes = batch.nodes.tolist()
+    result: dict[str, list[Any]] = {
+        "rank": list(range(1, len(nodes) + 1)),
+        "node": [keys[node] for node in nodes],
+    }
+    if batch.directions is not None:
+        names = (Direction.FOLLOWERS if row == FOLLOWERS else Direction.FOLLOWING for row in batch.directions)
+        result["direction"] = [name.value for name in names]
+    if batch.pages is not None:
+        result["pages"] = batch.pages.tolist()
+    for name, values in batch.parts.items():
+        result.setdefault(name, [_plain(value) for value in values.tolist()])
+    return result
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN or infinity, and the last digits of an estimate are noise."""
+    if isinstance(value, float):
+        return round(value, 6) if np.isfinite(value) else None
+    return value

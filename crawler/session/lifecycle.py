@@ -1,0 +1,154 @@
+"""An opened crawl's stages: settle the accounts, plant the seeds, orchestrate, and record the stop."""
+
+import asyncio
+import json
+import math
+
+from adapters.contract import Adapter
+from adapters.errors import BadInput
+from crawler.orchestrator import Orchestrator, StopReason
+from crawler.orchestrator.allowance import Allowance
+from crawler.orchestrator.saver import Saver
+from crawler.orchestrator.seeds import Outcome, Seeder
+from crawler.orchestrator.spending import Spending
+from crawler.orchestrator.waiting import Alarm
+from crawler.session import seeding
+from crawler.session.planning import make_planner
+from crawler.session.run import Progress, Run
+from crawler.settings import Settings
+from crawler.state import CrawlState
+from crawler.state.sample import Sample, add_sample, identify_imported
+from crawler.store import file
+from crawler.store.header import Header
+from crawler.store.writer import Writer
+
+_SEED_SECONDS = 10.0
+
+
+class Lifecycle:
+    def __init__(
+        self, run: Run, settings: Settings, header: Header, state: CrawlState, adapter: Adapter,
+        spending: Spending, writer: Writer, sample: Sample | None,
+    ) -> None:  # fmt: skip
+        self._run, self._settings, self._header, self._state = run, settings, header, state
+        self._adapter, self._spending, self._writer, self._sample = adapter, spending, writer, sample
+        self._clock = run.context.clock
+        self._saver = Saver(state, writer, spending, self._clock)
+        self._seeder = Seeder(state, adapter, self._clock, self._begin, settings.concurrency)
+        self._begun = False
+        self._seed_added = Alarm(self._clock)
+        self._orchestrator: Orchestrator | None = None
+        self._saved_early = False
+
+    async def run(self, seeds: list[str]) -> None:
+        reason: str | None = StopReason.FAILED
+        self._open_accounts()
+        planting = asyncio.create_task(
+            seeding.plant(self._seeder, self._state, seeds, patient=self._run.daemon)
+        )
+        try:
+            await self._await_seeds(planting)
+            self._begin()
+            await self._saver.save()
+            reason = await self._orchestrate(planting)
+        except asyncio.CancelledError:
+            reason = StopReason.INTERRUPTED
+            raise
+        except BadInput:
+            reason = self._header.stop_reason
+            raise
+        finally:
+            planting.cancel()
+            await asyncio.wait([planting])
+            self._state.changes.crawl |= {"activity": None, "stop_reason": reason}
+            await self._saver.close(commit=self._begun or self._saved_early)
+
+    async def _await_seeds(self, planting: "asyncio.Task[Outcome]") -> None:
+        """Until all are tried; but once one is good, slow hosts do not hold up a live crawl for long."""
+        planting.add_done_callback(lambda _: self._seed_added.ring())
+        deadline = math.inf
+        while not planting.done() and self._clock.now() < deadline:
+            await self._seed_added.wait(deadline)
+            if self._adapter.traits.live:
+                deadline = min(deadline, self._clock.now() + _SEED_SECONDS)
+        if planting.done():
+            planting.result()
+
+    def _open_accounts(self) -> None:
+        header, spending, rate = self._header, self._spending, self._settings.budget_per
+        if rate:
+            with file.open_readonly(self._run.database) as connection:
+                recent = f"SELECT until, {spending.budget.unit} FROM ledger WHERE until > ? ORDER BY until"
+                spending.allowance = Allowance(
+                    rate, connection.execute(recent, [self._clock.now() - rate.seconds])
+                )
+        if header.reserved and header.reserved_unit:
+            spending.write_off(header.reserved, header.reserved_unit)
+        self._state.changes.crawl |= {
+            "written_off": header.written_off + header.reserved,
+            "activity": "starting",
+            "stop_reason": None,
+        }
+        if self._adapter.traits.live:
+            spending.save, spending.running_low = self._save_reserve, self._saver.extend_reserve_soon
+
+    async def _save_reserve(self) -> None:
+        self._saved_early = True
+        await self._saver.extend_reserve()
+
+    def _begin(self) -> None:
+        """Adopts the settings and the sample. That waits until a seed is known to be good, so that a
+        mistyped command changes nothing.
+        """
+        if not self._begun:
+            self._adopt_inputs()
+            self._begun = True
+        self._saver.touch()
+        self._seed_added.ring()
+        if self._orchestrator:
+            self._orchestrator.seed_added()
+
+    def _adopt_inputs(self) -> None:
+        state, settings, adapter, header = self._state, self._settings, self._adapter, self._header
+        if header.source is None and header.nodes:
+            identify_imported(state, adapter.identify)
+        if self._sample:
+            add_sample(state, self._sample, adapter.identify)
+            self._sample = None
+        state.changes.crawl |= {
+            "source": settings.source,
+            "fingerprint": adapter.fingerprint,
+            "page_size": adapter.traits.page_size,
+            "settings": settings.remembered(),
+        }
+        if header.directed != adapter.traits.directed:
+            state.changes.crawl["directed"] = adapter.traits.directed
+        earlier = json.loads(header.settings)
+        newly_allowed = {*settings.tokens, *(set(settings.own_hosts) - set(earlier.get("own_hosts", ())))}
+        if settings.allow_private and not earlier.get("allow_private"):
+            newly_allowed = {host.name for host in state.hosts.by_number}
+        state.reopen_hosts(newly_allowed)
+
+    async def _orchestrate(self, planting: "asyncio.Task[Outcome]") -> StopReason:
+        state, budget = self._state, self._state.budget
+        planner = make_planner(self._settings, state, self._adapter.traits)
+        orchestrator = self._orchestrator = Orchestrator(
+            state, self._adapter, planner, self._spending, self._saver, self._settings, self._clock,
+            patient=self._run.daemon,
+        )  # fmt: skip
+        if self._run.on_start:
+            self._run.on_start(
+                lambda: Progress(
+                    budget.spent, budget.limit, budget.unit, len(state.nodes), orchestrator.recent.per_request
+                )
+            )
+
+        return await orchestrator.run(self._tend_seeds(planting))
+
+    async def _tend_seeds(self, planting: "asyncio.Task[Outcome]") -> None:
+        outcome = await planting
+        if self._run.daemon:
+            await self._saver.save()
+            await seeding.watch(
+                self._seeder, self._state, self._writer, self._clock, outcome, self._saver.save
+            )

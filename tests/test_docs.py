@@ -1,0 +1,104 @@
+"""Runs the manual's examples. A command that would reach a real network is only parsed."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import typer.main
+
+from crawler import crawl
+from crawler.cli import app
+from crawler.settings import Settings, load_settings
+from tests.crawler.crawling import outprobe, query, social_graph, write_graph
+
+ROOT = Path(__file__).parents[1]
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+COMMANDS = typer.main.get_command(app).commands
+NEEDS_MORE = re.compile(r"--contact|--scheduler|^daemon |\benron\b")
+
+
+def blocks(name, *languages):
+    return re.findall(rf"^```(?:{'|'.join(languages)})\n(.*?)^```", PAGES[name].read_text(), re.M | re.S)
+
+
+def commands(name):
+    """Each one's arguments, as a shell would give them."""
+    lines = "".join(blocks(name, "sh", "console")).replace("\\\n", "").splitlines()
+    for line in lines:
+        if match := re.match(r"(?:\$ )?outprobe (.*)", line):
+            printed = subprocess.check_output(["bash", "-c", f"printf '%s\\n' {match[1]}"], text=True)
+            yield printed.splitlines()
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """With the files that the pages take for granted."""
+    shutil.copytree(ROOT / "fixtures", tmp_path / "fixtures")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    graph = write_graph(social_graph(400), tmp_path / "graph.txt")
+    for name in ("crawl.db", "fedi.db"):
+        crawl(name, source=f"dataset:{graph}", seeds=["n0"], budget=20, strategy="bfs")
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in PAGES if "\noutprobe " in PAGES[name].read_text().replace("$ ", "")]
+)
+def test_commands(clone, name):
+    for command, *arguments in commands(name):
+        if NEEDS_MORE.search(shlex.join([command, *arguments])):
+            COMMANDS[command].make_context(command, arguments).close()
+        else:
+            result = outprobe(command, *arguments)
+            assert result.exit_code == 0, result.stderr
+
+
+@pytest.mark.parametrize("name", ["README.md", "python.md"])
+def test_python(clone, name):
+    subprocess.run([sys.executable, "-W", "error", "-c", "\n".join(blocks(name, "python"))], check=True)
+    assert query("village.db", "SELECT requests FROM crawl") == [(100,)]
+
+
+def test_sql(clone):
+    assert [bool(query("crawl.db", sql)) for sql in blocks("database.md", "sql")] == [True] * 3
+
+
+def test_the_backup_command_and_the_token_file(clone):
+    (backup,) = re.findall(r'sqlite3 fedi.db "(.*)"', PAGES["daemon.md"].read_text())
+    query("fedi.db", backup)
+    assert outprobe("crawl", "backup.db", "--budget", "21").exit_code == 0
+    (tokens,) = blocks("settings.md", "toml")
+    assert list(load_settings(tomllib.loads(tokens)).tokens) == ["social.example.org"]
+
+
+def test_every_command_setting_table_and_status_key_is_documented(clone):
+    manual = "".join(page.read_text() for page in PAGES.values())
+    assert [name for name in COMMANDS if f"outprobe {name}" not in manual] == []
+    tables = [name for (name,) in query("crawl.db", "SELECT name FROM sqlite_master WHERE type != 'index'")]
+    status = crawl("crawl.db").status()
+    for page, names in (
+        ("settings.md", Settings.model_fields),
+        ("database.md", tables),
+        ("crawling.md", status),
+    ):
+        assert [name for name in names if f"`{name}`" not in PAGES[page].read_text()] == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links(name):
+    page, broken = PAGES[name], []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        if not target.exists():
+            broken.append(path)
+        elif anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            if anchor not in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]:
+                broken.append(f"{path}#{anchor}")
+    assert broken == []
