@@ -22,7 +22,7 @@ from crawler.store import file
 from crawler.store.header import Header
 from crawler.store.writer import Writer
 
-_SEED_SECONDS = 10.0
+_NEXT_SEED_SECONDS, _MOST_SEED_SECONDS = 1.5, 10.0
 
 
 class Lifecycle:
@@ -66,11 +66,12 @@ class Lifecycle:
     async def _await_seeds(self, planting: "asyncio.Task[Outcome]") -> None:
         """Until all are tried; but once one is good, slow hosts do not hold up a live crawl for long."""
         planting.add_done_callback(lambda _: self._seed_added.ring())
-        deadline = math.inf
+        deadline = latest = math.inf
         while not planting.done() and self._clock.now() < deadline:
             await self._seed_added.wait(deadline)
-            if self._adapter.traits.live:
-                deadline = min(deadline, self._clock.now() + _SEED_SECONDS)
+            if self._adapter.traits.live and (now := self._clock.now()) < deadline:
+                latest = min(latest, now + _MOST_SEED_SECONDS)
+                deadline = min(latest, now + _NEXT_SEED_SECONDS)
         if planting.done():
             planting.result()
 

@@ -153,12 +153,11 @@ async def test_healthy_hosts_keep_their_pace_beside_a_dead_and_a_slow_one(crawl,
     async with Fediverse(
         nx.gnm_random_graph(1_000, 3_000, seed=2, directed=True), hosts, clock=clock
     ) as fediverse:
-        await crawl(fediverse, range(18), budget=1_000, strategy="maxout-adaptive")
-        seeded = next(entry.time for entry in fediverse.log if "/follow" in entry.path)
-        healthy = [
-            each.time for each in fediverse.log if each.host in fediverse.hosts[:18] and each.time >= seeded
-        ]
-        assert len(healthy) >= 0.9 * 18 * (healthy[-1] - healthy[0])
+        began = clock.now()
+        await crawl(fediverse, range(20), budget=1_800, strategy="maxout-adaptive")
+        healthy = [each.time for each in fediverse.log if each.host in fediverse.hosts[:18]]
+        print(f"{len(healthy) / (18 * (healthy[-1] - began)):.1%} of the allowed pace")
+        assert len(healthy) >= 0.9 * 18 * (healthy[-1] - began)
         assert fediverse.hosts[-1] in {entry.host for entry in fediverse.log}
         assert fediverse.statuses[429] == 0
 
