@@ -12,10 +12,10 @@ _TRUST = 1
 """The number of `clues` that come before the prior's hidden layer, and the place of one of them."""
 
 _FACT_PRECISION, _HIDDEN_PRECISION = 5.0, 80.0
-_SHAPE_GUESSED, _SHAPE_COUNTED = 1.0, 5.0
+_SHAPE_GUESSED, _SHAPE_COUNTED = 1.5, 20.0
 """Yields are negative binomial. A small shape is a wide spread, so one such page teaches less."""
-_HALF_LIFE = 350
-"""Picks. The graph changes as it is uncovered."""
+_SHORTEST_HALF_LIFE, _LONGEST_HALF_LIFE = 200, 2000
+"""In picks. The graph changes as it is uncovered, so evidence fades by half as the crawl doubles."""
 _LARGEST_SURPRISE = 8
 _LARGEST_LOG_CORRECTION = 4
 _NEWTON_STEPS = 3
@@ -71,8 +71,9 @@ class Learner:
             answered |= pages > 0
             found = found / np.maximum(pages, 1)
         if answered.any():
+            half_life = min(max(_SHORTEST_HALF_LIFE, len(history.read)), _LONGEST_HALF_LIFE)
             forecasts = self._forecasts[answered].astype(float)
-            self._update(forecasts[:, 1:], forecasts[:, 0], found[answered])
+            self._update(forecasts[:, 1:], forecasts[:, 0], found[answered], half_life)
         self._keep(~answered & ~graph.readable[directions, nodes])  # on offer again: the pick was dropped
 
     def correction(self, clues: Floats) -> Floats:
@@ -96,9 +97,9 @@ class Learner:
     def _keep(self, kept: NDArray[np.bool_]) -> None:
         self._picks, self._forecasts = self._picks[kept], self._forecasts[kept]
 
-    def _update(self, clues: Floats, expected: Floats, actual: Floats) -> None:
+    def _update(self, clues: Floats, expected: Floats, actual: Floats, half_life: int) -> None:
         """Moves to the mode of the old belief, faded toward the prior, times the new pages' likelihood."""
-        kept = 0.5 ** (len(actual) / _HALF_LIFE)
+        kept = 0.5 ** (len(actual) / half_life)
         anchor = kept * (self._evidence + self._prior) @ self._weights
         precision = kept * self._evidence + self._prior
         shape = np.where(clues[:, _TRUST] > 0.5, _SHAPE_COUNTED, _SHAPE_GUESSED)

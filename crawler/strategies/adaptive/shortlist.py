@@ -12,9 +12,10 @@ _RULES = 6
 _NEIGHBOURS_TOUCHED = 200
 
 
-def nominations(size: int) -> int:
-    """How many lists a rule puts forward for a round of `size`."""
-    return max(_FEWEST, min(3 * size, _PLENTY), size // 4)
+def nominations(size: int, *, whole: bool) -> int:
+    """How many lists a rule puts forward. A whole probe costs more than a page, so it merits more choice."""
+    wanted = min(10 * size, 2 * _PLENTY) if whole else min(3 * size, _PLENTY)
+    return max(_FEWEST, wanted, size // 4)
 
 
 def shortlist(
@@ -22,7 +23,7 @@ def shortlist(
 ) -> Indices:
     """`runners_up` are the last round's best nodes, so one found by any rule stays while it ranks high."""
     graph, lists = history.graph, np.flatnonzero(history.graph.readable)
-    if len(lists) <= max(_RULES * nominations(size), 2 * size):
+    if len(lists) <= max(_RULES * nominations(size, whole=whole), 2 * size):
         return lists
     chosen = np.zeros((2, graph.size), bool)
     just_read = graph.log.node[-min(size, _PLENTY) :]
@@ -38,7 +39,7 @@ def _rules(
     history: History, lists: Indices, just_read: Indices, size: int, rng: np.random.Generator, whole: bool
 ) -> Iterator[tuple[Floats, int]]:
     """Each rule's scores, and how many it nominates. Degree and count could each fill the round alone."""
-    graph, some = history.graph, nominations(size)
+    graph, some = history.graph, nominations(size, whole=whole)
     enough = max(some, size * (len(graph.directions) if whole else 1))
     chance = rng.random(len(lists), np.float32)
     degree = np.tile(graph.degree.astype(np.float32), 2)[lists]

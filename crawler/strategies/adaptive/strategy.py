@@ -15,6 +15,7 @@ from crawler.strategies.adaptive.shortlist import nominations, shortlist
 from crawler.strategies.contract import Ask, Batch
 
 _OVERLAP_PENALTY = 0.5
+_MOST_RESERVES = 4000
 _MOST_RUNNERS_UP = 10_000
 
 
@@ -39,7 +40,10 @@ class MaxOutAdaptive:
             batch = replace(
                 batch, count_nodes=allotment.counts_worth_fetching(graph, ask, ahead, batch.nodes, bar)
             )
-        runners_up = lists[_highest(ahead.gain, min(2 * nominations(size), _MOST_RUNNERS_UP))] % graph.size
+        runners_up = (
+            lists[_highest(ahead.gain, min(2 * nominations(size, whole=whole), _MOST_RUNNERS_UP))]
+            % graph.size
+        )
         return replace(batch, memory={**learner.memory(), "runners_up": runners_up.astype(np.int32)})
 
 
@@ -98,7 +102,7 @@ def _spread(
     graph: ObservedGraph, nodes: Indices, scores: Floats, size: int
 ) -> tuple[Indices, Floats, Floats]:
     """The best `size` after a discount for overlap with better ones: their places, scores and discounts."""
-    ranked = _highest(scores, size + min(2 * size, nominations(size)))
+    ranked = _highest(scores, size + min(2 * size, _MOST_RESERVES))
     discount = np.exp(-_OVERLAP_PENALTY * overlap(graph, nodes[ranked]))
     scores = scores[ranked] * discount
     best = _highest(scores, size)
