@@ -6,6 +6,7 @@ from pathlib import Path
 from adapters.dataset import Network
 from adapters.files import read_graph
 from benchmarks.speed.processes import fresh_crawl, medians, python
+from benchmarks.speed.sizes import print_sizes
 from tests.servers import FediverseProcess
 
 HOSTS, SEEDS = 50, 5
@@ -46,3 +47,4 @@ def compare(folder: Path, graph: Path, requests: int, repeats: int) -> None:
             f"{nodes_a_second:7,.0f} nodes/s ({nodes_a_second / rates['Scrapy'][1]:.2f}x)"
             f"{nodes_a_second / requests_a_second:6.1f} nodes/request{runs[name].cpu_seconds:6.1f} s of CPU"
         )
+    print_sizes(folder / "http.db")

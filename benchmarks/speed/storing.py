@@ -7,28 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.speed.processes import Measured, fresh_crawl, medians, outprobe, python
+from benchmarks.speed.processes import Measured, fresh_crawl, medians, outprobe
+from benchmarks.speed.sizes import print_sizes
 from fixtures.generate import follower_graph
 
 EDGES_A_NODE, EDGES_A_REQUEST = 10, 100
 ROWS_A_COMMIT = 100_000
 MIB = 2**20
-
-_LOAD = """
-import sys
-from pathlib import Path
-from crawler.budget import Budget
-from crawler.session.database import open_state
-from crawler.settings import Settings
-from crawler.state.hosts import Hosts
-import gc, tracemalloc
-tracemalloc.start()
-state = open_state(Path(sys.argv[1]), Settings(), Hosts(), Budget(None), directed=False)
-state.graph.snapshot().degree
-gc.collect()
-matrix = state.graph.snapshot().adjacency
-print([tracemalloc.get_traced_memory()[0], 9 * matrix.nnz])
-"""
 
 
 def write_graph(folder: Path, edges: int) -> Path:
@@ -124,14 +109,4 @@ def _reopen(database: Path) -> None:
     assert reopened.json["requests"] == whole.json["requests"] + 1
     status = outprobe("status", database)
     print(f"  reopening, one request and closing: {reopened.seconds:.1f} s; status: {status.seconds:.2f} s")
-    nodes, edges = whole.json["nodes"], whole.json["edges"]
-    with closing(sqlite3.connect(database)) as connection:
-        (edges_on_disk,) = connection.execute(
-            "SELECT sum(pgsize) FROM dbstat WHERE name = 'edges'"
-        ).fetchone()
-    held, edges_held = python("-c", _LOAD, database).json
-    for place, total, of_edges in (
-        ("disk", database.stat().st_size, edges_on_disk),
-        ("memory", held, edges_held),
-    ):
-        print(f"  {place}: {of_edges / edges:.1f} bytes an edge, {(total - of_edges) / nodes:.0f} a node")
+    print_sizes(database)
