@@ -52,9 +52,9 @@ def _rows_and_mean(graphs, measure):
     yield "**geometric mean**", gmean(values)
 
 
-def _per_request(bench, title, columns, graphs=CORE):
+def _per_request(bench, title, columns, graphs=CORE, trials=5):
     def measure(graph):
-        return [bench.per_unit("B", graph, **options).mean() for options in columns.values()]
+        return [bench.per_unit("B", graph, trials, **options).mean() for options in columns.values()]
 
     show(
         f"{title}: new nodes a request",
@@ -94,7 +94,7 @@ def every_other(bench):
         "low-clustering",
         "random",
     )
-    _per_request(bench, "Protocol B, the remaining strategies", _others(*names))
+    _per_request(bench, "Protocol B, the remaining strategies", _others(*names), trials=1)
 
 
 def paid_counts(bench):
