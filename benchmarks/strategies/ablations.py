@@ -1,6 +1,6 @@
 """Switches off one part of `maxout-adaptive` from outside, so that the product needs no switches."""
 
-from contextlib import nullcontext
+from contextlib import ExitStack
 from unittest.mock import patch
 
 import numpy as np
@@ -48,5 +48,9 @@ PARTS = {
 }
 
 
-def switched_off(part, planner):
-    return PARTS[part](planner) if part else nullcontext()
+def switched_off(parts, planner):
+    """`parts` is None, a key of `PARTS`, or several joined by " + "."""
+    patches = ExitStack()
+    for part in parts.split(" + ") if parts else ():
+        patches.enter_context(PARTS[part](planner))
+    return patches

@@ -158,14 +158,17 @@ def ablations(bench):
         "B": ("B", {}),
         "B, counts": ("B", FREE),
         "B, spoiled counts": ("B", {"counts": "spoiled"}),
+        "B, large rounds": ("B", {"rounds": 6}),
         "A, one batch": ("A", {"usual_trials": 1, "rounds": 1}),
     }
     parts = {
         "learned share of new nodes": ("B", "B, counts", "A, one batch"),
         "doubt of counts": ("B, spoiled counts",),
         "learning during the crawl": ("B", "B, counts"),
+        "learning during the crawl + learned share of new nodes": ("B", "B, counts"),
+        "learning during the crawl + doubt of counts": ("B, spoiled counts",),
         "exploration": ("B", "B, counts"),
-        "overlap discount": ("B", "B, counts", "A, one batch"),
+        "overlap discount": ("B", "B, counts", "B, large rounds", "A, one batch"),
         "several pages a round": ("B", "B, counts"),
         "small rounds": ("B", "B, counts"),
     }
