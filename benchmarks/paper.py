@@ -1,8 +1,8 @@
 """Measures `maxout` in the paper's setting: 10% of the edges known, and probes for 5% of the nodes.
 
-python benchmarks/paper.py gains GRAPH...   new nodes as a ratio to one batch of high-degree
-python benchmarks/paper.py batch GRAPH      the time and memory of one batch
-python benchmarks/paper.py hubs             the same where three hubs share all their followers
+python -m benchmarks.paper gains GRAPH...   new nodes as a ratio to one batch of high-degree
+python -m benchmarks.paper batch GRAPH      the time and memory of one batch
+python -m benchmarks.paper hubs             the same where three hubs share all their followers
 """
 
 import argparse

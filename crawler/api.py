@@ -3,12 +3,14 @@
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
 from adapters.clock import Clock, SystemClock
 from adapters.context import Context
+from adapters.errors import BadInput
+from crawler.paths import home_expanded
 from crawler.session.blocking import run_blocking
 from crawler.session.crawling import run_crawl
 from crawler.session.inputs import InMemory
@@ -27,7 +29,7 @@ FilePath: TypeAlias = str | PathLike[str]
 class CrawlOptions(TypedDict, total=False):
     """The settings of docs/settings.md. `source` and `sample` may also be networkx graphs."""
 
-    source: "str | nx.Graph[Any]"
+    source: "FilePath | nx.Graph[Any]"
     budget: int
     unit: Literal["requests", "probes"]
     seeds: Iterable[str | int]
@@ -96,13 +98,19 @@ class Crawl:
         """As `outprobe export`: the format follows the extension, and `nodes` names a node table."""
         from crawler.export import export
 
-        table = None if nodes is None else Path(nodes)
-        export(self.database, Path(out), nodes=table, explored_only=explored_only, pseudonymise=pseudonymise)
+        table = None if nodes is None else home_expanded(nodes)
+        export(
+            self.database,
+            home_expanded(out),
+            nodes=table,
+            explored_only=explored_only,
+            pseudonymise=pseudonymise,
+        )
 
 
 def open_crawl(database: FilePath) -> Crawl:
     """An existing crawl, finished or running."""
-    path = Path(database).absolute()
+    path = home_expanded(database).absolute()
     with open_readonly(path) as connection:
         header = read_header(connection)
     return Crawl(path, header.nodes, header.edges, header.probes, header.requests, header.stop_reason)
@@ -117,17 +125,23 @@ async def crawl_async(database: FilePath, **options: Unpack[CrawlOptions]) -> Cr
     """Crawls into `database`, or resumes it. Cancelling stops it cleanly."""
     given: dict[str, Any] = dict(options)
     memory = InMemory(*(_take_object(given, name) for name in ("source", "sample", "explored")))
+    for name, graph in (("source", memory.source), ("sample", memory.sample)):
+        if graph is not None and not hasattr(graph, "adj"):
+            raise BadInput(f"{name} must name a file or be a networkx graph, not a {type(graph).__name__}.")
     if memory.source is not None:
         given["source"] = "dataset"
-    if not isinstance(given.get("seeds"), str | None):
-        given["seeds"] = list(map(str, given["seeds"]))
+    elif isinstance(given.get("source"), PathLike):
+        given["source"] = f"dataset:{fspath(given['source'])}"
+    if (seeds := given.get("seeds")) is not None:
+        is_many = isinstance(seeds, Iterable) and not isinstance(seeds, str)
+        given["seeds"] = list(map(str, seeds if is_many else [seeds]))
     config = given.pop("config", None)
     context = Context(clock=given.pop("clock", None) or SystemClock(), transport=given.pop("transport", None))
     await run_crawl(
         Run(
-            database=Path(database),
+            database=home_expanded(database),
             given=given,
-            config=config and Path(config),
+            config=config and home_expanded(config),
             memory=memory,
             context=context,
         )

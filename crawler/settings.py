@@ -26,6 +26,7 @@ from adapters.errors import BadInput
 from adapters.rate import Rate
 from adapters.text import printable
 from crawler.budget import Unit
+from crawler.paths import home_expanded
 from crawler.strategies.contract import KnownSample
 
 _LARGEST = 10**15
@@ -66,7 +67,7 @@ def host_name(text: str) -> str:
             return name if parts.port in (None, 443) else f"{name}:{parts.port}"
     except ValueError:
         pass
-    raise ValueError("expected a host name such as social.example.org")
+    raise ValueError("expected one host name, such as social.example.org; repeat the flag for more")
 
 
 def _rate(value: Any) -> Rate:
@@ -79,10 +80,12 @@ def _rate(value: Any) -> Rate:
 def _source(text: str) -> str:
     """A dataset's path is made absolute, so that the crawl resumes from any folder."""
     name, _, argument = text.partition(":")
-    return f"dataset:{Path(argument).expanduser().absolute()}" if name == "dataset" and argument else text
+    if "/" in name or "." in name:
+        raise ValueError("write dataset:PATH for a file, or mastodon with --seed for a server")
+    return f"dataset:{home_expanded(argument).absolute()}" if name == "dataset" and argument else text
 
 
-Count = Annotated[int, Field(ge=1, le=_LARGEST)]
+File = Annotated[Path, AfterValidator(home_expanded)]
 HostName = Annotated[str, AfterValidator(host_name)]
 HostNames = Annotated[list[HostName], NoDecode, BeforeValidator(_items)]
 RateSetting = Annotated[Rate, PlainValidator(_rate), PlainSerializer(str)]
@@ -104,9 +107,9 @@ class Settings(BaseSettings):
     seeds: Annotated[list[Annotated[str, Field(min_length=1, max_length=2048)]], BeforeValidator(_items)] = (
         Field(default_factory=list)
     )
-    seeds_file: Path | None = None
-    sample: Path | None = None
-    explored: Path | None = None
+    seeds_file: File | None = None
+    sample: File | None = None
+    explored: File | None = None
     known_sample: Literal["node", "edge"] | None = None
     sample_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
 
@@ -182,10 +185,10 @@ def _read_config(path: Path) -> dict[str, Any]:
         raise BadInput(f"The config file {path} is not valid TOML: {error}.") from None
     for name in _PATHS:
         if isinstance(values.get(name), str):
-            values[name] = path.parent / Path(values[name]).expanduser()
+            values[name] = path.parent / home_expanded(values[name])
     name, _, argument = str(values.get("source")).partition(":")
     if name == "dataset" and argument:
-        values["source"] = f"dataset:{path.parent / Path(argument).expanduser()}"
+        values["source"] = f"dataset:{path.parent / home_expanded(argument)}"
     return values
 
 
@@ -213,6 +216,10 @@ def load_settings(given: Mapping[str, Any], config: Path | None = None, remember
     if "budget" in chosen or "budget_per" in chosen:  # they make one budget, so a new one replaces both
         earlier |= {"budget": None, "budget_per": None}
     try:
-        return Settings(**earlier | chosen)
+        settings = Settings(**earlier | chosen)
     except ValidationError as error:
         raise BadInput(_explain(error)) from None
+    if settings.skip_hosts:  # a second admin's request must not undo the first's
+        skipped = sorted({*settings.skip_hosts, *earlier.get("skip_hosts", ())})
+        return settings.model_copy(update={"skip_hosts": skipped})
+    return settings

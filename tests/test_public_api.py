@@ -69,3 +69,9 @@ async def test_the_blocking_call_works_where_a_loop_is_running_as_in_a_notebook(
 def test_a_misspelt_option_is_named(tmp_path):
     with pytest.raises(crawler.BadInput, match="Did you mean seeds"):
         crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seed=0, budget=9)
+
+
+def test_a_lone_seed_is_taken_and_a_list_of_pairs_is_no_graph(tmp_path):
+    assert crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seeds=0, budget=9).nodes == 3
+    with pytest.raises(crawler.BadInput, match="networkx graph, not a list"):
+        crawler.crawl(tmp_path / "b.db", source=nx.path_graph(3), sample=[(0, 1)], budget=9)

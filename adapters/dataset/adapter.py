@@ -27,7 +27,9 @@ class DatasetAdapter(Adapter):
         self._name = Path(context.argument).name or "the graph"
         if graph is None:
             if not context.argument:
-                raise BadInput("The dataset source needs a file: write --source dataset:PATH.")
+                raise BadInput(
+                    "Say which graph: --source dataset:PATH, or in Python the same networkx graph."
+                )
             path = Path(context.argument)
             graph = read_graph(
                 path, directed=options.directed, columns=options.columns, encoding=options.encoding

@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -21,6 +22,7 @@ from crawler.cli.replay import replay
 from crawler.cli.report import report
 from crawler.cli.sample import sample
 from crawler.cli.status import status
+from crawler.paths import home_expanded
 
 _COMMANDS: list[Callable[..., None]] = [
     demo,
@@ -66,11 +68,16 @@ def _fail(message: object, exit_status: int) -> typer.Exit:
     return typer.Exit(exit_status)
 
 
+def _at_home(value: object) -> object:
+    """A shell leaves the tilde of `--config=~/file` alone."""
+    return home_expanded(value) if isinstance(value, Path) else value
+
+
 def _with_short_errors(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         try:
-            command(**arguments)
+            command(**{name: _at_home(value) for name, value in arguments.items()})
             sys.stdout.flush()
         except OutprobeError as error:
             raise _fail(error, 2 if isinstance(error, BadInput) else 1) from None

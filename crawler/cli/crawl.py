@@ -26,7 +26,12 @@ def _settings(
         ),
     ] = None,
     budget: Annotated[
-        int | None, option(metavar="N", help="The total for this file. A larger one extends the crawl.")
+        int | None,
+        option(
+            metavar="N",
+            parser=options.whole_number,
+            help="The total for this file. A larger one extends the crawl.",
+        ),
     ] = None,
     unit: options.Unit = None,
     seeds: Annotated[

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from adapters.text import counted
 from crawler.cli import options
 from crawler.cli.output import print_json
 from crawler.cli.status import print_summary
@@ -68,5 +69,5 @@ def forget(
     if as_json:
         print_json(asdict(erased))
     else:
-        print(f"Erased {erased.nodes:,} nodes and {erased.edges:,} edges.")
+        print(f"Erased {counted(erased.nodes, 'node')} and {counted(erased.edges, 'edge')}.")
         print(f"Later crawls into this file will leave that {erased.kind} out.")

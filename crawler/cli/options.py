@@ -1,13 +1,23 @@
 """The options that several commands share. None means not given, so that other settings can apply."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 
-def option(*names: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
+def option(
+    *names: str, help: str, metavar: str | None = None, parser: Callable[[str], Any] | None = None
+) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, parser=parser, show_default=False)
+
+
+def whole_number(text: str) -> int:
+    if not re.fullmatch(r"-?([0-9]{1,18}|[0-9]{1,3}([,_][0-9]{3}){1,5})", text.strip()):
+        raise typer.BadParameter("write a whole number, such as 10000. Only `replay` takes a percentage.")
+    return int(text.replace(",", ""))
 
 
 Database = Annotated[Path, typer.Argument(metavar="DB", help="The crawl's SQLite file.", show_default=False)]

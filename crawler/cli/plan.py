@@ -14,7 +14,6 @@ from crawler.cli.output import log, print_json, print_table
 from crawler.cli.results import (
     TABLE_SUFFIXES,
     check_output,
-    explored_beside,
     load_graph,
     save_table,
     write_csv,
@@ -31,7 +30,12 @@ def plan(
         Path, typer.Argument(metavar="SAMPLE_OR_DB", help="A graph file, or a crawl's database.")
     ],
     budget: Annotated[
-        int, option(metavar="N", help="Probes for a sample; for a crawl, how much more it is to spend.")
+        int,
+        option(
+            metavar="N",
+            parser=options.whole_number,
+            help="Probes for a sample; for a crawl, how much more it is to spend.",
+        ),
     ],
     strategy: Annotated[
         str | None, option(metavar="NAME", help="Default: maxout for a sample, a crawl's own for a crawl.")
@@ -88,8 +92,8 @@ def _of_sample(
     clustering: float | None,
     given: dict[str, Any],
 ) -> "Plan":
-    from adapters.files import read_keys
     from crawler.plan import plan_sample
+    from crawler.session.inputs import read_explored
     from crawler.settings import load_settings
 
     settings = load_settings(given)
@@ -102,9 +106,7 @@ def _of_sample(
     if strategy != "maxout" and (ratio, clustering) != (None, None):
         raise BadInput("--ratio and --clustering are for --strategy maxout. Leave them out.")
     graph = load_graph(path, settings)
-    if not settings.explored and (beside := explored_beside(path)).is_file() and beside.stat().st_size:
-        log.warning("No node counts as explored. Did you mean to add --explored %s?", beside)
-    explored = set(read_keys(settings.explored, encoding=settings.encoding) if settings.explored else ())
+    explored = set(read_explored(path, settings.explored, settings.encoding))
     if strangers := explored.difference(graph.labels):
         example = printable(min(strangers), 80)
         log.warning("%s explored nodes, such as '%s', are not in the sample.", f"{len(strangers):,}", example)

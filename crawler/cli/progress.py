@@ -41,7 +41,7 @@ def showing_progress() -> Iterator[Callable[[Figures], None]]:
     """The display takes the place of the log's line for each round."""
     columns = (
         SpinnerColumn(),
-        BarColumn(bar_width=None),
+        BarColumn(bar_width=12),
         TextColumn("{task.description}"),
         TimeRemainingColumn(),
     )

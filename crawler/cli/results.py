@@ -31,11 +31,6 @@ def load_graph(path: Path, settings: "Settings") -> "GraphFile":
     return graph
 
 
-def explored_beside(sample: Path) -> Path:
-    """Where `outprobe sample` lists the explored nodes, unless told otherwise."""
-    return sample.with_name(f"{sample.name}.explored")
-
-
 def check_output(path: Path | None, others: Iterable[Path | None], suffixes: Sequence[str] = ()) -> None:
     """Refuses, before any work, a file that cannot be written or that would replace something of value."""
     from adapters.files import atomic_output

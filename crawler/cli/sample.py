@@ -10,7 +10,7 @@ from adapters.text import printable
 from crawler.cli import options
 from crawler.cli.options import option
 from crawler.cli.output import print_json
-from crawler.cli.results import check_output, explored_beside, load_graph
+from crawler.cli.results import check_output, load_graph
 
 
 def sample(
@@ -40,6 +40,7 @@ def sample(
     """Draw a partial sample of a graph, as the paper does."""
     from adapters.files import write_edge_list, write_keys
     from crawler.replay.starts import Sampler, check_start
+    from crawler.session.inputs import explored_beside
     from crawler.settings import load_settings
 
     settings = load_settings(
@@ -64,5 +65,7 @@ def sample(
         return
     print(f"Wrote {sizes['nodes']:,} nodes and {sizes['edges']:,} edges to {printable(out)},")
     print(f"and {sizes['explored']:,} explored nodes to {printable(explored)}.")
-    if known:
-        print(f"For plan or crawl: --known-sample {known.method} --sample-fraction {known.fraction!r}")
+    hints = [f"--explored {printable(explored)}"] if sizes["explored"] else []
+    hints += [f"--known-sample {known.method} --sample-fraction {known.fraction:.6g}"] if known else []
+    if hints:
+        print("For plan or crawl:", *hints)

@@ -6,7 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from adapters.text import printable
+from adapters.text import counted, printable
 from crawler.cli import options
 from crawler.cli.output import print_json, print_table
 
@@ -18,6 +18,7 @@ _ADVICE = {
     "frontier_empty": "no list is left to read.",
     "low_yield": "recent requests found less than --min-yield.",
     "unreachable": "the remaining hosts do not answer. Check the network, then run it again.",
+    "postponed": "the remaining hosts asked for a long pause. Run it again later, or use the daemon.",
     "interrupted": "run the same command to resume.",
     "failed": "an error ended the last run. Run the same command to resume.",
     "crashed": "the last run was killed or lost its disk. Run the same command to resume.",
@@ -25,10 +26,13 @@ _ADVICE = {
 
 
 def _headline(found: "Status") -> list[str]:
-    cost = f"{found.probes:,} probes and {found.requests:,} requests"
-    lines = [f"{found.nodes:,} nodes and {found.edges:,} edges, from {cost}."]
+    cost = f"{counted(found.probes, 'probe')} and {counted(found.requests, 'request')}"
+    lines = [f"{counted(found.nodes, 'node')} and {counted(found.edges, 'edge')}, from {cost}."]
     if found.pid:
         lines.append(f"Running as process {found.pid} ({found.activity}).")
+    elif found.stop_reason == "frontier_empty" and found.lists["unread"] + found.lists["open"]:
+        limits = "--direction, --max-pages, --only-host or --skip-host"
+        lines.append(f"Stopped (frontier_empty): the lists that remain are ruled out by {limits}.")
     elif found.stop_reason:
         lines.append(f"Stopped ({found.stop_reason}): {_ADVICE[found.stop_reason]}")
     return lines
@@ -55,24 +59,21 @@ def _details(found: "Status") -> dict[str, str | None]:
     if found.seconds_left is not None:
         budget += f"; about {_duration(found.seconds_left)} to go"
     predicted = "" if found.predicted_yield is None else f" ({found.predicted_yield:.1f} predicted)"
-    return {
+    lists = (f"{count:,} {state.replace('_', ' ')}" for state, count in found.lists.items() if count)
+    details = {
         "Source": found.source and f"{found.source} ({'directed' if found.directed else 'undirected'})",
-        "Strategy": found.strategy and f"{found.strategy}, {found.rounds:,} rounds",
+        "Strategy": found.strategy and f"{found.strategy}, {counted(found.rounds, 'round')}",
         "Budget": found.source and budget,
         "Allowance": found.budget_per and f"{found.allowance_left:,} left of {found.budget_per}",
-        "Yield": None
-        if found.recent_yield is None
-        else f"{found.recent_yield:.1f} new nodes a request lately{predicted}",
-        "Lists": ", ".join(
-            f"{count:,} {state.replace('_', ' ')}" for state, count in found.lists.items() if count
-        ),
-        "Opted out": f"{found.opted_out:,} of the nodes; never probed or exported"
-        if found.opted_out
-        else None,
-        "Seeds": f"{found.pending_seeds:,} pending, {found.refused_seeds:,} refused"
-        if found.pending_seeds or found.refused_seeds
-        else None,
+        "Lists": ", ".join(lists),
     }
+    if found.recent_yield is not None:
+        details["Yield"] = f"{found.recent_yield:.1f} new nodes a request lately{predicted}"
+    if found.opted_out:
+        details["Opted out"] = f"{found.opted_out:,} of the nodes; never probed or exported"
+    if found.pending_seeds or found.refused_seeds:
+        details["Seeds"] = f"{found.pending_seeds:,} pending, {found.refused_seeds:,} refused"
+    return details
 
 
 def status(

@@ -12,6 +12,16 @@ from scipy.sparse import coo_array, csr_array
 Ids = NDArray[np.int32]
 Pattern: TypeAlias = "csr_array[np.bool_, tuple[int, int]]"
 
+ERASED = -1
+"""What a node is merged into when its edges go with it."""
+
+_MOST_PARTS = 64
+
+
+def _joined(parts: list[tuple[Ids, Ids]]) -> tuple[Ids, Ids]:
+    sources, targets = zip(*parts, strict=True)
+    return np.concatenate(sources), np.concatenate(targets)
+
 
 @dataclass
 class Links:
@@ -26,6 +36,8 @@ class Links:
     def extended(self, size: int, sources: Ids, targets: Ids, moved: Mapping[int, int]) -> "Links":
         """A later snapshot. `moved` maps nodes that were merged away to the nodes that took their edges."""
         added = [*self._added, (sources, targets)]
+        if len(added) > _MOST_PARTS:  # some strategies never look, and a daemon makes a million rounds
+            added = [_joined(added)]
         return Links(self.symmetric, size, self._base, added, {**self._moved, **moved})
 
     @cached_property
@@ -34,10 +46,10 @@ class Links:
         if base is not None and self._moved:
             old = base.tocoo()
             base, added = None, [*added, (old.row, old.col)]
-        sources, targets = (np.concatenate(ends) for ends in zip(*added, strict=True))
+        sources, targets = _joined(added)
         if self._moved:
             sources, targets = self._renumbered(sources), self._renumbered(targets)
-        distinct = sources != targets
+        distinct = (sources != targets) & (sources != ERASED) & (targets != ERASED)
         if not distinct.all():
             sources, targets = sources[distinct], targets[distinct]
         shape = (self.size, self.size)
@@ -53,5 +65,5 @@ class Links:
     def _renumbered(self, nodes: Ids) -> Ids:
         final = np.arange(self.size, dtype=np.int32)
         for old, new in reversed(list(self._moved.items())):
-            final[old] = final[new]
+            final[old] = new if new == ERASED else final[new]
         return final[nodes]

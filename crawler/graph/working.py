@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.graph.links import Ids, Links
+from crawler.graph.links import ERASED, Ids, Links
 from crawler.graph.observed import CLOSED, FOLLOWERS, FOLLOWING, OPEN, UNKNOWN, ObservedGraph, PageLog
 
 
@@ -71,9 +71,10 @@ class WorkingGraph:
         self.log.extend((round_number, node, direction, len(members), new_nodes))
 
     def merge(self, node: int, into: int) -> None:
-        """Give `node`'s edges to `into`, and leave its number unused."""
+        """Give `node`'s edges to `into`, which may be `ERASED`, and leave its number unused."""
         self._moved[node] = into
-        self.sample_degree[into] += self.sample_degree[node]
+        if into != ERASED:
+            self.sample_degree[into] += self.sample_degree[node]
         self.sample_degree[node] = 0
         for state in self.state:
             state[node] = CLOSED

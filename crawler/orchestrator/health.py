@@ -3,6 +3,7 @@
 import logging
 import math
 from enum import Enum, auto
+from itertools import islice
 
 from adapters.errors import HostUnavailable, RateLimited
 from adapters.text import printable
@@ -38,7 +39,8 @@ def retry_delay(host: Host) -> float:
 
 class Health:
     """A failure counts against a host only with proof that our network is up: a connection was made,
-    or some other host has answered since this one last failed.
+    or some other host has answered since this one last failed. In an outage none counts: that is when three
+    hosts that used to answer, or all of them, have stopped, and not just for one account each.
     """
 
     def __init__(self, hosts: Hosts, *, patient: bool) -> None:
@@ -48,6 +50,8 @@ class Health:
         """In an outage whose failures cost requests, all hosts wait, and then one is tried at a time."""
         self._unexplained: dict[Host, int] = {}
         """Failures of each host since any host last answered."""
+        self._first_casualty: dict[Host, int] = {}
+        self._lost: set[Host] = set()
         self._any_answer = False
         self._pauses = 0
 
@@ -58,9 +62,12 @@ class Health:
             self._hosts.changed.add(host)
         self._any_answer = True
         if self._unexplained:
-            self._unexplained, self.set_aside, self._pauses, self.paused_until = {}, set(), 0, 0.0
+            self._unexplained, self._first_casualty, self._lost, self.set_aside = {}, {}, set(), set()
+            self._pauses, self.paused_until = 0, 0.0
 
-    def failed(self, host: Host, error: HostUnavailable, now: float, *, connected: bool) -> Verdict:
+    def failed(
+        self, host: Host, node: int, error: HostUnavailable, now: float, *, connected: bool
+    ) -> Verdict:
         if isinstance(error, RateLimited) and not connected:  # the adapter's own pacing
             verdict, wait = Verdict.WAIT, 1.0
         elif isinstance(error, RateLimited):
@@ -68,7 +75,7 @@ class Health:
             verdict = Verdict.GIVE_UP if host.failures >= _MOST_RATE_LIMITS else Verdict.WAIT
             wait = backoff(host.failures) if error.retry_after is None else backoff(host.failures) / 2
         else:
-            verdict = self._judge(host, now, connected)
+            verdict = self._judge(host, node, now, connected)
             wait = backoff(max(host.failures, self._unexplained[host]))
             log.debug("%s failed: %s", printable(host.name), printable(error))
         asked = error.retry_after if error.retry_after and math.isfinite(error.retry_after) else 0.0
@@ -77,10 +84,12 @@ class Health:
         self._hosts.changed.add(host)
         return verdict
 
-    def _judge(self, host: Host, now: float, connected: bool) -> Verdict:
+    def _judge(self, host: Host, node: int, now: float, connected: bool) -> Verdict:
         silent = self._unexplained[host] = self._unexplained.get(host, 0) + 1
-        lost = sum(failing.answered for failing in self._unexplained)
-        outage = lost >= _HOSTS_FOR_AN_OUTAGE
+        if host.answered and (not connected or self._first_casualty.setdefault(host, node) != node):
+            self._lost.add(host)
+        known_good = (other for other in self._hosts.by_number if other.answered and not other.closed)
+        outage = len(self._lost) >= max(1, len(list(islice(known_good, _HOSTS_FOR_AN_OUTAGE))))
         if outage and connected and self.paused_until <= now:
             self._pauses += 1
             self.paused_until = now + backoff(self._pauses)
@@ -89,7 +98,7 @@ class Health:
             return Verdict.GIVE_UP if host.failures >= _MOST_FAILURES else Verdict.STRIKE
         if self._patient or silent < _MOST_FAILURES:
             return Verdict.WAIT
-        if self._any_answer and not lost:  # every host that ever answered still does, as far as we know
+        if self._any_answer and not self._lost:  # every host that ever answered still does, as far as we know
             return Verdict.GIVE_UP
         self.set_aside.add(host)
         return Verdict.SET_ASIDE

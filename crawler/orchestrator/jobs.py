@@ -7,7 +7,7 @@ import numpy as np
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
-from adapters.errors import BudgetSpent, HostClosed, HostUnavailable, ListClosed, TryAgain
+from adapters.errors import BudgetSpent, HostClosed, HostUnavailable, ListClosed, RateLimited, TryAgain
 from adapters.text import printable
 from adapters.types import EndReason
 from crawler.graph.working import view
@@ -24,6 +24,7 @@ from crawler.state.rounds import Round
 log = logging.getLogger("outprobe")
 
 _MOST_STRIKES = 3
+_MOST_TRIES_IN_AN_OUTAGE = 12
 _MOST_TRIES = {True: 5, False: 50}  # by whether a server bears them
 
 
@@ -141,6 +142,8 @@ class Jobs:
 
     async def _attempt(self, job: Job, tab: Tab) -> bool:
         """Returns whether the job goes on at the front of its lane. One that failed lets the others by."""
+        if job.host is not self._state.nodes.host(job.node):  # it has moved while it waited
+            return True
         self._skip_read_lists(job)
         looking_up = bool(job.directions) and self._reader.needs_look_up(job.node)
         try:
@@ -181,14 +184,15 @@ class Jobs:
 
     def _host_failed(self, job: Job, error: HostUnavailable, *, connected: bool, every_list: bool) -> None:
         host = job.host
-        verdict = self._health.failed(host, error, self._clock.now(), connected=connected)
+        verdict = self._health.failed(host, job.node, error, self._clock.now(), connected=connected)
         if verdict is Verdict.GIVE_UP:
             self._close_host(host, EndReason.FAILED, str(error), retry_delay(host))
         elif verdict is Verdict.SET_ASIDE:
             self._drop_jobs(host)
-        elif verdict is Verdict.STRIKE and connected:
+        elif connected and not isinstance(error, RateLimited):
             job.failures += 1
-            if job.failures >= _MOST_STRIKES:  # one list that always fails must not close its whole host
+            # One list that always fails must neither close its whole host nor pass for an endless outage.
+            if job.failures >= (_MOST_STRIKES if verdict is Verdict.STRIKE else _MOST_TRIES_IN_AN_OUTAGE):
                 self._close(job, EndReason.FAILED, str(error), every_list=every_list, retry_after=DAY)
 
     def _close(

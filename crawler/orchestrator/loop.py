@@ -9,6 +9,7 @@ from typing import Any
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
+from adapters.text import counted
 from crawler.orchestrator.health import DAY, Health
 from crawler.orchestrator.jobs import Jobs
 from crawler.orchestrator.queue import Job
@@ -25,6 +26,8 @@ from crawler.state.rounds import Round
 log = logging.getLogger("outprobe")
 
 _GRACE_SECONDS = 3.0
+_LONGEST_WAIT = 1_800.0
+"""For `crawl`, with nothing else to do. Mastodon's longest window is half of it."""
 _STEPS_A_TURN = 32
 """A dataset's steps never wait, so they must give the loop a turn now and then."""
 _MOST_UNSAVED_ENTRIES = 2_000_000
@@ -35,6 +38,7 @@ class StopReason(StrEnum):
     FRONTIER_EMPTY = "frontier_empty"
     LOW_YIELD = "low_yield"
     UNREACHABLE = "unreachable"
+    POSTPONED = "postponed"
     INTERRUPTED = "interrupted"
     FAILED = "failed"
 
@@ -70,6 +74,9 @@ class Orchestrator:
     def seed_added(self) -> None:
         self._selection.stale, self._resting_until = True, 0.0
         self._forget_yield()
+        self.wake()
+
+    def wake(self) -> None:
         self._alarm.ring()
 
     async def run(self, seeding: Coroutine[Any, Any, None]) -> StopReason:
@@ -122,7 +129,10 @@ class Orchestrator:
             return self._wait("waiting for hosts", next_step)
         return StopReason.BUDGET_SPENT
 
-    def _wait(self, reason: str, until: float) -> float:
+    def _wait(self, reason: str, until: float) -> StopReason | float:
+        busy = self._workers or self._choosing or self._seeding
+        if not (self._patient or busy) and until > self._clock.now() + _LONGEST_WAIT:
+            return StopReason.POSTPONED
         if self._patient:
             until = min(until, min(self._state.lists.retries, default=math.inf))
         # A pause between two paced requests is still crawling.
@@ -219,6 +229,6 @@ class Orchestrator:
             "requests": budget.requests, "probes": budget.probes,
         }  # fmt: skip
         expected = "" if predicted is None else f" ({predicted:,.0f} predicted)"
-        found = f"{round_.new_nodes:,} new nodes{expected} in {round_.requests:,} requests"
-        total = f"{len(self._state.nodes):,} nodes, {budget.spent:,} {budget.unit} spent"
+        found = f"{counted(round_.new_nodes, 'new node')}{expected} in {counted(round_.requests, 'request')}"
+        total = f"{counted(len(self._state.nodes), 'node')}, {counted(budget.spent, budget.unit[:-1])} spent"
         log.info("round %d: %s; %s", round_.number, found, total, extra={"fields": fields})

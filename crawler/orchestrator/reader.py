@@ -3,7 +3,7 @@
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.errors import HostClosed, ListClosed
-from adapters.types import Account, Direction, EndReason, Page
+from adapters.types import Direction, EndReason, Page
 from crawler.orchestrator.queue import Job
 from crawler.orchestrator.spending import Spending
 from crawler.orchestrator.trail import Trail
@@ -34,7 +34,7 @@ class Reader:
         account = await self._adapter.look_up(self._state.nodes.account(job.node))
         if account.ref is None:
             self._looked_up.add(job.node)
-        self._confirm(job.node, account)
+        self._state.identities.confirm(job.node, account)
 
     async def fetch_counts(self, nodes: list[int]) -> None:
         state = self._state
@@ -66,7 +66,7 @@ class Reader:
             if new_probe:
                 self._settle_probe(job, answered=answered)
         if page.subject is not None:
-            self._confirm(node, page.subject)
+            state.identities.confirm(node, page.subject)
         if state.graph.can_read(node, direction):  # not if it has since been merged away or opted out
             self._record(job, cursor, page)
 
@@ -78,13 +78,6 @@ class Reader:
         else:
             self._spending.refund_probe()
 
-    def _confirm(self, node: int, account: Account) -> None:
-        state = self._state
-        if state.identities.is_forgotten(account):
-            state.lists.end_all(node, EndReason.OPTED_OUT, self._clock.now())
-        elif node not in state.nodes.unused:
-            state.identities.confirm(node, account)
-
     def _record(self, job: Job, cursor: str | None, page: Page) -> None:
         state, now = self._state, self._clock.now()
         node, direction = list_id = job.node, job.directions[0]
@@ -94,7 +87,7 @@ class Reader:
         fault = None
         if page.cursor is not None and self._live:
             trail = self._trails.get(list_id) or self._trails.setdefault(list_id, Trail(cursor))
-            fault = trail.fault(members, page.cursor)
+            fault = trail.fault(members, page.cursor, left_out=len(page.neighbours) - len(members))
         if page.cursor is not None and not fault:
             state.lists.advance(node, direction, page.cursor, now)
             return

@@ -81,13 +81,15 @@ class Seeder:
     async def _work(self, seeds: Iterator[str], outcome: Outcome) -> None:
         for seed in seeds:
             try:
-                self._add(seed, await self._ask(seed), outcome)
+                accounts = await self._ask(seed)
             except (ListClosed, BadInput) as error:
                 outcome.refused[seed] = str(error)
             except (HostUnavailable, TryAgain) as error:
                 outcome.postponed[seed] = str(error)
             except BudgetSpent:
                 outcome.postponed[seed], outcome.out_of_budget = "the budget is spent", True
+            else:
+                self._add(seed, accounts, outcome)
 
     def _guess(self, seed: str) -> Account:
         """What can be told without a request. A seed that names no account may name a server."""

@@ -25,6 +25,8 @@ from crawler.strategies.contract import Batch, Memory
 _STOCK = 4
 """Waiting jobs, for each step that a host takes at once, above which it is given no more."""
 _MID_LIST_STOCK, _MID_LIST_LIMIT = 8, 64
+_BUSY_SECONDS = 5.0
+"""A host whose next step is further off than this does not count as busy."""
 _QUIET_SECONDS = 1.0
 _BARRIER_SECONDS = 60.0
 _MEMORY_SECONDS = 30.0
@@ -54,9 +56,11 @@ class Selection:
 
     def resume(self) -> None:
         """Queues what the last run left of its rounds, unless another strategy chose them."""
-        for round_ in list(self._state.open_rounds.values()):
+        state = self._state
+        for round_ in list(state.open_rounds.values()):
             if round_.strategy != self._strategy:
-                round_.picks = []
+                paid_for = state.budget.unit == "probes"
+                round_.picks = [pick for pick in round_.picks if paid_for and state.graph.probed[pick.node]]
             self._jobs.add_round(round_, [])
 
     def due_at(self, now: float) -> float:
@@ -70,7 +74,7 @@ class Selection:
             return math.inf
         if self._barrier and not self._barrier.done and now < self._barrier.started_at + _BARRIER_SECONDS:
             return self._barrier.started_at + _BARRIER_SECONDS
-        ready = [lane for lane in queue.lanes.values() if lane.host.cool_until <= now]
+        ready = [lane for lane in queue.lanes.values() if lane.active or lane.due <= now + _BUSY_SECONDS]
         waiting = sum(len(lane.first) + lane.active for lane in ready)
         if len(ready) >= self._concurrency or (self._planner.batch and waiting >= self._spending.remaining):
             return math.inf

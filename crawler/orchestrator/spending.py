@@ -14,6 +14,7 @@ from crawler.store.changes import Changes
 
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 2, 256
 _BUDGET_A_BLOCK = 100
+_KEPT_FOR_SEEDS = 16
 _LEDGER_SECONDS = 60
 _INTERVALS_A_PERIOD = 1000
 
@@ -38,6 +39,8 @@ class Spending:
         """Saves a reserve now. None where no server is spent on, so that nothing need be reserved."""
         self.running_low: Callable[[], None] = lambda: None
         """Asks for `extend_reserve` to be saved, without waiting for it."""
+        self.seeds_waiting = False
+        """For the allowance. The steps leave them some, or they would take each renewal first."""
         self._ledger: dict[int, list[int]] = {}
         self._last_interval = 0
         self._covered = 0
@@ -49,10 +52,18 @@ class Spending:
 
     @property
     def remaining(self) -> int:
-        """What may be spent right now."""
+        """What the crawl's steps may spend right now."""
+        kept = (
+            min(_KEPT_FOR_SEEDS, self.allowance.rate.amount // 2)
+            if self.allowance and self.seeds_waiting
+            else 0
+        )
+        return self._left(kept)
+
+    def _left(self, kept: int = 0) -> int:
         if self.allowance is None:
             return self.budget.remaining
-        return min(self.budget.remaining, self.allowance.left(self._clock.now()))
+        return min(self.budget.remaining, max(0, self.allowance.left(self._clock.now()) - kept))
 
     async def spend(self, host: str) -> None:
         if self.budget.unit == "requests":
@@ -90,7 +101,7 @@ class Spending:
     def extend_reserve(self) -> int:
         """The reserve to save over the last saved total: what was spent since, and a block ahead."""
         # Never lower than before: requests go on under the old cover while this one is written.
-        self._promised = max(self._covered, self.budget.spent + min(self._block, self.remaining))
+        self._promised = max(self._covered, self.budget.spent + min(self._block, self._left()))
         return self._promised - (self._spent_at_commit or 0)
 
     def committed(self) -> None:
@@ -98,12 +109,12 @@ class Spending:
 
     async def _cover(self) -> None:
         while True:
-            if not self.remaining:
+            if not (self.remaining if current_tab.get(None) else self._left()):
                 raise BudgetSpent("The budget is spent.")
             if self.save is None:
                 return
             if self.budget.spent < self._covered:
-                if self._promised - self.budget.spent <= self._block // 2 < self.remaining - 1:
+                if self._promised - self.budget.spent <= self._block // 2 < self._left() - 1:
                     self.running_low()
                 return
             await self.save()

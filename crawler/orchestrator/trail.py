@@ -1,30 +1,37 @@
 """Notices a list that would never end."""
 
+from array import array
 from collections.abc import Sequence
 
-_MOST_EMPTY_PAGES = 10
+_MOST_BARREN_PAGES = 10
+_MEMBERS_KEPT = 2_000
 
 
 class Trail:
-    """What one list's pages have shown so far, as hashes."""
+    """What one list's pages have shown so far: hashes of them, and their latest members."""
 
-    __slots__ = ("_empty_pages", "_seen")
+    __slots__ = ("_barren_pages", "_members", "_seen")
 
     def __init__(self, cursor: str | None) -> None:
         self._seen = {hash(cursor)}
-        self._empty_pages = 0
+        self._members = array("i")
+        self._barren_pages = 0
 
-    def fault(self, members: Sequence[int], next_cursor: str) -> str | None:
-        """Why the list should not be read past this page, if it should not."""
+    def fault(self, members: Sequence[int], next_cursor: str, *, left_out: int = 0) -> str | None:
+        """Why the list should not be read past this page, if it should not.
+
+        `left_out` counts the page's forgotten accounts, which may well be new to the list.
+        """
         if hash(next_cursor) in self._seen:
             return "the server repeated a cursor"
-        self._seen.add(hash(next_cursor))
-        if not members:
-            self._empty_pages += 1
-            return "the server sent only empty pages" if self._empty_pages >= _MOST_EMPTY_PAGES else None
-        self._empty_pages = 0
-        contents = hash(frozenset(members))
-        if contents in self._seen:
+        contents = frozenset(members)
+        if contents and hash(contents) in self._seen:
             return "the server repeated a page"
-        self._seen.add(contents)
+        self._seen |= {hash(next_cursor), hash(contents)}
+        new = contents.difference(self._members)
+        self._members.extend(new)
+        del self._members[:-_MEMBERS_KEPT]
+        self._barren_pages = 0 if new or left_out else self._barren_pages + 1
+        if self._barren_pages >= _MOST_BARREN_PAGES:
+            return "the server sent only empty pages, or entries that it had sent before"
         return None

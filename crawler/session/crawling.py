@@ -28,13 +28,12 @@ from crawler.strategies.registry import load_strategy
 
 def _settings(run: Run, header: Header) -> Settings:
     settings = load_settings(run.given, run.config, header.settings)
-    if not run.daemon:
-        settings = settings.model_copy(update={"budget_per": None})
     if settings.source is None:
         raise BadInput("Say what to crawl with --source: dataset:PATH, mastodon, activitypub or bluesky.")
     inputs.check_same_source(run.database, header, settings)
     load_strategy(settings.strategy)
-    if settings.budget is None and settings.budget_per is None:
+    inputs.warn_of_unused(settings, header)
+    if settings.budget is None and not (run.daemon and settings.budget_per):
         raise BadInput(
             f"Say how much to spend with --budget N{' or --budget-per N/1d' if run.daemon else ''}."
         )

@@ -1,5 +1,6 @@
 """Holds a database for writing."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +19,10 @@ from crawler.store.lock import exclusive
 @contextmanager
 def held(database: Path) -> Iterator[Header]:
     """Locks the database, which need not exist. A run that never got started leaves no new file."""
+    if database.name == ":memory:":
+        raise BadInput("A crawl needs a file to live in. Name one, such as crawl.db.")
+    if database.exists() and not os.access(database, os.W_OK):
+        raise BadInput(f"{database} is read-only. Allow writing to it, or work on a copy.")
     header_of(database)  # somebody else's file gets no lock file beside it
     with exclusive(database):
         is_new = not file.exists(database)

@@ -1,33 +1,47 @@
 """`outprobe forget`: works out what a name, as typed, may stand for."""
 
-from contextlib import suppress
+import logging
+from collections.abc import Sequence
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
-from adapters.context import Context
+from adapters.context import Context, SourceOptions
+from adapters.contract import Adapter
 from adapters.errors import BadInput, UnknownAccount
+from adapters.registry import adapter_class
+from adapters.text import printable
+from adapters.types import Account
 from crawler.session.database import held
-from crawler.session.inputs import open_adapter
 from crawler.settings import host_name, load_settings
+from crawler.store.file import open_readonly
 from crawler.store.forget import Erased, forget
 from crawler.store.header import Header
 
+log = logging.getLogger("outprobe")
 
-async def _source_names(header: Header, name: str) -> set[str]:
-    """The keys that the crawl's source gives to `name`. A dataset's are its ids, so it is not opened."""
+
+def _adapters(header: Header) -> list[Adapter]:
+    """Those whose spellings count; none sends a request. A dataset's ids have only one spelling."""
+    if header.source is None:
+        context = Context(options=SourceOptions(contact="nobody@example.org"))
+        return [adapter_class(name)(context) for name in ("mastodon", "bluesky")]
     settings = load_settings({"source": header.source}, remembered=header.settings)
-    if settings.source_name in ("", "dataset"):
-        return set()
-    names = {name.lstrip("@").lower()}
-    adapter = open_adapter(
-        settings, Context(argument=settings.source_argument, options=settings.source_options())
-    )
-    try:
+    if settings.source_name == "dataset":
+        return []
+    context = Context(argument=settings.source_argument, options=settings.source_options())
+    return [adapter_class(settings.source_name)(context)]
+
+
+def _readings(adapters: Sequence[Adapter], label: str) -> list[Account]:
+    accounts = []
+    for adapter in adapters:
         with suppress(UnknownAccount):
-            account = adapter.identify(name)
-            names |= {account.key, *account.aliases}
-    finally:
-        await adapter.aclose()
-    return names
+            accounts.append(adapter.identify(label))
+    return accounts
+
+
+def _names(accounts: Sequence[Account]) -> set[str]:
+    return {name for account in accounts for name in (account.key, *account.aliases)}
 
 
 def _as_host(name: str) -> str | None:
@@ -39,8 +53,42 @@ def _as_host(name: str) -> str | None:
         return None
 
 
+def _imported(
+    database: Path, adapters: Sequence[Adapter], names: set[str], host: str | None
+) -> tuple[set[str], set[str]]:
+    """Until a file has a source its keys are as typed. These are the ones with `names`, and on `host`."""
+    with open_readonly(database) as connection:
+        labels = {
+            label: _readings(adapters, label) for (label,) in connection.execute("SELECT key FROM nodes")
+        }
+    return (
+        {label for label, accounts in labels.items() if names & _names(accounts)},
+        {label for label, accounts in labels.items() if any(account.host == host for account in accounts)},
+    )
+
+
 async def forget_name(database: Path, name: str) -> Erased:
     if not name.strip() or name.encode(errors="ignore").decode() != name:
         raise BadInput("Name an account or a host to forget.")
-    with held(database) as header:
-        return forget(database, {name, *await _source_names(header, name)}, _as_host(name))
+    async with AsyncExitStack() as stack:
+        header = stack.enter_context(held(database))
+        adapters = _adapters(header)
+        for adapter in adapters:
+            stack.push_async_callback(adapter.aclose)
+        accounts = _readings(adapters, name)
+        names = {name, *_names(accounts), *(account.handle.lower() for account in accounts if account.handle)}
+        host = None if accounts and header.source else _as_host(name)
+        spellings, on_host = ((), ()) if header.source else _imported(database, adapters, names, host)
+        erased = forget(database, {*names, *spellings}, host, on_host)
+    if not erased.nodes:
+        log.warning("Nothing in %s is named %s. %s", database, printable(name), _suggestion(database, name))
+    return erased
+
+
+def _suggestion(database: Path, name: str) -> str:
+    query = """
+        SELECT coalesce(handle, key) FROM nodes WHERE instr(lower(key || ' ' || coalesce(handle, '')), ?)
+        ORDER BY length(key) LIMIT 1"""
+    with open_readonly(database) as connection:
+        similar = connection.execute(query, [name.lower()]).fetchone()
+    return f"Did you mean {printable(similar[0])}?" if similar else "Check its spelling."

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 log = logging.getLogger("outprobe")
+
+_DATASET_SETTINGS = ("page_size", "counts", "counts_batch", "latency", "failure_rate")
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,19 @@ def check_direction(name: object, *, directed: bool | None, into_directed: bool 
         )
 
 
+def explored_beside(sample: Path) -> Path:
+    """Where `outprobe sample` lists the explored nodes, unless told otherwise."""
+    return sample.with_name(f"{sample.name}.explored")
+
+
+def read_explored(sample: Path | None, explored: Path | None, encoding: str | None) -> list[str]:
+    if explored:
+        return read_keys(explored, encoding=encoding)
+    if sample and (beside := explored_beside(sample)).is_file() and beside.stat().st_size:
+        log.warning("No node counts as explored. Did you mean to add --explored %s?", beside)
+    return []
+
+
 def read_sample(
     settings: Settings, memory: InMemory, *, into_directed: bool | None, own_flags: bool
 ) -> Sample | None:
@@ -97,7 +113,20 @@ def read_sample(
     log.info("%s: %s", printable(name), printable((graph if as_directed else graph.undirected()).describe()))
     if memory.explored is not None:
         return Sample(graph, list(map(str, memory.explored)))
-    return Sample(graph, read_keys(settings.explored, encoding=encoding) if settings.explored else ())
+    return Sample(graph, read_explored(settings.sample, settings.explored, encoding))
+
+
+def warn_of_unused(settings: Settings, header: Header) -> None:
+    """Settings that the user probably expects to do something, and that will not."""
+    known = {f"OUTPROBE_{name.upper()}" for name in Settings.model_fields}
+    for name in sorted(name for name in os.environ if name.startswith("OUTPROBE_") and name not in known):
+        log.warning("Ignored the variable %s, which names no setting.", printable(name))
+    if settings.source_name != "dataset":
+        for name in filter(lambda name: getattr(settings, name), _DATASET_SETTINGS):
+            log.warning("Ignored --%s, which is for datasets.", name.replace("_", "-"))
+    spent = header.probes if settings.unit == "probes" else header.requests
+    if settings.budget is not None and settings.budget < spent:
+        log.warning("--budget is the total for the file, and %s are spent already.", f"{spent:,}")
 
 
 def read_seeds(settings: Settings) -> list[str]:

@@ -6,6 +6,7 @@ import math
 
 from adapters.contract import Adapter
 from adapters.errors import BadInput
+from adapters.types import EndReason
 from crawler.orchestrator import Orchestrator, StopReason
 from crawler.orchestrator.allowance import Allowance
 from crawler.orchestrator.saver import Saver
@@ -47,6 +48,10 @@ class Lifecycle:
             seeding.plant(self._seeder, self._state, seeds, patient=self._run.daemon)
         )
         try:
+            if len(self._state.nodes) and (
+                not seeds or any(self._state.seeds.get(seed) in ("resolved", "pending") for seed in seeds)
+            ):
+                self._seed_added.ring()  # a resume has good seeds already
             await self._await_seeds(planting)
             self._begin()
             await self._saver.save()
@@ -77,7 +82,7 @@ class Lifecycle:
 
     def _open_accounts(self) -> None:
         header, spending, rate = self._header, self._spending, self._settings.budget_per
-        if rate:
+        if rate and self._run.daemon:
             with file.open_readonly(self._run.database) as connection:
                 recent = f"SELECT until, {spending.budget.unit} FROM ledger WHERE until > ? ORDER BY until"
                 spending.allowance = Allowance(
@@ -125,7 +130,10 @@ class Lifecycle:
         if header.directed != adapter.traits.directed:
             state.changes.crawl["directed"] = adapter.traits.directed
         earlier = json.loads(header.settings)
-        newly_allowed = {*settings.tokens, *(set(settings.own_hosts) - set(earlier.get("own_hosts", ())))}
+        newly_allowed = set(settings.own_hosts) - set(earlier.get("own_hosts", ()))
+        newly_allowed |= {
+            name for name in settings.tokens if state.hosts[name].closed == EndReason.LOGIN_REQUIRED
+        }
         if settings.allow_private and not earlier.get("allow_private"):
             newly_allowed = {host.name for host in state.hosts.by_number}
         state.reopen_hosts(newly_allowed)
@@ -151,5 +159,16 @@ class Lifecycle:
         if self._run.daemon:
             await self._saver.save()
             await seeding.watch(
-                self._seeder, self._state, self._writer, self._clock, outcome, self._saver.save
+                self._seeder,
+                self._state,
+                self._writer,
+                self._spending,
+                self._clock,
+                outcome,
+                self._seeds_tried,
             )
+
+    async def _seeds_tried(self) -> None:
+        await self._saver.save()
+        if self._orchestrator:
+            self._orchestrator.wake()  # budget that was kept for them may be free again

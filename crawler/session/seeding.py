@@ -9,6 +9,7 @@ from adapters.errors import BadInput, SourceFailed
 from adapters.text import printable
 from crawler.orchestrator.health import HOUR
 from crawler.orchestrator.seeds import FORGOTTEN, Outcome, Seeder
+from crawler.orchestrator.spending import Spending
 from crawler.state import CrawlState
 from crawler.store.writer import Writer
 
@@ -58,6 +59,7 @@ async def watch(
     seeder: Seeder,
     state: CrawlState,
     writer: Writer,
+    spending: Spending,
     clock: Clock,
     first: Outcome,
     save: Callable[[], Awaitable[None]],
@@ -65,6 +67,7 @@ async def watch(
     """Resolves seeds that `outprobe seed` adds, and tries postponed ones again, until cancelled."""
     retries: dict[str, tuple[float, float]] = {}
     outcome = first
+    spending.seeds_waiting = first.out_of_budget
     while True:
         for seed in outcome.postponed:
             delay = (
@@ -79,6 +82,7 @@ async def watch(
         outcome = Outcome()
         if due := [seed for seed in pending if retries.get(seed, (-math.inf,))[0] <= clock.now()]:
             outcome = await seeder.resolve(due)
+            spending.seeds_waiting = outcome.out_of_budget
             seeder.record(outcome)
             _warn(outcome)
             await save()

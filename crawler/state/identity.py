@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from adapters.types import Account, EndReason
-from crawler.graph import COMPLETE, OPEN, WorkingGraph
+from crawler.graph import CLOSED, COMPLETE, ERASED, FOLLOWING, OPEN, WorkingGraph
 from crawler.state.lists import Lists
 from crawler.state.nodes import Nodes
 from crawler.store.changes import Changes
@@ -43,14 +43,13 @@ class Identities:
         """By key and by alias."""
         self.forgotten: set[bytes] = set()
         self._moved: dict[int, int] = {}
+        self._new_forgotten: list[tuple[bytes]] = []
         self._new_aliases: dict[str, int] = {}
         self._new_merges: list[tuple[int, int]] = []
 
     def find(self, name: str) -> int | None:
         node = self.numbers.get(name)
-        while node in self._moved:
-            node = self._moved[node]
-        return node
+        return None if node is None or (node := self._current(node)) == ERASED else node
 
     def is_forgotten(self, account: Account) -> bool:
         if not self.forgotten:
@@ -77,7 +76,7 @@ class Identities:
             if node is None:
                 if self.forgotten and self.is_forgotten(account):
                     continue
-                if not account.aliases or numbers.keys().isdisjoint(account.aliases):
+                if not account.aliases or all(find(alias) is None for alias in account.aliases):
                     node = numbers[account.key] = len(hearsay) + len(new)
                     new.append(account)
                     for alias in account.aliases:
@@ -86,9 +85,7 @@ class Identities:
                     self._append(new, found_round)
                     node, find = self._admit_by_alias(account, found_round), self.find
             elif refresh and node < len(hearsay) and self._adds_to(node, account):
-                if not numbers.keys() >= set(account.aliases) or any(
-                    find(a) != node for a in account.aliases
-                ):
+                if any(find(alias) != node for alias in account.aliases):  # a merge may follow
                     self._append(new, found_round)
                     find = self.find
                 self._update(node, account)
@@ -96,8 +93,13 @@ class Identities:
         self._append(new, found_round)
         return members if self._moved.keys().isdisjoint(members) else list(map(self._current, members))
 
-    def confirm(self, node: int, account: Account) -> int:
-        """Takes `account` as the truth about `node`, whatever its key. Returns the node that it now is."""
+    def confirm(self, node: int, account: Account) -> None:
+        """Takes `account` as the truth about `node`, whatever its key."""
+        if node in self._nodes.unused:
+            return
+        if self.is_forgotten(account):
+            self._erase(node)
+            return
         other = self.find(account.key)
         if (
             other is not None
@@ -114,12 +116,12 @@ class Identities:
         elif other is None:
             self._add_alias(account.key, node)
         self._update(node, account)
-        return node
 
     def write_to(self, changes: Changes) -> None:
         changes.rows["aliases"] += self._new_aliases.items()
         changes.merges = self._new_merges
-        self._new_aliases, self._new_merges = {}, []
+        changes.rows["forgotten"] = self._new_forgotten
+        self._new_aliases, self._new_merges, self._new_forgotten = {}, [], []
 
     def _current(self, node: int) -> int:
         while node in self._moved:
@@ -140,7 +142,7 @@ class Identities:
                 and not nodes.opted_out[node]
                 and account.opted_out != nodes.opted_out[node]
             )
-            or (account.following is not None and self._graph.counts[1][node] < 0)
+            or (account.following is not None and self._graph.counts[FOLLOWING][node] < 0)
             or (account.handle is not None and nodes.handles[node] is None)
         ):
             return True
@@ -186,6 +188,10 @@ class Identities:
             self._nodes.replace(node, believed)
             if believed.opted_out:
                 self._lists.end_all(node, EndReason.OPTED_OUT, None)
+            elif known.opted_out:  # the home server denies what another one said
+                for direction in self._lists.directions:
+                    if self._graph.state[direction][node] == CLOSED:
+                        self._lists.reopen(node, direction)
 
     def _rekey(self, node: int, account: Account) -> None:
         known = self._nodes.account(node)
@@ -206,10 +212,21 @@ class Identities:
                 self._lists.end(into, direction, EndReason.COMPLETE, None)
         graph.probed[into] |= graph.probed[node]
         graph.found_round[into] = min(graph.found_round[into], graph.found_round[node])
-        graph.merge(node, into)
-        self._moved[node] = into
-        self._new_merges.append((node, into))
+        self._retire(node, into)
         self._add_alias(nodes.keys[node], into)
         self._believe(into, nodes.account(node)._replace(hearsay=True, provisional=True))
-        nodes.unused.add(node)
-        nodes.changed |= {node, into}
+        nodes.changed.add(into)
+
+    def _erase(self, node: int) -> None:
+        """For a node that proves to be a forgotten account under another name."""
+        name = digest(self._secret, "account", self._nodes.keys[node])
+        self.forgotten.add(name)
+        self._new_forgotten.append((name,))
+        self._retire(node, ERASED)
+
+    def _retire(self, node: int, into: int) -> None:
+        self._graph.merge(node, into)
+        self._moved[node] = into
+        self._new_merges.append((node, into))
+        self._nodes.unused.add(node)
+        self._nodes.changed.add(node)

@@ -115,6 +115,5 @@ def identify_imported(state: CrawlState, identify: Identify) -> None:
     imported = [node for node in range(state.graph.size) if node not in nodes.unused]
     accounts, unknown = _identify_all([nodes.keys[node] for node in imported], identify)
     for node, account in zip(imported, accounts, strict=True):
-        if node not in nodes.unused:
-            state.identities.confirm(node, account)
+        state.identities.confirm(node, account)
     _close_unknown(state, unknown)

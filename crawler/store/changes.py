@@ -28,4 +28,4 @@ class Changes:
     """Requests and probes to add to each interval."""
     finished_rounds: list[int] = field(default_factory=list)
     merges: list[tuple[int, int]] = field(default_factory=list)
-    """Each node that was merged away, and the node that it became."""
+    """Each node that was merged away, and the node that it became; a negative one erases it."""

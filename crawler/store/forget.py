@@ -18,10 +18,10 @@ _IDS = "(SELECT value FROM json_each(:ids))"
 _NAMES = "(SELECT value FROM json_each(:names))"
 _ACCOUNTS = f"""
     SELECT id FROM nodes WHERE key IN {_NAMES} OR lower(handle) IN {_NAMES}
-    UNION SELECT node FROM aliases WHERE alias IN {_NAMES}
-    UNION SELECT node FROM seeds WHERE seed IN {_NAMES} AND node NOT NULL"""
-_ON_HOST = """
-    SELECT id FROM nodes WHERE host = :host OR lower(substr(handle, -length(:host) - 1)) = '@' || :host
+    UNION SELECT node FROM aliases WHERE alias IN {_NAMES}"""
+_ON_HOST = f"""
+    SELECT id FROM nodes WHERE host = :host OR key IN {_NAMES}
+        OR lower(substr(handle, -length(:host) - 1)) = '@' || :host
     UNION SELECT node FROM aliases WHERE substr(alias, -length(:host) - 1) = '@' || :host"""
 
 
@@ -36,14 +36,22 @@ def digest(secret: bytes, kind: Kind, name: str) -> bytes:
     return hmac.digest(secret, f"forgotten {kind} {name}".encode(), "sha256")[:16]
 
 
-def forget(path: Path, names: Collection[str], host: str | None) -> Erased:
-    """Erases the account that has one of `names`, or else all on `host`. The caller holds the lock."""
+def forget(path: Path, names: Collection[str], host: str | None, on_host: Collection[str]) -> Erased:
+    """Erases the account that has one of `names`, or else all on `host`, and the keys in `on_host`.
+
+    The caller holds the lock.
+    """
     with transaction(path) as connection:
         ids = [node for (node,) in connection.execute(_ACCOUNTS, {"names": json.dumps(list(names))})]
         if ids:
             host = None
         elif host:
-            ids = [node for (node,) in connection.execute(_ON_HOST, {"host": host})]
+            ids = [
+                node
+                for (node,) in connection.execute(
+                    _ON_HOST, {"host": host, "names": json.dumps(list(on_host))}
+                )
+            ]
         known = _names_of(connection, ids)
         _remember(connection, {*names, *known}, host)
         _erase_mentions(connection, [host] if host else {*names, *known}, host)

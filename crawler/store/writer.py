@@ -121,9 +121,9 @@ class Writer:
         for table in ("aliases", "probes", "seeds"):
             await self._db.execute(
                 f"UPDATE OR IGNORE {table} SET node = m.value FROM json_each(?) AS m WHERE node = m.key + 0",
-                [_json({str(old): new for old, new in moved.items()})],
+                [_json({str(old): new for old, new in moved.items() if new >= 0})],
             )
-        for table in ("lists", "probes"):
+        for table in ("aliases", "lists", "probes", "seeds"):
             await self._for_each(f"DELETE FROM {table} WHERE node IN", list(moved))
         gone = "(SELECT value FROM json_each(:gone))"
         removed = await self._db.execute_fetchall(
@@ -131,7 +131,7 @@ class Writer:
             {"gone": _json(list(moved))},
         )
         ends = np.array([[moved.get(end, end) for end in edge] for edge in removed], np.int64).reshape(-1, 2)
-        return await self._add_edges(ends[:, 0], ends[:, 1]) - len(ends)
+        return await self._add_edges(*ends[(ends >= 0).all(axis=1)].T) - len(ends)
 
     async def _apply_direction(self) -> int:
         """Folds edges that were kept as written, once the graph is known to be undirected, and recounts."""

@@ -17,6 +17,15 @@ def test_flags_beat_the_environment_which_beats_the_file_which_beats_the_databas
     assert (settings.batch, settings.max_pages, settings.random_seed, settings.concurrency) == (4, 3, 2, 1)
 
 
+def test_skipped_hosts_add_up_until_they_are_cleared():
+    remembered = load_settings({"skip_hosts": ["a.example"]}).remembered()
+    assert load_settings({"skip_hosts": ["b.example"]}, remembered=remembered).skip_hosts == [
+        "a.example",
+        "b.example",
+    ]
+    assert load_settings({"skip_hosts": "[]"}, remembered=remembered).skip_hosts == []
+
+
 def test_a_new_budget_replaces_both_remembered_ones():
     remembered = load_settings({"budget": 5, "budget_per": "9/1d"}).remembered()
     assert load_settings({}, remembered=remembered).budget_per == Rate(9, 86400)

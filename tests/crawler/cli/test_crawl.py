@@ -7,9 +7,11 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, suppress
+from pathlib import Path
 
 import pytest
 
+from crawler import crawl
 from crawler.cli.demo import fixture
 from fixtures.generate import village
 from tests.crawler.crawling import (
@@ -95,6 +97,8 @@ def test_bad_input_is_one_line_and_changes_nothing(folder, flags, message, resum
         ("crawl a.db --source mastodon --seed ann@a.example --budget 5", "--contact"),
         ("crawl no/a.db --source dataset:graph.txt --seed n0 --budget 5", "folder"),
         ("crawl . --source dataset:graph.txt --seed n0 --budget 5", "not an outprobe database"),
+        ("crawl a.db --source graph.txt --seed n0 --budget 5", "dataset:PATH"),
+        ("crawl :memory: --source dataset:graph.txt --seed n0 --budget 5", "needs a file"),
         ("status a.db", "no database"),
         ("seed a.db n0", "no database"),
     ],
@@ -155,6 +159,43 @@ def test_one_bad_seed_among_good_ones_is_a_warning(folder):
     assert result.exit_code == 0
     assert r"Warning: Skipped the seed no\x1b[2Jbody" in result.stderr
     assert outprobe(*START.split(), "--seed", "no\x1b[2Jbody").exit_code == 0
+
+
+def test_settings_that_will_do_nothing_draw_a_warning(folder, monkeypatch):
+    reported(*START.split())
+    assert "10 are spent already" in outprobe("crawl", "a.db", "--budget", "5").stderr
+    reported("sample", "graph.txt", "part.txt", "--method", "node")
+    assert "add --explored part.txt.explored" in outprobe("import", "b.db", "part.txt").stderr
+    assert "Did you mean n0?" in outprobe("forget", "a.db", "N0").stderr
+    monkeypatch.setenv("OUTPROBE_BUGDET", "5")
+    warnings = outprobe("crawl", "c.db", *LIVE_FLAGS, "--budget", "0", "--page-size", "9").stderr
+    assert "OUTPROBE_BUGDET" in warnings
+    assert "Ignored --page-size" in warnings
+
+
+def test_a_budget_is_a_whole_number(folder):
+    assert reported(*START.split(), "--budget", "1,000")["budget"] == 1000
+    assert "Only `replay` takes a percentage" in outprobe(*START.split(), "--budget", "5%").stderr
+
+
+def test_the_summary_names_the_limits_that_hold_lists_back(folder):
+    result = outprobe(*START.split(), "--budget", "999", "--page-size", "2", "--max-pages", "1")
+    assert "ruled out by --direction, --max-pages" in result.stdout
+
+
+def test_a_tilde_is_the_home_folder(folder, monkeypatch):
+    monkeypatch.setenv("HOME", str(folder))
+    (folder / "seeds.txt").write_text("n0\n")
+    reported("crawl", "~/a.db", "--source=dataset:~/graph.txt", "--seeds-file=~/seeds.txt", "--budget=5")
+    crawl("~/a.db", source=Path("~/graph.txt"), seeds="n1", budget=6).export("~/a.csv")
+    assert (folder / "a.csv").exists()
+
+
+def test_a_read_only_database_is_refused_before_anything_is_made(folder, monkeypatch):
+    reported(*START.split())
+    monkeypatch.setattr(os, "access", lambda path, mode: mode != os.W_OK)  # root may write to anything
+    assert_refused(folder, START, "read-only")
+    assert reported("status", "a.db")["requests"] == 10
 
 
 def test_an_unknown_live_seed_leaves_no_file(folder):

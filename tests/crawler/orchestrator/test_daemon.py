@@ -121,3 +121,25 @@ async def test_a_second_crawler_is_refused(tmp_path, clock):
         with pytest.raises(DatabaseInUse):
             async with running(tmp_path / "link.db", clock, **options) as second:
                 await second
+
+
+async def test_a_new_seed_gets_its_turn_at_a_spent_allowance(tmp_path, clock):
+    graph = nx.compose(social_graph(300, directed=True), nx.DiGraph(["xy"]))
+    async with (
+        Fediverse(graph, hosts=10, clock=clock) as net,
+        running(tmp_path / "a.db", clock, seeds=[net.handle("n0")], budget_per="50/10m", **LIVE),
+    ):
+        await clock.sleep(130)
+        add_seeds(tmp_path / "a.db", [net.handle("x")])
+        await clock.sleep(600)
+        assert query(tmp_path / "a.db", "SELECT DISTINCT state FROM seeds") == [("resolved",)]
+        assert net.requests == 100
+
+
+async def test_a_plain_crawl_neither_obeys_nor_forgets_the_allowance(tmp_path, clock):
+    source = f"dataset:{write_graph(social_graph(), tmp_path / 'graph.txt')}"
+    options = {"source": source, "seeds": ["n0"], "budget": 200, "budget_per": "5/1d", "rate": "1/s"}
+    for daemon, given in ((True, options), (False, {}), (True, {})):
+        async with running(tmp_path / "a.db", clock, daemon=daemon, **given):
+            await clock.sleep(9.5)
+    assert open_crawl(tmp_path / "a.db").requests == 5 + 10

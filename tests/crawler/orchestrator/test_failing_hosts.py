@@ -3,6 +3,7 @@ import pytest
 
 from adapters import SourceFailed
 from crawler import crawl_async, open_crawl
+from crawler.store.seeds import add_seeds
 from tests.crawler.crawling import (
     LIVE,
     NO_LIMIT,
@@ -13,7 +14,7 @@ from tests.crawler.crawling import (
     stored_edges,
     value,
 )
-from tests.servers import Fediverse, Host, html_reply
+from tests.servers import Fediverse, Host, Reply, html_reply, json_reply
 
 HOUR = 3600
 
@@ -166,3 +167,75 @@ async def test_any_budget_holds_across_hosts_and_resumes(tmp_path, clock, budget
         )
         await crawl_async(tmp_path / "a.db", budget=NO_LIMIT, **options)
         assert stored_edges(found.database) == net.expected_edges(["n0"])
+
+
+def asking_for_a_pause(host, seconds):
+    return lambda request: Reply(429, headers={"Retry-After": str(seconds)}) if request.host == host else None
+
+
+@pytest.mark.parametrize("hosts", [1, 2])
+async def test_errors_from_every_host_of_a_small_crawl_close_no_list(tmp_path, clock, hosts):
+    async with (
+        Fediverse(social_graph(100, directed=True), hosts=hosts, clock=clock) as net,
+        running(tmp_path / "a.db", clock, daemon=False, seeds=[net.handle("n0")], budget=999, **LIVE) as task,
+    ):
+        await clock.sleep(20)
+        net.intercept = lambda request: html_reply(502)
+        await task
+    assert (open_crawl(tmp_path / "a.db").stop_reason, closed_lists(tmp_path / "a.db")) == ("unreachable", [])
+
+
+async def test_a_broken_list_on_each_of_three_hosts_is_no_outage(tmp_path, clock):
+    async with Fediverse(["ab", "ac", "ad"], hosts=4, clock=clock) as net:
+        home = net.host_of("a")
+        net.intercept = lambda request: (
+            html_reply(500) if "/following" in request.target and request.host != home else None
+        )
+        found = await crawl_async(tmp_path / "a.db", seeds=[net.handle("a")], budget=999, clock=clock, **LIVE)
+    assert (found.stop_reason, found.status()["lists"]["failed"]) == ("frontier_empty", 3)
+
+
+async def test_more_slow_hosts_than_slots_do_not_hold_up_a_healthy_one(tmp_path, clock):
+    graph = social_graph(400, directed=True)
+    home = dict.fromkeys(graph, 0) | {f"slow{number}": 1 + number % 6 for number in range(60)}
+    graph.add_edges_from(("n0", node) for node, host in home.items() if host)
+    hosts = [Host(), *[Host(robots="User-agent: *\nCrawl-delay: 60")] * 6]
+    async with Fediverse(graph, hosts, home=home, clock=clock) as net:
+        async with running(
+            tmp_path / "a.db", clock, seeds=[net.handle("n0")], budget=9999, concurrency=4, **LIVE
+        ):
+            await clock.sleep(300)
+        assert sum(entry.host == net.hosts[0] for entry in net.log) > 270
+
+
+async def test_a_crawl_does_not_sit_out_a_day_s_pause(tmp_path, clock):
+    async with Fediverse(["ab"], hosts=2, clock=clock) as net:
+        options = {"seeds": [net.handle("a")], "budget": 99, "clock": clock, **LIVE}
+        net.intercept, began = asking_for_a_pause(net.host_of("b"), 24 * HOUR), clock.now()
+        assert (await crawl_async(tmp_path / "a.db", **options)).stop_reason == "postponed"
+        assert (clock.now() - began < 60, closed_lists(tmp_path / "a.db")) == (True, [])
+        net.intercept = None
+        await clock.sleep(24 * HOUR)
+        assert (await crawl_async(tmp_path / "a.db", **options)).probes == 2
+
+
+async def test_a_pending_seed_does_not_hold_up_a_resume(tmp_path, clock):
+    async with Fediverse(
+        social_graph(60, directed=True), 2, nodes=["far"], home=lambda node: int(node == "far"), clock=clock
+    ) as net:
+        await crawl_async(tmp_path / "a.db", seeds=[net.handle("n0")], budget=10, clock=clock, **LIVE)
+        add_seeds(tmp_path / "a.db", [net.handle("far")])
+        net.intercept, began = asking_for_a_pause(net.host_of("far"), 300), clock.now()
+        assert (await crawl_async(tmp_path / "a.db", budget=30, clock=clock)).requests == 30
+        assert clock.now() - began < 60
+
+
+async def test_the_home_server_can_deny_an_opt_out_that_another_claimed(tmp_path, clock):
+    async with Fediverse(["ab", "bc"], hosts=3, clock=clock) as net:
+        lie = [{"id": "5", "acct": net.handle("b"), "uri": net.uri("b"), "note": "<p>#nobot</p>"}]
+        net.intercept = lambda request: json_reply(lie) if "/following" in request.target else None
+        options = {"budget": 99, "clock": clock, **LIVE}
+        assert (await crawl_async(tmp_path / "a.db", seeds=[net.handle("a")], **options)).probes == 1
+        net.intercept = None
+        await crawl_async(tmp_path / "a.db", seeds=[net.handle("b")], **options)
+        assert stored_edges(tmp_path / "a.db") == net.expected_edges()

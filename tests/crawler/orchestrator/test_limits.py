@@ -69,3 +69,11 @@ def test_a_trail_notices_each_kind_of_loop():
     faults = [trail.fault([], f"empty{number}") for number in range(10)]
     assert faults[:9] == [None] * 9
     assert "empty" in faults[9]
+
+
+def test_a_trail_notices_the_same_members_reshuffled_but_not_forgotten_ones():
+    trail = Trail(None)
+    assert trail.fault(range(20), "first") is None
+    assert [trail.fault([], f"forgotten{number}", left_out=80) for number in range(20)] == [None] * 20
+    faults = [trail.fault([number, number + 1], f"again{number}") for number in range(10)]
+    assert [fault is None for fault in faults] == [True] * 9 + [False]

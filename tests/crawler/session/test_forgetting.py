@@ -3,6 +3,7 @@ import pytest
 
 from crawler import crawl, crawl_async, open_crawl
 from crawler.session.forgetting import forget_name
+from crawler.session.importing import import_sample
 from tests.crawler.crawling import (
     LIVE,
     NO_LIMIT,
@@ -76,3 +77,34 @@ async def test_a_forgotten_server_is_erased_and_never_contacted_again(tmp_path, 
 def test_forgetting_needs_a_database(tmp_path):
     assert "no database" in outprobe("forget", tmp_path / "a.db", "ann").stderr
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("spelling", ["handle", "host_of"])
+async def test_forgetting_works_before_a_file_has_a_source(tmp_path, clock, spelling):
+    database, sample = tmp_path / "a.db", tmp_path / "sample.csv"
+    async with Fediverse(["ab", "ac", "bc"], hosts=3, clock=clock) as net:
+        sample.write_text(f"{net.handle('a')},{net.profile_url('b')}\n{net.handle('a')},{net.handle('c')}\n")
+        await import_sample(database, {"sample": sample})
+        assert (await forget_name(database, getattr(net, spelling)("b"))).edges == 1
+        await crawl_async(database, budget=99, clock=clock, **LIVE)
+        assert stored_edges(database) == {(net.uri("a"), net.uri("c"))}
+        assert net.host_of("b") not in {entry.host for entry in net.log}
+
+
+async def test_a_node_that_proves_to_be_a_forgotten_account_is_erased(tmp_path, clock):
+    database = tmp_path / "a.db"
+    async with Fediverse(["ab", "ac", "cb"], [Host(), Host("snac"), Host()], clock=clock) as net:
+        options = {
+            "seeds": [net.handle("a")],
+            "unit": "probes",
+            "clock": clock,
+            **LIVE,
+            "source": "activitypub",
+        }
+        await crawl_async(database, budget=1, **options)
+        assert (
+            await forget_name(database, net.handle("b"))
+        ).nodes == 0  # its URI does not give its name away
+        found = await crawl_async(database, budget=9, **options)
+        assert (found.nodes, stored_edges(database)) == (2, {(net.uri("a"), net.uri("c"))})
+    assert_sound(database)

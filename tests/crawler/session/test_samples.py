@@ -1,7 +1,7 @@
 import networkx as nx
 import pytest
 
-from crawler import crawl, crawl_async
+from crawler import BadInput, crawl, crawl_async
 from crawler.session.importing import import_sample
 from tests.crawler.crawling import (
     LIVE,
@@ -126,3 +126,9 @@ async def test_a_sample_of_handles_and_urls_grows_through_bluesky(tmp_path, cloc
         assert found.nodes == 40
         assert stored_edges(database) == sky.expected_edges(["n0"])
     assert_sound(database)
+
+
+def test_a_fault_in_the_sample_is_not_blamed_on_a_seed(tmp_path):
+    graph = nx.path_graph("abc")
+    with pytest.raises(BadInput, match=r"^No explored node"):
+        crawl(tmp_path / "a.db", source=graph, sample=graph, explored=["z"], seeds=["a"], budget=5)

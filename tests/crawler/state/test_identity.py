@@ -81,7 +81,7 @@ async def test_a_look_up_merges_a_renamed_account_with_its_edges(tmp_path):
     state.add_page(a_round(), old, FOLLOWING, [Account("cy"), ANN], refresh=True)
     state.lists.end(old, FOLLOWING, EndReason.COMPLETE, None)
     await commit(database, state)
-    assert state.identities.confirm(old, ANN) == ann
+    state.identities.confirm(old, ANN)
     await commit(database, state)
     assert set(query(database, "SELECT source, target FROM follows")) == {("bob", ANN.key), (ANN.key, "cy")}
     assert_sound(database)
