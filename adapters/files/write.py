@@ -24,6 +24,7 @@ class Format:
     name: str
     write: Writer
     holds_lone_nodes: bool = True
+    holds_direction: bool = True
 
 
 def _text(pieces: Callable[[Network], Iterable[str]]) -> Writer:
@@ -43,18 +44,22 @@ def _parquet(table: Callable[[Network, Path], None]) -> Writer:
     return write
 
 
+def _bare_edges(name: str, pieces: Callable[[Network], Iterable[str]]) -> Format:
+    return Format(name, _text(pieces), holds_lone_nodes=False, holds_direction=False)
+
+
 _EDGE_LIST = Format("edge list", _text(write_tables.edge_list))
 _JSON_EDGES = Format("JSON Lines", _text(write_tables.json_edges), holds_lone_nodes=False)
 
 GRAPH_FORMATS = {
-    ".csv": Format("CSV", _text(partial(write_tables.delimited_edges, delimiter=",")), False),
-    ".tsv": Format("TSV", _text(partial(write_tables.delimited_edges, delimiter="\t")), False),
+    ".csv": _bare_edges("CSV", partial(write_tables.delimited_edges, delimiter=",")),
+    ".tsv": _bare_edges("TSV", partial(write_tables.delimited_edges, delimiter="\t")),
     ".jsonl": _JSON_EDGES,
     ".ndjson": _JSON_EDGES,
     ".txt": _EDGE_LIST,
     ".edges": _EDGE_LIST,
     ".edgelist": _EDGE_LIST,
-    ".ncol": Format("NCOL", _text(write_tables.ncol), False),
+    ".ncol": _bare_edges("NCOL", write_tables.ncol),
     ".graphml": Format("GraphML", _text(write_markup.graphml)),
     ".gexf": Format("GEXF", _text(write_markup.gexf)),
     ".parquet": Format("Parquet", _parquet(write_tables.parquet_edges), False),

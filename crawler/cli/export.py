@@ -42,3 +42,5 @@ def export(
             f"{summary.format} leaves out nodes without edges ({summary.unwritten_nodes:,} here). "
             "Add --nodes FILE, or export to .graphml."
         )
+    if summary.unwritten_direction:
+        log.warning(f"{summary.format} cannot say that the graph is directed. Read it back with --directed.")

@@ -30,7 +30,7 @@ def test_a_crawl_survives_export_and_import(tmp_path, monkeypatch, directed):
 
 
 def test_nodes_that_a_csv_cannot_hold_are_reported(tmp_path):
-    db = make_crawl(tmp_path / "crawl.db", ["a", "b", "lone"], [(0, 1)])
+    db = make_crawl(tmp_path / "crawl.db", ["a", "b", "lone"], [(0, 1)], directed=False)
     result = run("export", db, tmp_path / "out.csv")
     assert result.stdout.startswith("Wrote 2 nodes") and "(1 here)" in result.stderr
     result = run("export", db, tmp_path / "out.csv", "--nodes", tmp_path / "nodes.csv", "--pseudonymise")
@@ -41,3 +41,21 @@ def test_nodes_that_a_csv_cannot_hold_are_reported(tmp_path):
 def test_a_missing_database_is_wrong_usage_and_creates_nothing(tmp_path):
     assert "no database" in run("export", tmp_path / "crawl.db", tmp_path / "out.csv", status=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_crawl_is_not_exported_over_its_dataset(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "got.csv").write_text("1,2\n2,3\n")
+    run("crawl", "got.db", "--source", "dataset:got.csv", "--seed", "1", "--budget", 1)
+    assert "dataset" in run("export", "got.db", "got.csv", status=2).stderr
+    assert "got.csv is not an outprobe database, but" in run("export", "got.csv", "got.db", status=2).stderr
+    assert "got.csv is not an outprobe database" in run("export", "got.csv", "new.db", status=2).stderr
+    assert (tmp_path / "got.csv").read_text() == "1,2\n2,3\n"
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("suffix", ["csv", "tsv.gz", "ncol", "txt", "jsonl", "graphml"])
+def test_a_hint_is_given_just_when_the_direction_would_be_lost(tmp_path, suffix, directed):
+    db = make_crawl(tmp_path / "crawl.db", ["a", "b"], [(0, 1)], directed=directed)
+    result = run("export", db, tmp_path / f"out.{suffix}")
+    assert ("--directed" in result.stderr) == (read_graph(tmp_path / f"out.{suffix}").directed != directed)

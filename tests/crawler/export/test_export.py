@@ -70,7 +70,9 @@ def rows_of(path, **options):
 
 
 def test_a_csv_holds_the_edges_of_those_who_did_not_opt_out(db, tmp_path):
-    assert export(db, tmp_path / "out.csv") == ExportSummary(4, 3, "CSV", unwritten_nodes=1)
+    assert export(db, tmp_path / "out.csv") == ExportSummary(
+        4, 3, "CSV", unwritten_nodes=1, unwritten_direction=True
+    )
     assert (tmp_path / "out.csv").read_bytes() == b"source,target\nann,bob\nbob,ann\ncyd,bob\n"
 
 
@@ -253,6 +255,11 @@ def test_an_empty_crawl_exports_an_empty_graph(tmp_path, name):
         ("crawl.db", None, "the database itself"),
         ("link.csv", None, "the database itself"),
         ("old.csv", "link.csv", "the database itself"),
+        ("dataset.csv", None, "the dataset that this crawl reads"),
+        ("old.csv", "dataset.csv", "the dataset that this crawl reads"),
+        ("dataset-link.csv", None, "the dataset that this crawl reads"),
+        ("other.csv", None, "another crawl's database"),
+        ("old.csv", "other.csv", "another crawl's database"),
         ("old.csv", "old.csv", "overwrite each other"),
         ("out.xlsx", None, r"End its name in \.csv"),
         ("old.csv", "nodes.gexf", "End its name in"),
@@ -264,6 +271,11 @@ def test_an_empty_crawl_exports_an_empty_graph(tmp_path, name):
 def test_a_refused_export_changes_no_file(db, tmp_path, out, nodes, message):
     (tmp_path / "link.csv").symlink_to(db)
     (tmp_path / "old.csv").write_text("old")
+    (tmp_path / "dataset.csv").write_text("ann,bob")
+    (tmp_path / "dataset-link.csv").symlink_to(tmp_path / "dataset.csv")
+    make_crawl(tmp_path / "other.csv", ["a"], [])
+    with closing(sqlite3.connect(db)) as writer, writer:
+        writer.execute("UPDATE crawl SET source = ?", [f"dataset:{tmp_path / 'dataset.csv'}"])
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     with pytest.raises(BadInput, match=message):
         export(db, tmp_path / out, nodes=nodes and tmp_path / nodes)
