@@ -17,7 +17,7 @@ TITLE_ROWS = 20
 _CELL_CHARACTERS = 500  # enough to tell a name from an id, and it bounds the patterns' work
 _COLUMNS = 16_384  # as many as a spreadsheet has
 _MARKS = ("\t", ";", ",", "|")
-_EXCEL_HINT = re.compile(r'"?sep=([,;|\t :])"?[,;\s]*', re.IGNORECASE)
+EXCEL_HINT = re.compile(r'"?sep=([,;|\t :])"?[,;\s]*', re.IGNORECASE)
 # Two integers, two quoted ids, or networkx's two ids and a dictionary: any comma belongs to a value.
 _SPACED = re.compile(r"\s*(?:\d+\s+\d+(?:\s+[^,;|\s]|\s*$)|\S+ \S+ \{.*\}\s*$|\"[^\"]*\" +\")")
 
@@ -32,7 +32,7 @@ def sample_rows(head: Sequence[str], delimiter: str) -> list[Row]:
     rows, lines = [], lines_of(head)
     with suppress(Malformed):  # the sample may end inside a quoted cell; the real pass reports faults
         for line in lines:
-            if is_content(line) and not _EXCEL_HINT.fullmatch(line):
+            if is_content(line) and not EXCEL_HINT.fullmatch(line):
                 cells = split_cells(line, delimiter, lines)[:_COLUMNS]
                 row = Row(lines.number, [cell[:_CELL_CHARACTERS] for cell in cells])
                 while row.cells and not row.cells[-1]:
@@ -43,7 +43,7 @@ def sample_rows(head: Sequence[str], delimiter: str) -> list[Row]:
 
 
 def find_delimiter(head: Sequence[str], suffix: str) -> str:
-    if head and (hint := _EXCEL_HINT.fullmatch(head[0])):
+    if head and (hint := EXCEL_HINT.fullmatch(head[0])):
         return hint[1]
     samples = {mark: sample_rows(head, mark) for mark in (*_MARKS, SPACES)}
     for mark in (",", ";", "|", "\t"):

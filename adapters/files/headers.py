@@ -20,8 +20,11 @@ _SURE_PAIRS = [
 ]
 # Pairs that could as well be two nodes.
 _LIKELY_PAIRS = [({"u"}, {"v"}), ({"i"}, {"j"}), ({"start"}, {"end"}), ({"von"}, {"nach"})]
+# Names that fix a column's end of the edge, whatever the other column is called.
+_FOLLOWER = {"follower", "followers", "followedby"}
+_FOLLOWED = {"followee", "followees", "followed", "following", "followings", "follows"}
 _NODE_WORDS = re.compile(
-    r"(?:account|acct|actor|author|character|child|coauthor|contact|friend|follower|follow(?:ee|ed|ing)?|gene"
+    r"(?:account|acct|actor|author|character|child|coauthor|contact|friend|follow(?:ee|er|ed|edby|ing)?|gene"
     r"|handle|head|id|item|key|left|member|mention(?:ed|er)?|name|neighbou?r|node|parent|partner|person"
     r"|protein|retweet(?:ed|er)?|right|screen|source|tail|target|user|vertex)+s?"
 )
@@ -73,6 +76,21 @@ def _is_node_word(name: str) -> bool:
     return len(name) < 40 and bool(_NODE_WORDS.fullmatch(plain(name)))
 
 
+def stated_direction(names: Sequence[str], columns: tuple[int, int]) -> bool | None:
+    """True if a column is named for one side of a follow. Undirected tables say `source,target` too."""
+    return any(_role(name) for at, name in enumerate(names) if at in columns) or None
+
+
+def follower_first(names: Sequence[str], first: int, second: int) -> tuple[int, int]:
+    return (second, first) if _role(names[second]) > _role(names[first]) else (first, second)
+
+
+def _role(name: str) -> int:
+    """1 for the one who follows, -1 for the one who is followed, else 0."""
+    word = _FILLER.sub("", plain(name))
+    return (word in _FOLLOWER) - (word in _FOLLOWED)
+
+
 def type_column(names: Sequence[str]) -> int | None:
     """Gephi's column that says whether an edge is directed."""
     return next((at for at, name in enumerate(names) if plain(name) == "type"), None)
@@ -87,7 +105,7 @@ def obvious_columns(names: Sequence[str], line: int) -> tuple[int, int]:
     if len(others) > 2:
         others = [at for at in others if plain(names[at]) != "id"]
     if len(others) == 2:
-        return others[0], others[1]
+        return follower_first(names, others[0], others[1])
     raise Malformed(
         f"cannot tell the source and the target among {quoted(', '.join(names))}. "
         "Pick them with --columns A,B.",

@@ -29,6 +29,8 @@ def read_json_lines(lines: Lines, columns: tuple[str, str] | None) -> Draft:
             continue
         fields = fields or _fields(list(record), columns, lines.number)
         records.edge(_id(record, fields[0], lines.number), _id(record, fields[1], lines.number), stated)
+    if directed is None:
+        directed = headers.stated_direction(fields, (0, 1))
     return records.draft("JSON Lines", directed)
 
 

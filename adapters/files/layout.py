@@ -5,11 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from adapters.files import headers
+from adapters.files import headers, shapes
 from adapters.files.cells import SPACES
 from adapters.files.delimiters import TITLE_ROWS, Row, find_delimiter, sample_rows
 from adapters.files.lines import BLANKS
-from adapters.files.shapes import refuse_other_shapes
 from adapters.files.source import Malformed, Source, quoted
 
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?")
@@ -29,6 +28,8 @@ class Layout:
     type_column: int | None = None
     asked: bool = False
     """The user picked the columns."""
+    directed: bool | None = None
+    """What the columns' names declare."""
 
 
 def find_layout(head: Sequence[str], source: Source, asked: tuple[str, str] | None) -> Layout:
@@ -36,23 +37,44 @@ def find_layout(head: Sequence[str], source: Source, asked: tuple[str, str] | No
     rows = sample_rows(head, delimiter)
     if not rows:
         return Layout(delimiter)
+    if not asked:
+        shapes.refuse_labelled_matrix(rows)
+    if shapes.is_r_table(head, rows):
+        source.notes.append("took the first column for R's row names")
+        return _headed(head, delimiter, Row(rows[0].line, ["", *rows[0].cells]), asked)
     start, has_header = _find_start(rows, asked)
     if start:
         source.notes.append(f"skipped the title above line {rows[start].line}")
     line, cells = rows[start]
     if not has_header:
         return _headerless(head, delimiter, rows[start:], asked)
+    if not asked and shapes.lacks_name_for_row_numbers(rows[start:]):
+        raise Malformed(
+            "the header is one cell shorter than the rows. Add the missing name; "
+            "if the first column holds R's row names, call it 'row'.",
+            line,
+        )
     if not (asked or headers.sure_pair(cells) or headers.likely_pair(cells)):
         source.notes.append(f"took {quoted(','.join(cells))} on line {line} for a header")
-    columns = headers.asked_columns(asked, cells, len(cells), line) if asked else None
+    return _headed(head, delimiter, rows[start], asked)
+
+
+def _headed(head: Sequence[str], delimiter: str, header: Row, asked: tuple[str, str] | None) -> Layout:
+    line, cells = header
+    columns = (
+        headers.asked_columns(asked, cells, len(cells), line)
+        if asked
+        else headers.obvious_columns(cells, line)
+    )
     return Layout(
         delimiter,
-        columns or headers.obvious_columns(cells, line),
+        columns,
         first_line=line + 1 + sum(cell.count("\n") for cell in cells),
         width=len(cells),
         header=head[line - 1].strip(BLANKS),
         type_column=headers.type_column(cells),
         asked=bool(asked),
+        directed=headers.stated_direction(cells, columns),
     )
 
 
@@ -64,12 +86,14 @@ def _headerless(
     names = _commented_header(head[line - 2], delimiter, width) if line > 1 else []
     if asked:
         columns = headers.asked_columns(asked, names, max(len(row.cells) for row in rows), line)
-    elif not (pair := headers.sure_pair(names)):
-        refuse_other_shapes(rows)
-        columns = (0, 1)
-    else:
+    elif pair := headers.sure_pair(names):
         columns = pair
-    return Layout(delimiter, columns, line, max(width, 2), asked=bool(asked))
+    else:
+        shapes.refuse_other_shapes(rows)
+        names = names if headers.are_column_words(names[:2]) else []  # "# Twitter followers" is a title
+        columns = headers.follower_first(names, 0, 1) if names else (0, 1)
+    directed = headers.stated_direction(names, columns)
+    return Layout(delimiter, columns, line, max(width, 2), asked=bool(asked), directed=directed)
 
 
 def _commented_header(line: str, delimiter: str, width: int) -> list[str]:

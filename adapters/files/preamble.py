@@ -10,6 +10,8 @@ COMMENT_MARKS = ("#", "%", "//", "```")
 LONE_NODE = "# Node: "
 """In our own edge lists, the comment that carries a node without edges."""
 
+# A spreadsheet quotes a comment that holds a comma. A hashtag in quotes is still an id.
+_QUOTED_COMMENT = re.compile(r'"((?:[#%]++|//)(?>\s|[^"]*?[,;] )(?:[^"]|"")*+)"[,;\s]*')
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.IGNORECASE)
 _SNAP = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:", re.IGNORECASE)
 _UNDIRECTED = re.compile(
@@ -33,12 +35,16 @@ def own_first_line(directed: bool) -> str:
 
 def is_content(line: str) -> bool:
     text = line.strip(BLANKS + ",;")
-    return bool(text) and not text.startswith(COMMENT_MARKS)
+    return bool(text) and not text.startswith(COMMENT_MARKS) and not is_quoted_comment(text)
+
+
+def is_quoted_comment(text: str) -> bool:
+    return text.startswith('"') and bool(_QUOTED_COMMENT.fullmatch(text))
 
 
 def read_preamble(head: Sequence[str]) -> Preamble:
     first_row = next((at for at, line in enumerate(head) if is_content(line)), len(head))
-    comments = [text for line in head[:first_row] if (text := line.strip(BLANKS))]
+    comments = [text.removeprefix('"') for line in head[:first_row] if (text := line.strip(BLANKS))]
     for directed in (True, False):
         if own_first_line(directed) in comments:
             return Preamble(None, directed, bipartite=False, own=True)

@@ -1,11 +1,13 @@
-"""Tables without a header whose first two columns would read without a fault and give the wrong graph."""
+"""Tables that are not one edge a row from the first column on, and would give the wrong graph."""
 
 import re
+from collections.abc import Sequence
 
-from adapters.files.delimiters import Row
+from adapters.files.delimiters import TITLE_ROWS, Row
 from adapters.files.source import Malformed
 
 _BIT = re.compile(r"[01](?:\.0*)?(?:e\+00)?")
+_NUMERIC = re.compile(r"[-+.,\deE]*\d|NA|")
 
 Table = list[list[str]]
 
@@ -18,6 +20,47 @@ def refuse_other_shapes(rows: list[Row]) -> None:
                 f"this looks like {shape}. Give one edge a line, or pick two columns with --columns A,B.",
                 rows[0].line,
             )
+
+
+def refuse_labelled_matrix(rows: list[Row]) -> None:
+    table = [row.cells for row in rows]
+    for at, (line, cells) in enumerate(rows[:TITLE_ROWS]):
+        if _heads_matrix(cells, table[at + 1 :]):
+            raise Malformed(
+                "this is an adjacency matrix, with the same nodes along its top and side. "
+                "Save it as one edge a line, or as GraphML.",
+                line,
+            )
+
+
+def _heads_matrix(top: list[str], below: Table) -> bool:
+    widest = max(map(len, below), default=0)
+    has_corner = widest <= len(top)  # R leaves out the cell above the row names
+    if widest < 3 or (has_corner and top[0] and _NUMERIC.fullmatch(top[0])):
+        return False
+    nodes = top[1:] if has_corner else top
+    return (
+        len(below) >= (3 if any(map(_NUMERIC.fullmatch, nodes)) else 2)
+        and [row[0] for row in below] == nodes[: len(below)]
+        and all(_NUMERIC.fullmatch(cell) for row in below for cell in row[1:])
+    )
+
+
+def lacks_name_for_row_numbers(rows: list[Row]) -> bool:
+    """Whether the first row may be a header one cell short, above rows that begin with their number."""
+    header, *below = (row.cells for row in rows)
+    return (
+        len(header) > 1
+        and not any(map(_NUMERIC.fullmatch, header))
+        and {len(row) for row in below} == {len(header) + 1}
+        and len({row[0] for row in below if row[0].isdigit()}) == len(below)
+        and not any(row[-1].startswith(("#", "{")) for row in below)
+    )
+
+
+def is_r_table(head: Sequence[str], rows: list[Row]) -> bool:
+    """R's `write.table` quotes its row numbers, which tells them from ids above an unnamed weight."""
+    return lacks_name_for_row_numbers(rows) and all(head[row.line - 1].startswith('"') for row in rows)
 
 
 def _is_adjacency_list(table: Table) -> bool:

@@ -31,6 +31,8 @@ _FOREIGN = {
     b"PK\x03\x04": "packed twice. Unpack it first",
     b"PAR1\x15": "a Parquet file, which is written but not read. Save it as CSV",
     b"%PDF-": "a PDF document. Give a graph file",
+    b"version https://git-lfs": "a Git LFS pointer, not the file itself. Fetch that with `git lfs pull`",
+    b"/annex/objects/": "a git-annex pointer, not the file itself. Fetch that with `git annex get`",
     b"{\\rtf": "rich text. Save it as plain text",
 }
 

@@ -11,7 +11,7 @@ from adapters.files.graph import Draft, split_sides
 from adapters.files.integers import CodedEdges, Codes, IdCodes, integer_pairs
 from adapters.files.layout import Layout, find_layout
 from adapters.files.lines import BLANKS, Lines
-from adapters.files.preamble import COMMENT_MARKS, LONE_NODE, is_content, read_preamble
+from adapters.files.preamble import COMMENT_MARKS, LONE_NODE, is_content, is_quoted_comment, read_preamble
 from adapters.files.source import Malformed, Source, quoted
 
 _SAMPLE_ROWS = 100
@@ -37,7 +37,7 @@ def read_table(lines: Lines, source: Source, columns: tuple[str, str] | None) ->
     escape = escapes.EDGE_LIST if layout.delimiter == SPACES else escapes.SPREADSHEET
     labels = escape.restore_all(labels) if reader.codes else labels
     name = preamble.publisher or _NAMES.get(layout.delimiter, "CSV")
-    draft = Draft(name, labels, ends, preamble.directed)
+    draft = Draft(name, labels, ends, layout.directed if preamble.directed is None else preamble.directed)
     reader.apply_types(draft)
     return split_sides(draft, source.notes) if preamble.bipartite else draft
 
@@ -99,6 +99,7 @@ class _TableReader:
                 not text
                 or text == layout.header
                 or (text.startswith(COMMENT_MARKS) and self._is_comment(text))
+                or (text[0] == '"' and is_quoted_comment(text))
             ):
                 continue
             cells = split_cells(line, layout.delimiter, lines)

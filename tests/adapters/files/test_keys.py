@@ -59,3 +59,39 @@ def test_written_keys_read_back(saved, keys, name):
     path = saved("", name)
     write_keys(path, keys)
     assert read_keys(path) == keys
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "ann,,\nuser1000,,\n",
+        "ann;\r\nuser1000 ; # new\r\n",
+        "sep=;\nann;\nuser1000;\n",
+        "sep=,\nseeds,,\nann,,\nuser1000,,\n",
+        "Username\nann\nuser1000\n",
+        "name,screen_name\nAnn Lee,ann\nBob,user1000\n",
+        "Seeds\n\nusername,age\nann,30\nuser1000,40\n",
+        '"# seeds, picked in May",\nann,\nuser1000,\n',
+        '"","x"\n"1","ann"\n"2","user1000"\n',
+        '"";"V1"\n"1";"ann"\n"2";"user1000"\n',
+        '"x"\n"ann"\n"user1000"\n',
+        '"x"\n"1" "ann"\n"2" "user1000"\n',
+        ",0\n0,ann\n1,user1000\n",
+    ],
+)
+def test_text_ids_as_spreadsheets_and_r_save_them(saved, content):
+    assert read_keys(saved(content)) == ["ann", "user1000"]
+
+
+def test_x_among_letters_is_an_id(saved):
+    assert read_keys(saved('"x"\n"y"\n')) == ["x", "y"]
+
+
+@pytest.mark.parametrize(
+    "key", ["a;", "a,,", "sep=;", "sep=:", "seeds", "username", "x", '"x"', "# a, b", ",0"]
+)
+def test_a_written_key_is_not_taken_for_clutter(saved, key):
+    path = saved("", "keys.txt")
+    for keys in ([key, "1,ann"], ["ann", key], [key, "Account address"]):
+        write_keys(path, keys)
+        assert read_keys(path) == keys

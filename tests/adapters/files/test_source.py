@@ -173,3 +173,15 @@ def test_the_unpacked_size_has_a_ceiling(read, monkeypatch):
     assert read(gzip.compress(b"1 2\n" * 25)).duplicates == 24
     with pytest.raises(BadInput, match="unpacks to more"):
         read(gzip.compress(b"1 2\n" * 26))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n", "Git LFS pointer"),
+        (b"/annex/objects/SHA256E-s12345--4d7a.csv\n", "git-annex pointer"),
+    ],
+)
+def test_a_pointer_to_a_file_is_not_read_as_a_graph(read, content, message):
+    with pytest.raises(BadInput, match=message):
+        read(content)

@@ -32,6 +32,9 @@ NAMES = {
     "networkx's dictionaries": "ann bob {'w': 1, 'x': 2}\nbob cy {'w': 1, 'x': 2}\n",
     "comments": "source,target\n# one, two\nann,bob\n% note\nbob,cy\n",
     "a note of two lines": 'source,target,note\nann,bob,"x\ny,z"\nbob,cy,\n',
+    "quoted comments": '"# one, two",\nann,bob\n"% three, ""four""",\nbob,cy\n',
+    "R's write.table": '"from" "to"\n"1" "ann" "bob"\n"2" "bob" "cy"\n',
+    "R's write.table, filtered": '"who","whom","weight"\n"4","ann","bob",1\n"9","bob","cy",2\n',
     "code fence": "```csv\nsource,target\nann,bob\nbob,cy\n```\n",
 }
 NUMBERS = {
@@ -44,6 +47,7 @@ NUMBERS = {
     "padded commas": "1 , 2\n2 ,\t3\n",
     "header with spaces": "From Node\tTo Node\n1\t2\n2\t3\n",
     "SNAP's names, uncommented": "FromNodeId ToNodeId\n1 2\n2 3\n",
+    "R's write.table": '"V1" "V2"\n"1" 1 2\n"2" 2 3\n',
     "DOS end mark": "1 2\r\n2 3\r\n\x1a",
 }
 
@@ -70,6 +74,9 @@ def test_a_table_of_numbers_reads_like_a_clean_one(read, case):
         ("u v\nw x\n", "u>v w>x"),
         ("a b\nb 1\n1 2\n", "a>b b>1 1>2"),
         ("u,v\n", "u>v"),
+        ("1 2 3\n2 3 1\n3 1 1\n", "1>2 2>3 3>1"),
+        ("1 2 3\n1 3 4\n2 5 6\n3 4 5\n", "1>2 1>3 2>5 3>4"),
+        ('source,target\n"# a, b",c\n', "#_a,_b>c"),
         ("a,b\nc,d\nd,e\ne,c\n", "a>b c>d d>e e>c"),
         ("Ann Lee,Bob Ray\nBob Ray,Cy\n", "Ann_Lee>Bob_Ray Bob_Ray>Cy"),
         ("Lee, A;Ray, B\nRay, B;Cy, C\n", "Lee,_A>Ray,_B Ray,_B>Cy,_C"),
@@ -109,6 +116,12 @@ def test_ids_stay_as_written_and_a_first_edge_is_kept(read, text, expected):
         ("1: 2 3\n2: 1\n", "adjacency list"),
         ("p edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         ("A,B\nann,bob\nbob,cyd\ncyd,ann\n", "'A,B' may be a header"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "line 1: this is an adjacency matrix"),
+        ("Ties\nname;a;b;c\na;;1,5;\nb;1,5;;2\nc;;2;\n", "line 2: this is an adjacency matrix"),
+        ('"1" "2" "3"\n"1" 0 1 0\n"2" 1 0 1\n"3" 0 1 0\n', "line 1: this is an adjacency matrix"),
+        (",0,1,2\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", "line 1: this is an adjacency matrix"),
+        ("from to\n1 5 6\n2 6 7\n", "line 1: the header is one cell shorter"),
+        ('source,target\n"#python",\n', "line 2: an edge needs ids"),
         ("", "no nodes"),
         ("# nothing\nsource,target\n", "no nodes"),
     ],
@@ -174,3 +187,42 @@ def test_the_sides_of_a_bipartite_konect_file_stay_apart(read):
     graph = read("% bip unweighted\n% 3 2 2\n1 1\n1 2\n2 1\n")
     assert graph.labels == ["left:1", "right:1", "right:2", "left:2"]
     assert edges_of(graph) == pairs("left:1>right:1 left:1>right:2 left:2>right:1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "user,follower\nbob,ann\n",
+        "follower,user\nann,bob\n",
+        "User ID,Follower ID,date\nbob,ann,2024\n",
+        "account,followed_by\nbob,ann\n",
+        "followee,user\nbob,ann\n",
+        "user,following\nann,bob\n",
+        "followed,follower\nbob,ann\n",
+        "# user follower\nbob ann\n",
+        '{"user": "bob", "follower": "ann"}\n',
+    ],
+)
+def test_the_follower_is_the_source_and_declares_the_direction(read, text):
+    graph = read(text)
+    assert (graph.directed, graph.declared, edges_of(graph)) == (True, True, pairs("ann>bob"))
+    assert not read(text, directed=False).directed
+
+
+@pytest.mark.parametrize("top", ["source,target", "source,target,followers", "# Twitter,followers"])
+def test_other_names_declare_no_direction(read, top):
+    assert not read(f"{top}\n1,2\n").declared
+    assert edges_of(read(f"{top}\n1,2\n", directed=True)) == pairs("1>2")
+
+
+@pytest.mark.parametrize(
+    "comments",
+    [
+        '# Directed graph,\n"# Routers (undirected, each edge saved twice)",\n# Nodes: 2 Edges: 2,\n',
+        '"% sym unweighted"\n',
+        "# undirected\nfollower,followed\n",
+    ],
+)
+def test_a_comment_settles_the_direction_even_in_quotes(read, comments):
+    graph = read(comments + "1,2\n2,1\n")
+    assert (graph.directed, graph.declared, graph.notes) == (False, True, ())
