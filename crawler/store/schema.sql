@@ -1,24 +1,24 @@
 -- Format 1. docs/database.md explains each table. Times are seconds since the Unix epoch.
 
 CREATE TABLE crawl (
-    id          INTEGER PRIMARY KEY CHECK (id = 1),
-    source      TEXT,               -- NULL while the file holds only imported samples
-    fingerprint TEXT,               -- the adapter's, to notice a changed source
-    directed    INTEGER,            -- NULL: no source yet, and the imported files did not say
-    page_size   INTEGER,            -- the source's
-    settings    TEXT NOT NULL DEFAULT '{}',
-    secret      BLOB NOT NULL,      -- keys the hashes of pseudonyms and forgotten names
-    next_node   INTEGER NOT NULL DEFAULT 0,  -- ids of merged and forgotten nodes are not used again
-    nodes       INTEGER NOT NULL DEFAULT 0,
-    edges       INTEGER NOT NULL DEFAULT 0,
-    requests    INTEGER NOT NULL DEFAULT 0,
-    probes      INTEGER NOT NULL DEFAULT 0,
-    reserved    INTEGER NOT NULL DEFAULT 0,  -- budget that a running crawl may have spent since its last commit
+    id            INTEGER PRIMARY KEY CHECK (id = 1),
+    source        TEXT,     -- NULL while the file holds only imported samples
+    fingerprint   TEXT,     -- the adapter's, to notice a changed source
+    directed      INTEGER,  -- NULL: no source yet, and the imported files did not say
+    page_size     INTEGER,  -- the source's
+    settings      TEXT NOT NULL DEFAULT '{}',
+    secret        BLOB NOT NULL,               -- keys the hashes of pseudonyms and forgotten names
+    next_node     INTEGER NOT NULL DEFAULT 0,  -- ids of merged and forgotten nodes are not used again
+    nodes         INTEGER NOT NULL DEFAULT 0,
+    edges         INTEGER NOT NULL DEFAULT 0,
+    requests      INTEGER NOT NULL DEFAULT 0,
+    probes        INTEGER NOT NULL DEFAULT 0,
+    reserved      INTEGER NOT NULL DEFAULT 0,  -- what a running crawl may have spent beyond those totals
     reserved_unit TEXT,
-    written_off INTEGER NOT NULL DEFAULT 0,  -- reserves that crashes turned into spending
-    activity    TEXT,               -- what a running crawl is doing; NULL after a clean stop
-    stop_reason TEXT,
-    updated_at  REAL
+    written_off   INTEGER NOT NULL DEFAULT 0,  -- reserves that crashes turned into spending
+    activity      TEXT,                        -- what a running crawl is doing; NULL after a clean stop
+    stop_reason   TEXT,
+    updated_at    REAL
 );
 
 CREATE TABLE nodes (
