@@ -88,14 +88,15 @@ def write_keys(path: Path | str, keys: Iterable[str]) -> None:
 
 
 def _find_header(head: list[str]) -> _Header | None:
-    """A name such as `id` is a header only at the top, or in a table set apart from its title."""
+    """A name such as `id` is a header only at the top, or set apart from a title."""
     found = []
     for delimiter in ",;\t":
         rows = sample_rows(head, delimiter)
         for at, (line, cells) in enumerate(rows):
             names = [plain(cell) if re.fullmatch(r"[A-Za-z _]+", cell) else "" for cell in cells]
             name = next((name for name in (*_COLUMNS, *_LOOSE_COLUMNS) if name in names), None)
-            below_title = len(cells) > 1 and line > rows[at - 1].line + 1
+            prose_above = all(" " in row.cells[0] for row in rows[:at])
+            below_title = (len(cells) > 1 or prose_above) and line > rows[at - 1].line + 1
             if name and (at == 0 or below_title or name == _COLUMNS[0]):
                 may_be_title = name in _LOOSE_COLUMNS and len(cells) == 1
                 found.append(_Header(line, delimiter, names.index(name), len(cells), may_be_title))

@@ -69,6 +69,7 @@ def test_written_keys_read_back(saved, keys, name):
         "sep=;\nann;\nuser1000;\n",
         "sep=,\nseeds,,\nann,,\nuser1000,,\n",
         "Username\nann\nuser1000\n",
+        "Picked in May\n\nusername\nann\nuser1000\n",
         "name,screen_name\nAnn Lee,ann\nBob,user1000\n",
         "Seeds\n\nusername,age\nann,30\nuser1000,40\n",
         '"# seeds, picked in May",\nann,\nuser1000,\n',
