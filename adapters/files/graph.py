@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from adapters.errors import BadInput
 from adapters.files import limits
 from adapters.files.source import Malformed
-from adapters.text import printable
+from adapters.text import counted, printable
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -44,8 +44,8 @@ class GraphFile:
         direction = "directed" if self.directed else "undirected"
         return (
             f"{self.format}, {direction}{'' if self.declared else ' (assumed)'}: "
-            f"{_counted(len(self.labels), 'node')}, {_counted(len(self.sources), 'edge')}; "
-            f"{_counted(self.loops, 'loop')} and {_counted(self.duplicates, 'duplicate')} dropped"
+            f"{counted(len(self.labels), 'node')}, {counted(len(self.sources), 'edge')}; "
+            f"{counted(self.loops, 'loop')} and {counted(self.duplicates, 'duplicate')} dropped"
         ) + "".join(f"; {note}" for note in self.notes)
 
     def undirected(self) -> GraphFile:
@@ -195,7 +195,3 @@ def _simplify(sources: Indices, targets: Indices, *, directed: bool) -> tuple[In
     halves = codes.astype("<i8", copy=False).view("<i4")  # no 64-bit temporaries
     kept = halves[1::2][is_first], halves[0::2][is_first]
     return *kept, loops, len(codes) - len(kept[0])
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
