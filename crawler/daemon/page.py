@@ -10,7 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from adapters.files import atomic_output
-from adapters.text import printable
+from adapters.text import counted, printable
 from crawler.daemon.chart import Chart, line_chart
 from crawler.daemon.snapshot import BUSIEST_HOSTS, Snapshot
 
@@ -53,10 +53,6 @@ def _number(value: float | None) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.{2 if value < 1 else 1}f}"
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _as_text(value: object) -> object:
     """Escaping stops markup. This stops control characters, such as those that reverse the rest of a line."""
     return value if isinstance(value, Markup) else printable(value, 300)
@@ -66,7 +62,7 @@ _environment = jinja2.Environment(
     autoescape=True, finalize=_as_text, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
 _environment.filters |= {
-    "counted": _counted,
+    "counted": counted,
     "duration": duration,
     "number": _number,
     "moment": lambda time: f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M:%S} UTC",

@@ -30,7 +30,7 @@ _LONGEST_WAIT = 1_800.0
 """For `crawl`, with nothing else to do. Mastodon's longest window is half of it."""
 _STEPS_A_TURN = 32
 """A dataset's steps never wait, so they must give the loop a turn now and then."""
-_MOST_UNSAVED_ENTRIES = 2_000_000
+_MOST_UNSAVED_ENTRIES = 1_000_000
 
 
 class StopReason(StrEnum):
