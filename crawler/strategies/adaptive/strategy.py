@@ -35,6 +35,9 @@ class MaxOutAdaptive:
         hope = ahead.gain * learner.exploration(ahead.clues, rng)
         batch, picked = (_pick_nodes if whole else _pick_pages)(history, ahead, hope, size)
         learner.watch(history, lists[picked], ahead.clues[picked], ahead.expected[picked])
+        if ask.page_size and batch.pages is not None and batch.predicted is not None:
+            # An early correction can overshoot what the pages could hold.
+            batch = replace(batch, predicted=np.minimum(batch.predicted, batch.pages * ask.page_size))
         if ask.counts_batch:
             bar = float(batch.parts["score"].min())
             batch = replace(

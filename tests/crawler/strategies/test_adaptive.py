@@ -94,6 +94,7 @@ def test_predictions_are_near_the_actual_yield_and_the_parts_make_the_score():
     for graph, batch in rounds(simulation):
         read(simulation, graph, batch)
         predicted += batch.predicted.sum()
+        assert (batch.predicted <= batch.pages * simulation.planner.page_size).all()
         parts = batch.parts
         factors = [
             parts[name] for name in ("unknown_entries", "new_share", "correction", "exploration", "overlap")
