@@ -89,12 +89,21 @@ def test_the_seed_alone_decides_the_crawl_and_memory_is_all_the_state():
     assert unbroken.probes == restarted.probes != other.probes
 
 
+def test_pages_of_nothing_but_new_nodes_predict_no_more_than_a_page_holds():
+    network = Network(from_networkx(nx.balanced_tree(60, 2)))
+    simulation = crawl(network, FIRST, 100, "requests", counts=true_counts(network), page_size=10)
+    shares = []
+    for graph, batch in rounds(simulation):
+        read(simulation, graph, batch)
+        shares += (batch.predicted / (10 * batch.pages)).tolist()
+    assert max(shares) == 1
+
+
 def test_predictions_are_near_the_actual_yield_and_the_parts_make_the_score():
     simulation, predicted = live_like(counts=true_counts(load(None, UNSEEN).network)), 0
     for graph, batch in rounds(simulation):
         read(simulation, graph, batch)
         predicted += batch.predicted.sum()
-        assert (batch.predicted <= batch.pages * simulation.planner.page_size).all()
         parts = batch.parts
         factors = [
             parts[name] for name in ("unknown_entries", "new_share", "correction", "exploration", "overlap")
