@@ -14,7 +14,7 @@ _LONGEST_DATASET_SECONDS = 10.0
 
 
 class Saver:
-    """Only `run` writes, and it is never cancelled, so no commit is cut short.
+    """Only its task writes, and that is never cancelled, so no commit is cut short.
 
     After a failed commit it writes nothing more: later changes would rest on the lost ones.
     """

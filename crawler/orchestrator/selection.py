@@ -112,6 +112,12 @@ class Selection:
             return budget.spent + allowance.rate.amount
         return budget.spent + budget.remaining
 
+    def _hosts_with(self, readable: NDArray[np.bool_]) -> list[Host]:
+        """The hosts of the marked lists. Nodes found since the marks were made are left out."""
+        host_of = view(self._state.nodes.host_numbers)[: readable.shape[1]]
+        numbers = np.flatnonzero(np.bincount(host_of[readable.any(axis=0)]))
+        return [self._state.hosts.by_number[number] for number in numbers.tolist()]
+
     def _readable(self, now: float) -> NDArray[np.bool_]:
         state, hosts = self._state, self._state.hosts.by_number
         readable = state.graph.readable()
@@ -121,19 +127,18 @@ class Selection:
         host_of = view(state.nodes.host_numbers)
         free, free_mid_list = np.zeros(len(hosts), bool), np.ones(len(hosts), bool)
         self.thaw = math.inf
-        for number in np.flatnonzero(np.bincount(host_of[readable.any(axis=0)])).tolist():
-            host = hosts[number]
+        for host in self._hosts_with(readable):
             if not state.may_contact(host) or host in self._health.set_aside:
                 continue
             if host.cool_until > now:
                 self.thaw = min(self.thaw, host.cool_until)
             elif lane := self._jobs.queue.lanes.get(host):
-                free[number] = (
+                free[host.number] = (
                     len(lane.first) < self._stock and len(lane.later) < _MID_LIST_LIMIT * self._width
                 )
-                free_mid_list[number] = len(lane.later) < _MID_LIST_STOCK * self._width
+                free_mid_list[host.number] = len(lane.later) < _MID_LIST_STOCK * self._width
             else:
-                free[number] = True
+                free[host.number] = True
         readable &= free[host_of]
         if not free_mid_list.all():
             for direction in state.graph.directions:
@@ -153,9 +158,9 @@ class Selection:
             return None
         nodes, hosts = self._state.nodes, self._state.hosts.by_number
         host_of, by_host = view(nodes.host_numbers), np.zeros(len(hosts), np.uint8)
-        for number in np.flatnonzero(np.bincount(host_of[readable.any(axis=0)])).tolist():
-            if hosts[number] not in self._jobs.queue.lanes:
-                by_host[number] = self._adapter.host_cost(hosts[number].name)
+        for host in self._hosts_with(readable):
+            if host not in self._jobs.queue.lanes:
+                by_host[host.number] = self._adapter.host_cost(host.name)
         cost: NDArray[np.uint8] = by_host[host_of]
         cost[view(nodes.located) == 0] += self._adapter.traits.lookup_cost
         return cost
@@ -195,9 +200,7 @@ class Selection:
             self.stale, self._hurry_after = True, 0
 
     def _left_hosts_idle(self, graph: ObservedGraph) -> bool:
-        hosts = self._state.hosts.by_number
-        offered = np.flatnonzero(np.bincount(view(self._state.nodes.host_numbers)[graph.candidates]))
-        return any(hosts[number] not in self._jobs.queue.lanes for number in offered.tolist())
+        return any(host not in self._jobs.queue.lanes for host in self._hosts_with(graph.readable))
 
     def _fair_share(self, chosen: list[Pick]) -> list[int]:
         """The picks to keep. A host gets only what it can read soon; the rest is ranked again later."""

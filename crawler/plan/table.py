@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from adapters.types import Direction
-from crawler.graph import FOLLOWERS
+from crawler.store.changes import DIRECTION_NAMES
 from crawler.strategies.contract import Batch
 
 
@@ -29,8 +28,7 @@ def columns(batch: Batch, keys: Sequence[str]) -> dict[str, list[Any]]:
         "node": [keys[node] for node in nodes],
     }
     if batch.directions is not None:
-        names = (Direction.FOLLOWERS if row == FOLLOWERS else Direction.FOLLOWING for row in batch.directions)
-        result["direction"] = [name.value for name in names]
+        result["direction"] = [DIRECTION_NAMES[row] for row in batch.directions.tolist()]
     if batch.pages is not None:
         result["pages"] = batch.pages.tolist()
     for name, values in batch.parts.items():

@@ -3,8 +3,8 @@
 import sqlite3
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Literal
 
+from crawler.budget import Unit
 from crawler.store.file import exists, open_readonly
 
 
@@ -22,7 +22,7 @@ class Header:
     requests: int = 0
     probes: int = 0
     reserved: int = 0
-    reserved_unit: Literal["requests", "probes"] | None = None
+    reserved_unit: Unit | None = None
     written_off: int = 0
     activity: str | None = None
     stop_reason: str | None = None
