@@ -15,7 +15,42 @@ OutprobeError
     └── SourceFailed       stop the crawl (exit status 1)
 """
 
+from enum import StrEnum
+
 from adapters.types import EndReason
+
+
+class Cause(StrEnum):
+    """Why a source did not give what was asked. The crawler acts on this, and never on a message."""
+
+    NOT_FOUND = "not_found"
+    OPTED_OUT = "opted_out"
+    HIDDEN = "hidden"
+    ROBOTS = "robots"
+    LOGIN = "login"
+    EXCLUDED = "excluded"
+    """The user ruled the host out with --skip-host or --only-host."""
+    FORGOTTEN = "forgotten"
+    """The user erased the account or its host with `outprobe forget`."""
+    PRIVATE = "private"
+    """The host has a private address or speaks plain HTTP, which needs --allow-private."""
+    NO_ROUTE = "no_route"
+    """No connection could be made, so taking up or dropping a proxy may help."""
+    OTHER = "other"
+
+
+_USUAL_CAUSES = {
+    EndReason.GONE: Cause.NOT_FOUND,
+    EndReason.OPTED_OUT: Cause.OPTED_OUT,
+    EndReason.HIDDEN: Cause.HIDDEN,
+    EndReason.ROBOTS: Cause.ROBOTS,
+    EndReason.LOGIN_REQUIRED: Cause.LOGIN,
+}
+
+
+def usual_cause(reason: EndReason) -> Cause:
+    """The cause of a list's end, where nothing more exact is known."""
+    return _USUAL_CAUSES.get(reason, Cause.OTHER)
 
 
 class OutprobeError(Exception):
@@ -31,7 +66,18 @@ class BudgetSpent(OutprobeError):
 
 
 class AdapterError(OutprobeError):
-    """A source did not give what was asked."""
+    """A source did not give what was asked.
+
+    `host` is the server that refused or failed, which need not be the account's own.
+    """
+
+    cause: Cause = Cause.OTHER
+    host: str | None = None
+
+    def __init__(self, *args: object, cause: Cause = Cause.OTHER, host: str | None = None) -> None:
+        super().__init__(*args)
+        self.cause = cause
+        self.host = host
 
 
 class TryAgain(AdapterError):
@@ -41,8 +87,15 @@ class TryAgain(AdapterError):
 class HostUnavailable(AdapterError):
     """The host is down or overloaded. `retry_after` is in seconds, if it named a wait."""
 
-    def __init__(self, message: str, *, retry_after: float | None = None) -> None:
-        super().__init__(message)
+    def __init__(
+        self,
+        message: str,
+        *,
+        retry_after: float | None = None,
+        cause: Cause = Cause.OTHER,
+        host: str | None = None,
+    ) -> None:
+        super().__init__(message, cause=cause, host=host)
         self.retry_after = retry_after
 
 
@@ -61,16 +114,23 @@ class NotYet(RateLimited):
 class ListClosed(AdapterError):
     """The list cannot be read, or read further."""
 
-    def __init__(self, reason: EndReason, message: str = "") -> None:
-        super().__init__(message or reason.value)
+    def __init__(
+        self,
+        reason: EndReason,
+        message: str = "",
+        *,
+        cause: Cause | None = None,
+        host: str | None = None,
+    ) -> None:
+        super().__init__(message or reason.value, cause=cause or usual_cause(reason), host=host)
         self.reason = reason
 
 
 class UnknownAccount(ListClosed):
     """No such account exists, or the text does not name one."""
 
-    def __init__(self, message: str) -> None:
-        super().__init__(EndReason.GONE, message)
+    def __init__(self, message: str, *, cause: Cause | None = None, host: str | None = None) -> None:
+        super().__init__(EndReason.GONE, message, cause=cause, host=host)
 
 
 class HostClosed(ListClosed):

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from adapters.files import read_graph, read_labels
-from crawler.export import export
+from crawler.presentation.export import export
 from tests.crawler.export.crawls import make_crawl
 
 BATCH = 100_000

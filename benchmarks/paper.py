@@ -19,8 +19,8 @@ from adapters.files import GraphFile, read_graph
 from crawler.budget import Budget
 from crawler.chooser import Chooser
 from crawler.graph import ObservedGraph
-from crawler.plan import plan_sample
 from crawler.replay.oracle import run_greedy
+from crawler.replay.plan import plan_sample
 from crawler.replay.simulation import Simulation, Start
 from crawler.replay.starts import METHODS, Sampler
 from crawler.strategies import Ask, Batch, Strategy

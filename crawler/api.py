@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
 from adapters.clock import Clock, SystemClock
 from adapters.context import Context
-from crawler.export.choice import Part
 from crawler.paths import home_expanded
+from crawler.presentation.export.choice import Part
 from crawler.session.blocking import run_blocking
 from crawler.session.crawling import run_crawl
 from crawler.session.inputs import InMemory
@@ -100,13 +100,13 @@ class Crawl:
 
     def summary(self) -> dict[str, Any]:
         """What `outprobe summary --json` would print now."""
-        from crawler.summary import summary_of
+        from crawler.presentation.summary import summary_of
 
         return summary_of(self.database, time.time())
 
     def to_networkx(self, **part: Unpack[Part]) -> "nx.Graph[str]":
         """A `DiGraph` if the source is directed. Nodes are keys, with the attributes that exports have."""
-        from crawler.export import to_networkx
+        from crawler.presentation.export import to_networkx
 
         return to_networkx(self.database, **part)
 
@@ -114,7 +114,7 @@ class Crawl:
         self, *, changes: bool = False, handles: bool = False, **part: Unpack[Part]
     ) -> "tuple[pd.DataFrame, pd.DataFrame]":
         """The node table, and the edges or else the changes. Needs the `pandas` extra."""
-        from crawler.export import to_pandas
+        from crawler.presentation.export import to_pandas
 
         return to_pandas(self.database, changes=changes, handles=handles, **part)
 
@@ -129,7 +129,7 @@ class Crawl:
         **part: Unpack[Part],
     ) -> None:
         """As `outprobe export`: the format follows the extension, and `nodes` names a node table."""
-        from crawler.export import export
+        from crawler.presentation.export import export
 
         table = None if nodes is None else home_expanded(nodes)
         out = home_expanded(out)

@@ -15,16 +15,16 @@ from benchmarks.uneven.world import host_name
 from crawler.budget import Budget
 from crawler.goals.registry import make_goal
 from crawler.graph import WorkingGraph
+from crawler.members import Rule
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.patience import Health
 from crawler.orchestrator.jobs import Jobs
-from crawler.orchestrator.parts import Parts
 from crawler.orchestrator.scheduling.overlap import make_scheduler
 from crawler.orchestrator.spending import Spending
 from crawler.orchestrator.stopping import Stopping
 from crawler.settings import Settings
 from crawler.state import CrawlState
 from crawler.state.hosts import Hosts
-from crawler.state.members import Rule
 
 _CANDIDATES, _EDGES, _HOSTS = 10**6, 10**7, 10**4
 _ROUNDS = 4
@@ -48,7 +48,7 @@ async def _rounds(state, seconds):
     options = SourceOptions(contact="benchmark@example.org")
     adapter = MastodonAdapter(Context(options=options, notes=state.hosts, clock=clock))
     stopping = Stopping(clock.now() + seconds)
-    parts = Parts(
+    parts = RunContext(
         settings=settings,
         state=state,
         adapter=adapter,

@@ -178,7 +178,7 @@ def _stopping_on_signals() -> Iterator[None]:
 
 def run(database: Path, settings: dict[str, Any], *, daemon: bool = False) -> None:
     from crawler.cli.progress import showing_progress
-    from crawler.monitor import page_if_asked
+    from crawler.presentation.monitor import page_if_asked
     from crawler.session.blocking import run_blocking
     from crawler.session.crawling import run_crawl
     from crawler.session.run import Run

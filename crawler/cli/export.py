@@ -44,7 +44,7 @@ def export(
     as_json: options.Json = False,
 ) -> None:
     """Write the graph to a file, even while a crawl runs."""
-    from crawler.export import export as write
+    from crawler.presentation.export import export as write
 
     summary = write(
         database,

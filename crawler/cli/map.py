@@ -20,7 +20,7 @@ def map_(
     as_json: options.Json = False,
 ) -> None:
     """Draw the graph, with its summary, as one HTML file that opens offline."""
-    from crawler.map import write_map
+    from crawler.presentation.map import write_map
 
     check_output(out, [database], (".html", ".htm"), force=force)
     drawn = write_map(database, out, time.time(), pseudonymise=pseudonymise)

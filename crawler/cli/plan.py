@@ -20,7 +20,7 @@ from crawler.cli.results import (
 )
 
 if TYPE_CHECKING:
-    from crawler.plan import Plan
+    from crawler.replay.plan import Plan
 
 _LARGEST = 10**12
 
@@ -63,7 +63,7 @@ def plan(
     as_json: options.Json = False,
 ) -> None:
     """Rank what to probe next, with no request."""
-    from crawler.plan import plan_crawl
+    from crawler.replay.plan import plan_crawl
     from crawler.store import is_database
 
     if not 1 <= budget <= _LARGEST:
@@ -100,7 +100,7 @@ def _of_sample(
     clustering: float | None,
     given: dict[str, Any],
 ) -> "Plan":
-    from crawler.plan import plan_sample
+    from crawler.replay.plan import plan_sample
     from crawler.session.inputs import read_explored
     from crawler.settings import load_settings
 

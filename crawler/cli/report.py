@@ -22,7 +22,7 @@ def report(
     as_json: options.Json = False,
 ) -> None:
     """Save the daemon's page as one HTML file, for any crawl."""
-    from crawler.monitor.page import write_report
+    from crawler.presentation.monitor.page import write_report
     from crawler.store.snapshot import read_snapshot
 
     snapshot = read_snapshot(database, time.time())

@@ -13,8 +13,8 @@ _WIDEST = 100
 
 def summary(database: options.Database, as_json: options.Json = False) -> None:
     """Show who is in a crawl, how complete it is, and a paragraph for a methods section."""
-    from crawler.summary import summary_of
-    from crawler.summary.sections import sections
+    from crawler.presentation.summary import summary_of
+    from crawler.presentation.summary.sections import sections
 
     found = summary_of(database, time.time())
     if as_json:

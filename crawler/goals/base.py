@@ -13,9 +13,9 @@ from adapters.text import counted
 from adapters.types import EndReason, Page
 from crawler.graph import CLOSED, ObservedGraph
 from crawler.graph.working import view
+from crawler.members.depths import FAR
 from crawler.settings import Settings
 from crawler.state import CrawlState
-from crawler.state.depths import FAR
 from crawler.state.lists import ListId
 from crawler.state.rounds import Round
 from crawler.strategies.contract import Strategy

@@ -17,7 +17,7 @@ from crawler.graph.working import view
 from crawler.settings import Settings
 from crawler.state import CrawlState
 from crawler.state.rounds import Round
-from crawler.store.changes import Changes
+from crawler.store.transaction import Transaction
 from crawler.strategies.contract import Strategy
 from crawler.strategies.registry import DEFAULT, load_strategy
 from crawler.strategies.ties import CountingFirst, Group, GroupGraph, MostTies, best_within, cheapest_cover
@@ -157,7 +157,7 @@ class Ties(Goal):
         ready = [not host.failures and host.cool_until <= soon for host in self._state.hosts.by_number]
         return np.asarray(np.array(ready, bool)[view(self._state.nodes.host_numbers)[nodes]])
 
-    def _write_estimate(self, changes: Changes) -> None:
+    def _write_estimate(self, changes: Transaction) -> None:
         if self._group is None or changes.crawl.get("stop_reason"):
             self._survey()
         spent = self._state.budget.requests - self._surveyed_at

@@ -60,5 +60,5 @@ class Activity:
 
     def _show(self, activity: str) -> None:
         if activity != self._shown:
-            self._state.changes.crawl["activity"] = self._shown = str(activity)
+            self._state.transaction.crawl["activity"] = self._shown = str(activity)
             self._saver.touch()

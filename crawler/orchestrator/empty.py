@@ -42,6 +42,5 @@ class EmptyLists:
                 self._signs[direction][node] = _CAME_EMPTY
 
     def _withheld(self, list_id: ListId, now: float) -> None:
-        adoption = self._state.adoption
-        if not (adoption and list_id in adoption.history.entries):  # in a watched list it is a new follow
+        if not self._state.history.is_watched(list_id):  # in a watched list it is a new follow
             self._state.lists.end(*list_id, EndReason.HIDDEN, now, _DETAIL)

@@ -10,8 +10,8 @@ from adapters.errors import (
     BudgetSpent,
 )
 from crawler.chooser import Pick
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.failures import Failures
-from crawler.orchestrator.parts import Parts
 from crawler.orchestrator.queue import Job, WorkQueue
 from crawler.orchestrator.reader import Reader
 from crawler.orchestrator.spending import StepCost
@@ -21,7 +21,7 @@ from crawler.state.rounds import Round
 
 
 class Jobs:
-    def __init__(self, parts: Parts, on_round_done: Callable[[Round], None]) -> None:
+    def __init__(self, parts: RunContext, on_round_done: Callable[[Round], None]) -> None:
         self._state, self._clock, self._on_round_done = parts.state, parts.clock, on_round_done
         self._goal, self._reader = parts.goal, Reader(parts)
         self.health = parts.health

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from adapters.text import counted
 from crawler.orchestrator.activity import Activity, Wait
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.jobs import Jobs
-from crawler.orchestrator.parts import Parts
 from crawler.orchestrator.queue import Job
 from crawler.orchestrator.recent import RecentYield
 from crawler.orchestrator.saver import Saver
@@ -25,7 +25,7 @@ _MOST_UNSAVED_ENTRIES = 1_000_000
 
 
 class Orchestrator:
-    def __init__(self, parts: Parts, saver: Saver) -> None:
+    def __init__(self, parts: RunContext, saver: Saver) -> None:
         state = self._state = parts.state
         self._spending, self._settings, self._clock = parts.spending, parts.settings, parts.clock
         self._goal, self._stopping, self._saver = parts.goal, parts.stopping, saver
@@ -94,7 +94,7 @@ class Orchestrator:
             return self._wait(Wait.HOSTS, min(next_step, next_round))
         if self._spending.seeds_waiting:
             return self._wait(Wait.SEEDS, self._goal.next_due())
-        if self._stopping.will_wait(math.inf):
+        if self._stopping.is_daemon:
             return self._wait(Wait.IDLE, self._goal.next_due())
         return StopReason.UNREACHABLE if self._jobs.health.unreachable else StopReason.FRONTIER_EMPTY
 

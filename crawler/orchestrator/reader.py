@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from adapters.errors import HostClosed, ListClosed
 from adapters.types import Direction, EndReason, Page
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.empty import EmptyLists
 from crawler.orchestrator.endless import EndlessCheck
-from crawler.orchestrator.parts import Parts
 from crawler.orchestrator.queue import Job
 from crawler.state.lists import ListId
 from crawler.store.rows import ProbeRow
@@ -17,7 +17,7 @@ _DIRECTIONS = (Direction.FOLLOWERS, Direction.FOLLOWING)
 class Reader:
     """The adapter's errors pass through. Nothing is awaited between a reply and its record."""
 
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: RunContext) -> None:
         self._state, self._adapter, self._spending = parts.state, parts.adapter, parts.spending
         self._clock, self._live = parts.clock, parts.adapter.traits.live
         self._checks: dict[ListId, EndlessCheck] = {}
@@ -93,7 +93,7 @@ class Reader:
         """A probe is paid for once, and only when the source has said something of the node."""
         if answered and not self._state.graph.probed[job.node]:
             self._state.graph.probed[job.node] = True
-            self._state.changes.add(ProbeRow(job.node, job.round.number))
+            self._state.transaction.add(ProbeRow(job.node, job.round.number))
         else:
             self._spending.refund_probe()
 
@@ -103,8 +103,7 @@ class Reader:
         entries = state.add_page(job.round, node, direction, page.neighbours, refresh=self._live)
         if node in state.nodes.unused:
             return
-        if state.adoption:
-            state.adoption.add_page(list_id, entries, job.round.started_at, now)
+        state.history.add_first_page(list_id, entries, job.round.started_at, now)
         fault = self._fault(list_id, cursor, entries, page)
         if page.cursor is not None and not fault:
             state.lists.advance(node, direction, page.cursor, now)

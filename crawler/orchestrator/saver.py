@@ -93,7 +93,7 @@ class Saver:
 
     async def _commit(self) -> None:
         self._due = math.inf
-        changes = self._state.take_changes()
+        changes = self._state.take_transaction()
         began = self._clock.now()
         self._notice_jump()
         changes.crawl |= {"updated_at": began + self.skew, "clock_skew": self.skew}

@@ -10,8 +10,8 @@ from adapters.errors import BudgetSpent
 from crawler.budget import Budget, Unit
 from crawler.orchestrator.allowance import Allowance
 from crawler.state.hosts import Hosts
-from crawler.store.changes import Changes
 from crawler.store.ledger import Interval
+from crawler.store.transaction import Transaction
 
 REQUESTS_A_SEED = 8
 """Enough for a seed on a new host: robots.txt, its software, WebFinger and the account."""
@@ -108,7 +108,7 @@ class Spending:
     def write_off(self, reserve: int, unit: Unit) -> None:
         self._record(unit, reserve)
 
-    def write_to(self, changes: Changes, *, reserve: bool) -> None:
+    def write_to(self, changes: Transaction, *, reserve: bool) -> None:
         """Call `committed` once `changes` are saved. Without `reserve`, spending needs a new commit."""
         recent = 0 if self._spent_at_commit is None else self.budget.spent - self._spent_at_commit
         self._spent_at_commit = self.budget.spent

@@ -24,6 +24,8 @@ class StopReason(StrEnum):
 class Stopping:
     """For `crawl`, which stops when there is nothing to do soon."""
 
+    is_daemon = False
+
     def __init__(self, deadline: float = math.inf) -> None:
         self.deadline = deadline
         """When `--time` ends the run."""
@@ -42,6 +44,8 @@ class Stopping:
 
 class NeverStopping(Stopping):
     """For the daemon, which waits wherever `crawl` would stop, until the total budget is spent."""
+
+    is_daemon = True
 
     def will_wait(self, seconds: float) -> bool:
         return True

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from crawler.pages import COLOURS
-from crawler.pages.chart import Chart, Point, line_chart
+from crawler.presentation.pages import COLOURS
+from crawler.presentation.pages.chart import Chart, Point, line_chart
 from crawler.replay.jobs import GREEDY
 from crawler.replay.summary import area, gain_over_random, grouped
 from crawler.replay.sweep import Row

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.pages import Page, save
+from crawler.presentation.pages import Page, save
 from crawler.replay.figures import gain_ccdf, nodes_against_budget, styles_of
 from crawler.replay.jobs import Rules
 from crawler.replay.summary import cells, overall, tables

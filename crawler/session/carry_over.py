@@ -5,14 +5,14 @@ from pathlib import Path
 
 from adapters.contract import Adapter
 from crawler.orchestrator.allowance import Allowance
-from crawler.orchestrator.parts import Parts
+from crawler.orchestrator.context import RunContext
 from crawler.state.hosts import Hosts
 from crawler.store import open_readonly
 from crawler.store.header import Header
 from crawler.store.ledger import Interval, intervals_after
 
 
-def open_ledger(database: Path, header: Header, parts: Parts) -> None:
+def open_ledger(database: Path, header: Header, parts: RunContext) -> None:
     spending, rate, now = parts.spending, parts.settings.budget_per, parts.clock.now()
     since = -math.inf if header.clock_skew else now - (rate.seconds if rate else 0)
     with open_readonly(database) as connection:
@@ -21,7 +21,7 @@ def open_ledger(database: Path, header: Header, parts: Parts) -> None:
     spending.carry_over([(each, _true_end(each, header, now, spending.interval)) for each in stored])
     if header.reserved and header.reserved_unit:
         spending.write_off(header.reserved, header.reserved_unit)
-    parts.state.changes.crawl["written_off"] = header.written_off + header.reserved
+    parts.state.transaction.crawl["written_off"] = header.written_off + header.reserved
 
 
 def _true_end(interval: Interval, header: Header, now: float, width: int) -> int:

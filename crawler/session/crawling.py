@@ -15,13 +15,13 @@ from adapters.errors import BadInput
 from adapters.threads import off_loop
 from crawler.budget import Budget
 from crawler.goals import check_goal, make_goal
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.patience import Health
 from crawler.orchestrator.health.resuming import review_waits
-from crawler.orchestrator.parts import Parts
+from crawler.orchestrator.seeds.names import forgotten_names
+from crawler.orchestrator.seeds.reading import read_seeds
 from crawler.orchestrator.spending import Spending
 from crawler.orchestrator.stopping import NeverStopping, Stopping
-from crawler.seeds.names import forgotten_names
-from crawler.seeds.reading import read_seeds
 from crawler.session import inputs
 from crawler.session.carry_over import keep_pauses
 from crawler.session.database import held, open_state
@@ -116,7 +116,7 @@ async def run_crawl(run: Run) -> None:
         writer = await stack.enter_async_context(open_writer(run.database))
         keep_pauses(hosts, header, adapter)
         review_waits(state, clock.now())
-        parts = Parts(
+        parts = RunContext(
             settings=settings,
             state=state,
             adapter=adapter,

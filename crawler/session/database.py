@@ -8,6 +8,7 @@ from pathlib import Path
 
 from adapters.errors import BadInput, SourceFailed
 from crawler.budget import Budget
+from crawler.goals.changes import load_history
 from crawler.graph import WorkingGraph
 from crawler.settings import Settings
 from crawler.state import CrawlState, load_state
@@ -15,6 +16,7 @@ from crawler.state.hosts import Hosts
 from crawler.store import file
 from crawler.store.header import Header, header_of
 from crawler.store.lock import exclusive
+from crawler.store.stored import Stored
 
 
 @contextmanager
@@ -43,5 +45,6 @@ def open_state(
     )
     with file.open_readonly(database) as connection:
         state = load_state(connection, graph, hosts, budget, settings.member_rule())
+        load_history(state, Stored(connection))
     state.allows_host = cache(settings.source_options().allows)
     return state

@@ -39,8 +39,8 @@ async def import_sample(database: Path, given: Mapping[str, Any]) -> None:
             file.create(database)
         state = open_state(database, settings, Hosts(), Budget(None), directed=directed is not False)
         add_sample(state, sample, identify)
-        state.changes.extend(input_rows([own.sample, own.explored]))
+        state.transaction.extend(input_rows([own.sample, own.explored]))
         if header.directed is None:
-            state.changes.crawl["directed"] = directed
+            state.transaction.crawl["directed"] = directed
         writer = await stack.enter_async_context(open_writer(database))
-        await writer.commit(state.take_changes())
+        await writer.commit(state.take_transaction())

@@ -6,9 +6,9 @@ import math
 from adapters.clock import SteadyClock
 from adapters.errors import BadInput
 from crawler.orchestrator import Orchestrator, StopReason
-from crawler.orchestrator.parts import Parts
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.saver import Saver
-from crawler.seeds.intake import Intake
+from crawler.orchestrator.seeds.intake import Intake
 from crawler.session.carry_over import open_ledger
 from crawler.session.record import RunRecord
 from crawler.session.run import Progress, Run
@@ -25,7 +25,7 @@ class Lifecycle:
     def __init__(
         self,
         run: Run,
-        parts: Parts,
+        parts: RunContext,
         header: Header,
         writer: Writer,
         sample: Sample | None,
@@ -46,7 +46,7 @@ class Lifecycle:
 
     async def run(self, seeds: list[str]) -> None:
         reason: str | None = StopReason.FAILED
-        self._state.changes.crawl |= {
+        self._state.transaction.crawl |= {
             "activity": "reading seeds" if seeds else "starting",
             "stop_reason": None,
         }
@@ -64,11 +64,11 @@ class Lifecycle:
             if not self._begun:
                 self._intake.withdraw()
                 self._trial.withdraw()
-            self._state.changes.crawl |= {"activity": None, "stop_reason": reason}
+            self._state.transaction.crawl |= {"activity": None, "stop_reason": reason}
             await self._saver.close(commit=self._begun or self._saved_early)
 
     async def _stages(self, seeds: list[str]) -> StopReason:
-        if self._intake.store(seeds, retry_refused=bool(self._trial.unbarring)):
+        if self._intake.store(seeds, retry_refused=bool(self._trial.reopening)):
             self._begin()
         if self._run.on_start:
             self._run.on_start(self._progress)

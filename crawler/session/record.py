@@ -4,15 +4,15 @@ from importlib.metadata import version
 
 import orjson
 
-from crawler.orchestrator.parts import Parts
-from crawler.store.changes import Changes
+from crawler.orchestrator.context import RunContext
 from crawler.store.rows import RunRow
+from crawler.store.transaction import Transaction
 
 
 class RunRecord:
     """Make it before anything is spent, and `begin` it once the run's inputs prove good."""
 
-    def __init__(self, parts: Parts, command: str) -> None:
+    def __init__(self, parts: RunContext, command: str) -> None:
         self._parts = parts
         state, settings = parts.state, parts.settings
         self._before = self._totals()
@@ -36,7 +36,7 @@ class RunRecord:
         state = self._parts.state
         return state.last_round, state.budget.requests, state.budget.probes, len(state.nodes)
 
-    def _write_to(self, changes: Changes) -> None:
+    def _write_to(self, changes: Transaction) -> None:
         rounds, requests, probes, nodes = (
             now - before for now, before in zip(self._totals(), self._before, strict=True)
         )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 
-from crawler.seeds.adding import add_to_file
+from crawler.orchestrator.seeds.adding import add_to_file
 from crawler.session.forgetting import spelling_adapters
 from crawler.settings import load_settings
 from crawler.store.header import header_of

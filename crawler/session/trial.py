@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from crawler.orchestrator.parts import Parts
-from crawler.session.unbarring import Unbarring
+from crawler.orchestrator.context import RunContext
+from crawler.session.reopening import Reopening
 from crawler.state.sample import Sample, add_sample, identify_imported
 from crawler.store.header import Header
 from crawler.store.inputs import input_rows
@@ -14,14 +14,14 @@ class Trial:
     All else waits for `accept`, so that a mistyped command can be withdrawn.
     """
 
-    def __init__(self, database: Path, parts: Parts, header: Header, sample: Sample | None) -> None:
+    def __init__(self, database: Path, parts: RunContext, header: Header, sample: Sample | None) -> None:
         self._database, self._parts, self._header, self._sample = database, parts, header, sample
-        self.unbarring = Unbarring(parts.state, parts.settings, header.settings)
-        parts.state.changes.crawl["settings"] = parts.settings.remembered()
+        self.reopening = Reopening(parts.state, parts.settings, header.settings)
+        parts.state.transaction.crawl["settings"] = parts.settings.remembered()
         parts.state.on_trial = True
 
     def withdraw(self) -> None:
-        self._parts.state.changes.crawl["settings"] = self._header.settings
+        self._parts.state.transaction.crawl["settings"] = self._header.settings
 
     def accept(self, config: Path | None) -> None:
         state, settings, adapter = self._parts.state, self._parts.settings, self._parts.adapter
@@ -30,14 +30,14 @@ class Trial:
         if self._sample:
             add_sample(state, self._sample, adapter.identify)
             self._sample = None
-        state.changes.crawl |= {
+        state.transaction.crawl |= {
             "source": settings.source,
             "fingerprint": adapter.fingerprint,
             "page_size": adapter.traits.page_size,
         }
         if self._header.directed != adapter.traits.directed:
-            state.changes.crawl["directed"] = adapter.traits.directed
+            state.transaction.crawl["directed"] = adapter.traits.directed
         dataset = Path(settings.source_argument) if settings.source_name == "dataset" else None
-        state.changes.extend(input_rows([dataset, config, *settings.files()]))
-        self.unbarring.reopen(self._database)
+        state.transaction.extend(input_rows([dataset, config, *settings.files()]))
+        self.reopening.reopen(self._database)
         state.on_trial = False

@@ -14,16 +14,16 @@ from crawler.graph import FOLLOWERS, WorkingGraph
 from crawler.graph.links import Ids
 from crawler.graph.observed import PageLog
 from crawler.graph.working import view
-from crawler.history.adoption import Adoption
 from crawler.members import Rule
+from crawler.members.membership import Members
+from crawler.state.history import HistoryHooks
 from crawler.state.hosts import Host, Hosts
 from crawler.state.identity import Identities
 from crawler.state.lists import Lists
-from crawler.state.members import Members
 from crawler.state.nodes import Nodes
 from crawler.state.rounds import Round
-from crawler.store.changes import Changes
-from crawler.store.rows import DIRECTION_NAMES, PageRow, PassRow, PickRow, SeedRow
+from crawler.store.rows import DIRECTION_NAMES, PageRow, PickRow, SeedRow
+from crawler.store.transaction import Transaction
 from crawler.strategies.contract import Memory
 
 _LOG_WIDTH = len(PageLog._fields)
@@ -38,14 +38,12 @@ class CrawlState:
         self.identities = Identities(self.nodes, graph, self.lists, secret)
         self.members = Members(rule, self.nodes, graph)
         self.lists.on_end = self.members.review if rule.others == "read" else self.lists.on_end
-        self.adoption: Adoption | None = None
-        """Set once any list is watched for changes, whatever this run's goal."""
-        self.stored_passes: list[PassRow] = []
+        self.history = HistoryHooks()
         self.on_account: list[Callable[[int, Account], None]] = []
         """Each is told of every account that a reply describes."""
         if rule.terms or rule.profile:
             self.on_account.append(self.members.observe)
-        self.on_commit: list[Callable[[Changes], None]] = []
+        self.on_commit: list[Callable[[Transaction], None]] = []
         """Each adds to what a commit will write."""
         self.on_trial = False
         """The command may yet prove mistyped, so commits leave the members as they were."""
@@ -57,7 +55,7 @@ class CrawlState:
         self.seeds: dict[str, str] = {}
         """The state of each."""
         self.samples: set[str] = set()
-        self.changes = Changes()
+        self.transaction = Transaction()
         self.changed_rounds: set[Round] = set()
         self.unsaved_entries = array("i")
         self.saved_log = 0
@@ -120,10 +118,9 @@ class CrawlState:
 
     def add_edges(self, sources: Ids, targets: Ids) -> None:
         self.graph.add_edges(sources, targets)
-        self.changes.edges.append((sources, targets))
+        self.transaction.edges.append((sources, targets))
         self.members.depths.stale = True
-        if self.adoption:
-            self.adoption.history.merged.update(sources.tolist(), targets.tolist())
+        self.history.add_edges(sources, targets)
 
     def may_contact(self, host: Host) -> bool:
         return not host.closed and (not host.name or self.allows_host(host.name))
@@ -142,7 +139,7 @@ class CrawlState:
         self, seed: str, state: str, *, node: int | None = None, message: str | None = None
     ) -> None:
         self.seeds[seed] = state
-        self.changes.add(SeedRow(seed, state, node, message and printable(message, 200)))
+        self.transaction.add(SeedRow(seed, state, node, message and printable(message, 200)))
 
     def reopen_hosts(self, names: Collection[str]) -> None:
         """Tries closed hosts again at once, as when the user has since given a token."""
@@ -168,11 +165,11 @@ class CrawlState:
                 self.hosts.changed.add(host)
         return bool(due)
 
-    def take_changes(self) -> Changes:
+    def take_transaction(self) -> Transaction:
         """Everything since the last call. A page, its cursor and its cost are always taken together."""
-        changes, self.changes = self.changes, Changes()
-        if self.adoption and self.members.rule.depth is not None:
-            self.adoption.history.update_graph()
+        changes, self.transaction = self.transaction, Transaction()
+        if self.members.rule.depth is not None:
+            self.history.update_graph()
         if not self.on_trial:
             self.members.write_to(changes)
         self.nodes.write_to(changes)
@@ -194,7 +191,7 @@ class CrawlState:
             hook(changes)
         return changes
 
-    def _write_pages(self, changes: Changes) -> None:
+    def _write_pages(self, changes: Transaction) -> None:
         log = PageLog(*view(self.graph.log[self.saved_log :]).reshape(-1, _LOG_WIDTH).T)
         if not len(log.node):
             return

@@ -9,9 +9,9 @@ from crawler.state.belief import combined, objects
 from crawler.state.lists import Lists
 from crawler.state.nodes import Nodes
 from crawler.state.twins import Twins
-from crawler.store.changes import Changes
 from crawler.store.forget import digest, without_port
 from crawler.store.rows import AliasRow, ForgottenRow
+from crawler.store.transaction import Transaction
 
 
 class Identities:
@@ -105,7 +105,7 @@ class Identities:
         self._update(node, account)
         self._cover_twins(node, account)
 
-    def write_to(self, changes: Changes) -> None:
+    def write_to(self, changes: Transaction) -> None:
         changes.extend(starmap(AliasRow, self._new_aliases.items()))
         self.twins.write_to(changes)
         changes.merges = self._new_merges

@@ -7,7 +7,6 @@ from crawler.budget import Budget
 from crawler.chooser import Pick
 from crawler.graph import CLOSED, COMPLETE, WorkingGraph
 from crawler.graph.working import view
-from crawler.history.adoption import Adoption
 from crawler.members import Rule
 from crawler.state.crawl import CrawlState
 from crawler.state.hosts import Hosts
@@ -22,7 +21,6 @@ from crawler.store.rows import (
     MemberRow,
     MemoryRow,
     NodeColumns,
-    PassRow,
     PickRow,
     SampleRow,
     SeedRow,
@@ -64,8 +62,6 @@ def load_state(
     )
     for node in state.members.profiles.asked:
         state.members.review(node)
-    if rule.others == "read" or stored.is_watching():
-        _load_history(stored, state)
     return state
 
 
@@ -117,10 +113,3 @@ def _load_rounds(stored: Stored, state: CrawlState) -> None:
         direction = None if row.direction is None else DIRECTION_NAMES.index(row.direction)
         state.open_rounds[row.round].picks.append(Pick(row.node, direction, row.last_page))
     state.memories = {row.strategy: unpack(row.arrays) for row in stored.rows(MemoryRow)}
-
-
-def _load_history(stored: Stored, state: CrawlState) -> None:
-    state.adoption, state.stored_passes = Adoption(state.graph, stored), list(stored.rows(PassRow))
-    watched = state.adoption.history.watched
-    state.members.once_read = {node for node, at in zip(watched.node, watched.whole_at, strict=True) if at}
-    state.on_commit.append(state.adoption.history.write_to)

@@ -7,8 +7,8 @@ from typing import Any
 from adapters.types import Account
 from crawler.graph import FOLLOWERS, FOLLOWING, UNKNOWN, WorkingGraph
 from crawler.state.hosts import Host, Hosts
-from crawler.store.changes import Changes
 from crawler.store.rows import NodeColumns
+from crawler.store.transaction import Transaction
 
 _LARGEST_COUNT = 2**31 - 1
 
@@ -96,7 +96,7 @@ class Nodes:
         self.located[node], self.hints[node] = account.ref is not None, account.hints
         self.changed.add(node)
 
-    def write_to(self, changes: Changes) -> None:
+    def write_to(self, changes: Transaction) -> None:
         changes.stale_nodes = [node for node in self.changed if node < self.saved]
         nodes = [*changes.stale_nodes, *range(self.saved, len(self.keys))]
         nodes = [node for node in nodes if node not in self.unused]

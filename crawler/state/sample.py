@@ -110,7 +110,7 @@ def add_sample(state: CrawlState, sample: Sample, identify: Identify) -> None:
             state.lists.end_all(node, EndReason.COMPLETE, None)
     _close_unknown(state, unknown)
     state.samples.add(sample.digest)
-    state.changes.add(SampleRow(sample.digest))
+    state.transaction.add(SampleRow(sample.digest))
 
 
 def identify_imported(state: CrawlState, identify: Identify) -> None:

@@ -6,8 +6,8 @@ from itertools import islice
 
 from adapters.types import Account
 from crawler.graph import ERASED
-from crawler.store.changes import Changes
 from crawler.store.rows import TwinRow
+from crawler.store.transaction import Transaction
 
 _MOST_RIVALS = 16  # or a server that gave one name to all its accounts would cost their number squared
 
@@ -54,7 +54,7 @@ class Twins:
         if (others := self._links.pop(node, None)) and into != ERASED:
             self._links[into] |= others
 
-    def write_to(self, changes: Changes) -> None:
+    def write_to(self, changes: Transaction) -> None:
         changes.extend(self._unsaved)
         self._unsaved = []
 

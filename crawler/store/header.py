@@ -2,9 +2,12 @@
 
 import sqlite3
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 
 from crawler.budget import Unit
+from crawler.settings.loading import remembered_settings
+from crawler.settings.model import Settings
 from crawler.store.file import exists, open_readonly
 
 
@@ -32,6 +35,11 @@ class Header:
     all_members: int = 1
     requests_needed: int | None = None
     clock_skew: int = 0
+
+    @cached_property
+    def remembered(self) -> Settings:
+        """The last run's settings."""
+        return remembered_settings(self.settings)
 
     def run_time(self, now: float) -> float:
         """The system's time `now`, as the last run would tell it. That never goes back."""

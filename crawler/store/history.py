@@ -2,7 +2,7 @@
 
 import aiosqlite
 
-from crawler.store.changes import Changes
+from crawler.store.transaction import Transaction
 
 WATCHING = "changes"
 """The strategy of the rounds that `--goal changes` chooses."""
@@ -35,7 +35,7 @@ _SUM_UP = (
 )
 
 
-async def write_history(db: aiosqlite.Connection, changes: Changes) -> int:
+async def write_history(db: aiosqlite.Connection, changes: Transaction) -> int:
     """Returns how many edges it removed."""
     if changes.history:
         await db.executemany(_ADD, changes.history)

@@ -12,11 +12,11 @@ import numpy as np
 import orjson
 
 from adapters.clock import thread_at_work
-from crawler.store.changes import Changes
 from crawler.store.file import BUSY_SECONDS, translating_errors
 from crawler.store.history import merge_history, write_history
 from crawler.store.migration import upgrade
 from crawler.store.rows import NODE_TABLES, TABLES, NodeColumns, ProfileRow
+from crawler.store.transaction import Transaction
 
 _MOST_VARIABLES = 32_000
 _EDGES_A_STATEMENT = 1 << 19
@@ -65,7 +65,7 @@ class Writer:
         self.edges = edges
         """As of the last commit."""
 
-    async def commit(self, changes: Changes) -> None:
+    async def commit(self, changes: Transaction) -> None:
         async with self._turn:
             with _working(self._path):
                 try:
@@ -95,7 +95,7 @@ class Writer:
         for statement in upgrade(found):
             await self._db.execute(statement)
 
-    async def _write(self, changes: Changes) -> int:
+    async def _write(self, changes: Transaction) -> int:
         await self._for_each("DELETE FROM nodes WHERE id IN", changes.stale_nodes)
         if changes.nodes:
             columns = _used_columns(changes.nodes)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.goals.changes.history.watched import ListId
 from crawler.graph import ObservedGraph
-from crawler.history.watched import ListId
 from crawler.strategies.contract import Ask, Batch
 
 

@@ -10,18 +10,19 @@ from adapters.contract import Adapter
 from adapters.types import EndReason, Page
 from crawler.goals.base import Goal, Marks
 from crawler.goals.changes.agenda import InOrder
+from crawler.goals.changes.history.hooks import Watch
+from crawler.goals.changes.history.leavers import fate_in
+from crawler.goals.changes.history.watched import ListId
 from crawler.goals.changes.news import DAY, HOUR, News
 from crawler.goals.changes.passes import Passes
 from crawler.goals.changes.ranking import Ranking
 from crawler.goals.changes.worth import LEAST
 from crawler.graph import OPEN, UNKNOWN
 from crawler.graph.working import view
-from crawler.history.leavers import fate_in
-from crawler.history.watched import ListId
 from crawler.settings import Settings
 from crawler.state import CrawlState
-from crawler.store.changes import Changes
 from crawler.store.history import WATCHING
+from crawler.store.transaction import Transaction
 from crawler.strategies.contract import Strategy
 
 _PAGES_AT_A_TIME = 25
@@ -36,13 +37,14 @@ class ChangesGoal(Goal):
 
     def __init__(self, settings: Settings, state: CrawlState, adapter: Adapter, clock: Clock) -> None:
         super().__init__(settings, state, adapter, clock)
-        assert state.adoption
+        watch = state.history
+        assert isinstance(watch, Watch)
         self.strategy_name, self.noun, self.counts_batch = WATCHING, "update", adapter.traits.recount_batch
-        self._adoption, self._history = state.adoption, state.adoption.history
+        self._adoption, self._history = watch.adoption, watch.adoption.history
         self._watched, self._news = self._history.watched, News(state, self._history)
         self._watched.bound_times(clock.now())
         self._ranking = Ranking(settings, state, self._history, adapter, clock.now())
-        self._passes = Passes(state, self._history, self._news, self._ranking.shape_of)
+        self._passes = Passes(state, watch.stored_passes, self._history, self._news, self._ranking.shape_of)
         self._strategy, self._bar, self._most_pages = InOrder(), LEAST, settings.max_pages or math.inf
         self._history.can_be_asked = self._can_be_asked
         self._due: dict[ListId, bool] = {}
@@ -171,7 +173,7 @@ class ChangesGoal(Goal):
         left = max(1, watched.length[slot] // (shape.page_size or math.inf) + 1 - pages)
         return abs(watched.gap[slot]) * watched.trust[slot] / left < self._bar
 
-    def _sum_up(self, changes: Changes) -> None:
+    def _sum_up(self, changes: Transaction) -> None:
         if (now := self._clock.now()) >= self._summed_up_at + DAY:
             period = self._settings.budget_per.seconds if self._settings.budget_per else 0
             changes.sum_up_before, self._summed_up_at = now - period - 2 * DAY, now

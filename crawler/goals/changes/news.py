@@ -3,12 +3,12 @@
 import numpy as np
 
 from adapters.types import Account, Hint
+from crawler.goals.changes.history.adoption import LONGEST_REPLY
+from crawler.goals.changes.history.edges import History
+from crawler.goals.changes.history.leavers import fate_in
+from crawler.goals.changes.history.watched import Watched
 from crawler.graph import UNKNOWN
 from crawler.graph.working import view
-from crawler.history.adoption import LONGEST_REPLY
-from crawler.history.edges import History
-from crawler.history.leavers import fate_in
-from crawler.history.watched import Watched
 from crawler.state import CrawlState
 
 HOUR, DAY = 3_600.0, 86_400.0

@@ -9,13 +9,13 @@ from dataclasses import asdict, dataclass, field
 import orjson
 
 from adapters.types import EndReason, ListShape, Page
+from crawler.goals.changes.history.edges import History
+from crawler.goals.changes.history.watched import ListId
 from crawler.goals.changes.news import HOUR, News, learn_rate
 from crawler.graph import COMPLETE, ERASED, UNKNOWN
-from crawler.history.edges import History
-from crawler.history.watched import ListId
 from crawler.state import CrawlState
-from crawler.store.changes import Changes
 from crawler.store.rows import DIRECTION_NAMES, PassRow
+from crawler.store.transaction import Transaction
 
 _FRESH_COUNT = 60.0
 """A count that came within so many seconds of a pass's first page describes that very list."""
@@ -44,7 +44,12 @@ class Pass:
 
 class Passes:
     def __init__(
-        self, state: CrawlState, history: History, news: News, shape_of: Callable[[int], ListShape]
+        self,
+        state: CrawlState,
+        stored: Iterable[PassRow],
+        history: History,
+        news: News,
+        shape_of: Callable[[int], ListShape],
     ) -> None:
         self._state, self._history, self._watched = state, history, history.watched
         self._news, self._shape_of = news, shape_of
@@ -52,7 +57,7 @@ class Passes:
             (row.node, DIRECTION_NAMES.index(row.direction)): Pass(
                 Progress(**orjson.loads(row.progress)), row.cursor, set(array("i", row.seen))
             )
-            for row in state.stored_passes
+            for row in stored
         }
         self._changed: set[ListId] = set()
         state.graph.on_merge.append(self._merge)
@@ -186,7 +191,7 @@ class Passes:
                 each.seen = each.seen - {node} | {into}
                 self._changed.add(list_id)
 
-    def _write_to(self, changes: Changes) -> None:
+    def _write_to(self, changes: Transaction) -> None:
         for list_id in self.under_way.keys() - self._watched.slots.keys():  # its owner has opted out
             del self.under_way[list_id]
             self._changed.add(list_id)

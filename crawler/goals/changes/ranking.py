@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from adapters.contract import Adapter
 from adapters.types import ListShape
 from crawler.goals.changes.agenda import Agenda
+from crawler.goals.changes.history.edges import History
+from crawler.goals.changes.history.watched import ListId
 from crawler.goals.changes.news import DAY
 from crawler.goals.changes.worth import LEAST, Floats, Marks, Shapes, Worth, bar, best_batches
 from crawler.graph.working import view
-from crawler.history.edges import History
-from crawler.history.watched import ListId
 from crawler.settings import Settings
 from crawler.state import CrawlState
 

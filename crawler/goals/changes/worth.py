@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.goals.changes.history.watched import Watched
 from crawler.goals.changes.news import DAY, HOUR
-from crawler.history.watched import Watched
 
 Floats = NDArray[np.floating[Any]]
 Marks = NDArray[np.bool_]

@@ -16,10 +16,10 @@ from adapters.errors import (
 )
 from adapters.types import EndReason
 from crawler.graph.working import view
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.patience import DAY, HOUR, WEEK, backoff, doubled
 from crawler.orchestrator.health.spells import Blame, Spell
 from crawler.orchestrator.health.streaks import MOST_ALIKE, MOST_ALIKE_UNPROVEN, PATTERN, Step, Streaks
-from crawler.orchestrator.parts import Parts
 from crawler.orchestrator.queue import Job
 from crawler.orchestrator.reader import Reader
 from crawler.state.hosts import Host
@@ -30,7 +30,7 @@ _MOST_TRIES = {True: 5, False: 50}  # by whether a server bears them
 class Failures:
     """`connected` says that the step made a request, and `every_list` that it was a look-up."""
 
-    def __init__(self, parts: Parts, reader: Reader, drop_jobs: Callable[[Host], None]) -> None:
+    def __init__(self, parts: RunContext, reader: Reader, drop_jobs: Callable[[Host], None]) -> None:
         self._state, self._clock, self._live = parts.state, parts.clock, parts.adapter.traits.live
         self._health, self._reader, self._drop_jobs = parts.health, reader, drop_jobs
         self._health.on_left = self._leave

@@ -38,7 +38,7 @@ class Health:
 
     def __init__(self, hosts: Hosts, stopping: Stopping, clock: Clock) -> None:
         self._hosts, self._clock = hosts, clock
-        self._patient = stopping.will_wait(math.inf)
+        self._patient = stopping.is_daemon
         self.on_left: Callable[[Host], None] = lambda host: None
         """Told of a host whose queued work should not wait for it."""
         self.set_aside: set[Host] = set()

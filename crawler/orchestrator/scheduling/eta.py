@@ -3,7 +3,7 @@
 import logging
 
 from adapters.text import counted
-from crawler.orchestrator.parts import Parts
+from crawler.orchestrator.context import RunContext
 
 log = logging.getLogger("outprobe")
 
@@ -12,7 +12,7 @@ _HOSTS_AT_ONCE = 1.6
 """For a crawl that waits for good pages, as measured on a stand-in shaped like the fediverse."""
 
 
-def announce(parts: Parts, seconds_at_one_host: float, *, selective: bool) -> None:
+def announce(parts: RunContext, seconds_at_one_host: float, *, selective: bool) -> None:
     """`selective`: the strategy says what its picks are worth, so the crawl waits for the good ones."""
     if parts.state.budget.limit is None or parts.spending.allowance:
         return

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from crawler.chooser import Pick, picks
 from crawler.graph import OPEN
 from crawler.graph.working import view
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.jobs import Jobs
-from crawler.orchestrator.parts import Parts
 from crawler.orchestrator.scheduling.admission import Admission, Limit
 from crawler.orchestrator.scheduling.eta import announce
 from crawler.orchestrator.scheduling.load import Effort
@@ -32,7 +32,7 @@ _FEWEST_WANTED, _MOST_WANTED, _CHOICE = 64, 8000, 3
 _BARRIER_SECONDS = 60.0
 
 
-def make_scheduler(parts: Parts, jobs: Jobs) -> Scheduler:
+def make_scheduler(parts: RunContext, jobs: Jobs) -> Scheduler:
     return (OverlappingScheduler if parts.adapter.traits.live else Scheduler)(parts, jobs)
 
 
@@ -40,7 +40,7 @@ class OverlappingScheduler(Scheduler):
     steps_a_turn = 1
     _memory_seconds = 30.0
 
-    def __init__(self, parts: Parts, jobs: Jobs) -> None:
+    def __init__(self, parts: RunContext, jobs: Jobs) -> None:
         super().__init__(parts, jobs)
         self._parts, self._announced = parts, False
         self._survey, self._tempo = Survey(parts, jobs.queue), Tempo(parts, jobs.queue)

@@ -13,8 +13,8 @@ from crawler.chooser import Chooser, Pick, picks
 from crawler.goals import Goal
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.jobs import Jobs
-from crawler.orchestrator.parts import Parts
 from crawler.settings import Settings
 from crawler.state import CrawlState
 from crawler.state.hosts import Host
@@ -43,7 +43,7 @@ class Scheduler:
     """A dataset's steps never wait, so they must give the loop a turn now and then."""
     _memory_seconds = 0.0
 
-    def __init__(self, parts: Parts, jobs: Jobs) -> None:
+    def __init__(self, parts: RunContext, jobs: Jobs) -> None:
         self._state, self._adapter, self._spending = parts.state, parts.adapter, parts.spending
         self._clock, self._jobs, self._strategy = parts.clock, jobs, parts.goal.strategy_name
         self._goal = parts.goal
@@ -83,7 +83,7 @@ class Scheduler:
 
     def save_memory(self) -> None:
         if self._unsaved_memory is not None:
-            self._state.changes.rows[MemoryRow] = [MemoryRow(self._strategy, pack(self._unsaved_memory))]
+            self._state.transaction.rows[MemoryRow] = [MemoryRow(self._strategy, pack(self._unsaved_memory))]
             self._memory_saved_at, self._unsaved_memory = self._clock.now(), None
 
     async def _choose_among(self, readable: NDArray[np.bool_]) -> None:
@@ -144,7 +144,7 @@ class Scheduler:
         round_.picks = [chosen[index] for index in kept]
         state.open_rounds[round_.number] = round_
         state.changed_rounds.add(round_)
-        state.changes.extend(round_.pick_rows())
+        state.transaction.extend(round_.pick_rows())
         if now >= self._memory_saved_at + self._memory_seconds:
             self.save_memory()
         self._jobs.add_round(round_, counting)

@@ -10,8 +10,8 @@ from crawler.chooser import Pick
 from crawler.graph import OPEN
 from crawler.graph.hosts import ObservedHosts
 from crawler.graph.working import view
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.pace import Pace
-from crawler.orchestrator.parts import Parts
 from crawler.orchestrator.queue import Lane, WorkQueue
 from crawler.orchestrator.scheduling.load import Effort, Load
 from crawler.state.hosts import Host
@@ -23,7 +23,7 @@ _MOST_BEGUN = 64
 
 
 class Survey:
-    def __init__(self, parts: Parts, queue: WorkQueue) -> None:
+    def __init__(self, parts: RunContext, queue: WorkQueue) -> None:
         self._state, self._adapter, self._queue = parts.state, parts.adapter, queue
         self._told = np.zeros((4, 0), np.int32)
         """By host: page size, extra requests, meeting cost, and the requests it had had by then."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.orchestrator.parts import Parts
+from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.queue import WorkQueue
 
 _HASTE = 1.03
@@ -23,7 +23,7 @@ _LEAST_STEPS, _SHORT_HORIZON, _LONGEST_HORIZON = 4, 4.0, 120.0
 class Tempo:
     """It reckons in requests, whatever the budget's unit."""
 
-    def __init__(self, parts: Parts, queue: WorkQueue) -> None:
+    def __init__(self, parts: RunContext, queue: WorkQueue) -> None:
         self._state, self._spending, self._queue = parts.state, parts.spending, queue
         self._width = min(parts.adapter.traits.host_concurrency, parts.settings.concurrency)
         self.deadline = parts.stopping.deadline

@@ -13,7 +13,7 @@ import pytest
 from adapters.errors import BadInput
 from adapters.files import from_spreadsheet_safe, read_graph
 from adapters.files.text import escapes
-from crawler.export import ExportSummary, export, to_networkx
+from crawler.presentation.export import ExportSummary, export, to_networkx
 from crawler.store import network as selection
 from tests.adapters.files.support import AWKWARD_IDS, edges_of, pairs
 from tests.crawler.export.crawls import make_crawl

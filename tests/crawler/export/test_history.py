@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from adapters import BadInput
 from adapters.files import read_graph
 from crawler import crawl, open_crawl
-from crawler.export import export, to_networkx
-from crawler.export.choice import moment
+from crawler.presentation.export import export, to_networkx
+from crawler.presentation.export.choice import moment
 from tests.adapters.files.support import edges_of, pairs
 from tests.crawler.export.crawls import DAY, MARCH, make_crawl, watched_crawl
 from tests.crawler.export.test_command import run

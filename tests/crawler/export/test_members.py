@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from crawler import BadInput, open_crawl
-from crawler.export import export, to_networkx
+from crawler.presentation.export import export, to_networkx
 from tests.crawler.export.crawls import make_crawl
 from tests.crawler.export.test_command import run
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.async_api import expect
 
-from crawler.map import write_map
+from crawler.presentation.map import write_map
 from crawler.replay.jobs import Rules
 from crawler.replay.report import write_report
 from tests.crawler.monitor.support import HOSTILE

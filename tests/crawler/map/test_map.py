@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from crawler.map import core, scene, write_map
+from crawler.presentation.map import core, scene, write_map
 from tests.crawler.export.crawls import make_crawl
 from tests.crawler.export.test_command import run
 from tests.crawler.monitor.support import HOSTILE, Document, change

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adapters.errors import BadInput
-from crawler.monitor.address import Address, names_loopback
+from crawler.presentation.monitor.address import Address, names_loopback
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from crawler.cli import app
-from crawler.monitor.address import Address
+from crawler.presentation.monitor.address import Address
 from crawler.settings import load_settings
 from tests.crawler.monitor.support import program
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from crawler.cli import app
-from crawler.monitor.metrics import exposition
-from crawler.monitor.page import render
-from crawler.pages import duration
-from crawler.pages.chart import line_chart
+from crawler.presentation.monitor.metrics import exposition
+from crawler.presentation.monitor.page import render
+from crawler.presentation.pages import duration
+from crawler.presentation.pages.chart import line_chart
 from crawler.store import file, open_readonly
 from crawler.store import snapshot as snapshots
 from crawler.store.lock import exclusive

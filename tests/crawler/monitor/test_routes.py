@@ -8,8 +8,8 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from crawler.monitor import routes
-from crawler.monitor.cache import Cached
+from crawler.presentation.monitor import routes
+from crawler.presentation.monitor.cache import Cached
 from crawler.store.lock import exclusive
 from crawler.store.status import read_status
 from tests.crawler.monitor.support import NOW, Document, HandClock, add_hostile_host, change, invent

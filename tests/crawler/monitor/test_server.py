@@ -12,9 +12,9 @@ import httpx
 import pytest
 
 from adapters.errors import BadInput
-from crawler.monitor import routes, server
-from crawler.monitor.address import Address
-from crawler.monitor.server import serving
+from crawler.presentation.monitor import routes, server
+from crawler.presentation.monitor.address import Address
+from crawler.presentation.monitor.server import serving
 from tests.crawler.monitor.support import OUTPROBE, HandClock, daemon, wait_until
 from tests.servers import Fediverse
 

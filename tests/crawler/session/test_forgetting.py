@@ -78,7 +78,7 @@ async def test_a_forgotten_server_is_erased_and_never_contacted_again(tmp_path, 
 
 async def holding(database, *accounts):
     state = opened(database)
-    state.changes.crawl |= {"source": "mastodon", "settings": '{"contact": "me@example.org"}'}
+    state.transaction.crawl |= {"source": "mastodon", "settings": '{"contact": "me@example.org"}'}
     state.identities.admit(accounts, 0)
     await commit(database, state)
     return database

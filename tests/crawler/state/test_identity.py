@@ -34,7 +34,7 @@ def opened(database, directed=True):
 
 async def commit(database, state):
     async with open_writer(database) as writer:
-        await writer.commit(state.take_changes())
+        await writer.commit(state.take_transaction())
 
 
 def a_round():
@@ -163,7 +163,7 @@ STEPS = st.lists(
 def test_any_pages_in_any_transactions_reopen_as_they_were(steps, directed):
     async def check(database):
         state, truth = opened(database, directed), nx.DiGraph() if directed else nx.Graph()
-        state.changes.crawl["directed"] = directed
+        state.transaction.crawl["directed"] = directed
         for (owner, account), direction, entries, commits in steps:
             (node,) = state.identities.admit([account], 0)
             state.add_page(a_round(), node, direction, [entry for _, entry in entries], refresh=True)

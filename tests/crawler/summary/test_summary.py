@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crawler import crawl, crawl_async, open_crawl
+from crawler.presentation.summary import summary_of
+from crawler.presentation.summary.wording import percent
 from crawler.store import file, findings
 from crawler.store.lock import exclusive
-from crawler.summary import summary_of
-from crawler.summary.wording import percent
 from tests.crawler.export.crawls import make_crawl, noon, watched_crawl
 from tests.crawler.export.test_command import run
 from tests.crawler.monitor.support import HOSTILE, change

@@ -1,0 +1,1 @@
+"""An account's attributes: named, typed values, each with its origin."""

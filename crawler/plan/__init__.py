@@ -1,7 +1,0 @@
-"""What to probe next, worked out without a network: for a sample, or for a crawl's next round."""
-
-from crawler.plan.crawl import plan_crawl
-from crawler.plan.sample import plan_sample
-from crawler.plan.table import Plan
-
-__all__ = ["Plan", "plan_crawl", "plan_sample"]

@@ -1,0 +1,59 @@
+"""Hands a crawl's graph to networkx or pandas, which are slow to import and needed by nothing else here."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from adapters.errors import BadInput
+from crawler.presentation.export.choice import Part, extract
+from crawler.presentation.export.tables import change_table, edge_table
+from crawler.store import open_readonly
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+    from adapters.files.writers.network import Table
+
+_NULLABLE: dict[type, str] = {str: "string", int: "Int64", bool: "boolean"}
+
+
+def to_networkx(database: Path | str, **part: Unpack[Part]) -> nx.Graph[str]:
+    """A `Graph` or `DiGraph` with the node attributes of an export. Unknown values are left out."""
+    import networkx as nx
+
+    with open_readonly(Path(database)) as db:
+        network = extract(db, part).network()
+        graph: nx.Graph[str] = nx.DiGraph() if network.directed else nx.Graph()
+        for key, values in network.nodes():
+            attributes = zip(network.columns, values, strict=True)
+            graph.add_node(key, **{name: value for name, value in attributes if value is not None})
+        for sources, targets in network.edges(network.keys):
+            graph.add_edges_from(zip(sources, targets, strict=True))
+    return graph
+
+
+def to_pandas(
+    database: Path | str, *, changes: bool = False, handles: bool = False, **part: Unpack[Part]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The node table and the edges or changes. Each has `attrs["directed"]`."""
+    try:
+        import pandas as pd
+    except ImportError:
+        raise BadInput("to_pandas needs pandas. In outprobe's folder, run: pip install '.[pandas]'") from None
+
+    def frame(table: Table) -> pd.DataFrame:
+        rows = pd.DataFrame(table.rows, columns=list(table.columns), dtype=object)
+        typed = rows.astype({name: _NULLABLE[kind] for name, kind in table.columns.items()})
+        for name in table.columns.keys() & {"after", "before"}:
+            typed[name] = pd.to_datetime(typed[name], utc=True)
+        typed.attrs["directed"] = table.directed
+        return typed
+
+    with open_readonly(Path(database)) as db:
+        found = extract(db, part, changes=changes, handles=handles)
+        network = found.network()
+        if changes:
+            return frame(network.node_table()), frame(change_table(network, found.changes(), handles=handles))
+        return frame(network.node_table()), frame(edge_table(network, handles=handles))

@@ -1,0 +1,25 @@
+"""What the state tells the record of changes, in a crawl that keeps one."""
+
+from collections.abc import Sequence
+
+from crawler.graph.links import Ids
+from crawler.state.lists import ListId
+
+
+class HistoryHooks:
+    """These do nothing. Once a database watches any list, `goals.changes` puts its own in their place.
+
+    That holds whatever the run's goal, since any first reading can add an edge to a watched list.
+    """
+
+    def is_watched(self, list_id: ListId) -> bool:
+        return False
+
+    def add_first_page(self, list_id: ListId, entries: Sequence[int], round_at: float, now: float) -> None:
+        """Takes note of a page of a list's first reading, whose round began at `round_at`."""
+
+    def add_edges(self, sources: Ids, targets: Ids) -> None:
+        """Takes note of edges that came from a sample."""
+
+    def update_graph(self) -> None:
+        """Takes the edges that have ended out of the graph in memory."""

@@ -1,0 +1,73 @@
+"""Everything that one transaction will write."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.store.rows import HistoryRow, LeaverRow, NodeColumns, ProfileRow
+
+
+class HeaderUpdate(TypedDict, total=False):
+    """New values for the crawl's one row; `Header` has the same names."""
+
+    source: str | None
+    fingerprint: str
+    directed: bool | None
+    page_size: int | None
+    settings: str
+    next_node: int
+    nodes: int
+    requests: int
+    probes: int
+    reserved: int
+    reserved_unit: str
+    written_off: int
+    activity: str | None
+    stop_reason: str | None
+    updated_at: float
+    all_members: bool
+    requests_needed: int | None
+    clock_skew: int
+
+
+@dataclass
+class Transaction:
+    crawl: HeaderUpdate = field(default_factory=lambda: HeaderUpdate())
+    stale_nodes: list[int] = field(default_factory=list)
+    """Rows to delete first: merged away, or written anew in `nodes`."""
+    nodes: NodeColumns | None = None
+    edges: list[tuple[NDArray[np.int32], NDArray[np.int32]]] = field(default_factory=list)
+    """Sources and targets, with any repeats and loops."""
+    rows: defaultdict[Any, list[Any]] = field(default_factory=lambda: defaultdict(list))
+    """By their class in `rows.py`. Each replaces any with its key."""
+    deleted: defaultdict[Any, list[tuple[Any, ...]]] = field(default_factory=lambda: defaultdict(list))
+    """The keys of rows to delete, by their class. A key is a row's first fields."""
+    removed_edges: list[tuple[int, int]] = field(default_factory=list)
+    history: list[HistoryRow] = field(default_factory=list)
+    dated: list[HistoryRow] = field(default_factory=list)
+    """Each replaces the row of an edge that was only found, now that its other end shows it to be new."""
+    fates: list[LeaverRow] = field(default_factory=list)
+    """Accounts whose unfollows since a time have proved to be something else."""
+    sum_up_before: float | None = None
+    """Has older spending summed by the day, and the rounds that only read lists again thinned out."""
+    profiles: list[ProfileRow] = field(default_factory=list)
+    """A None leaves the stored value alone."""
+    dropped_profiles: list[int] = field(default_factory=list)
+    dropped_seeds: list[str] = field(default_factory=list)
+    ledger: dict[int, list[int]] = field(default_factory=dict)
+    """Requests and probes to add to each interval."""
+    finished_rounds: list[int] = field(default_factory=list)
+    merges: list[tuple[int, int]] = field(default_factory=list)
+    """Each node that was merged away, and the node that it became; a negative one erases it."""
+
+    def add(self, row: NamedTuple) -> None:
+        self.rows[type(row)].append(row)
+
+    def extend(self, rows: Iterable[NamedTuple]) -> None:
+        """The rows are of one class."""
+        if rows := list(rows):
+            self.rows[type(rows[0])] += rows
