@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from adapters.files import GraphFile
-    from crawler.replay.jobs import Rules
-    from crawler.replay.sweep import Row, Sweep
+    from crawler.replay.arena import Rules
+    from crawler.replay.sweep import CrawlResult, Sweep
     from crawler.settings import Settings
 
 _STRATEGIES = ["maxout-adaptive", "maxout", "high-degree", "bfs", "random"]
@@ -89,7 +89,7 @@ def replay(
     # Workers fill the cores, so threads would only compete. NumPy reads this when it is first imported.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-    from crawler.replay.jobs import Amount
+    from crawler.replay.arena import Amount
     from crawler.replay.report import write_report
     from crawler.replay.starts import check_start
     from crawler.replay.sweep import Sweep
@@ -145,7 +145,7 @@ def replay(
 
 
 def _rules(settings: "Settings", fraction: float, batch: str | None, known_sample: bool) -> "Rules":
-    from crawler.replay.jobs import Amount, Rules
+    from crawler.replay.arena import Amount, Rules
 
     return Rules(
         unit=settings.unit,
@@ -186,7 +186,7 @@ def _named(paths: Sequence[Path]) -> dict[str, Path]:
     return {path.name if names.count(path.name) == 1 else str(path): path for path in distinct}
 
 
-def _run(sweep: "Sweep", workers: int | None, scheduler: str | None) -> list["Row"]:
+def _run(sweep: "Sweep", workers: int | None, scheduler: str | None) -> list["CrawlResult"]:
     from crawler.replay.cluster import play_on_cluster
     from crawler.replay.workers import play_locally
 
@@ -225,7 +225,7 @@ def _lines(sweep: "Sweep") -> Iterator[Callable[[], None]]:
     yield now_and_then
 
 
-def _show(rows: Sequence["Row"], out: Path | None, *, as_json: bool) -> None:
+def _show(rows: Sequence["CrawlResult"], out: Path | None, *, as_json: bool) -> None:
     from crawler.replay.summary import tables
 
     document = [row._asdict() for row in rows]

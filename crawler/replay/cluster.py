@@ -9,14 +9,14 @@ from typing import Any
 
 from adapters.errors import BadInput, OutprobeError
 from adapters.text import printable
-from crawler.replay.jobs import Arena, Job
+from crawler.replay.arena import Arena, SweepJob
 from crawler.replay.workers import Outcomes
 
 _CONNECT_SECONDS = 10
 _log = logging.getLogger("outprobe")
 
 
-def play_on_cluster(arenas: Mapping[str, Arena], jobs: Sequence[Job], address: str) -> Outcomes:
+def play_on_cluster(arenas: Mapping[str, Arena], jobs: Sequence[SweepJob], address: str) -> Outcomes:
     dask = _distributed()
     for name in ("distributed", "distributed.client"):  # they log tracebacks of what is reported below
         logging.getLogger(name).setLevel(logging.CRITICAL)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from crawler.presentation.pages import COLOURS
 from crawler.presentation.pages.chart import Chart, Point, line_chart
-from crawler.replay.jobs import GREEDY
+from crawler.replay.arena import GREEDY
 from crawler.replay.summary import area, gain_over_random, grouped
-from crawler.replay.sweep import Row
+from crawler.replay.sweep import CrawlResult
 
 _DASHES = ("solid", "dashed", "dotted", "dashed long")
 
@@ -29,14 +29,14 @@ class Panel(NamedTuple):
     """One budget makes no curve, so each style gets a bar instead."""
 
 
-def styles_of(rows: Sequence[Row]) -> dict[str, str]:
+def styles_of(rows: Sequence[CrawlResult]) -> dict[str, str]:
     """Neighbours differ in their dashes too, because close rivals draw over each other."""
     names = dict.fromkeys(row.strategy for row in rows)
     styles = {name: f"c{at % COLOURS + 1} {_DASHES[at % len(_DASHES)]}" for at, name in enumerate(names)}
     return styles | {GREEDY: "plain dotted"}
 
 
-def nodes_against_budget(rows: Sequence[Row], styles: dict[str, str]) -> Iterator[Panel]:
+def nodes_against_budget(rows: Sequence[CrawlResult], styles: dict[str, str]) -> Iterator[Panel]:
     """The mean nodes observed, and one deviation either way."""
     for (graph, start), own in grouped(rows, lambda row: (row.graph, row.start)).items():
         title, first = f"{graph} ({own[0].graph_nodes:,} nodes), start: {start}", own[0]
@@ -52,7 +52,7 @@ def nodes_against_budget(rows: Sequence[Row], styles: dict[str, str]) -> Iterato
             yield Panel(title, f"budget ({first.unit})", keys, chart, {})
 
 
-def gain_ccdf(rows: Sequence[Row], styles: dict[str, str]) -> Iterator[Panel]:
+def gain_ccdf(rows: Sequence[CrawlResult], styles: dict[str, str]) -> Iterator[Panel]:
     """The share of crawls, over graphs and trials, that gain so much over random at the largest budget."""
     largest = {graph: max(r.budget for r in own) for graph, own in grouped(rows, lambda r: r.graph).items()}
     last = [row for row in rows if row.budget == largest[row.graph]]
@@ -67,7 +67,7 @@ def gain_ccdf(rows: Sequence[Row], styles: dict[str, str]) -> Iterator[Panel]:
         yield Panel(f"Start: {start}", "gain over random (%)", keys, chart, {})
 
 
-def _observed(rows: Sequence[Row]) -> dict[str, list[Spread]]:
+def _observed(rows: Sequence[CrawlResult]) -> dict[str, list[Spread]]:
     by_strategy = grouped(rows, lambda row: row.strategy)
     by_strategy[GREEDY] = [
         row._replace(new_nodes=row.greedy_new_nodes) for row in by_strategy[rows[0].strategy]
@@ -78,7 +78,7 @@ def _observed(rows: Sequence[Row]) -> dict[str, list[Spread]]:
     }
 
 
-def _spread(trials: Sequence[Row]) -> Spread:
+def _spread(trials: Sequence[CrawlResult]) -> Spread:
     sizes = [row.start_nodes + row.new_nodes for row in trials]
     return Spread(trials[0].budget, fmean(sizes), stdev(sizes) if len(sizes) > 1 else 0.0)
 

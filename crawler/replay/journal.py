@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from adapters.text import printable
-from crawler.replay.jobs import Job, Outcome
+from crawler.replay.arena import Outcome, SweepJob
 
 _log = logging.getLogger("outprobe")
 
@@ -20,16 +20,16 @@ class Journal:
         self.path = Path(os.path.expanduser(cache), "outprobe", f"sweep-{name}.jsonl")  # noqa: PTH111 - never raises
         self._writable = True
 
-    def read(self) -> dict[Job, Outcome]:
+    def read(self) -> dict[SweepJob, Outcome]:
         outcomes = {}
         with suppress(OSError):
             for line in self.path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # a line that a crash cut short
                     (graph, start, seed, strategy, budgets), outcome = json.loads(line)
-                    outcomes[Job(graph, start, seed, strategy, tuple(budgets))] = Outcome(*outcome)
+                    outcomes[SweepJob(graph, start, seed, strategy, tuple(budgets))] = Outcome(*outcome)
         return outcomes
 
-    def add(self, job: Job, outcome: Outcome) -> None:
+    def add(self, job: SweepJob, outcome: Outcome) -> None:
         if not self._writable:
             return
         try:

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from crawler.presentation.pages import Page, save
+from crawler.replay.arena import Rules
 from crawler.replay.figures import gain_ccdf, nodes_against_budget, styles_of
-from crawler.replay.jobs import Rules
 from crawler.replay.summary import cells, overall, tables
-from crawler.replay.sweep import Row
+from crawler.replay.sweep import CrawlResult
 
 _PAGE = Page("replay/report.html")
 
 
-def write_report(path: Path, rows: Sequence[Row], rules: Rules) -> None:
+def write_report(path: Path, rows: Sequence[CrawlResult], rules: Rules) -> None:
     given = [f"{name.replace('_', '-')}: {value}" for name, value in vars(rules).items() if value]
     styles, each = styles_of(rows), cells(rows)
     settings = {(cell.graph, cell.start, cell.budget) for cell in each}

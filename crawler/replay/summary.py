@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from statistics import fmean, geometric_mean, stdev
 from typing import NamedTuple, TypeVar
 
-from crawler.replay.sweep import Row
+from crawler.replay.sweep import CrawlResult
 
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
@@ -31,7 +31,7 @@ class Cell(NamedTuple):
     gains: Gains
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     """For a terminal or a page. The first column holds names; counts are `int`, and ratios `float`."""
 
     title: str
@@ -46,7 +46,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     return groups
 
 
-def cells(rows: Iterable[Row]) -> list[Cell]:
+def cells(rows: Iterable[CrawlResult]) -> list[Cell]:
     groups = grouped(rows, lambda row: (row.graph, row.start, row.budget, row.strategy))
     return [_cell(trials) for trials in groups.values()]
 
@@ -59,7 +59,7 @@ def overall(cells: Iterable[Cell]) -> dict[str, Gains]:
     }
 
 
-def gain_over_random(row: Row) -> float:
+def gain_over_random(row: CrawlResult) -> float:
     """The paper's measure: by how many percent the whole observed graph is larger than `random`'s."""
     return 100 * (row.new_nodes - row.random_new_nodes) / max(1, row.start_nodes + row.random_new_nodes)
 
@@ -69,12 +69,12 @@ def area(gains: Sequence[float]) -> float:
     return fmean(max(gain, 0.0) for gain in gains)
 
 
-def tables(rows: Sequence[Row]) -> list[Table]:
+def tables(rows: Sequence[CrawlResult]) -> list[ResultTable]:
     """One for each graph and start, then one of all together if there is more than one setting."""
     summary, ratios = cells(rows), ["vs random", "vs high-degree", "of greedy"]
     trials = len({row.trial for row in rows})
     result = [
-        Table(
+        ResultTable(
             f"{graph}, start {start}, budget in {rows[0].unit}, {trials} trial{'s' * (trials > 1)}",
             ["strategy", "budget", "spent", f"new {rows[0].counted}", "s.d.", *ratios],
             [_line(cell, trials) for cell in sorted(own, key=lambda cell: (cell.budget, -cell.mean))],
@@ -85,11 +85,13 @@ def tables(rows: Sequence[Row]) -> list[Table]:
     if len(summary) > len(means):
         ranked = sorted(means, key=lambda strategy: -(means[strategy].of_greedy or 0))
         lines = [(strategy, *means[strategy]) for strategy in ranked]
-        result.append(Table("All graphs, starts and budgets: geometric means", ["strategy", *ratios], lines))
+        result.append(
+            ResultTable("All graphs, starts and budgets: geometric means", ["strategy", *ratios], lines)
+        )
     return result
 
 
-def _cell(trials: Sequence[Row]) -> Cell:
+def _cell(trials: Sequence[CrawlResult]) -> Cell:
     first, found = trials[0], [row.new_nodes for row in trials]
     yardsticks = [(row.random_new_nodes, row.high_degree_new_nodes, row.greedy_new_nodes) for row in trials]
     totals = map(sum, zip(*yardsticks, strict=True))

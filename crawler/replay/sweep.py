@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from adapters.errors import BadInput
 from adapters.files import GraphFile
 from adapters.text import printable
-from crawler.replay.jobs import GREEDY, Amount, Arena, Job, Outcome, Rules
+from crawler.replay.arena import GREEDY, Amount, Arena, Outcome, Rules, SweepJob
 from crawler.replay.journal import Journal
 from crawler.replay.workers import Outcomes, play_locally
 
@@ -21,10 +21,10 @@ _YARDSTICKS = ("random", "high-degree", GREEDY)
 _TRIAL_STRIDE = 1_000_003  # so that sweeps with neighbouring random seeds share no trial
 _MOST_JOBS = 1_000_000
 
-Player = Callable[[Mapping[str, Arena], Sequence[Job]], Outcomes]
+Player = Callable[[Mapping[str, Arena], Sequence[SweepJob]], Outcomes]
 
 
-class Row(NamedTuple):
+class CrawlResult(NamedTuple):
     """One crawl, and what the yardsticks found from the same start with the same budget."""
 
     graph: str
@@ -79,19 +79,21 @@ class Sweep:
             except BadInput as error:
                 raise BadInput(f"{printable(name)}: {error}") from error
         self.jobs = [
-            Job(name, start, seed, strategy, self._budgets[name])
+            SweepJob(name, start, seed, strategy, self._budgets[name])
             for name, start, seed, strategy in product(graphs, self._starts, self._seeds, played)
         ]
         self.journal = Journal(self._digest())
         """Discard it once the rows are safe."""
         saved = self.journal.read()
-        self._outcomes: dict[Job, Outcome] = {job: saved[job] for job in self.jobs if job in saved}
+        self._outcomes: dict[SweepJob, Outcome] = {job: saved[job] for job in self.jobs if job in saved}
 
     @property
     def done(self) -> int:
         return len(self._outcomes)
 
-    def run(self, play: Player = play_locally, on_progress: Callable[[], None] = lambda: None) -> list[Row]:
+    def run(
+        self, play: Player = play_locally, on_progress: Callable[[], None] = lambda: None
+    ) -> list[CrawlResult]:
         if waiting := [job for job in self.jobs if job not in self._outcomes]:
             with closing(play(self._arenas, waiting)) as outcomes:
                 for job, outcome in outcomes:
@@ -100,14 +102,15 @@ class Sweep:
                     on_progress()
         return list(self._rows())
 
-    def _rows(self) -> Iterator[Row]:
+    def _rows(self) -> Iterator[CrawlResult]:
         for (name, budgets), start in product(self._budgets.items(), self._starts):
             cells = product(enumerate(budgets), self._strategies, enumerate(self._seeds))
             for (index, budget), strategy, (trial, seed) in cells:
                 own, random, high_degree, greedy = (
-                    self._outcomes[Job(name, start, seed, each, budgets)] for each in (strategy, *_YARDSTICKS)
+                    self._outcomes[SweepJob(name, start, seed, each, budgets)]
+                    for each in (strategy, *_YARDSTICKS)
                 )
-                yield Row(
+                yield CrawlResult(
                     graph=name,
                     start=start,
                     strategy=strategy,

@@ -12,15 +12,17 @@ from multiprocessing.connection import Connection
 from typing import TypeAlias
 
 from adapters.errors import OutprobeError
-from crawler.replay.jobs import Arena, Job, Outcome
+from crawler.replay.arena import Arena, Outcome, SweepJob
 
-Outcomes: TypeAlias = Generator[tuple[Job, Outcome], None, None]
+Outcomes: TypeAlias = Generator[tuple[SweepJob, Outcome], None, None]
 
 _arenas: dict[str, Arena] = {}
 """Filled in worker processes only."""
 
 
-def play_locally(arenas: Mapping[str, Arena], jobs: Sequence[Job], workers: int | None = None) -> Outcomes:
+def play_locally(
+    arenas: Mapping[str, Arena], jobs: Sequence[SweepJob], workers: int | None = None
+) -> Outcomes:
     """By default, with a process for each core."""
     workers = min(workers or _cores(), len(jobs))
     if workers <= 1:
@@ -72,5 +74,5 @@ def _exit_with_parent(lifeline: "Connection[None, None]") -> None:
     os._exit(1)
 
 
-def _play(job: Job) -> Outcome:
+def _play(job: SweepJob) -> Outcome:
     return _arenas[job.graph].play(job)

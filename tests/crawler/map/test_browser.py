@@ -4,7 +4,7 @@ import pytest
 from playwright.async_api import expect
 
 from crawler.presentation.map import write_map
-from crawler.replay.jobs import Rules
+from crawler.replay.arena import Rules
 from crawler.replay.report import write_report
 from tests.crawler.monitor.support import HOSTILE
 from tests.crawler.monitor.test_browser import SPILLS, visiting

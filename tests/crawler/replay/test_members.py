@@ -5,7 +5,7 @@ import pytest
 import crawler
 from adapters.files import read_graph, read_labels
 from crawler.members import Terms
-from crawler.replay.jobs import Arena, Job, Rules
+from crawler.replay.arena import Arena, Rules, SweepJob
 from crawler.replay.labels import matching
 from tests.crawler.crawling import outprobe, pages_read, reported, social_graph, write_graph
 
@@ -30,7 +30,7 @@ def test_a_replay_finds_the_members_that_a_crawl_does(tmp_path, files, strategy,
     (path, labels), source = files, {"unit": unit, "page_size": 4, "counts": True}
     graph = read_graph(path)
     member = matching("graph", graph.labels, read_labels(labels), Terms(["physics"]))
-    replayed = Arena(graph, Rules(**source), member).simulate(Job("", start, 0, strategy, ()), 15)
+    replayed = Arena(graph, Rules(**source), member).simulate(SweepJob("", start, 0, strategy, ()), 15)
     keys = [graph.labels[node] for node in replayed.true_id]
     reported("sample", path, tmp_path / "part.txt")
     begin = {"sample": tmp_path / "part.txt"} if start == "edge" else {"seeds": keys[:3]}

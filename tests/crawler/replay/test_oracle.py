@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from adapters.errors import BadInput
-from crawler.replay.jobs import GREEDY
+from crawler.replay.arena import GREEDY
 from crawler.replay.oracle import run_excess_degree, run_greedy
 from crawler.replay.simulation import Start
 from crawler.strategies.registry import load_strategy

@@ -1,15 +1,15 @@
 import pytest
 
+from crawler.replay.arena import Rules
 from crawler.replay.figures import gain_ccdf, nodes_against_budget, styles_of
-from crawler.replay.jobs import Rules
 from crawler.replay.report import write_report
 from crawler.replay.summary import area, cells, gain_over_random, overall, tables
-from crawler.replay.sweep import Row
+from crawler.replay.sweep import CrawlResult
 from tests.crawler.monitor.support import Document
 
 
 def row(new_nodes, budget=10, trial=0, graph="g", yardsticks=(10, 20, 40)):
-    return Row(
+    return CrawlResult(
         graph, "edge", "maxout", trial, budget, budget, new_nodes, "probes", trial, 500, 90, *yardsticks
     )
 

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import crawler
 from adapters.files import from_networkx, read_graph, write_edge_list
 from crawler.cli import app
-from crawler.replay.jobs import Amount, Arena, Job, Rules
+from crawler.replay.arena import Amount, Arena, Rules, SweepJob
 from crawler.strategies.registry import BUILT_IN
 from tests.crawler.strategies.graphs import clustered
 
@@ -24,7 +24,7 @@ def compare(folder, strategy, unit, directed, start, *, suffix=".txt", batch=6, 
     graph = read_graph(whole)
     size = Amount.parse(str(batch), "--batch") if batch else None
     arena = Arena(graph, Rules(unit=unit, batch=size, known_sample=known, **source))
-    replayed = arena.simulate(Job("", start, SEED, strategy, ()), BUDGET)
+    replayed = arena.simulate(SweepJob("", start, SEED, strategy, ()), BUDGET)
     keys = [graph.labels[node] for node in replayed.true_id]
 
     if start.startswith("seeds"):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from adapters.errors import BadInput, OutprobeError
 from adapters.files import from_networkx
 from crawler.replay import cluster
-from crawler.replay.jobs import GREEDY, Amount, Arena, Job, Rules
+from crawler.replay.arena import GREEDY, Amount, Arena, Rules, SweepJob
 from crawler.replay.sweep import Sweep
 from crawler.replay.workers import play_locally
 from crawler.strategies.registry import BUILT_IN
@@ -87,7 +87,7 @@ def test_there_is_a_row_for_each_point_of_the_grid_and_strategies_share_their_st
     ids=["one batch", "pages"],
 )
 def test_a_crawl_is_reused_across_budgets_only_where_that_is_exact(strategy, rules):
-    arena, job = Arena(GRAPHS["arcs"], rules), Job("arcs", "edge", 3, strategy, (1, 9, 20, 70))
+    arena, job = Arena(GRAPHS["arcs"], rules), SweepJob("arcs", "edge", 3, strategy, (1, 9, 20, 70))
     alone = [arena.simulate(job, budget) for budget in job.budgets]
     assert arena.play(job)[1:] == ([each.budget.spent for each in alone], [each.new_nodes for each in alone])
 

@@ -67,7 +67,7 @@ class Rules:
     known_sample: bool = False
 
 
-class Job(NamedTuple):
+class SweepJob(NamedTuple):
     graph: str
     start: str
     random_seed: int
@@ -102,7 +102,7 @@ class Arena:
     def _network(self) -> Network:
         return Network(self.graph)
 
-    def play(self, job: Job) -> Outcome:
+    def play(self, job: SweepJob) -> Outcome:
         if self._one_crawl_serves_all(job.strategy):
             curves = [self.simulate(job, max(job.budgets)).curve] * len(job.budgets)
         else:
@@ -112,7 +112,7 @@ class Arena:
         start = self._start(job).nodes
         return Outcome(len(start) if self.member is None else int(self.member[start].sum()), spent, new_nodes)
 
-    def simulate(self, job: Job, budget: int) -> Simulation:
+    def simulate(self, job: SweepJob, budget: int) -> Simulation:
         """One finished crawl."""
         rules, start = self.rules, self._start(job)
         chooser = Chooser(
@@ -143,7 +143,7 @@ class Arena:
         """Whether the crawl with a small budget is exactly the beginning of the crawl with a large one."""
         return name == GREEDY or (self.rules.batch is not None and isinstance(self._strategy(name), Scored))
 
-    def _start(self, job: Job) -> Start:
+    def _start(self, job: SweepJob) -> Start:
         key, last = (job.start, job.random_seed), self._last_start  # read once: workers may have threads
         if last is None or last[0] != key:
             self._last_start = last = key, self.sampler.draw(*key, self.rules.fraction)
