@@ -1,13 +1,18 @@
 """Finds the adapter that a `--source` names: built in, or through an entry point."""
 
-from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import NamedTuple, Self
 
 from adapters.contract import Adapter
 from adapters.errors import BadInput
+from adapters.types import Traits
+
+GRAPH_SOURCE = "dataset"
+"""The source that serves a graph which the Python API is given as a path or as an object."""
 
 _GROUP = "outprobe.adapters"
 _BUILT_IN = {
-    "dataset": "adapters.dataset:DatasetAdapter",
+    GRAPH_SOURCE: "adapters.dataset.adapter:DatasetAdapter",
     "mastodon": "adapters.mastodon:MastodonAdapter",
     "activitypub": "adapters.activitypub:ActivityPubAdapter",
     "bluesky": "adapters.bluesky:BlueskyAdapter",
@@ -16,8 +21,11 @@ _BUILT_IN = {
 
 def load_plugin(kind: str, name: str, group: str, built_in: dict[str, str]) -> object:
     """The object called `name` among `built_in` ("module:attribute") or else in an entry point group."""
+    from importlib.metadata import EntryPoint, entry_points  # slow to import, and `status` needs no plug-in
+
     if name in built_in:
         return EntryPoint(name, built_in[name], group).load()
+
     installed = entry_points(group=group)
     if name not in installed.names:
         choices = ", ".join([*built_in, *sorted(installed.names)])
@@ -29,7 +37,37 @@ def load_plugin(kind: str, name: str, group: str, built_in: dict[str, str]) -> o
 
 
 def adapter_class(name: str) -> type[Adapter]:
+    """The adapter called `name`. Raises `BadInput` if there is none, or if it does not load."""
     found = load_plugin("source", name, _GROUP, _BUILT_IN)
-    if not (isinstance(found, type) and issubclass(found, Adapter)):
-        raise BadInput(f"The source plug-in {name!r} must name a subclass of adapters.Adapter.")
-    return found
+    if isinstance(found, type) and issubclass(found, Adapter):
+        return found
+    raise BadInput(f"The source plug-in {name!r} must name a subclass of adapters.Adapter.")
+
+
+class SourceSpec(NamedTuple):
+    """A source as it is written, `NAME:ARGUMENT`, and what can be told of it without opening it."""
+
+    name: str
+    argument: str
+
+    @classmethod
+    def parse(cls, text: str | None) -> Self:
+        name, _, argument = (text or "").partition(":")
+        return cls(name, argument)
+
+    @property
+    def traits(self) -> Traits:
+        """The traits of the adapter's class. A plug-in that is no longer installed has the default ones."""
+        try:
+            traits = adapter_class(self.name).traits
+        except BadInput:
+            return Traits()
+        # A plug-in may work its traits out in a property, which says nothing until it is opened.
+        return traits if isinstance(traits, Traits) else Traits()
+
+    @property
+    def file(self) -> Path | None:
+        """The file that holds the network. A live source has none, and nor has a graph in memory."""
+        if self.argument and self.traits.from_file:
+            return Path(self.argument)
+        return None

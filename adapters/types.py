@@ -140,3 +140,6 @@ class Traits:
     """The same for accounts that have a `ref` and share a host, where counts otherwise come free."""
     profiles: bool = False
     """Accounts can come with a `Profile`."""
+    from_file: bool = False
+    """The whole network is one graph file, named by the source's argument, so it has no hosts and each id
+    has one spelling. The crawler asks this before it opens the source, so set it on the class."""

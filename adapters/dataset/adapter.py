@@ -20,6 +20,8 @@ _SLOW_HOST_CONCURRENCY = 1024  # --concurrency is the real limit
 
 
 class DatasetAdapter(Adapter):
+    traits = Traits(live=False, from_file=True)
+
     def __init__(self, context: Context, graph: GraphFile | None = None) -> None:
         """Serves `graph`, or else the file that the context names."""
         super().__init__(context)
@@ -50,6 +52,7 @@ class DatasetAdapter(Adapter):
             directed=self._network.directed,
             page_size=options.page_size,
             live=False,
+            from_file=True,
             # One read at a time keeps an instant dataset's crawl repeatable.
             host_concurrency=_SLOW_HOST_CONCURRENCY if options.latency else 1,
             counts_batch=0 if options.counts else options.counts_batch,

@@ -15,7 +15,7 @@ from adapters.files import read_hosts
 from adapters.text import counted, printable
 from crawler.members.terms import check_term
 from crawler.settings.layers import Layer, read_layers
-from crawler.settings.model import Settings
+from crawler.settings.model import RememberedSettings, Settings
 from crawler.settings.values import as_items, bare_host, check_host, host_name
 
 log = logging.getLogger("outprobe")
@@ -48,8 +48,11 @@ def settings_for_run(given: Mapping[str, Any], config: Path | None, remembered: 
     return _with_listed_hosts(settings)
 
 
-def remembered_settings(remembered: str) -> Settings:
-    return _validated(_known(json.loads(remembered)))
+def remembered_settings(remembered: str) -> RememberedSettings:
+    """The settings that a crawl's header or a run's row stores as JSON. It opens no file or plug-in."""
+    stored = json.loads(remembered)
+    known = stored.keys() & RememberedSettings.model_fields.keys()
+    return RememberedSettings(**{name: stored[name] for name in known})
 
 
 def _known(earlier: Layer) -> Layer:

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_va
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
 from adapters.context import SourceOptions
+from adapters.registry import SourceSpec
 from crawler.budget import Unit
 from crawler.members import Rule, Terms
 from crawler.members.rule import Others, ProfileField
@@ -112,6 +113,10 @@ class Settings(BaseSettings):
         return self
 
     @property
+    def source_spec(self) -> SourceSpec:
+        return SourceSpec.parse(self.source)
+
+    @property
     def source_name(self) -> str:
         return (self.source or "").partition(":")[0]
 
@@ -151,3 +156,12 @@ class Settings(BaseSettings):
         options["tokens"] = {host: token.get_secret_value() for host, token in self.tokens.items()}
         options["proxy"] = self.proxy and self.proxy.get_secret_value()
         return SourceOptions(**options, profiles=bool(self.match or self.profile))
+
+
+class RememberedSettings(Settings):
+    """An earlier run's settings, as the database keeps them. Only a run's own row keeps `time`."""
+
+    proxied: bool = False
+    """The run went through a proxy, whose address is not stored."""
+    token_hosts: list[str] = Field(default_factory=list)
+    """The hosts for which the run had a token."""

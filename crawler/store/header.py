@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 
+from adapters.registry import SourceSpec
 from crawler.budget import Unit
 from crawler.settings.loading import remembered_settings
-from crawler.settings.model import Settings
+from crawler.settings.model import RememberedSettings
 from crawler.store.file import exists, open_readonly
 
 
@@ -37,9 +38,14 @@ class Header:
     clock_skew: int = 0
 
     @cached_property
-    def remembered(self) -> Settings:
+    def remembered(self) -> RememberedSettings:
         """The last run's settings."""
         return remembered_settings(self.settings)
+
+    @property
+    def source_spec(self) -> SourceSpec:
+        """The source's name and argument, from which its traits can be asked."""
+        return SourceSpec.parse(self.source)
 
     def run_time(self, now: float) -> float:
         """The system's time `now`, as the last run would tell it. That never goes back."""
