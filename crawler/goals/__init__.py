@@ -1,6 +1,9 @@
-"""What counts as a gain. A goal says which lists are worth reading and who ranks them."""
+"""What counts as a gain. A goal says which lists are worth reading and who ranks them.
 
-from crawler.goals.base import Goal
+`contract.py` has what the orchestrator asks of a goal, and `registry.py` names the goals that exist.
+"""
+
+from crawler.goals.contract import Frontier, Goal
 from crawler.goals.registry import check_goal, make_goal
 
-__all__ = ["Goal", "check_goal", "make_goal"]
+__all__ = ["Frontier", "Goal", "check_goal", "make_goal"]

@@ -2,7 +2,8 @@
 
 import logging
 import math
-from dataclasses import fields
+from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,154 +12,229 @@ from numpy.typing import NDArray
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.text import counted
-from crawler.goals.base import Goal, Marks
+from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
+from crawler.goals.reading import FirstReading
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
+from crawler.members.look_ups import MemberLookUps
 from crawler.settings import Settings
 from crawler.state import CrawlState
+from crawler.state.lists import ListId
 from crawler.state.rounds import Round
 from crawler.store.transaction import Transaction
-from crawler.strategies.contract import Strategy
 from crawler.strategies.registry import DEFAULT, load_strategy
 from crawler.strategies.ties import CountingFirst, Group, GroupGraph, MostTies, best_within, cheapest_cover
 from crawler.strategies.ties.estimate import expected_ties
 
 log = logging.getLogger("outprobe")
 
-_RECOUNT_REQUESTS = 20
+Floats = NDArray[np.floating[Any]]
+
+_REQUESTS_BETWEEN_COUNTS = 20
 """Under --min-yield, whose window a round may outlast."""
-_PATIENCE_SECONDS = 60.0
+_LONGEST_PAUSE = 60.0
+"""A host that must wait for more seconds than this holds up no other host's lists."""
 
 
-class Ties(Goal):
-    """It decides which lists are read, so any strategy only orders them."""
+@dataclass(frozen=True)
+class RemainingWork:
+    """What is left to read of a group. The marks are by direction and member."""
+
+    group: Group
+    cover: Marks
+    """The cheapest lists that would finish its ties."""
+    defining: Marks
+    """The lists that must be read to know who belongs to it."""
+    requests: int
+    as_of: int
+    """The requests that the crawl had made when this was worked out."""
+
+
+class TiesGoal:
+    """Decides which lists are read, so any strategy only puts them in order."""
 
     def __init__(self, settings: Settings, state: CrawlState, adapter: Adapter, clock: Clock) -> None:
-        super().__init__(settings, state, adapter, clock)
-        self.noun = "tie"
-        if settings.strategy == DEFAULT:
-            self.strategy_name = "most-ties"
-        self._group: Group | None = None
-        self._expected: NDArray[np.floating[Any]] = np.zeros((2, 0))
+        self._state = state
+        self._members = state.members
+        self._rule = state.members.rule
+        self._adapter = adapter
+        self._clock = clock
+        self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
+        self._ties = TieCount(state, adapter, keep_fresh=bool(settings.min_yield))
+        self._work: RemainingWork | None = None
         self._wanted = np.zeros((2, 0), bool)
-        self._ties = self._needed = self._surveyed_at = 0
         self._announced = False
-        state.on_commit.append(self._write_estimate)
 
-    def strategy(self) -> Strategy:
-        own = self._settings.strategy
-        return CountingFirst(MostTies() if own == DEFAULT else load_strategy(own))
+        is_default = settings.strategy == DEFAULT
+        self.strategy = CountingFirst(MostTies() if is_default else load_strategy(settings.strategy))
+        self.look_ups = MemberLookUps(state.members, state.graph, state.nodes)
+        self.traits = GoalTraits(
+            noun="tie",
+            strategy_name="most-ties" if is_default else settings.strategy,
+            counts_batch=adapter.traits.counts_batch,
+        )
+        state.on_commit.append(self._write_requests_needed)
 
-    def found(self) -> int:
-        is_due = self._state.budget.requests >= self._surveyed_at + _RECOUNT_REQUESTS
-        if self._group is None or (is_due and self._settings.min_yield):
-            self._survey()
-        return self._ties
-
-    def report(self, round_: Round) -> tuple[str, str]:
-        """Rounds overlap and both ends show a tie, so only the total can be told."""
-        self._count_ties(self._make_group())
-        total = f"{counted(self._ties, 'tie')} among {counted(self._members.count, 'member')}"
-        return counted(round_.requests, "request"), total
-
-    def readable(self) -> Marks:
-        group, cover, defining = self._survey()
-        if not self._announced and len(group.nodes) and not defining.any():
-            self._announce()
+    def prepare_round(self) -> Frontier:
+        work = self._survey()
+        group = work.group
+        expected: Floats = np.zeros((2, 0))
         self._wanted = np.zeros((2, group.graph.size), bool)
         if len(group.nodes):
-            self._expected = expected_ties(group)
-            self._wanted[:, group.nodes] = self._choose(group, cover, defining)
-        readable, side = self._wanted.copy(), self._state.graph.directions[0]
-        readable[side, self._candidates()] = True
+            self._announce_once(work)
+            expected = expected_ties(group)
+            self._wanted[:, group.nodes] = self._choose_lists(work, expected)
+
+        readable = self._wanted.copy()
+        side = self._state.graph.directions[0]
+        readable[side, self.look_ups.must_judge()] = True
         if self._rule.profile and not readable.any():
-            readable[side, self._to_look_up()] = True
-        return readable
+            readable[side, self.look_ups.left_over(judge_all=False)] = True
+        return Frontier(readable=readable, annotate=partial(self._annotate, group, expected))
 
-    def observed(self, graph: ObservedGraph) -> ObservedGraph:
-        assert self._group is not None
-        graph = super().observed(graph)
+    def wants(self, list_id: ListId) -> bool:
+        node, direction = list_id
+        if not (self._wanted[direction, node] and self._state.graph.can_read(node, direction)):
+            return False
+        return self._rule.depth is None or self._members.includes(node)
+
+    def reading(self, list_id: ListId) -> Reading:
+        return self._first_reading
+
+    def found(self) -> int:
+        return self._ties.latest()
+
+    def finish_round(self, round_: Round) -> RoundReport:
+        """Rounds overlap and both ends show a tie, so only the total can be told."""
+        self._ties.count(make_group(self._state, self._adapter))
+        total = f"{counted(self.found(), 'tie')} among {counted(self._members.count, 'member')}"
+        return RoundReport(counted(round_.requests, "request"), total)
+
+    def _survey(self) -> RemainingWork:
+        group = make_group(self._state, self._adapter)
+        cover = cheapest_cover(group)
+        defining = self._defining_lists(group)
+        look_ups = int(self.look_ups.must_judge().sum())
+        requests = math.ceil(group.requests_for(cover | defining)) + look_ups
+        self._ties.count(group)
+        self._work = RemainingWork(group, cover, defining, requests, as_of=self._state.budget.requests)
+        return self._work
+
+    def _defining_lists(self, group: Group) -> Marks:
+        if self._rule.depth is not None:
+            leads_to_members = view(self._members.depths.steps)[group.nodes] < self._rule.depth
+            return np.asarray(group.can_read & leads_to_members)
+        has_no_other_start = self._rule.matches and len(group.nodes) == 1
+        return group.can_read & has_no_other_start
+
+    def _choose_lists(self, work: RemainingWork, expected: Floats) -> Marks:
+        """First the lists that say who belongs. Then the cover, or the best that the budget allows."""
+        group = work.group
+        budget = self._state.budget
+        ready = self._on_ready_hosts(group.nodes)
+        if (work.defining & ready).any():
+            return work.defining
+
+        if budget.unit == "probes":  # a probe pays for both of a node's lists
+            is_paid = view(self._state.graph.probed)[group.nodes].astype(bool)
+            probes_needed = (work.cover.any(axis=0) & ~is_paid).sum()
+            if probes_needed > budget.remaining:
+                return work.defining | group.useful
+            return work.defining | work.cover
+
+        is_affordable = group.requests_for(work.cover) <= budget.remaining
+        if is_affordable or not group.graph.directed:
+            return work.defining | work.cover
+
+        best = best_within(group, expected, group.useful, budget.remaining)
+        best_now = best_within(group, expected, group.useful & ready, budget.remaining)
+        return work.defining | best | best_now
+
+    def _on_ready_hosts(self, nodes: NDArray[np.intp]) -> Marks:
+        soon = self._clock.now() + _LONGEST_PAUSE
+        is_ready = [not host.failures and host.cool_until <= soon for host in self._state.hosts.by_number]
+        host_numbers = view(self._state.nodes.host_numbers)[nodes]
+        return np.asarray(np.array(is_ready, bool)[host_numbers])
+
+    def _annotate(self, group: Group, expected: Floats, graph: ObservedGraph) -> ObservedGraph:
+        graph = self.look_ups.annotate(graph)
         known = {field.name: getattr(graph, field.name) for field in fields(graph)}
-        return GroupGraph(**known, group=self._group, expected=self._expected)
+        return GroupGraph(**known, group=group, expected=expected)
 
-    def can_read(self, node: int, direction: int) -> bool:
-        if node >= self._wanted.shape[1]:  # a pick that the last run left
-            self.readable()
-        return bool(self._wanted[direction, node]) and super().can_read(node, direction)
-
-    def _announce(self) -> None:
-        """Once the members are known, as far as the seeds and --depth go."""
-        self._announced, members, budget = True, self._members.count, self._state.budget
-        is_alone = members == 1 and "pending" not in self._state.seeds.values()
-        if is_alone and not self._rule.matches and not self._rule.depth:
+    def _announce_once(self, work: RemainingWork) -> None:
+        """Says what the ties will cost, as soon as the seeds and --depth have settled the members."""
+        if self._announced or work.defining.any():
+            return
+        self._announced = True
+        if self._is_one_seed_alone():
             log.warning(
                 "The only member is the one seed, so there are no ties to read. Say who else belongs: add"
                 " --depth 1 for the seed's followers and those it follows, or --match TERM, or more seeds."
             )
-        elif self._needed:
-            end = "The crawl ends when they are in."
-            if budget.unit == "requests" and self._needed > budget.remaining:
-                end = f"The budget has {budget.remaining:,} left, which go to the best pages."
-            needed = counted(self._needed, "request")
-            log.info("The ties among %s need about %s. %s", counted(members, "member"), needed, end)
+            return
+        if not work.requests:
+            return
 
-    def _count_ties(self, group: Group) -> None:
-        self._ties = group.ties.nnz // (1 if group.graph.directed else 2)
+        budget = self._state.budget
+        outlook = "The crawl ends when they are in."
+        if budget.unit == "requests" and work.requests > budget.remaining:
+            outlook = f"The budget has {budget.remaining:,} left, which go to the best pages."
+        members = counted(self._members.count, "member")
+        log.info("The ties among %s need about %s. %s", members, counted(work.requests, "request"), outlook)
 
-    def _choose(self, group: Group, cover: Marks, defining: Marks) -> Marks:
-        """Lists on a host that is in trouble hold nothing else up."""
-        ready, budget = self._ready(group.nodes), self._state.budget
-        if (defining & ready).any():
-            return defining
-        if budget.unit == "probes":  # a probe pays for both of a node's lists
-            unpaid = cover.any(axis=0) & ~view(self._state.graph.probed)[group.nodes].astype(bool)
-            return defining | (group.useful if unpaid.sum() > budget.remaining else cover)
-        if group.requests_for(cover) <= budget.remaining or not group.graph.directed:
-            return defining | cover
-        for lists in (group.useful, group.useful & ready):
-            defining = defining | best_within(group, self._expected, lists, budget.remaining)
-        return defining
+    def _is_one_seed_alone(self) -> bool:
+        if self._rule.matches or self._rule.depth:
+            return False
+        return self._members.count == 1 and "pending" not in self._state.seeds.values()
 
-    def _survey(self) -> tuple[Group, Marks, Marks]:
-        """The group, the lists that would finish its ties, and those that must be read to know it whole."""
-        group = self._group = self._make_group()
-        cover, defining = cheapest_cover(group), self._defining(group)
-        self._count_ties(group)
-        self._needed = math.ceil(group.requests_for(cover | defining)) + int(self._candidates().sum())
-        self._surveyed_at = self._state.budget.requests
-        return group, cover, defining
+    def _write_requests_needed(self, transaction: Transaction) -> None:
+        work = self._work
+        if work is None or transaction.crawl.get("stop_reason"):
+            work = self._survey()
+        spent_since = self._state.budget.requests - work.as_of
+        # Only a new survey can say that nothing is left.
+        transaction.crawl["requests_needed"] = max(work.requests - spent_since, min(work.requests, 1))
 
-    def _make_group(self) -> Group:
-        state = self._state
-        member = self._members.masks()[0]
-        member[list(state.lists.gone)] = False
-        nodes, located = np.flatnonzero(member), view(state.nodes.located)
-        setup_cost = ((located == 0) * self._adapter.traits.lookup_cost).astype(np.uint8)
-        graph = state.graph.snapshot(setup_cost=setup_cost)
-        kinds = 2 * view(state.nodes.host_numbers)[nodes] + located[nodes]
-        _, examples, kind = np.unique(kinds, return_index=True, return_inverse=True)
-        shapes = [self._adapter.list_shape(state.nodes.account(node)) for node in nodes[examples].tolist()]
-        return Group(
-            graph=graph,
-            nodes=nodes,
-            can_read=(graph.readable & state.reachable())[:, nodes],
-            page_size=np.array([shape.page_size or math.inf for shape in shapes], float)[kind],
-            extra_requests=np.array([shape.extra_requests for shape in shapes], float)[kind],
-        )
 
-    def _defining(self, group: Group) -> Marks:
-        """Under --depth, the lists that lead to members. Under --match a lone seed has no other start."""
-        if self._rule.depth is None:
-            return group.can_read & (self._rule.matches and len(group.nodes) == 1)
-        return np.asarray(group.can_read & (view(self._members.depths.steps)[group.nodes] < self._rule.depth))
+class TieCount:
+    """The number of ties known, cached because counting them walks the whole graph."""
 
-    def _ready(self, nodes: NDArray[np.intp]) -> Marks:
-        soon = self._clock.now() + _PATIENCE_SECONDS
-        ready = [not host.failures and host.cool_until <= soon for host in self._state.hosts.by_number]
-        return np.asarray(np.array(ready, bool)[view(self._state.nodes.host_numbers)[nodes]])
+    def __init__(self, state: CrawlState, adapter: Adapter, *, keep_fresh: bool) -> None:
+        self._state = state
+        self._adapter = adapter
+        self._lifetime = _REQUESTS_BETWEEN_COUNTS if keep_fresh else math.inf
+        self._ties = 0
+        self._good_until = -math.inf
 
-    def _write_estimate(self, changes: Transaction) -> None:
-        if self._group is None or changes.crawl.get("stop_reason"):
-            self._survey()
-        spent = self._state.budget.requests - self._surveyed_at
-        changes.crawl["requests_needed"] = max(self._needed - spent, min(self._needed, 1))
+    def latest(self) -> int:
+        if self._state.budget.requests >= self._good_until:
+            self.count(make_group(self._state, self._adapter))
+        return self._ties
+
+    def count(self, group: Group) -> None:
+        entries_a_tie = 1 if group.graph.directed else 2
+        self._ties = group.ties.nnz // entries_a_tie
+        self._good_until = self._state.budget.requests + self._lifetime
+
+
+def make_group(state: CrawlState, adapter: Adapter) -> Group:
+    """The members who still exist, with what their lists would cost."""
+    member, _ = state.members.masks()
+    member[list(state.lists.gone)] = False
+    nodes = np.flatnonzero(member)
+
+    located = view(state.nodes.located)
+    setup_cost = np.where(located, 0, adapter.traits.lookup_cost).astype(np.uint8)
+    graph = state.graph.snapshot(setup_cost=setup_cost)
+
+    # A list's shape depends only on its host and on whether its owner was looked up.
+    kinds = 2 * view(state.nodes.host_numbers)[nodes] + located[nodes]
+    _, examples, kind_of = np.unique(kinds, return_index=True, return_inverse=True)
+    shapes = [adapter.list_shape(state.nodes.account(node)) for node in nodes[examples].tolist()]
+    return Group(
+        graph=graph,
+        nodes=nodes,
+        can_read=(graph.readable & state.reachable())[:, nodes],
+        page_size=np.array([shape.page_size or math.inf for shape in shapes], float)[kind_of],
+        extra_requests=np.array([shape.extra_requests for shape in shapes], float)[kind_of],
+    )

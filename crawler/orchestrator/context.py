@@ -14,6 +14,8 @@ from crawler.state import CrawlState
 
 @dataclass(frozen=True, kw_only=True)
 class RunContext:
+    """The objects that a run has one of. The session makes them, and the orchestrator's parts share them."""
+
     settings: Settings
     state: CrawlState
     adapter: Adapter

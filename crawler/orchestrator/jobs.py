@@ -5,14 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from adapters.errors import (
-    AdapterError,
-    BudgetSpent,
-)
+from adapters.errors import AdapterError, BudgetSpent
 from crawler.chooser import Pick
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.failures import Failures
-from crawler.orchestrator.queue import Job, WorkQueue
+from crawler.orchestrator.job import Job, JobKind, Step
+from crawler.orchestrator.queue import WorkQueue
 from crawler.orchestrator.reader import Reader
 from crawler.orchestrator.spending import StepCost
 from crawler.state.hosts import Host
@@ -21,145 +19,179 @@ from crawler.state.rounds import Round
 
 
 class Jobs:
-    def __init__(self, parts: RunContext, on_round_done: Callable[[Round], None]) -> None:
-        self._state, self._clock, self._on_round_done = parts.state, parts.clock, on_round_done
-        self._goal, self._reader = parts.goal, Reader(parts)
-        self.health = parts.health
-        self.failures = Failures(parts, self._reader, self._drop_jobs)
-        self.queue = WorkQueue(parts.adapter)
-        self._live = parts.adapter.traits.live
+    """Turns rounds into jobs, and sees each job through its steps."""
+
+    def __init__(self, run: RunContext, on_round_done: Callable[[Round], None]) -> None:
+        self._state = run.state
+        self._clock = run.clock
+        self._goal = run.goal
+        self._traits = run.adapter.traits
+        self._on_round_done = on_round_done
+        self._reader = Reader(run)
+        self.health = run.health
+        self.failures = Failures(run, self._reader, self._drop_jobs)
+        self.queue = WorkQueue(run.adapter)
         self.lists: set[ListId] = set()
         """The lists that some job is to read."""
-        self.counting: set[int] = set()
+        self._counting: set[int] = set()
         """The nodes whose counts some job is to fetch."""
         self._looking: set[int] = set()
-        """The nodes that some job is to look up for their profile."""
+        """The nodes that some job is to look up, with no list to read after that."""
         self.finished = 0
 
     def __len__(self) -> int:
         return sum(round_.unfinished for round_ in self._state.open_rounds.values())
 
-    def started(self) -> set[int]:
+    def paid_for(self) -> set[int]:
         """The queued nodes whose probe is paid for."""
         return {node for node, _ in self.lists if self._state.graph.probed[node]}
 
     def leave_out_queued(self, readable: NDArray[np.bool_]) -> None:
+        """Unmarks what some job is already working on."""
         if self.lists:
             nodes, directions = zip(*self.lists, strict=True)
             readable[directions, nodes] = False
         readable[:, list(self._looking)] = False
-        if self._goal.awaits_counts:
-            readable[:, list(self.counting)] = False
+        if self._goal.traits.awaits_counts:
+            readable[:, list(self._counting)] = False
 
     def add_round(self, round_: Round, count_requests: list[list[int]]) -> None:
-        now, nodes = self._clock.now(), self._state.nodes
+        now = self._clock.now()
         self._state.last_round = max(self._state.last_round, round_.number)
         round_.unfinished += 1  # so that it cannot finish while it is being queued
-        for asked in count_requests:
-            if counted := [node for node in asked if node not in self.counting and node not in nodes.unused]:
-                self.counting.update(counted)
-                round_.unfinished += 1
-                self.queue.add(
-                    Job(round_, nodes.host(counted[0]), counted[0], (), None, counted), now, mid_list=False
-                )
+        for nodes in count_requests:
+            self._add_counts(round_, nodes, now)
         for pick in round_.picks:
             self._add_pick(round_, pick, now)
         round_.picks = []
-        self._leave(round_)
+        self._count_down(round_)
 
     async def step(self, job: Job, cost: StepCost) -> None:
-        """Also releases the job's place in the queue."""
-        host, counted, cost.requests = job.host, job.count_nodes, 0
+        """Takes the job's next step, and gives back the place that the queue lent it."""
+        host = job.host
+        counting = job.to_count
+        cost.requests = 0
         try:
-            keep_place = await self._attempt(job, cost)
+            keeps_place = await self._attempt(job, cost)
         finally:
             job.round.requests += cost.requests
             self._state.changed_rounds.add(job.round)
-        if counted and not job.count_nodes:
-            self.counting.difference_update(counted)
+        if not job.to_count:
+            self._counting.difference_update(counting)
+
         now = self._clock.now()
         self.queue.paused_until = self.health.paused_until
-        self._requeue(job, now, front=keep_place)
+        self._requeue(job, now, front=keeps_place)
         self.queue.release(host, now)
 
+    def _add_counts(self, round_: Round, asked: list[int], now: float) -> None:
+        unused = self._state.nodes.unused
+        nodes = [node for node in asked if node not in self._counting and node not in unused]
+        if not nodes:
+            return
+        self._counting.update(nodes)
+        round_.unfinished += 1
+        host = self._state.nodes.host(nodes[0])
+        job = Job(kind=JobKind.COUNTS, round=round_, host=host, node=nodes[0], to_count=nodes)
+        self.queue.add(job, now, mid_list=False)
+
     def _add_pick(self, round_: Round, pick: Pick, now: float) -> None:
-        wanted = self._state.graph.directions
-        directions = tuple(
-            d for d in wanted if pick.direction in (None, d) and (pick.node, d) not in self.lists
-        )
+        picked = [each for each in self._state.graph.directions if pick.direction in (None, each)]
+        directions = tuple(each for each in picked if (pick.node, each) not in self.lists)
         self.lists.update((pick.node, direction) for direction in directions)
         round_.unfinished += 1
-        job = Job(round_, self._state.nodes.host(pick.node), pick.node, directions, pick.last_page)
+        job = Job(
+            kind=JobKind.PICK,
+            round=round_,
+            host=self._state.nodes.host(pick.node),
+            node=pick.node,
+            directions=directions,
+            last_page=pick.last_page,
+        )
         self._requeue(job, now, front=False)
-
-    def _skip_read_lists(self, job: Job) -> None:
-        graph, node = self._state.graph, job.node
-        while job.directions:
-            direction = job.directions[0]
-            if self._goal.can_read(node, direction) and (
-                job.last_page is None or graph.pages[direction][node] < job.last_page
-            ):
-                return
-            self.lists.discard((node, direction))
-            job.directions = job.directions[1:]
-
-    def _requeue(self, job: Job, now: float, *, front: bool) -> None:
-        self._skip_read_lists(job)
-        job.host = self._state.nodes.host(job.node)  # a look-up may have found its true home
-        if only_looks := self._only_looks_up(job):
-            self._looking.add(job.node)
-        if (
-            (job.directions or job.count_nodes or only_looks)
-            and self._state.may_contact(job.host)
-            and job.host not in self.health.set_aside
-        ):
-            mid_list = (
-                self._live
-                and bool(job.directions)
-                and not job.failures  # later pages go first, and a broken one would hold up all others
-                and self._goal.cursor((job.node, job.directions[0])) is not None
-            )
-            self.queue.add(job, now, mid_list=mid_list, front=front)
-        else:
-            self._finish(job)
-
-    def _only_looks_up(self, job: Job) -> bool:
-        return not (job.directions or job.count_nodes) and self._goal.wants_look_up(job.node)
-
-    def _finish(self, job: Job) -> None:
-        self._looking.discard(job.node)
-        self.lists.difference_update((job.node, direction) for direction in job.directions)
-        self.counting.difference_update(job.count_nodes or ())
-        self.finished += 1
-        self._leave(job.round)
-
-    def _leave(self, round_: Round) -> None:
-        round_.unfinished -= 1
-        if not round_.unfinished:
-            round_.done = True
-            del self._state.open_rounds[round_.number]
-            self._state.changed_rounds.add(round_)
-            self._on_round_done(round_)
 
     async def _attempt(self, job: Job, cost: StepCost) -> bool:
         """Returns whether the job goes on at the front of its lane. One that failed lets the others by."""
         if job.host is not self._state.nodes.host(job.node):  # it has moved while it waited
             return True
-        self._skip_read_lists(job)
-        looking_up = self._reader.needs_look_up(job.node) if job.directions else self._only_looks_up(job)
+        self._skip_finished_lists(job)
+        step = self._next_step(job)
+        if step is None:
+            return True
         try:
-            if job.count_nodes:
-                await self._reader.fetch_counts(job)
-            elif looking_up:
-                await self._reader.look_up(job)
-            elif job.directions:
-                await self._reader.read_page(job)
+            await self._reader.take(step, job)
         except BudgetSpent:
             return True
         except AdapterError as error:
-            return self.failures.handle(job, error, connected=cost.requests > 0, every_list=looking_up)
-        self.failures.answered(job, connected=cost.requests > 0, every_list=looking_up)
+            return self.failures.handle(job, step, error, connected=cost.requests > 0)
+        self.failures.answered(job, step, connected=cost.requests > 0)
         return True
+
+    def _next_step(self, job: Job) -> Step | None:
+        if job.kind is JobKind.COUNTS:
+            return Step.COUNTS if job.to_count else None
+        if not job.directions:
+            return Step.LOOK_UP if self._goal.look_ups.is_wanted(job.node) else None
+        if self._needs_look_up_first(job.node):
+            return Step.LOOK_UP
+        return Step.PAGE
+
+    def _needs_look_up_first(self, node: int) -> bool:
+        if not self._traits.lookup_cost:
+            return False
+        look_ups = self._goal.look_ups
+        if not self._state.nodes.located[node] and not look_ups.was_tried(node):
+            return True
+        return look_ups.is_wanted(node)
+
+    def _skip_finished_lists(self, job: Job) -> None:
+        while job.directions and not self._has_pages_left(job):
+            self.lists.discard(job.list_id)
+            job.directions = job.directions[1:]
+
+    def _has_pages_left(self, job: Job) -> bool:
+        node, direction = job.list_id
+        if not self._goal.wants((node, direction)):
+            return False
+        return job.last_page is None or self._state.graph.pages[direction][node] < job.last_page
+
+    def _requeue(self, job: Job, now: float, *, front: bool) -> None:
+        self._skip_finished_lists(job)
+        job.host = self._state.nodes.host(job.node)  # a look-up may have found its true home
+        step = self._next_step(job)
+        if step is None or not self._may_ask(job.host):
+            self._finish(job)
+            return
+        if step is Step.LOOK_UP and not job.directions:
+            self._looking.add(job.node)
+        self.queue.add(job, now, mid_list=self._is_mid_list(job), front=front)
+
+    def _may_ask(self, host: Host) -> bool:
+        return self._state.may_contact(host) and host not in self.health.set_aside
+
+    def _is_mid_list(self, job: Job) -> bool:
+        if not (self._traits.live and job.directions):
+            return False
+        if job.failures:  # later pages go first, and a broken one would hold up all others
+            return False
+        return self._goal.reading(job.list_id).cursor(job.list_id) is not None
+
+    def _finish(self, job: Job) -> None:
+        self._looking.discard(job.node)
+        self.lists.difference_update((job.node, direction) for direction in job.directions)
+        self._counting.difference_update(job.to_count)
+        self.finished += 1
+        self._count_down(job.round)
+
+    def _count_down(self, round_: Round) -> None:
+        """One of the round's jobs is over. The round ends with its last."""
+        round_.unfinished -= 1
+        if round_.unfinished:
+            return
+        round_.done = True
+        del self._state.open_rounds[round_.number]
+        self._state.changed_rounds.add(round_)
+        self._on_round_done(round_)
 
     def _drop_jobs(self, host: Host) -> None:
         for job in self.queue.drain(host):

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from adapters.text import counted
 from crawler.orchestrator.activity import Activity, Wait
 from crawler.orchestrator.context import RunContext
+from crawler.orchestrator.job import Job
 from crawler.orchestrator.jobs import Jobs
-from crawler.orchestrator.queue import Job
 from crawler.orchestrator.recent import RecentYield
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.scheduling.overlap import make_scheduler
@@ -74,7 +74,7 @@ class Orchestrator:
         now, queue = self._clock.now(), self._jobs.queue
         if now >= self._stopping.deadline:
             return StopReason.TIME_SPENT
-        self._scheduler.stale |= self._goal.next_due() <= now
+        self._scheduler.stale |= self._scheduler.expires_at <= now
         if min(self._state.lists.retries, default=math.inf) <= now:
             self._scheduler.stale |= self._state.reopen_due(now)
         if self._resting_until > now:
@@ -93,13 +93,13 @@ class Orchestrator:
         if self._workers or self._choosing or queue.lanes or next_round < math.inf:
             return self._wait(Wait.HOSTS, min(next_step, next_round))
         if self._spending.seeds_waiting:
-            return self._wait(Wait.SEEDS, self._goal.next_due())
+            return self._wait(Wait.SEEDS, self._scheduler.expires_at)
         if self._stopping.is_daemon:
-            return self._wait(Wait.IDLE, self._goal.next_due())
+            return self._wait(Wait.IDLE, self._scheduler.expires_at)
         return StopReason.UNREACHABLE if self._jobs.health.unreachable else StopReason.FRONTIER_EMPTY
 
     def _out_of_budget(self, next_step: float) -> StopReason | float:
-        if self._started is None or not self._started & self._jobs.started():
+        if self._started is None or not self._started & self._jobs.paid_for():
             next_step = math.inf
         allowance = self._spending.allowance
         if self._spending.left:  # all of it is kept for seeds
@@ -146,7 +146,7 @@ class Orchestrator:
             return queue.take(now)
         if self._state.budget.unit == "requests":
             return None
-        self._started = self._jobs.started()
+        self._started = self._jobs.paid_for()
         return queue.take(now, only=self._started)
 
     async def _work(self, first: Job) -> None:
@@ -208,8 +208,8 @@ class Orchestrator:
             "requests": budget.requests,
             "probes": budget.probes,
         }
-        did, total = self._goal.report(round_)
-        if (noun := self._goal.noun) != "node":
-            fields[f"{noun}s"] = self._goal.found()
+        did, total = self._goal.finish_round(round_)
+        if not self._goal.traits.counts_nodes:
+            fields[f"{self._goal.traits.noun}s"] = self._goal.found()
         spent = counted(budget.spent, budget.unit[:-1])
         log.info("round %d: %s; %s, %s spent", round_.number, did, total, spent, extra={"fields": fields})

@@ -8,28 +8,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from adapters.contract import Adapter
+from crawler.orchestrator.job import Job
 from crawler.orchestrator.pace import Paces
 from crawler.state.hosts import Host
-from crawler.state.rounds import Round
 
 
-@dataclass(slots=True, eq=False)
-class Job:
-    """What is left of one pick."""
-
-    round: Round
-    host: Host
-    node: int
-    directions: tuple[int, ...]
-    """The lists still to read; the first is being read."""
-    last_page: int | None
-    count_nodes: list[int] | None = None
-    """Set for a job that fetches these nodes' counts instead."""
-    failures: int = 0
-    """In a row."""
-
-
-class Step(NamedTuple):
+class RunningStep(NamedTuple):
     job: Job
     began: float
     requests_before: int
@@ -43,7 +27,7 @@ class Lane:
     first: deque[Job] = field(default_factory=deque)
     later: deque[Job] = field(default_factory=deque)
     """Jobs in mid-list, whose pages may have a slower rate limit of their own."""
-    steps: deque[Step] = field(default_factory=deque)
+    steps: deque[RunningStep] = field(default_factory=deque)
     """Under way. Where there are several, they are taken to end in order."""
     due: float = math.inf
     """The time of its entry in the schedule."""
@@ -124,7 +108,7 @@ class WorkQueue:
         for lane in self.lanes.values():
             self._look_at(lane, now)
 
-    def _measure(self, host: Host, step: Step, now: float) -> None:
+    def _measure(self, host: Host, step: RunningStep, now: float) -> None:
         """A request takes until the next one could leave. Steps side by side share their time."""
         if (requests := host.requests - step.requests_before) > 0:
             for later_page in (False, True)[: 1 + step.mid_list]:
@@ -152,7 +136,9 @@ class WorkQueue:
             if jobs and (only is None or jobs[0].node in only):
                 wait = self._adapter.wait(lane.host.name, continuation=jobs is lane.later)
                 if now + wait <= now:
-                    lane.steps.append(Step(jobs.popleft(), now, lane.host.requests, jobs is lane.later))
+                    lane.steps.append(
+                        RunningStep(jobs.popleft(), now, lane.host.requests, jobs is lane.later)
+                    )
                     return lane.steps[-1].job
                 shortest = min(shortest, wait)
         self._look_at(lane, now + shortest)

@@ -114,7 +114,7 @@ class Lifecycle:
             nodes=len(self._state.nodes),
             recent_yield=self._orchestrator.recent.per_request if self._orchestrator else 0.0,
             members=None if members.rule.takes_all else members.count,
-            noun=self._parts.goal.noun,
+            noun=self._parts.goal.traits.noun,
             seconds_left=None if deadline == math.inf else max(0.0, deadline - self._clock.now()),
         )
 

@@ -26,7 +26,7 @@ class RunRecord:
             now,
             kept,
             settings.goal,
-            goal.strategy_name,
+            goal.traits.strategy_name,
         )
 
     def begin(self) -> None:

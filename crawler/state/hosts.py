@@ -24,6 +24,8 @@ class Host:
     cool_until: float = 0.0
     closed: str | None = None
     """Why all its lists are closed, until `cool_until`."""
+    cause: str | None = None
+    """The `Cause` of that."""
     message: str | None = None
     notes: dict[str, Any] = field(default_factory=dict)
 

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from typing import NamedTuple, Self
 
+from adapters.errors import AdapterError, Cause, usual_cause
 from adapters.text import printable
 from adapters.types import EndReason
 from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING, OPEN, WorkingGraph
@@ -11,8 +13,29 @@ from crawler.store.rows import DIRECTION_NAMES, ListRow
 ListId = tuple[int, int]
 """A node and a direction."""
 
+_LONGEST_DETAIL = 200
+
+
+class Refusal(NamedTuple):
+    """Why a list is read no further, and until when."""
+
+    reason: EndReason
+    cause: Cause
+    message: str | None = None
+    """For people. Nothing depends on its wording."""
+    host: str | None = None
+    """The server that refused, where that is known. It need not be the account's own."""
+    retry_at: float | None = None
+    """None where only a change of settings can open the list again."""
+
+    @classmethod
+    def from_error(cls, error: AdapterError, reason: EndReason, retry_at: float | None = None) -> Self:
+        return cls(reason, error.cause, str(error), error.host, retry_at)
+
 
 class Lists:
+    """Where each list's reading stands, with the rows that the next commit must write."""
+
     def __init__(self, graph: WorkingGraph) -> None:
         self._graph = graph
         self.directions = (FOLLOWERS, FOLLOWING) if graph.directed else (FOLLOWING,)
@@ -30,44 +53,50 @@ class Lists:
         self._rows[node, direction] = ListRow(node, DIRECTION_NAMES[direction], "open", cursor, read_at=now)
 
     def end(
-        self,
-        node: int,
-        direction: int,
-        reason: EndReason,
-        now: float | None,
-        detail: str | None = None,
-        retry_at: float | None = None,
+        self, node: int, direction: int, reason: EndReason, now: float | None, detail: str | None = None
     ) -> None:
-        self._graph.state[direction][node] = COMPLETE if reason is EndReason.COMPLETE else CLOSED
-        (self.gone.add if reason is EndReason.GONE else self.gone.discard)(node)
-        self.on_end(node)
-        if retry_at is None:
-            self.cursors.pop((node, direction), None)
+        """Ends the list for good."""
+        self.close((node, direction), Refusal(reason, usual_cause(reason), detail), now)
+
+    def end_all(self, node: int, reason: EndReason, now: float | None, detail: str | None = None) -> None:
+        """Ends those of the node's lists that are open, for good."""
+        self.close_all(node, Refusal(reason, usual_cause(reason), detail), now)
+
+    def close(self, list_id: ListId, refusal: Refusal, now: float | None) -> None:
+        """A list that will be tried again keeps its cursor."""
+        node, direction = list_id
+        is_complete = refusal.reason is EndReason.COMPLETE
+        self._graph.state[direction][node] = COMPLETE if is_complete else CLOSED
+        if refusal.reason is EndReason.GONE:
+            self.gone.add(node)
         else:
-            self.retries[retry_at].append((node, direction))
-        cursor, shown = self.cursors.get((node, direction)), detail and printable(detail, 200)
-        self._rows[node, direction] = ListRow(
+            self.gone.discard(node)
+        self.on_end(node)
+
+        if refusal.retry_at is None:
+            self.cursors.pop(list_id, None)
+        else:
+            self.retries[refusal.retry_at].append(list_id)
+        self._rows[list_id] = ListRow(
             node,
             DIRECTION_NAMES[direction],
-            str(reason),
-            cursor,
-            detail=shown,
+            str(refusal.reason),
+            self.cursors.get(list_id),
+            detail=refusal.message and printable(refusal.message, _LONGEST_DETAIL),
             read_at=now,
-            retry_at=retry_at,
+            retry_at=refusal.retry_at,
         )
 
-    def end_all(
-        self,
-        node: int,
-        reason: EndReason,
-        now: float | None,
-        detail: str | None = None,
-        retry_at: float | None = None,
-    ) -> None:
-        """Ends those of the node's lists that are open."""
+    def close_all(self, node: int, refusal: Refusal, now: float | None) -> None:
         for direction in self.directions:
             if self._graph.state[direction][node] == OPEN:
-                self.end(node, direction, reason, now, detail, retry_at)
+                self.close((node, direction), refusal, now)
+
+    def without_retry(self, lists: set[ListId]) -> set[ListId]:
+        """Those of `lists` that have no time to open again."""
+        if not lists:
+            return lists
+        return lists.difference(*self.retries.values())
 
     def reopen(self, node: int, direction: int) -> None:
         self._graph.state[direction][node] = OPEN
@@ -75,5 +104,6 @@ class Lists:
         self._rows[node, direction] = ListRow(node, DIRECTION_NAMES[direction], "open", cursor)
 
     def take_rows(self) -> list[ListRow]:
-        rows, self._rows = self._rows, {}
-        return list(rows.values())
+        rows = list(self._rows.values())
+        self._rows = {}
+        return rows

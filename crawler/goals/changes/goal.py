@@ -7,8 +7,8 @@ import numpy as np
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
+from adapters.errors import usual_cause
 from adapters.types import EndReason, Page
-from crawler.goals.base import Goal, Marks
 from crawler.goals.changes.agenda import InOrder
 from crawler.goals.changes.history.hooks import Watch
 from crawler.goals.changes.history.leavers import fate_in
@@ -17,13 +17,18 @@ from crawler.goals.changes.news import DAY, HOUR, News
 from crawler.goals.changes.passes import Passes
 from crawler.goals.changes.ranking import Ranking
 from crawler.goals.changes.worth import LEAST
+from crawler.goals.contract import FetchedPage, Frontier, GoalTraits, Marks, Reading, RoundReport
+from crawler.goals.reading import EndlessLists, FirstReading
+from crawler.goals.report import report_new_nodes
 from crawler.graph import OPEN, UNKNOWN
 from crawler.graph.working import view
+from crawler.members.look_ups import MemberLookUps
 from crawler.settings import Settings
 from crawler.state import CrawlState
+from crawler.state.lists import Refusal
+from crawler.state.rounds import Round
 from crawler.store.history import WATCHING
 from crawler.store.transaction import Transaction
-from crawler.strategies.contract import Strategy
 
 _PAGES_AT_A_TIME = 25
 """Then a long pass takes its turn with the others again."""
@@ -32,80 +37,133 @@ _CHECKED_FOR = 30 * DAY
 """Then a leaver whose server keeps failing is asked after no more."""
 
 
-class ChangesGoal(Goal):
-    awaits_counts = True
+class Rereading:
+    """Sends the pages of watched lists to their passes."""
+
+    def __init__(self, goal: "ChangesGoal", *, live: bool) -> None:
+        self._goal = goal
+        self._endless = EndlessLists(live=live)
+
+    def cursor(self, list_id: ListId) -> str | None:
+        each = self._goal._passes.under_way.get(list_id)
+        return each.cursor if each else None
+
+    def add_page(self, fetched: FetchedPage) -> None:
+        goal, list_id, page = self._goal, fetched.list_id, fetched.page
+        entries = goal._state.admit(fetched.round, page.neighbours)
+        if list_id in goal._watched.slots:  # not if one of its own entries has just proved to be its owner
+            if self._endless.check(fetched, entries):
+                page = page._replace(cursor=None, end=EndReason.FAILED)
+            goal._add_page(list_id, entries, page, fetched.asked_at)
+        goal._state.observe(page.neighbours)
+        if self.cursor(list_id) is None:
+            self._endless.forget(list_id)
+
+    def give_up(self, list_id: ListId, refusal: Refusal) -> None:
+        self._endless.forget(list_id)
+        self._goal._passes.close(list_id, refusal.reason, refusal.message, self._goal._clock.now())
+        self._goal._due.pop(list_id, None)
+
+
+class LeaverLookUps(MemberLookUps):
+    """Also looks up accounts that left a list, and those whose lists were closed."""
+
+    def __init__(self, goal: "ChangesGoal") -> None:
+        super().__init__(goal._state.members, goal._state.graph, goal._state.nodes)
+        self._goal = goal
+        self.to_check: set[int] = set()
+
+    def is_wanted(self, node: int) -> bool:
+        return node in self.to_check or super().is_wanted(node)
+
+    def finish(self, node: int, failure: EndReason | None) -> None:
+        super().finish(node, failure)
+        goal = self._goal
+        self.to_check.discard(node)
+        goal._ranking.left_out.discard(node)
+        leavers, now = goal._history.leavers, goal._clock.now()
+        if failure is EndReason.GONE:
+            goal._news.note_fate(node, leavers.fates.get(node, "deleted"), now)
+        elif failure is EndReason.FAILED and now - leavers.unchecked.get(node, 0.0) < _CHECKED_FOR:
+            goal._ranking.failed_checks[node] = now
+        elif node in leavers.unchecked:
+            goal._news.note_fate(node, None, now)
+        for direction in goal._state.graph.directions:
+            if failure and (node, direction) in goal._due and (node, direction) in goal._watched.slots:
+                goal._rereading.give_up((node, direction), Refusal(failure, usual_cause(failure)))
+
+    def finish_counts(self, nodes: Sequence[int]) -> None:
+        goal = self._goal
+        now, watched = goal._clock.now(), goal._watched
+        goal._ranking.left_out.update(node for node in nodes if node in goal._history.leavers.unchecked)
+        for slot in (watched.slots.get((node, way)) for node in nodes for way in (0, 1)):
+            if slot is not None and now - watched.heard_at[slot] >= HOUR:
+                goal._ranking.uncounted[slot] = now
+
+
+class ChangesGoal:
+    """Keeps the members' lists current."""
 
     def __init__(self, settings: Settings, state: CrawlState, adapter: Adapter, clock: Clock) -> None:
-        super().__init__(settings, state, adapter, clock)
+        self._settings, self._state, self._clock = settings, state, clock
+        self._members, self._rule = state.members, state.members.rule
         watch = state.history
         assert isinstance(watch, Watch)
-        self.strategy_name, self.noun, self.counts_batch = WATCHING, "update", adapter.traits.recount_batch
+        self.traits = GoalTraits(
+            noun="update",
+            strategy_name=WATCHING,
+            counts_batch=adapter.traits.recount_batch,
+            awaits_counts=True,
+        )
         self._adoption, self._history = watch.adoption, watch.adoption.history
         self._watched, self._news = self._history.watched, News(state, self._history)
         self._watched.bound_times(clock.now())
         self._ranking = Ranking(settings, state, self._history, adapter, clock.now())
         self._passes = Passes(state, watch.stored_passes, self._history, self._news, self._ranking.shape_of)
-        self._strategy, self._bar, self._most_pages = InOrder(), LEAST, settings.max_pages or math.inf
+        self.strategy, self._bar, self._most_pages = InOrder(), LEAST, settings.max_pages or math.inf
         self._history.can_be_asked = self._can_be_asked
         self._due: dict[ListId, bool] = {}
         """The watched lists that may be read now, and whether to their end."""
-        self._to_check: set[int] = set()
-        """Accounts to look up: those that left a list, and those whose lists were closed."""
-        self._looked_at = clock.now()
+        self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
+        self._rereading = Rereading(self, live=adapter.traits.live)
+        self.look_ups = LeaverLookUps(self)
         self._summed_up_at = -math.inf
         state.on_account.append(lambda node, account: self._news.hear(node, account, clock.now()))
         state.on_commit.append(self._sum_up)
 
-    def strategy(self) -> Strategy:
-        return self._strategy
+    def prepare_round(self) -> Frontier:
+        now = self._clock.now()
+        if self._rule.depth is not None:
+            self._history.update_graph()
+        member = self._members.masks()[0]
+        self._adopt(member, now)
+        agenda = self._ranking.agenda(member, self._passes.under_way.keys(), now)
+        self.strategy.agenda, self._bar = agenda, agenda.bar
+        self._due |= agenda.passes
+        self.look_ups.to_check.update(agenda.to_check)
+        view(self._state.graph.counts_asked)[agenda.to_count] = False
+        readable = np.zeros((2, self._state.graph.size), bool)
+        readable[agenda.directions, agenda.nodes] = True
+        readable[self._state.graph.directions[0], agenda.to_count] = True
+        return Frontier(readable=readable, annotate=self.look_ups.annotate, expires_at=now + _LOOK_SECONDS)
+
+    def wants(self, list_id: ListId) -> bool:
+        if not self._members.includes(list_id[0]):
+            return False
+        if list_id in self._watched.slots:
+            return list_id in self._due
+        return self._state.graph.can_read(*list_id)
+
+    def reading(self, list_id: ListId) -> Reading:
+        return self._rereading if list_id in self._watched.slots else self._first_reading
 
     def found(self) -> int:
         return self._history.found + self._adoption.entries_read
 
-    def next_due(self) -> float:
-        return self._looked_at + _LOOK_SECONDS
+    def finish_round(self, round_: Round) -> RoundReport:
+        return report_new_nodes(round_, self, len(self._state.nodes))
 
-    def wants_look_up(self, node: int) -> bool:
-        return node in self._to_check or super().wants_look_up(node)
-
-    def note_look_up(self, node: int, ended: EndReason | None) -> None:
-        super().note_look_up(node, ended)
-        self._to_check.discard(node)
-        self._ranking.left_out.discard(node)
-        leavers, now = self._history.leavers, self._clock.now()
-        if ended is EndReason.GONE:
-            self._news.note_fate(node, leavers.fates.get(node, "deleted"), now)
-        elif ended is EndReason.FAILED and now - leavers.unchecked.get(node, 0.0) < _CHECKED_FOR:
-            self._ranking.failed_checks[node] = now
-        elif node in leavers.unchecked:
-            self._news.note_fate(node, None, now)
-        for direction in self._state.graph.directions:
-            if ended and (node, direction) in self._due and self.reads_again((node, direction)):
-                self.give_up((node, direction), ended, None)
-
-    def note_counts(self, nodes: Sequence[int]) -> None:
-        now, watched = self._clock.now(), self._watched
-        self._ranking.left_out.update(node for node in nodes if node in self._history.leavers.unchecked)
-        for slot in (watched.slots.get((node, way)) for node in nodes for way in (0, 1)):
-            if slot is not None and now - watched.heard_at[slot] >= HOUR:
-                self._ranking.uncounted[slot] = now
-
-    def can_read(self, node: int, direction: int) -> bool:
-        if not self._members.includes(node):
-            return False
-        if self.reads_again((node, direction)):
-            return (node, direction) in self._due
-        return self._state.graph.can_read(node, direction)
-
-    def reads_again(self, list_id: ListId) -> bool:
-        return list_id in self._watched.slots
-
-    def cursor(self, list_id: ListId) -> str | None:
-        if not self.reads_again(list_id):
-            return super().cursor(list_id)
-        return each.cursor if (each := self._passes.under_way.get(list_id)) else None
-
-    def add_page(self, list_id: ListId, entries: Sequence[int], page: Page, asked_at: float) -> None:
+    def _add_page(self, list_id: ListId, entries: Sequence[int], page: Page, asked_at: float) -> None:
         now, found = self._clock.now(), self._history.found
         self._passes.add_page(list_id, entries, page, asked_at, now)
         self._members.depths.stale |= self._history.found > found
@@ -116,26 +174,6 @@ class ChangesGoal(Goal):
             elif pages % _PAGES_AT_A_TIME:
                 return
         self._due.pop(list_id, None)
-
-    def give_up(self, list_id: ListId, reason: EndReason, detail: str | None) -> None:
-        self._passes.close(list_id, reason, detail, self._clock.now())
-        self._due.pop(list_id, None)
-
-    def readable(self) -> Marks:
-        now = self._looked_at = self._clock.now()
-        if self._rule.depth is not None:
-            self._history.update_graph()
-        member = self._members.masks()[0]
-        self._adopt(member, now)
-        agenda = self._ranking.agenda(member, self._passes.under_way.keys(), now)
-        self._strategy.agenda, self._bar = agenda, agenda.bar
-        self._due |= agenda.passes
-        self._to_check.update(agenda.to_check)
-        view(self._state.graph.counts_asked)[agenda.to_count] = False
-        readable = np.zeros((2, self._state.graph.size), bool)
-        readable[agenda.directions, agenda.nodes] = True
-        readable[self._state.graph.directions[0], agenda.to_count] = True
-        return readable
 
     def _can_be_asked(self, list_id: ListId) -> bool:
         state, (node, direction) = self._state, list_id
@@ -152,8 +190,7 @@ class ChangesGoal(Goal):
         in_use = watched.in_use()
         ended[np.array(watched.direction)[in_use], np.array(watched.node)[in_use]] = False
         lists = {(node, direction) for direction, node in np.argwhere(ended).tolist()}
-        for waiting in state.lists.retries.values() if lists else ():
-            lists.difference_update(waiting)
+        lists = state.lists.without_retry(lists)
         for node, _ in lists:
             if fate := fate_in(state.nodes.hints[node]) or ("deleted" if node in state.lists.gone else None):
                 self._news.note_fate(node, fate, now)

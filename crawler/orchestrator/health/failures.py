@@ -7,6 +7,7 @@ import numpy as np
 
 from adapters.errors import (
     AdapterError,
+    Cause,
     HostClosed,
     HostDown,
     HostUnavailable,
@@ -19,16 +20,17 @@ from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.patience import DAY, HOUR, WEEK, backoff, doubled
 from crawler.orchestrator.health.spells import Blame, Spell
-from crawler.orchestrator.health.streaks import MOST_ALIKE, MOST_ALIKE_UNPROVEN, PATTERN, Step, Streaks
-from crawler.orchestrator.queue import Job
+from crawler.orchestrator.health.streaks import MOST_ALIKE, MOST_ALIKE_UNPROVEN, PATTERN, Streaks
+from crawler.orchestrator.job import Job, Step
 from crawler.orchestrator.reader import Reader
 from crawler.state.hosts import Host
+from crawler.state.lists import Refusal
 
 _MOST_TRIES = {True: 5, False: 50}  # by whether a server bears them
 
 
 class Failures:
-    """`connected` says that the step made a request, and `every_list` that it was a look-up."""
+    """`connected` says that the step made a request."""
 
     def __init__(self, parts: RunContext, reader: Reader, drop_jobs: Callable[[Host], None]) -> None:
         self._state, self._clock, self._live = parts.state, parts.clock, parts.adapter.traits.live
@@ -37,9 +39,8 @@ class Failures:
         self._spells: dict[Host, Spell] = {}
         self._streaks = Streaks(parts.state)
 
-    def handle(self, job: Job, error: AdapterError, *, connected: bool, every_list: bool) -> bool:
+    def handle(self, job: Job, step: Step, error: AdapterError, *, connected: bool) -> bool:
         """Returns whether the job keeps its place."""
-        step = Step.LOOK_UP if every_list else Step.PAGE
         if isinstance(error, HostUnavailable):
             self._unavailable(job, step, error, connected)
             return False
@@ -58,12 +59,12 @@ class Failures:
             self._end(job, step, error.reason, error)
         return True
 
-    def answered(self, job: Job, *, connected: bool, every_list: bool) -> None:
+    def answered(self, job: Job, step: Step, *, connected: bool) -> None:
         job.failures = 0
         if connected:
             self._replied(job, with_data=True)
             if self._live:
-                self._streaks.worked(job.host, Step.LOOK_UP if every_list else Step.PAGE)
+                self._streaks.worked(job.host, step)
 
     def close_lists_on(self, hosts: list[Host]) -> None:
         """Ends every open list on these closed hosts, for each host's own reason."""
@@ -73,7 +74,11 @@ class Failures:
         on_them = np.isin(view(state.nodes.host_numbers), [host.number for host in hosts])
         for node in np.flatnonzero(on_them & state.graph.readable().any(axis=0)).tolist():
             host = state.nodes.host(node)
-            state.lists.end_all(node, EndReason(host.closed or ""), None, host.message, host.cool_until)
+            reason = EndReason(host.closed or "")
+            refusal = Refusal(
+                reason, Cause(host.cause or Cause.OTHER), host.message, host.name, host.cool_until
+            )
+            state.lists.close_all(node, refusal, None)
 
     def _replied(self, job: Job, *, with_data: bool) -> None:
         self._spells.pop(job.host, None)
@@ -134,7 +139,7 @@ class Failures:
     ) -> None:
         job.failures = 0
         self._state.count_refusal(job.host, reason)
-        self._reader.give_up(job, reason, str(error), retry_at, every_list=step is Step.LOOK_UP)
+        self._reader.give_up(job, step, Refusal.from_error(error, reason, retry_at))
 
     def _hour_after(self, seconds: float) -> float:
         """Whole hours, so that many lists share one time to open again."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from crawler.orchestrator.queue import Job
+from crawler.orchestrator.job import Job
 
 _MOST_STRIKES = 3
 _SECONDS_TO_GUESS = 240.0

@@ -1,9 +1,9 @@
 """Notices a host whose replies are of no use for one account after another."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
 
 from adapters.types import EndReason
+from crawler.orchestrator.job import Step
 from crawler.state import CrawlState
 from crawler.state.hosts import Host
 from crawler.state.lists import ListId
@@ -12,13 +12,6 @@ PATTERN = 3
 """Accounts in a row that point to the host rather than to themselves."""
 MOST_ALIKE = {EndReason.FAILED: 10, EndReason.LOGIN_REQUIRED: 20}
 MOST_ALIKE_UNPROVEN = 5
-
-
-class Step(StrEnum):
-    """They count apart, since some servers describe every account and give no list."""
-
-    LOOK_UP = "look_up"
-    PAGE = "page"
 
 
 @dataclass(slots=True)

@@ -91,7 +91,7 @@ class OverlappingScheduler(Scheduler):
         if not readable.any():
             return
         snapshot = self._state.graph.snapshot(readable, setup_cost, hosts)
-        graph = self._goal.observed(snapshot)
+        graph = self._annotate(snapshot)
         batch = await self._ask(graph, None if self._chooser.batch else room)
         chosen = picks(batch, graph)
         kept, wants_more = self._admit(chosen, batch, admission)

@@ -1,7 +1,7 @@
 """Decides when a round is due, and has the strategy choose it among the hosts that can take work."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,14 +25,14 @@ from crawler.strategies.contract import Batch, Memory, Room
 
 def make_chooser(settings: Settings, state: CrawlState, goal: Goal, traits: Traits) -> Chooser:
     return Chooser(
-        strategy=goal.strategy(),
+        strategy=goal.strategy,
         random_seed=settings.random_seed,
         batch=settings.batch or None,
         page_size=traits.page_size,
-        counts_batch=goal.counts_batch,
+        counts_batch=goal.traits.counts_batch,
         known_sample=settings.sampling(),
         round=state.last_round,
-        memory=state.memories.get(goal.strategy_name, {}),
+        memory=state.memories.get(goal.traits.strategy_name, {}),
     )
 
 
@@ -45,7 +45,7 @@ class Scheduler:
 
     def __init__(self, parts: RunContext, jobs: Jobs) -> None:
         self._state, self._adapter, self._spending = parts.state, parts.adapter, parts.spending
-        self._clock, self._jobs, self._strategy = parts.clock, jobs, parts.goal.strategy_name
+        self._clock, self._jobs, self._strategy = parts.clock, jobs, parts.goal.traits.strategy_name
         self._goal = parts.goal
         self._chooser = make_chooser(parts.settings, parts.state, parts.goal, parts.adapter.traits)
         self.stale = True
@@ -53,11 +53,15 @@ class Scheduler:
         self.next_ready_at = math.inf
         """When the first cooling host that had work at the last look is ready again."""
         self._memory_saved_at = -math.inf
+        self.expires_at = math.inf
+        self._annotate: Callable[[ObservedGraph], ObservedGraph] = lambda graph: graph
         self._unsaved_memory: Memory | None = None
 
     def resume(self) -> None:
         """Queues what the last run left of its rounds, unless another strategy chose them."""
         state = self._state
+        if state.open_rounds:
+            self._goal.prepare_round()
         for round_ in list(state.open_rounds.values()):
             if round_.strategy != self._strategy:
                 paid_for = state.budget.unit == "probes"
@@ -87,7 +91,7 @@ class Scheduler:
             self._memory_saved_at, self._unsaved_memory = self._clock.now(), None
 
     async def _choose_among(self, readable: NDArray[np.bool_]) -> None:
-        graph = self._goal.observed(self._state.graph.snapshot(readable))
+        graph = self._annotate(self._state.graph.snapshot(readable))
         batch = await self._ask(graph)
         chosen = picks(batch, graph)
         self._start(batch, graph, chosen, range(len(chosen)))
@@ -111,7 +115,8 @@ class Scheduler:
 
     def _readable(self, now: float) -> NDArray[np.bool_]:
         state, hosts = self._state, self._state.hosts.by_number
-        readable = self._goal.readable()
+        frontier = self._goal.prepare_round()
+        readable, self._annotate, self.expires_at = frontier.readable, frontier.annotate, frontier.expires_at
         self._jobs.leave_out_queued(readable)
         host_of = view(state.nodes.host_numbers)
         free = np.zeros(len(hosts), bool)
@@ -137,7 +142,7 @@ class Scheduler:
             self._chooser.round -= 1
             return None
         predicted = None
-        if batch.predicted is not None and self._goal.noun == "node":  # it is shown beside the new nodes
+        if batch.predicted is not None and self._goal.traits.counts_nodes:  # it is shown beside the new nodes
             predicted = float(batch.predicted[list(kept)].sum())
         so_far = (now, len(state.nodes), state.budget.requests)
         round_ = Round(self._chooser.round, self._strategy, *so_far, len(kept), predicted)

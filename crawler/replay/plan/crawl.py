@@ -41,9 +41,10 @@ def plan_crawl(database: Path, budget: int, strategy: str | None = None) -> Plan
     source = _Offline(Context())
     source.traits = Traits(page_size=header.page_size, profiles=True)
     goal = make_goal(settings, state, source, SystemClock())
-    graph = goal.observed(state.graph.snapshot(goal.readable()))
+    frontier = goal.prepare_round()
+    graph = frontier.annotate(state.graph.snapshot(frontier.readable))
     if not len(graph.candidates):
         raise BadInput(f"{database} has no list left to read. Add seeds with `outprobe seed`.")
     chooser = make_chooser(settings, state, goal, source.traits)
     batch = chooser.choose(graph, replace(state.budget, limit=state.budget.spent + budget))
-    return Plan(goal.strategy_name, len(graph.candidates), columns(batch, state.nodes.keys))
+    return Plan(goal.traits.strategy_name, len(graph.candidates), columns(batch, state.nodes.keys))

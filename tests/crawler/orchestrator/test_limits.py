@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adapters import BadInput, Rate
+from crawler.goals.reading.endless import EndlessCheck
 from crawler.orchestrator.allowance import Allowance
-from crawler.orchestrator.endless import EndlessCheck
 from crawler.orchestrator.health.patience import backoff
 from crawler.orchestrator.recent import WINDOW, RecentYield
 

@@ -3,8 +3,36 @@
 from array import array
 from collections.abc import Sequence
 
+from crawler.goals.contract import FetchedPage
+from crawler.state.lists import ListId
+
 _MOST_BARREN_PAGES = 10
 _ENTRIES_KEPT = 2_000
+
+
+class EndlessLists:
+    """Keeps an `EndlessCheck` for each list that is being read. A dataset's lists need none."""
+
+    def __init__(self, *, live: bool) -> None:
+        self._live = live
+        self._checks: dict[ListId, EndlessCheck] = {}
+
+    def check(self, fetched: FetchedPage, entries: Sequence[int]) -> str | None:
+        """Takes in a page, and returns why the list should be read no further, if it should not."""
+        check = self._checks.pop(fetched.list_id, None)
+        page = fetched.page
+        if page.cursor is None or not self._live:
+            return None
+        if check is None or fetched.cursor is None:
+            check = EndlessCheck(fetched.cursor)
+
+        fault = check.fault(entries, page.cursor, left_out=len(page.neighbours) - len(entries))
+        if fault is None:
+            self._checks[fetched.list_id] = check
+        return fault
+
+    def forget(self, list_id: ListId) -> None:
+        self._checks.pop(list_id, None)
 
 
 class EndlessCheck:
@@ -28,10 +56,15 @@ class EndlessCheck:
         if contents and hash(contents) in self._seen:
             return "the server repeated a page"
         self._seen |= {hash(next_cursor), hash(contents)}
+
         new = contents.difference(self._entries)
         self._entries.extend(new)
         del self._entries[:-_ENTRIES_KEPT]
-        self._barren_pages = 0 if new or left_out else self._barren_pages + 1
+        if new or left_out:
+            self._barren_pages = 0
+            return None
+
+        self._barren_pages += 1
         if self._barren_pages >= _MOST_BARREN_PAGES:
             return "the server sent only empty pages, or entries that it had sent before"
         return None

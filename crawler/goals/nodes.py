@@ -1,0 +1,76 @@
+"""`--goal nodes`: as many new accounts as the budget allows, or with --match as many members."""
+
+from adapters.clock import Clock
+from adapters.contract import Adapter
+from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
+from crawler.goals.reading import FirstReading
+from crawler.goals.report import report_new_nodes
+from crawler.graph.working import view
+from crawler.members.look_ups import MemberLookUps
+from crawler.settings import Settings
+from crawler.state import CrawlState
+from crawler.state.lists import ListId
+from crawler.state.rounds import Round
+from crawler.strategies.registry import load_strategy
+
+
+class NodesGoal:
+    """Offers the strategy every open list, or under --depth those of the members."""
+
+    def __init__(self, settings: Settings, state: CrawlState, adapter: Adapter, clock: Clock) -> None:
+        self._state = state
+        self._members = state.members
+        self._rule = state.members.rule
+        self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
+        self.look_ups = MemberLookUps(state.members, state.graph, state.nodes)
+        self.strategy = load_strategy(settings.strategy, matching=self._rule.matches)
+        self.traits = GoalTraits(
+            noun="member" if self._rule.matches else "node",
+            strategy_name=settings.strategy,
+            counts_nodes=not self._rule.matches,
+            counts_batch=adapter.traits.counts_batch,
+        )
+
+    def prepare_round(self) -> Frontier:
+        readable = self._open_lists()
+        if self._only_look_ups_are_left(readable):
+            self._offer(readable, self.look_ups.left_over(judge_all=self._rule.depth is None))
+        return Frontier(readable=readable, annotate=self.look_ups.annotate)
+
+    def wants(self, list_id: ListId) -> bool:
+        node, direction = list_id
+        if not self._state.graph.can_read(node, direction):
+            return False
+        return self._rule.depth is None or self._members.includes(node)
+
+    def reading(self, list_id: ListId) -> Reading:
+        return self._first_reading
+
+    def found(self) -> int:
+        if self._rule.matches:
+            return self._members.count
+        return len(self._state.nodes)
+
+    def finish_round(self, round_: Round) -> RoundReport:
+        return report_new_nodes(round_, self, len(self._state.nodes))
+
+    def _open_lists(self) -> Marks:
+        readable = self._state.graph.readable()
+        if self._rule.depth is None:
+            return readable
+
+        member, _ = self._members.masks()
+        readable &= member
+        if self._rule.matches:  # a list at the last depth can show no new member
+            readable &= view(self._members.depths.steps) < self._rule.depth
+        self._offer(readable, self.look_ups.must_judge())
+        return readable
+
+    def _only_look_ups_are_left(self, readable: Marks) -> bool:
+        if self._rule.takes_all and not self._rule.profile:
+            return False
+        return not (readable & self._state.reachable()).any()
+
+    def _offer(self, readable: Marks, nodes: Marks | list[int]) -> None:
+        """A strategy picks lists, so an account that needs a look-up is offered by one of its own."""
+        readable[self._state.graph.directions[0], nodes] = True

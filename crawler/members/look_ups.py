@@ -1,0 +1,91 @@
+"""The look-ups that the rule for members needs: to judge an account, or to keep a member's profile."""
+
+from collections.abc import Container, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adapters.types import EndReason
+from crawler.graph import CLOSED, FOLLOWERS, FOLLOWING, ObservedGraph, WorkingGraph
+from crawler.graph.working import view
+from crawler.members.depths import FAR
+from crawler.members.membership import Members
+
+
+class Withdrawals(Protocol):
+    """The nodes that nobody should be asked about."""
+
+    @property
+    def unused(self) -> Container[int]: ...
+
+    @property
+    def opted_out(self) -> Sequence[bool | None]: ...
+
+
+class MemberLookUps:
+    """Knows whose profile is still missing, and whom this run has already asked."""
+
+    def __init__(self, members: Members, graph: WorkingGraph, nodes: Withdrawals) -> None:
+        self._members = members
+        self._rule = members.rule
+        self._graph = graph
+        self._nodes = nodes
+        self._tried: set[int] = set()
+
+    def is_wanted(self, node: int) -> bool:
+        if not (self._rule.terms or self._rule.profile):
+            return False
+        if node in self._tried or node in self._nodes.unused or self._nodes.opted_out[node]:
+            return False
+        if self._members.is_undecided(node):
+            return True
+        return self._members.includes(node) and self._members.profiles.lacks(node)
+
+    def was_tried(self, node: int) -> bool:
+        return node in self._tried
+
+    def finish(self, node: int, failure: EndReason | None) -> None:
+        self._tried.add(node)
+
+    def allow_again(self, node: int) -> None:
+        self._tried.discard(node)
+
+    def finish_counts(self, nodes: Sequence[int]) -> None:
+        """Counts settle nothing about members."""
+
+    def must_judge(self) -> NDArray[np.bool_]:
+        """The undecided accounts that must be judged before the members are all known."""
+        _, undecided = self._members.masks()
+        if self._rule.depth is None:
+            in_reach = self._members.sampled()
+        else:
+            in_reach = view(self._members.depths.steps) <= min(self._rule.depth, FAR - 1)
+        return np.asarray(undecided & in_reach & self._untried())
+
+    def left_over(self, *, judge_all: bool) -> list[int]:
+        """Whom to look up once no list is left: members without a profile, and perhaps the undecided."""
+        member, undecided = self._members.masks()
+        wanted = np.zeros_like(member)
+        if self._rule.profile:
+            wanted |= member | self._rule.takes_all
+        if judge_all:
+            wanted |= undecided
+        nodes = np.flatnonzero(wanted & self._untried()).tolist()
+        return [node for node in nodes if self.is_wanted(node)]
+
+    def annotate(self, graph: ObservedGraph) -> ObservedGraph:
+        """Shows a strategy the members, and the undecided that a look-up could still judge."""
+        if self._rule.takes_all:
+            return graph
+        member, undecided = self._members.masks()
+        return replace(graph, member=member, undecided=undecided & self._untried())
+
+    def _untried(self) -> NDArray[np.bool_]:
+        """An account whose lists are all closed is gone, has opted out, or has been looked up."""
+        untried = view(self._graph.state[FOLLOWING]) != CLOSED
+        if self._graph.directed:
+            untried |= view(self._graph.state[FOLLOWERS]) != CLOSED
+        untried[list(self._tried)] = False
+        return np.asarray(untried)
