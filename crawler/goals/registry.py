@@ -38,7 +38,7 @@ def make_goal(settings: Settings, state: CrawlState, adapter: Adapter, clock: Cl
     needs_profiles = settings.match or settings.profile
     if needs_profiles and not adapter.traits.profiles:
         raise BadInput(
-            f"The source {settings.source_name} gives no profiles. Leave out --match and --profile."
+            f"The source {settings.source_spec.name} gives no profiles. Leave out --match and --profile."
         )
     return GOALS[settings.goal](settings, state, adapter, clock)
 
@@ -66,7 +66,7 @@ def _check_watching(settings: Settings) -> None:
 
 
 def _check_rule_fits_source(settings: Settings) -> None:
-    if settings.source_name != "dataset":
+    if not settings.source_spec.traits.from_file:
         if settings.labels:
             raise BadInput("--labels is for datasets. On a live network --match reads the profiles.")
         return
