@@ -15,10 +15,10 @@ from benchmarks.strategies.synthetic import FAMILIES
 from crawler.budget import Budget
 from crawler.chooser import Chooser
 from crawler.replay.simulation import Simulation, Start, true_counts
-from crawler.strategies.adaptive.prior import Prior
+from crawler.strategies.neural import Prior
 from crawler.strategies.members import MemberWeighted
-from crawler.strategies.members.evidence import Evidence
-from crawler.strategies.members.shares import WEIGHTS, Shares
+from crawler.strategies.members.evidence import MemberEvidence
+from crawler.strategies.members.shares import WEIGHTS, MemberShares
 
 _INPUTS, _HIDDEN = 26, 24
 _GENERATIONS = (30, 90, 380)
@@ -33,8 +33,8 @@ class _Recorder:
         self.rows, self.simulation, self._prior = [], None, prior
 
     def choose(self, graph, ask, rng):
-        evidence = Evidence(graph)
-        weights, lists = Shares(evidence, self._prior, ask).of_lists, np.flatnonzero(graph.readable)
+        evidence = MemberEvidence(graph)
+        weights, lists = MemberShares(evidence, self._prior, ask).of_lists, np.flatnonzero(graph.readable)
         unknown = np.where(graph.counts < 0, 3 * graph.known, graph.counts - graph.known).clip(0, 80)
         rank = np.argsort(np.argsort(-(weights * unknown).take(lists)))
         some = lists[np.argsort(rng.exponential(size=len(lists)) * (rank + 30))[:_ROWS_A_ROUND]]

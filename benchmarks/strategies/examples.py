@@ -13,7 +13,7 @@ from crawler.replay.simulation import Simulation, Start, true_counts
 from crawler.replay.starts import METHODS
 from crawler.strategies.adaptive import MaxOutAdaptive
 from crawler.strategies.adaptive.features import Features
-from crawler.strategies.adaptive.history import History
+from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.adaptive.prior import estimate
 from crawler.strategies.adaptive.shortlist import shortlist
 
@@ -109,16 +109,16 @@ class _Recorder:
 
     def _record(self, graph, ask):
         """Mostly the best candidates, since mistakes among the rest cost nothing."""
-        history, whole, rng = History(graph, ask.page_size), ask.unit == "probes", self._rng
+        stats, whole, rng = ListStats(graph, ask.page_size), ask.unit == "probes", self._rng
         size = 1 + ask.budget // 100
-        lists = shortlist(history, size, ask.memory.get("runners_up", np.zeros(0, int)), rng, whole=whole)
-        steps = Features(history, lists, rng, whole=whole).steps(lists)
+        lists = shortlist(stats, size, ask.memory.get("runners_up", np.zeros(0, int)), rng, whole=whole)
+        steps = Features(stats, lists, rng, whole=whole).steps(lists)
         guess = estimate(self._prior.activations(steps.inputs)[-1], steps)
         rank = np.argsort(np.argsort(-guess.unknown * guess.new_share))
         some = np.argsort(rng.exponential(size=len(lists)) * (rank + 4 * size + 20))[:_ROWS_A_STAGE]
         lists = lists[some]
         length, new = np.array([self._truth(graph, each, whole) for each in lists.tolist()]).T
-        in_step = np.minimum(1, steps.length[some] / np.maximum(length - history.entries.take(lists), 1))
+        in_step = np.minimum(1, steps.length[some] / np.maximum(length - stats.entries.take(lists), 1))
         unknown, new = (length - graph.known.take(lists)) * in_step, new * in_step
         weights = np.tile([1 / (unknown.mean() + 1), 1 / (new.mean() + 0.5)], (len(lists), 1))
         given = (steps.inputs, steps.length, steps.counted, steps.claimed)

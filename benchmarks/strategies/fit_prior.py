@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.strategies.examples import examples
-from crawler.strategies.adaptive.features import Steps
-from crawler.strategies.adaptive.prior import WEIGHTS, Prior, estimate
+from crawler.strategies.adaptive.features import StepInputs
+from crawler.strategies.adaptive.prior import WEIGHTS, estimate
+from crawler.strategies.neural import Prior
 
 INPUTS, CRAWL_INPUTS = 54, 18
 """The last inputs describe the crawl, not the list. Noise on them keeps the fit from recognising graphs."""
@@ -31,7 +32,7 @@ def untrained(rng):
 def output_slopes(outputs, labels):
     """Of a Poisson loss on the unknown entries and a binomial one on the new, eased for long lists."""
     length, counted, claimed, unknown, new, unknown_weight, new_weight = labels.T
-    guess, trust, mean, share = estimate(outputs, Steps(None, length, counted, claimed))
+    guess, trust, mean, share = estimate(outputs, StepInputs(None, length, counted, claimed))
     mean = mean + 0.02
     tempering = 1 / np.sqrt(1 + mean * unknown_weight / 3)
     slope = unknown_weight * tempering * (mean - unknown) / mean

@@ -10,14 +10,15 @@ from crawler.graph.links import Ids
 
 @dataclass(frozen=True, kw_only=True)
 class ObservedHosts:
-    """The first two arrays have an item for each node, and the rest for each host.
+    """The servers that the nodes live on. Host numbers may change between runs.
 
-    Host numbers may change between runs.
+    The first two arrays have an item for each node, and the rest for each host.
     """
 
     of_node: Ids
+    """The number of each node's host."""
     hints: NDArray[np.uint8]
-    """The sum of the `Hint`s that the hosts have given."""
+    """The sum of the `Hint`s that hosts have given about each node."""
     page_size: Ids
     """Entries on a full page, as far as the adapter can tell; 0 if one request gives the whole list."""
     extra_requests: Ids
@@ -25,7 +26,7 @@ class ObservedHosts:
     meeting_cost: Ids
     """Requests that must come before any list can be read. `ObservedGraph.setup_cost` includes them."""
     answered: NDArray[np.bool_]
-    """It has given a look-up or a page."""
+    """Whether the host has ever given a look-up or a page."""
     failures: Ids
     """Tries in a row that came to nothing."""
 

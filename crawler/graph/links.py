@@ -1,4 +1,4 @@
-"""Edges as sparse matrices, built only when a strategy looks, and from the last build onward."""
+"""Edges as a sparse matrix. It is built only when a strategy looks, by adding to the last one built."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,9 +16,11 @@ ERASED = -1
 """What a node is merged into when its edges go with it."""
 
 _MOST_PARTS = 64
+"""Parts are joined beyond this many: some strategies never look, and a daemon makes a million rounds."""
 
 
 def _joined(parts: list[tuple[Ids, Ids]]) -> tuple[Ids, Ids]:
+    """The sources and the targets of all the parts."""
     sources, targets = zip(*parts, strict=True)
     return np.concatenate(sources), np.concatenate(targets)
 
@@ -34,36 +36,57 @@ class Links:
     _moved: Mapping[int, int] = field(default_factory=dict)
 
     def extended(self, size: int, sources: Ids, targets: Ids, moved: Mapping[int, int]) -> "Links":
-        """A later snapshot. `moved` maps nodes that were merged away to the nodes that took their edges."""
+        """The edges of a later snapshot. `moved` maps each node that was merged away to the one it joined."""
         added = [*self._added, (sources, targets)]
-        if len(added) > _MOST_PARTS:  # some strategies never look, and a daemon makes a million rounds
+        if len(added) > _MOST_PARTS:
             added = [_joined(added)]
         return Links(self.symmetric, size, self._base, added, {**self._moved, **moved})
 
     @cached_property
     def matrix(self) -> Pattern:
-        base, added = self._base, self._added
-        if base is not None and self._moved:
+        """All the edges, without repeats and loops."""
+        base = self._base
+        added = self._added
+        if base is not None and self._moved:  # a merge renumbers old edges too
             old = base.tocoo()
-            base, added = None, [*added, (old.row, old.col)]
-        sources, targets = _joined(added)
+            added = [*added, (old.row, old.col)]
+            base = None
+
+        matrix = self._matrix_of(*_joined(added))
+        if base is not None:
+            matrix = self._enlarged(base) + matrix
+
+        # Later snapshots start from here.
+        self._base = matrix
+        self._added = []
+        self._moved = {}
+        return matrix
+
+    def _matrix_of(self, sources: Ids, targets: Ids) -> Pattern:
         if self._moved:
-            sources, targets = self._renumbered(sources), self._renumbered(targets)
-        distinct = (sources != targets) & (sources != ERASED) & (targets != ERASED)
-        if not distinct.all():
-            sources, targets = sources[distinct], targets[distinct]
+            numbers = self._numbers_after_merges()
+            sources = numbers[sources]
+            targets = numbers[targets]
+
+        is_edge = (sources != targets) & (sources != ERASED) & (targets != ERASED)
+        if not is_edge.all():
+            sources = sources[is_edge]
+            targets = targets[is_edge]
+
         shape = (self.size, self.size)
         matrix: Pattern = coo_array((np.ones(len(sources), bool), (sources, targets)), shape).tocsr()
         if self.symmetric:
-            matrix = matrix + matrix.T.tocsr()
-        if base is not None:
-            rows = np.pad(base.indptr, (0, self.size - base.shape[0]), mode="edge")
-            matrix = csr_array((base.data, base.indices, rows), shape) + matrix
-        self._base, self._added, self._moved = matrix, [], {}
+            return matrix + matrix.T.tocsr()
         return matrix
 
-    def _renumbered(self, nodes: Ids) -> Ids:
-        final = np.arange(self.size, dtype=np.int32)
+    def _enlarged(self, matrix: Pattern) -> Pattern:
+        """An earlier matrix, with empty rows and columns for the nodes found since."""
+        indptr = np.pad(matrix.indptr, (0, self.size - matrix.shape[0]), mode="edge")
+        return csr_array((matrix.data, matrix.indices, indptr), (self.size, self.size))
+
+    def _numbers_after_merges(self) -> Ids:
+        """Where each node's edges now belong. Latest merges go first, so that a chain leads to its end."""
+        numbers = np.arange(self.size, dtype=np.int32)
         for old, new in reversed(list(self._moved.items())):
-            final[old] = new if new == ERASED else final[new]
-        return final[nodes]
+            numbers[old] = ERASED if new == ERASED else numbers[new]
+        return numbers

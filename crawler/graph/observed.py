@@ -33,20 +33,25 @@ class PageLog(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ObservedGraph:
-    """Nodes are numbered from 0 in the order found. Arrays have shape (size,), or (2, size) for lists."""
+    """A snapshot of all that the crawl has seen, for a strategy to choose from.
+
+    Nodes are numbered from 0 in the order found. Arrays have shape (size,), or (2, size) for lists.
+    """
 
     size: int
     directed: bool
     directions: tuple[int, ...]
     """The lists that a probe reads."""
     found_round: Ids
-    """0 for seeds and a sample's nodes."""
+    """The round in which each node was first seen; 0 for seeds and a sample's nodes."""
     sample_degree: Ids
     """Degree in the starting sample, before any probe."""
     counts: Ids
     """Each list's reported length, or `UNKNOWN`. It may be stale or false."""
     counts_asked: NDArray[np.bool_]
+    """Whether a request has already asked for each node's counts."""
     state: NDArray[np.uint8]
+    """Whether each list is `OPEN`, `COMPLETE` or `CLOSED`."""
     pages: Ids
     """Pages read of each list."""
     readable: NDArray[np.bool_]
@@ -54,7 +59,7 @@ class ObservedGraph:
     setup_cost: NDArray[np.uint8]
     """Requests that must come before a node's next page, such as a look-up."""
     hosts: ObservedHosts | None = None
-    """On a live network."""
+    """The servers of a live network; None on a dataset."""
     log: PageLog
     member: NDArray[np.bool_] | None = None
     """The accounts that the study is about; None if all are."""
@@ -84,25 +89,31 @@ class ObservedGraph:
         """How many entries of each list are already edges of this graph."""
         if not self.directed:
             return np.stack([np.zeros_like(self.degree), self.degree])
+
         arcs = self._arcs.matrix
         incoming = np.bincount(arcs.indices, minlength=self.size)
-        return np.stack([incoming, np.diff(arcs.indptr)]).astype(np.int32)
+        outgoing = np.diff(arcs.indptr)
+        return np.stack([incoming, outgoing]).astype(np.int32)
 
     def known_among(self, nodes: NDArray[np.bool_]) -> Ids:
         """`known`, counting only the entries that are marked in `nodes`."""
         marks = nodes.astype(np.int32)
         followers = marks @ self.arcs if self.directed else np.zeros_like(marks)
-        return np.array([followers, self.arcs @ marks], np.int32)
+        following = self.arcs @ marks
+        return np.array([followers, following], np.int32)
 
     @property
     def arcs(self) -> Pattern:
-        """A row has the nodes that one node follows."""
-        return (self._arcs if self.directed else self._undirected).matrix
+        """The follows: each node's row has the nodes that it follows."""
+        if self.directed:
+            return self._arcs.matrix
+        return self._undirected.matrix
 
     @cached_property
     def explored(self) -> NDArray[np.bool_]:
         """Nodes whose neighbours are all known."""
-        return np.asarray((self.state[list(self.directions)] == COMPLETE).all(axis=0))
+        is_complete = self.state[list(self.directions)] == COMPLETE
+        return np.asarray(is_complete.all(axis=0))
 
     @cached_property
     def candidates(self) -> NDArray[np.intp]:
@@ -110,5 +121,6 @@ class ObservedGraph:
         return np.flatnonzero(self.readable.any(axis=0))
 
     def neighbours(self, node: int) -> Ids:
+        """A node's known neighbours in the undirected view, in ascending order."""
         pattern = self._undirected.matrix
         return pattern.indices[pattern.indptr[node] : pattern.indptr[node + 1]]

@@ -13,12 +13,13 @@ _LIMIT = 1 << 21
 
 
 def chunks(costs: NDArray[Any]) -> Iterator[slice]:
-    """Runs of items that together cost about two million at most. A dearer item stands alone."""
+    """Yields runs of items whose costs add up to about two million at most. A dearer item stands alone."""
     totals = np.cumsum(costs, dtype=np.float64)
     start = 0
     while start < len(totals):
         before = totals[start - 1] if start else 0
-        end = max(start + 1, int(np.searchsorted(totals, before + _LIMIT, "right")))
+        end = int(np.searchsorted(totals, before + _LIMIT, "right"))
+        end = max(end, start + 1)
         yield slice(start, end)
         start = end
 

@@ -16,6 +16,8 @@ Memory = Mapping[str, NDArray[Any]]
 
 _ROUNDS = 40
 _ROUND_CAP = 1000
+_CAP_GROWS_AFTER = 20
+"""Once a crawl has spent this many times the cap, the cap grows with the crawl."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Room:
     wanted: int
     """How much of the budget to offer picks for. The poorer ones may be passed over."""
     requests: NDArray[np.floating[Any]]
-    """For each of `ObservedGraph.hosts`."""
+    """The requests that each of `ObservedGraph.hosts` can take."""
     later_pages: NDArray[np.floating[Any]]
     """How many of those may be for pages after a list's first, which can have a slower limit."""
     reach: float
@@ -46,13 +48,13 @@ class Ask:
     """One round's question. `budget`, `spent` and `remaining` are in `unit`."""
 
     round: int
-    """From 1."""
+    """The number of this round, from 1."""
     unit: Unit
     budget: int
     spent: int
     remaining: int
     requests_per_probe: float = 1.0
-    """The mean so far."""
+    """What a probe has cost so far, as a mean."""
     batch: int | None = None
     """The most picks in a round, if the user set it."""
     page_size: int | None = None
@@ -60,7 +62,7 @@ class Ask:
     """Nodes whose counts one request would fetch; 0 if they cannot be asked for."""
     known_sample: KnownSample | None = None
     memory: Memory = field(default_factory=dict)
-    """From this strategy's last batch."""
+    """What this strategy put in its last batch."""
     room: Room | None = None
     """None where the whole batch will be read: on a dataset, or with `batch` set."""
 
@@ -69,8 +71,12 @@ class Ask:
         """How many whole nodes to pick: `batch`, or else about a fortieth of the budget's worth."""
         if self.batch is not None:
             return min(self.batch, self.remaining)
-        share = min(self.budget / _ROUNDS, max(_ROUND_CAP, self.spent / 20), self.remaining)
-        return math.ceil(share / (self.requests_per_probe if self.unit == "requests" else 1))
+
+        cap = max(_ROUND_CAP, self.spent / _CAP_GROWS_AFTER)
+        share = min(self.budget / _ROUNDS, cap, self.remaining)
+        if self.unit == "requests":
+            return math.ceil(share / self.requests_per_probe)
+        return math.ceil(share)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,10 +104,11 @@ class Batch:
 
 
 class Strategy(Protocol):
-    """Pure: no I/O, no clock, no state but `Memory`, and no randomness but `rng`.
+    """Chooses what to read next.
 
+    It must be pure: no I/O, no clock, no state but `Memory`, and no randomness but `rng`.
     On a live network, earlier picks may be unfinished or may have failed when the next round is asked for.
     """
 
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
-        """At least one pick from `graph.readable`, which is never empty, or some `count_nodes`."""
+        """Returns at least one pick from `graph.readable`, which is never empty, or some `count_nodes`."""

@@ -13,7 +13,13 @@ from crawler.strategies.triangles import transitivity
 from crawler.strategies.two_hop import TwoHops
 
 
+_LEAST_FRACTION = 1e-12
+"""It keeps every score finite."""
+
+
 class Estimate(NamedTuple):
+    """The two numbers that the Estimation step finds."""
+
     ratio: float
     """True degree over observed degree: the paper's 1/f."""
     clustering: float
@@ -21,49 +27,67 @@ class Estimate(NamedTuple):
 
 
 def from_known_sample(adjacency: Adjacency, sample: KnownSample) -> Estimate:
-    """The appendix's estimators."""
-    f = max(sample.fraction, 1e-12)  # keeps every score finite
+    """The estimators of the paper's appendix, for a sample of random nodes or random edges."""
+    f = max(sample.fraction, _LEAST_FRACTION)
     if sample.method == "edge":
-        closed = f
+        stays_closed = f
     else:
-        p_T = 3 * f**2 * (1 - f) + f**3
-        p_W = p_T + f * (1 - f) ** 2
-        closed = p_T / p_W
-    return Estimate(1 / f, min(1.0, transitivity(adjacency) / closed))
+        p_T = 3 * f**2 * (1 - f) + f**3  # the chance that a triangle is in the sample
+        p_W = p_T + f * (1 - f) ** 2  # the same for a wedge
+        stays_closed = p_T / p_W
+
+    clustering = transitivity(adjacency) / stays_closed
+    return Estimate(ratio=1 / f, clustering=min(1.0, clustering))
+
+
+def from_probes(graph: ObservedGraph, before: TwoHops, watched: NDArray[np.intp]) -> Estimate | None:
+    """Compares the watched nodes before and after their probes. It is None until a probe is finished."""
+    had_edges = before.degree[watched] > 0
+    probed = watched[graph.explored[watched] & had_edges]
+    if not len(probed):
+        return None
+
+    growth = graph.degree[probed] / before.degree[probed]
+    ratio = float(np.maximum(growth, 1).mean())  # erasure can lower a degree
+
+    W = before.count(probed)
+    if not W.any():
+        return Estimate(ratio, clustering=0.0)
+
+    adjacent = before.among(probed, graph.adjacency[probed])
+    shares = adjacent[W > 0] / W[W > 0]
+    return Estimate(ratio, clustering=float(shares.mean()))
 
 
 def watch(graph: ObservedGraph, picks: NDArray[Any], memory: Memory) -> Memory:
-    """What `recall` will need: the neighbours known now of `picks`, and of earlier ones yet to begin.
+    """Notes the neighbours now known of `picks`, and of earlier picks that have not begun, for `recall`.
 
-    Only their edges can change, so this recalls the whole graph in far less room than their W_u would take.
+    Only these nodes' edges can change, so their rows are enough to recall the whole graph.
     """
     earlier = memory.get("watched", picks[:0])
     lists = np.ix_(np.array(graph.directions), earlier)
-    waiting = ((graph.state[lists] == OPEN) & (graph.pages[lists] == 0)).all(axis=0)
-    watched = np.union1d(picks, earlier[waiting]).astype(np.int32)
+    is_unread = (graph.state[lists] == OPEN) & (graph.pages[lists] == 0)
+    waiting = earlier[is_unread.all(axis=0)]
+
+    watched = np.union1d(picks, waiting).astype(np.int32)
     rows = graph.adjacency[watched]
     return {"watched": watched, "offsets": rows.indptr, "known": rows.indices, "size": np.array([graph.size])}
 
 
-def from_probes(graph: ObservedGraph, before: TwoHops, watched: NDArray[np.intp]) -> Estimate | None:
-    """Compares watched nodes before and after their probes. None if no probe says anything yet."""
-    probed = watched[graph.explored[watched] & (before.degree[watched] > 0)]
-    if not len(probed):
-        return None
-    ratio = np.maximum(graph.degree[probed] / before.degree[probed], 1).mean()  # erasure can lower a degree
-    W, adjacent = before.count(probed), before.among(probed, graph.adjacency[probed])
-    return Estimate(float(ratio), float((adjacent[W > 0] / W[W > 0]).mean()) if W.any() else 0.0)
-
-
 def recall(graph: ObservedGraph, memory: Memory) -> TwoHops:
-    """The graph as it was when `watch` was called."""
-    now, watched = graph.adjacency, memory["watched"]
-    unchanged = np.arange(graph.size) < memory["size"][0]
-    unchanged[watched] = False
-    kept = np.repeat(unchanged, graph.degree) & unchanged[now.indices]
-    ends = (watched[owners(memory["offsets"])], memory["known"])
-    recalled = csr_array((np.ones(len(ends[0]), bool), ends), now.shape)
-    pattern = csr_array((kept, now.indices, now.indptr), now.shape) + (recalled + recalled.T.tocsr())
+    """Rebuilds the graph as it was when `watch` made this memory."""
+    now = graph.adjacency
+    watched = memory["watched"]
+
+    is_unchanged = np.arange(graph.size) < memory["size"][0]
+    is_unchanged[watched] = False
+    is_kept = np.repeat(is_unchanged, graph.degree) & is_unchanged[now.indices]
+    kept = csr_array((is_kept, now.indices, now.indptr), now.shape)
+
+    sources = watched[owners(memory["offsets"])]
+    noted = csr_array((np.ones(len(sources), bool), (sources, memory["known"])), now.shape)
+    pattern = kept + (noted + noted.T.tocsr())
+
     unexplored = ~graph.explored
     unexplored[watched] = True
     return TwoHops(pattern.astype(np.float32), unexplored)

@@ -29,8 +29,14 @@ _UNDER_A_MATCH_RULE = BUILT_IN | {DEFAULT: "crawler.strategies.members:MemberWei
 
 
 def load_strategy(name: str, *, matching: bool = False) -> Strategy:
-    """Where a rule is `matching` members, the default strategy counts new members in place of new nodes."""
-    found = load_plugin("strategy", name, _GROUP, _UNDER_A_MATCH_RULE if matching else BUILT_IN)
-    if not (isinstance(found, type) and hasattr(found, "choose")):
+    """Makes the strategy of this name.
+
+    With `matching`, a rule picks out members, and the default strategy looks for those and not for any node.
+    """
+    built_in = _UNDER_A_MATCH_RULE if matching else BUILT_IN
+    found = load_plugin("strategy", name, _GROUP, built_in)
+
+    is_strategy = isinstance(found, type) and hasattr(found, "choose")
+    if not is_strategy:
         raise BadInput(f"The strategy plug-in {name!r} must name a class with a `choose` method.")
-    return cast(Strategy, found())
+    return cast(type[Strategy], found)()

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crawler.graph import ObservedGraph
+from crawler.strategies.arrays import first_places
 from crawler.strategies.contract import Ask, Batch
 
-_PATIENCE = 200
+_STEPS_BEFORE_A_JUMP = 200
 
 
 class RandomWalk:
@@ -17,25 +18,41 @@ class RandomWalk:
 
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
         number = min(ask.size, len(graph.candidates))
-        free = np.asarray(graph.readable.any(axis=0))
-        places = ask.memory.get("places", np.empty(0, np.intp))
-        walkers = np.resize(places, number) if len(places) else places  # new walkers branch off old ones
-        arrivals = []
-        for _ in range(_PATIENCE):
-            walkers = walkers[graph.degree[walkers] > 0]
-            if not len(walkers):
-                break
-            walkers = _step(graph, walkers, rng)
-            first = np.sort(np.unique(walkers, return_index=True)[1])
-            arrived = first[free[walkers[first]]]
-            arrivals.append(walkers[arrived])
-            free[walkers[arrived]] = False
-            walkers = np.delete(walkers, arrived)
-        jumps = rng.choice(np.flatnonzero(free), number - sum(map(len, arrivals)), replace=False)
-        nodes = np.concatenate([*arrivals, jumps])
+        is_free = np.asarray(graph.readable.any(axis=0))
+
+        walkers = ask.memory.get("places", np.empty(0, np.intp))
+        if len(walkers):
+            walkers = np.resize(walkers, number)  # new walkers branch off old ones
+        arrivals = _walk(graph, walkers, is_free, rng)
+
+        is_free[arrivals] = False
+        jumps = rng.choice(np.flatnonzero(is_free), number - len(arrivals), replace=False)
+        nodes = np.concatenate([arrivals, jumps])
         return Batch(nodes=nodes, memory={"places": nodes})
 
 
+def _walk(
+    graph: ObservedGraph, walkers: NDArray[np.intp], is_free: NDArray[np.bool_], rng: np.random.Generator
+) -> NDArray[np.intp]:
+    """The free nodes at which walkers stop, in order of arrival. No two stop at the same node."""
+    is_free = is_free.copy()
+    arrivals = [np.empty(0, np.intp)]
+    for _ in range(_STEPS_BEFORE_A_JUMP):
+        walkers = walkers[graph.degree[walkers] > 0]
+        if not len(walkers):
+            break
+
+        walkers = _step(graph, walkers, rng)
+        first = first_places(walkers)
+        arrived = first[is_free[walkers[first]]]
+
+        arrivals.append(walkers[arrived])
+        is_free[walkers[arrived]] = False
+        walkers = np.delete(walkers, arrived)
+    return np.concatenate(arrivals)
+
+
 def _step(graph: ObservedGraph, walkers: NDArray[np.intp], rng: np.random.Generator) -> NDArray[np.intp]:
+    """Moves each walker to a random neighbour."""
     slots = graph.adjacency.indptr[walkers] + rng.integers(graph.degree[walkers])
     return np.asarray(graph.adjacency.indices[slots], np.intp)

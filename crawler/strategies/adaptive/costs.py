@@ -1,51 +1,61 @@
-"""What a page costs, once a look-up and a meeting are spread over the pages that will share them."""
+"""What a page costs, once a look-up and the meeting of a host are spread over the pages that share them."""
 
 import numpy as np
 
-from crawler.strategies.adaptive.allotment import claimed_pages
 from crawler.strategies.adaptive.forecast import Forecast
-from crawler.strategies.adaptive.history import Floats, History, Indices
-from crawler.strategies.ranking import running_totals
+from crawler.strategies.adaptive.list_stats import ListStats
+from crawler.strategies.arrays import Floats, Indices, running_totals
+from crawler.strategies.ranking import highest
 
-_PAGES_SHARING = 4
-"""Of one list. It may well stop paying before it ends."""
+PAGES_SHARING = 4
+"""The most pages of one list that share its setup, since a list may well stop paying before it ends."""
 _COST_OF_A_DEAD_END = 1.5
+"""The requests that are lost on a host that never answers."""
 
 
-def page_cost(history: History, ahead: Forecast, reach: float) -> Floats:
-    """Requests for each list's next page. `reach` is the most that one host can still be given."""
-    graph, hosts = history.graph, history.graph.hosts
-    nodes, gain = ahead.lists % graph.size, ahead.gain
-    pages = np.clip(ahead.trust * claimed_pages(history, ahead), 1, _PAGES_SHARING)
-    look_up: Floats = graph.setup_cost[nodes].astype(float)
-    requests: Floats = pages
-    if hosts is not None:
-        host = hosts.of_node[nodes]
-        look_up = np.maximum(look_up - hosts.meeting_cost[host], 0.0)
-        requests = pages + hosts.extra_requests[host] * (graph.pages.take(ahead.lists) == 0)
-    rate = _after_sharing(nodes, gain * pages, requests, look_up, np.inf)
-    if hosts is not None:
-        # For each host that answers, requests are lost on its like that do not.
-        meeting = _COST_OF_A_DEAD_END * (1 - ahead.answers) / ahead.answers + hosts.meeting_cost[host].astype(
-            float
-        )
-        rate = _after_sharing(host, gain * pages, gain * pages / rate, meeting, reach)
-    return np.asarray(gain / rate)
+def page_cost(stats: ListStats, forecast: Forecast, reach: float) -> Floats:
+    """The requests for each list's next page. `reach` is the most that one host can still be given."""
+    graph = stats.graph
+    nodes = forecast.lists % graph.size
+    pages = np.clip(forecast.trust * forecast.claimed_pages, 1, PAGES_SHARING)
+    gain = forecast.gain * pages
+    setup = graph.setup_cost[nodes].astype(float)
+    if graph.hosts is None:
+        return forecast.gain / _rate_after_fee(gain, pages, fee=setup, group=nodes)
+
+    # An account's lists share its look-up.
+    host = graph.hosts.of_node[nodes]
+    meeting = graph.hosts.meeting_cost[host].astype(float)
+    look_up = np.maximum(setup - meeting, 0.0)
+    opening = np.where(stats.is_begun(forecast.lists), 0, graph.hosts.extra_requests[host])
+    rate = _rate_after_fee(gain, pages + opening, fee=look_up, group=nodes)
+
+    # A host's lists share its meeting, and the requests that are lost on hosts like it that do not answer.
+    dead_ends = _COST_OF_A_DEAD_END * (1 - forecast.answers) / forecast.answers
+    rate = _rate_after_fee(gain, gain / rate, fee=dead_ends + meeting, group=host, reach=reach)
+    return forecast.gain / rate
 
 
-def _after_sharing(group: Indices, gain: Floats, requests: Floats, fee: Floats, reach: float) -> Floats:
-    """Gain a request, where the items of a group share a fee that comes first.
+def _rate_after_fee(
+    gain: Floats, requests: Floats, *, fee: Floats, group: Indices, reach: float = np.inf
+) -> Floats:
+    """Each item's gain a request, where the items of a group share a fee that must be paid first.
 
-    The group's best items bear it together, as many of them as make the best bargain. None is worth more
-    than that bargain.
+    The group's best items bear the fee together, as many of them as make the best bargain within `reach`
+    requests. No item is worth more than that bargain.
     """
     rate = gain / requests
     paying = np.flatnonzero(fee > 0)
-    order = paying[np.argsort(-rate[paying], kind="stable")]
-    gained, spent = (running_totals(group[order], each[order]) for each in (gain, requests))
-    bargain = gained / (spent + fee[order]) * (spent - requests[order] <= reach)
-    _, member = np.unique(group[order], return_inverse=True)
-    best = np.zeros(len(order))
-    np.maximum.at(best, member, bargain)
-    rate[order] = np.minimum(rate[order], best[member])
+    order = paying[highest(rate[paying])]
+
+    gained = running_totals(group[order], gain[order])
+    spent = running_totals(group[order], requests[order])
+    is_within_reach = spent - requests[order] <= reach
+    bargain = np.where(is_within_reach, gained / (spent + fee[order]), 0)
+
+    _, group_number = np.unique(group[order], return_inverse=True)
+    best_bargain = np.zeros(len(order))
+    np.maximum.at(best_bargain, group_number, bargain)
+
+    rate[order] = np.minimum(rate[order], best_bargain[group_number])
     return rate

@@ -1,4 +1,7 @@
-"""Describes the next step of each list: one page, or all that is left when the budget is in probes.
+"""Describes the next step of each list to the neural network.
+
+A step is one page, or all that is left of the list when the budget is in probes. The small numbers that are
+added to the terms of a ratio give it a sensible value while there is little to count.
 
 The prior is fitted to these features in this order. After a change, fit it again (docs/strategies.md).
 """
@@ -6,22 +9,29 @@ The prior is fitted to these features in this order. After a change, fit it agai
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.strategies.adaptive.history import WHOLE_LIST, Floats, History, Indices, other_lists
+from crawler.graph import FOLLOWERS, FOLLOWING, ObservedGraph
+from crawler.strategies.adaptive.list_stats import WHOLE_LIST, ListStats
 from crawler.strategies.adaptive.neighbourhood import Neighbourhoods, clustering
+from crawler.strategies.arrays import Flags, Floats, Indices, as_table, other_lists
 
 _SAMPLED_LISTS = 600
+_LONGEST_PAGE = 1000
+_FEWEST_RECENT_PAGES = 20
+_MOST_EXPERIENCE = 300
+"""After this many pages, a crawl is as experienced as any."""
 
 
 @dataclass(frozen=True)
-class Steps:
+class StepInputs:
+    """What the network is told of some steps, and what is needed to read its answer."""
+
     inputs: Floats
     """A row for each step: its own features, then those of the crawl."""
     length: Floats
     """The most entries that the step can show."""
-    counted: NDArray[np.bool_]
-    """The list has a count that the entries known so far do not refute."""
+    counted: Flags
+    """Whether the list has a count that the entries known so far do not refute."""
     claimed: Floats
     """If the count is true, the step's entries that are not yet edges of the graph."""
 
@@ -29,58 +39,82 @@ class Steps:
 class Features:
     """Holds what the steps of one round have in common, so that they can be described a part at a time."""
 
-    def __init__(self, history: History, lists: Indices, rng: np.random.Generator, *, whole: bool) -> None:
-        graph = history.graph
+    def __init__(self, stats: ListStats, lists: Indices, rng: np.random.Generator, *, whole: bool) -> None:
+        graph = stats.graph
         nodes = lists % graph.size
-        self._history, self._rng, self._whole = history, rng, whole
-        self._around = Neighbourhoods(history, nodes)
-        self._by_direction = np.array([_recent_pages(history, direction) for direction in (0, 1)]).T
-        some = nodes[:: 1 + len(nodes) // _SAMPLED_LISTS]
-        self.crawl = {
-            **_shape(history),
-            **_honesty(history),
-            "shortlist degree": np.log1p(graph.degree[some].mean()),
+        self._stats = stats
+        self._rng = rng
+        self._whole = whole
+        self._neighbourhoods = Neighbourhoods(stats, nodes)
+
+        recent = [_of_recent_pages(stats, direction) for direction in (FOLLOWERS, FOLLOWING)]
+        self._of_directions = np.array(recent).T
+
+        some_nodes = nodes[:: 1 + len(nodes) // _SAMPLED_LISTS]
+        self._of_crawl = {
+            **_of_graph(stats),
+            **_of_counts(stats),
+            "shortlist degree": np.log1p(graph.degree[some_nodes].mean()),
         }
 
-    def steps(self, lists: Indices) -> Steps:
-        history, graph = self._history, self._history.graph
+    def steps(self, lists: Indices) -> StepInputs:
+        """Describes the next step of each of `lists`, which are some of the round's."""
+        graph = self._stats.graph
         directions, nodes = np.divmod(lists, graph.size)
-        length = np.full(len(lists), WHOLE_LIST) if self._whole else history.page_length(lists)
-        count, known, entries = graph.counts.take(lists), graph.known.take(lists), history.entries.take(lists)
-        counted = count >= np.maximum(known, entries + (entries > 0))
-        unread = np.maximum(count - entries, 1)
-        unknown_share = counted * np.clip((count - known) / unread, 0, 1)
+        length = self._step_length(lists)
+
+        count = graph.counts.take(lists)
+        counted = _has_plausible_count(self._stats, lists)
+        unread = np.maximum(self._stats.unread_entries(lists), 1)
+        unknown_share = counted * np.clip((count - graph.known.take(lists)) / unread, 0, 1)
         claimed = np.minimum(unread, length) * unknown_share
+
         clustered = clustering(graph, nodes, self._rng)
-        features = {
-            **_of_lists(history, lists),
-            **self._around.features(nodes),
+        usual_clustering = clustered.sum() / (np.count_nonzero(graph.degree[nodes] > 1) + 5)
+
+        of_steps = {
+            **_of_lists(self._stats, lists),
+            **self._neighbourhoods.features(nodes),
             "counted": counted,
             "count": np.log1p(count.clip(0, WHOLE_LIST)) * counted,
             "claimed": np.log1p(claimed),
             "unknown share": -np.log(1.01 - unknown_share) * counted,
-            "page length": np.log(np.minimum(length, 1000)),
+            "page length": np.log(np.minimum(length, _LONGEST_PAGE)),
             "clustering": clustered,
         }
-        usual_clustering = clustered.sum() / (np.count_nonzero(graph.degree[nodes] > 1) + 5)
         columns = (
-            *features.values(),
-            *self._by_direction[:, directions],
-            *self.crawl.values(),
+            *of_steps.values(),
+            *self._of_directions[:, directions],
+            *self._of_crawl.values(),
             usual_clustering,
         )
-        inputs = np.empty((len(columns), len(lists)), np.float32)
-        for row, values in zip(inputs, columns, strict=True):
-            row[:] = values
-        return Steps(inputs.T, length, counted, claimed)
+        return StepInputs(as_table(columns, len(lists)), length, counted, claimed)
+
+    def _step_length(self, lists: Indices) -> Floats:
+        if self._whole:
+            return np.full(len(lists), WHOLE_LIST)
+        return self._stats.page_length(lists)
 
 
-def _of_lists(history: History, lists: Indices) -> dict[str, Floats]:
+def _has_plausible_count(stats: ListStats, lists: Indices) -> Flags:
+    """Whether each count covers the known entries. A begun list that is still open has at least one more."""
+    entries = stats.entries.take(lists)
+    least_by_pages = np.where(entries > 0, entries + 1, 0)
+    least = np.maximum(stats.graph.known.take(lists), least_by_pages)
+    return np.asarray(stats.graph.counts.take(lists) >= least)
+
+
+def _of_lists(stats: ListStats, lists: Indices) -> dict[str, Floats | Flags]:
     """What is known of each list, of its node, and of the node's list in the other direction."""
-    graph = history.graph
-    nodes, others = lists % graph.size, other_lists(graph, lists)
-    known, entries = graph.known.take(lists), history.entries.take(lists)
-    other_entries, other_count = history.entries.take(others), graph.counts.take(others)
+    graph = stats.graph
+    nodes = lists % graph.size
+    known = graph.known.take(lists)
+    entries = stats.entries.take(lists)
+
+    others = other_lists(graph, lists)
+    other_entries = stats.entries.take(others)
+    other_count = graph.counts.take(others)
+
     return {
         "degree": np.log1p(graph.degree[nodes]),
         "small": 1 / np.maximum(graph.degree[nodes], 1),
@@ -88,62 +122,73 @@ def _of_lists(history: History, lists: Indices) -> dict[str, Floats]:
         "known from elsewhere": np.log1p(np.maximum(known - entries, 0)),
         "sample degree": np.log1p(graph.sample_degree[nodes]),
         "from the start": graph.found_round[nodes] == 0,
-        "begun": graph.pages.take(lists) > 0,
+        "begun": stats.is_begun(lists),
         "entries": np.log1p(entries),
-        "share": history.new_nodes.take(lists) / (entries + 1),
+        "share": stats.new_nodes.take(lists) / (entries + 1),
         "other known": np.log1p(graph.known.take(others)),
         "other entries": np.log1p(other_entries),
-        "other share": history.new_nodes.take(others) / (other_entries + 1),
+        "other share": stats.new_nodes.take(others) / (other_entries + 1),
         "other counted": other_count >= 0,
         "other count": np.log1p(other_count.clip(0, WHOLE_LIST)),
     }
 
 
-def _recent_pages(history: History, direction: int) -> tuple[float, ...]:
-    """How the last quarter of one direction's pages went: share new, length, and share that ended a list."""
-    graph, log = history.graph, history.graph.log
-    pages = np.flatnonzero(log.direction == direction)
-    pages = pages[-max(20, len(pages) // 4) :]
-    entries = log.entries[pages]
-    return (
-        (log.new_nodes[pages].sum() + 5) / (entries.sum() + 10),
-        (np.log1p(entries).sum() + 3) / (len(pages) + 1),
-        (history.ended[pages].sum() + 1) / (len(pages) + 1),
-        float(np.count_nonzero(graph.known[direction]) / graph.size),
-    )
+def _of_recent_pages(stats: ListStats, direction: int) -> tuple[float, ...]:
+    """How the last quarter of one direction's pages went, and how many lists there have a known entry."""
+    graph = stats.graph
+    pages = np.flatnonzero(graph.log.direction == direction)
+    pages = pages[-max(_FEWEST_RECENT_PAGES, len(pages) // 4) :]
+    entries = graph.log.entries[pages]
+
+    new_share = (graph.log.new_nodes[pages].sum() + 5) / (entries.sum() + 10)
+    log_length = (np.log1p(entries).sum() + 3) / (len(pages) + 1)
+    ending_share = (stats.ended[pages].sum() + 1) / (len(pages) + 1)
+    return new_share, log_length, ending_share, _share_of(graph.known[direction] > 0)
 
 
-def _shape(history: History) -> dict[str, float]:
-    """Ratios rather than sizes, so that they mean the same on a graph of any size."""
-    graph = history.graph
-    size, degree, ends = graph.size, graph.degree, graph.pattern.nnz
-    sampled = graph.sample_degree > 0
-    probed = graph.log.node[sampled[graph.log.node]]
+def _of_graph(stats: ListStats) -> dict[str, float]:
+    """The shape of the observed graph, as ratios, which mean the same on a graph of any size."""
+    graph = stats.graph
+    in_sample = graph.sample_degree > 0
+    probed = graph.log.node[in_sample[graph.log.node]]
+    degree_growth = (graph.degree[probed].sum() + 50) / (graph.sample_degree[probed].sum() + 10)
+
     return {
-        "experience": np.log1p(min(len(history.read), 300)),
-        "mean degree": np.log1p(ends / size),
-        "leaves": float(np.count_nonzero(degree == 1) / size),
-        "pairs": float(np.count_nonzero(degree == 2) / size),
-        "read": np.log((len(history.read) + 1) / (size + 20)),
-        "sampled": float(np.count_nonzero(sampled) / size),
-        "true over sample degree": np.log(
-            (degree[probed].sum() + 50) / (graph.sample_degree[probed].sum() + 10)
-        ),
+        "experience": np.log1p(min(stats.total_pages, _MOST_EXPERIENCE)),
+        "mean degree": np.log1p(graph.pattern.nnz / graph.size),
+        "leaves": _share_of(graph.degree == 1),
+        "pairs": _share_of(graph.degree == 2),
+        "read": np.log((stats.total_pages + 1) / (graph.size + 20)),
+        "sampled": _share_of(in_sample),
+        "true over sample degree": np.log(degree_growth),
         "directed": graph.directed,
         "both directions": len(graph.directions) == 2,
-        "mutual": graph.known.sum() / ends - 1 if graph.directed and ends else 0,
+        "mutual": _reciprocity(graph),
     }
 
 
-def _honesty(history: History) -> dict[str, float]:
-    """The shares of counts that known edges show to be too small, and ended lists to be too large."""
-    graph = history.graph
-    reported = graph.counts >= 0
-    refuted = np.count_nonzero(reported & (graph.counts < graph.known))
-    ended = history.read[history.ended]
+def _of_counts(stats: ListStats) -> dict[str, float]:
+    """The shares of counts that known edges show to be too small, and that ended lists show too large."""
+    graph = stats.graph
+    is_reported = graph.counts >= 0
+    refuted = np.count_nonzero(is_reported & (graph.counts < graph.known))
+
+    ended = stats.list_of_page[stats.ended]
     counts = graph.counts.take(ended)
-    inflated = np.count_nonzero(counts > 2 * history.entries.take(ended) + 3)
+    inflated = np.count_nonzero(counts > 2 * stats.entries.take(ended) + 3)
+
     return {
-        "refuted": np.sqrt(refuted / (np.count_nonzero(reported) + 1)),
+        "refuted": np.sqrt(refuted / (np.count_nonzero(is_reported) + 1)),
         "inflated": np.sqrt(inflated / (np.count_nonzero(counts >= 0) + 3)),
     }
+
+
+def _reciprocity(graph: ObservedGraph) -> float:
+    """The share of linked pairs that are known to follow each other."""
+    if not graph.directed or not graph.pattern.nnz:
+        return 0
+    return float(graph.known.sum() / graph.pattern.nnz - 1)
+
+
+def _share_of(flags: Flags) -> float:
+    return float(np.count_nonzero(flags) / len(flags))

@@ -1,92 +1,85 @@
-"""What to expect of each host: whether it will answer, how long its pages are, and how good they were."""
-
-from functools import cached_property
+"""What to expect of each host: whether it will answer, and whether it will show an account's lists."""
 
 import numpy as np
 from scipy.special import expit
 
 from adapters.types import Hint
 from crawler.graph.hosts import ObservedHosts
+from crawler.strategies.adaptive.costs import PAGES_SHARING
 from crawler.strategies.adaptive.forecast import Forecast
-from crawler.strategies.adaptive.history import Floats, History, Indices
 from crawler.strategies.adaptive.learner import Outcomes
+from crawler.strategies.adaptive.list_stats import ListStats
+from crawler.strategies.arrays import Flags, Floats
+from crawler.strategies.logistic import fit_logistic
 
-_USUAL_ODDS = np.array([0.3, 0.3, 1.0, -1.0])
-"""Log odds that a host answers: at all, for its size, for a recent post, and for long silence."""
-_PRECISION = np.diag([1.0, 10.0, 1.0, 1.0])
-_NEWTON_STEPS, _LONGEST_STEP = 6, 1.5
-_LEAST_CHANCE, _AFTER_A_FAILURE = 1e-3, 0.1
-_HINTED = {Hint.HIDES_LISTS: 0.1, Hint.SUSPENDED: 0.02}
-"""The chance that a list is served in spite of the hint."""
+_USUAL_WEIGHTS = np.array([0.3, 0.3, 1.0, -1.0])
+"""The log odds that a host answers: at all, for its size, for a recent post, and for long silence."""
+_PRECISION = np.array([1.0, 10.0, 1.0, 1.0])
+"""How firmly each of those is believed before any host is tried."""
+_LEAST_CHANCE = 1e-3
+_AFTER_A_FAILURE = 0.1
+"""Each failure of a host that has never answered multiplies its chance by this."""
+_MOST_FAILURES = 3
+_SHOWN_DESPITE = {Hint.HIDES_LISTS: 0.1, Hint.SUSPENDED: 0.02}
+"""The chance that a list is served in spite of each hint."""
 _BEYOND_THE_COUNT = 0.1
 """The chance that a list holds more than its count. Some software offers a page after the last one."""
-_PAGES_SHARING_SETUP = 4
 _PICKS_DOUBTED = 5
-"""A host's record weighs as much as that of the whole crawl once it has had this many picks."""
 
 
-class Outlook:
-    def __init__(self, history: History, hosts: ObservedHosts, outcomes: Outcomes) -> None:
-        self._history, self._hosts = history, hosts
-        self._answers, self._record = chance_of_answer(hosts), record(hosts, outcomes)
+class HostOutlook:
+    """Brings what is known of a live network's hosts into the shortlist and the forecast."""
+
+    def __init__(self, stats: ListStats, hosts: ObservedHosts, outcomes: Outcomes) -> None:
+        self._stats = stats
+        self._hosts = hosts
+        self._answers = chance_of_answer(hosts)
+        self._record = record(hosts, outcomes)
         self._shown = chance_of_list(hosts)
 
-    @cached_property
     def appeal(self) -> Floats:
-        """For each node, a rough factor by which all this makes its pages better or worse."""
-        by_host = (self._answers * self._record * self._history.host_pages).astype(np.float32)
-        setup = 1 + self._history.graph.setup_cost / np.float32(_PAGES_SHARING_SETUP)
-        return by_host[self._hosts.of_node] * self._shown / setup
+        """For each node, a rough factor by which its host makes its pages better or worse."""
+        of_hosts = (self._answers * self._record * self._stats.host_pages).astype(np.float32)
+        cost = 1 + self._stats.graph.setup_cost / np.float32(PAGES_SHARING)
+        return of_hosts[self._hosts.of_node] * self._shown / cost
 
-    def applied_to(self, ahead: Forecast) -> Forecast:
-        history, graph = self._history, self._history.graph
-        nodes = ahead.lists % graph.size
-        host, entries = self._hosts.of_node[nodes], history.entries.take(ahead.lists)
-        all_read = (entries > 0) & (entries == graph.counts.take(ahead.lists))
-        factor = self._shown[nodes] * self._record[host] * np.where(all_read, _BEYOND_THE_COUNT, 1)
-        return ahead._replace(host_factor=factor, answers=self._answers[host])
+    def applied_to(self, forecast: Forecast) -> Forecast:
+        """The forecast with its `host_factor` and `answers` filled in."""
+        graph = self._stats.graph
+        nodes = forecast.lists % graph.size
+        host = self._hosts.of_node[nodes]
 
-
-def outlook(history: History, outcomes: Outcomes) -> Outlook | None:
-    hosts = history.graph.hosts
-    return None if hosts is None else Outlook(history, hosts, outcomes)
+        entries = self._stats.entries.take(forecast.lists)
+        is_all_read = (entries > 0) & (entries == graph.counts.take(forecast.lists))
+        factor = self._shown[nodes] * self._record[host] * np.where(is_all_read, _BEYOND_THE_COUNT, 1)
+        return forecast._replace(host_factor=factor, answers=self._answers[host])
 
 
 def chance_of_answer(hosts: ObservedHosts) -> Floats:
-    """For each host. A logistic regression on the hosts tried so far judges the ones not yet met."""
-    evidence = _free_evidence(hosts)
-    tried = hosts.answered | (hosts.failures > 0)
-    known, weights = evidence[tried], _USUAL_ODDS
-    for _ in range(_NEWTON_STEPS):
-        chance = expit(known @ weights)
-        slope = known.T @ (hosts.answered[tried] - chance) - _PRECISION @ (weights - _USUAL_ODDS)
-        curvature = (known.T * chance * (1 - chance)) @ known + _PRECISION
-        step = np.linalg.solve(curvature, slope)
-        weights = weights + step / max(1, np.abs(step).max() / _LONGEST_STEP)
-    unanswered = np.maximum(
-        expit(evidence @ weights), _LEAST_CHANCE
-    ) * _AFTER_A_FAILURE ** hosts.failures.clip(max=3)
-    return np.where(hosts.answered, 1 / (1 + hosts.failures), unanswered)
+    """The chance that each host answers. A regression on the hosts tried so far judges the others."""
+    signs = _signs_of_life(hosts)
+    usual_odds = signs @ _USUAL_WEIGHTS
 
+    was_tried = hosts.answered | (hosts.failures > 0)
+    weights = fit_logistic(
+        signs[was_tried],
+        successes=hosts.answered[was_tried].astype(float),
+        trials=np.ones(np.count_nonzero(was_tried)),
+        prior_odds=usual_odds[was_tried],
+        precision=_PRECISION,
+    )
 
-def _free_evidence(hosts: ObservedHosts) -> Floats:
-    """A row for each host, from what other hosts have said of its accounts."""
-
-    def having(hint: Hint) -> Indices:
-        return np.bincount(hosts.of_node[hosts.hints & int(hint) > 0], minlength=len(hosts))
-
-    accounts = np.bincount(hosts.of_node, minlength=len(hosts)).clip(min=1)
-    active, dormant = having(Hint.ACTIVE), having(Hint.DORMANT)
-    # Where nobody is said to be active, the want of a recent post says nothing.
-    silence = (active == 0) * active.any() * (np.log(accounts) + dormant / accounts)
-    return np.column_stack([np.ones(len(hosts)), np.log(accounts), active > 0, silence])
+    if_untried = np.maximum(expit(usual_odds + signs @ weights), _LEAST_CHANCE)
+    if_never_answered = if_untried * _AFTER_A_FAILURE ** hosts.failures.clip(max=_MOST_FAILURES)
+    if_answered = 1 / (1 + hosts.failures)
+    return np.where(hosts.answered, if_answered, if_never_answered)
 
 
 def chance_of_list(hosts: ObservedHosts) -> Floats:
-    """For each node, that a host which answers will show its lists."""
+    """For each node, the chance that a host which answers will show its lists."""
     chance = np.ones(len(hosts.of_node), np.float32)
-    for hint, factor in _HINTED.items():
-        chance[hosts.hints & int(hint) > 0] *= factor
+    for hint, factor in _SHOWN_DESPITE.items():
+        chance[_has_hint(hosts, hint)] *= factor
     return chance
 
 
@@ -95,7 +88,25 @@ def record(hosts: ObservedHosts, outcomes: Outcomes) -> Floats:
     nodes, expected, actual = outcomes
     if not len(nodes):
         return np.ones(len(hosts))
+
     doubt = _PICKS_DOUBTED * expected.mean()
     fair = expected * (actual.sum() + doubt) / (expected.sum() + doubt)
-    gave, due = (np.bincount(hosts.of_node[nodes], each, len(hosts)) + doubt for each in (actual, fair))
-    return np.asarray(gave / due)
+    gave = np.bincount(hosts.of_node[nodes], actual, len(hosts))
+    due = np.bincount(hosts.of_node[nodes], fair, len(hosts))
+    return np.asarray((gave + doubt) / (due + doubt))
+
+
+def _signs_of_life(hosts: ObservedHosts) -> Floats:
+    """A row of predictors for each host, from what other hosts have said of its accounts."""
+    accounts = np.bincount(hosts.of_node, minlength=len(hosts)).clip(min=1)
+    active = np.bincount(hosts.of_node[_has_hint(hosts, Hint.ACTIVE)], minlength=len(hosts))
+    dormant = np.bincount(hosts.of_node[_has_hint(hosts, Hint.DORMANT)], minlength=len(hosts))
+
+    # Where nobody at all is said to be active, the want of a recent post says nothing.
+    is_silent = (active == 0) & active.any()
+    silence = np.where(is_silent, np.log(accounts) + dormant / accounts, 0)
+    return np.column_stack([np.ones(len(hosts)), np.log(accounts), active > 0, silence])
+
+
+def _has_hint(hosts: ObservedHosts, hint: Hint) -> Flags:
+    return (hosts.hints & int(hint)) > 0

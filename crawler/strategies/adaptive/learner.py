@@ -3,70 +3,85 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.graph import CLOSED, OPEN
-from crawler.strategies.adaptive.history import Floats, History, Indices
+from crawler.graph import CLOSED, OPEN, ObservedGraph
+from crawler.strategies.adaptive.list_stats import ListStats
+from crawler.strategies.arrays import Flags, Floats, Indices, first_places
 from crawler.strategies.contract import Memory
 
 _FACTS = 6
+"""The number of predictors that come before the prior's hidden layer."""
 _TRUST = 1
-"""The number of `predictors` that come before the prior's hidden layer, and the place of one of them."""
+"""The place of the count's trust among the predictors."""
+_NODE = 1
+"""The place of the node in the row of a watched pick."""
 
-_FACT_PRECISION, _HIDDEN_PRECISION = 5.0, 80.0
-_SHAPE_GUESSED, _SHAPE_COUNTED = 1.5, 20.0
+_FACT_PRECISION = 5.0
+_HIDDEN_PRECISION = 80.0
+_SHAPE_GUESSED = 1.5
+_SHAPE_COUNTED = 20.0
 """Yields are negative binomial. A small shape is a wide spread, so one such page teaches less."""
-_SHORTEST_HALF_LIFE, _LONGEST_HALF_LIFE = 200, 2000
+_SHORTEST_HALF_LIFE = 200
+_LONGEST_HALF_LIFE = 2000
 """In picks. The graph changes as it is uncovered, so evidence fades by half as the crawl doubles."""
 _LARGEST_SURPRISE = 8
 _LARGEST_LOG_CORRECTION = 4
 _NEWTON_STEPS = 3
 _EXPLORATION = 0.7
-_WATCHED_A_ROUND, _WATCHED = 400, 1200
+"""The size of the random draw, in standard deviations of the belief."""
+
+_WATCHED_A_ROUND = 400
+_MOST_WATCHED = 1200
 _OUTCOMES = 2000
 
 
 class Outcomes(NamedTuple):
-    """Of the latest picks on a live network."""
+    """What the latest picks on a live network were expected to give, and what they gave."""
 
     nodes: Indices
     expected: Floats
     actual: Floats
 
 
-def predictors(history: History, lists: Indices, trust: Floats, hidden: Floats) -> Floats:
-    """What the correction is linear in. The prior never met hidden lists or look-ups, so they are here."""
-    graph = history.graph
+def predictors_of(stats: ListStats, lists: Indices, trust: Floats, hidden: Floats) -> Floats:
+    """The values that the logarithm of the correction is linear in, with a row for each list.
+
+    They are a few plain facts, some of which the prior never met, and then its last hidden layer.
+    """
+    graph = stats.graph
     directions, nodes = np.divmod(lists, graph.size)
-    facts = (
-        np.ones(len(lists)),
-        trust,
-        graph.pages.take(lists) > 0,
-        (2 * directions - 1) * (len(graph.directions) - 1),
-        graph.state[1 - directions, nodes] == CLOSED,
-        graph.setup_cost[nodes] > 0,
-    )
+    side = (2 * directions - 1) * (len(graph.directions) - 1)  # -1 or 1, and 0 if one direction is read
+    other_list_is_closed = graph.state[1 - directions, nodes] == CLOSED
+    needs_a_look_up = graph.setup_cost[nodes] > 0
+
+    facts = (np.ones(len(lists)), trust, stats.is_begun(lists), side, other_list_is_closed, needs_a_look_up)
     return np.concatenate([np.array(facts, np.float32).T, hidden], axis=1)
 
 
 class Learner:
-    """Keeps a Gaussian belief about the weights, and the predictors of picks not yet answered."""
+    """Learns by what factor the prior is wrong about each kind of list.
+
+    It keeps a Gaussian belief about the regression's weights. A pick's pages may arrive rounds later, so it
+    also *watches* picks: it keeps what was forecast of each until the answer is in.
+    """
 
     def __init__(self, memory: Memory, hidden_units: int) -> None:
-        self._prior = np.diag([_FACT_PRECISION] * _FACTS + [_HIDDEN_PRECISION] * hidden_units)
-        width = len(self._prior)
+        width = _FACTS + hidden_units
+        self._first_precision = np.diag([_FACT_PRECISION] * _FACTS + [_HIDDEN_PRECISION] * hidden_units)
         self._weights = memory.get("weights", np.zeros(width))
         self._evidence = memory.get("evidence", np.zeros((width, width)))
+        """The precision that this crawl's pages have added to the belief."""
         self._picks = memory.get("picks", np.zeros((0, 4), np.int32))
-        """Direction, node, and the list's pages and new nodes when it was picked."""
+        """For each watched pick: direction, node, and the list's pages and new nodes when it was picked."""
         self._forecasts = memory.get("forecasts", np.zeros((0, width + 1), np.float32))
-        """The prior's expected yield, then the predictors."""
+        """For each watched pick: the yield that the prior expected, then the predictors."""
         self.outcomes = Outcomes(
             memory.get("outcome nodes", np.zeros(0, np.int32)),
             *memory.get("outcomes", np.zeros((2, 0), np.float32)),
         )
 
     def memory(self) -> Memory:
+        """All that the next round's learner needs."""
         return {
             "weights": self._weights,
             "evidence": self._evidence,
@@ -76,81 +91,100 @@ class Learner:
             "outcomes": np.array(self.outcomes[1:], np.float32),
         }
 
-    def learn(self, history: History, *, whole: bool) -> None:
-        """Takes in the picks that have been answered. A refusal is a yield of nothing."""
-        graph = history.graph
-        self._keep(self._picks[:, 1] < graph.size)
-        self.outcomes = Outcomes._make(each[self.outcomes.nodes < graph.size] for each in self.outcomes)
-        directions, nodes, pages_before, found_before = self._picks.T
-        pages = graph.pages[directions, nodes] - pages_before
-        found = np.maximum(history.new_nodes[directions, nodes] - found_before, 0)
-        answered = graph.state[directions, nodes] != OPEN
-        if not whole:
-            answered |= pages > 0
-            found = found / np.maximum(pages, 1)
-        # A host that never answered says nothing of what lists hold.
-        telling = answered & (graph.hosts is None or graph.hosts.answered[graph.hosts.of_node[nodes]])
-        if telling.any():
-            half_life = min(max(_SHORTEST_HALF_LIFE, len(history.read)), _LONGEST_HALF_LIFE)
-            forecasts = self._forecasts[telling].astype(float)
-            if graph.hosts is not None:
-                self._note(
-                    nodes[telling], forecasts[:, 0] * self.correction(forecasts[:, 1:]), found[telling]
-                )
-            self._update(forecasts[:, 1:], forecasts[:, 0], found[telling], half_life)
-        self._keep(~answered & ~graph.readable[directions, nodes])  # on offer again: the pick was dropped
-
     def correction(self, predictors: Floats) -> Floats:
+        """The factor by which to multiply the prior's expected yield."""
         return _factor(predictors, self._weights)
 
     def exploration(self, predictors: Floats, rng: np.random.Generator) -> Floats:
-        """Thompson sampling: a factor from one draw of the belief, widest for kinds of list seldom tried.
+        """A random factor from one draw of the belief (Thompson sampling), widest for seldom tried lists.
 
         It finds the hubs that no count points to, so it shrinks as a list's count is trusted.
         """
-        root = np.linalg.cholesky(self._evidence + self._prior)
+        root = np.linalg.cholesky(self._evidence + self._first_precision)
         draw = _EXPLORATION * np.linalg.solve(root.T, rng.normal(size=len(root)))
         return _factor(predictors, draw) ** (1 - predictors[:, _TRUST])
 
     def first_of_their_node(self, nodes: Indices) -> Indices:
-        """The places of the picks to learn from.
+        """The places of the picks to learn from: one for each account that is not watched yet.
 
         An account's two lists share its mutual follows, so the one read second would seem the poorer kind.
         """
-        first = np.sort(np.unique(nodes, return_index=True)[1])
-        return first[~np.isin(nodes[first], self._picks[:, 1])]
+        first = first_places(nodes)
+        return first[~np.isin(nodes[first], self._picks[:, _NODE])]
 
-    def watch(self, history: History, lists: Indices, predictors: Floats, expected: Floats) -> None:
-        """Notes this round's picks, or an even sample of many."""
-        graph = history.graph
+    def watch(self, stats: ListStats, lists: Indices, predictors: Floats, expected: Floats) -> None:
+        """Starts to watch this round's picks, or an even sample if they are many."""
+        graph = stats.graph
         some = slice(None, None, 1 + len(lists) // _WATCHED_A_ROUND)
         lists = lists[some]
-        picks = (*np.divmod(lists, graph.size), graph.pages.take(lists), history.new_nodes.take(lists))
+        directions, nodes = np.divmod(lists, graph.size)
+
+        picks = np.array([directions, nodes, graph.pages.take(lists), stats.new_nodes.take(lists)], np.int32)
         forecasts = np.column_stack([expected[some], predictors[some]]).astype(np.float32)
-        self._picks = np.concatenate([self._picks, np.array(picks, np.int32).T])[-_WATCHED:]
-        self._forecasts = np.concatenate([self._forecasts, forecasts])[-_WATCHED:]
+        self._picks = np.concatenate([self._picks, picks.T])[-_MOST_WATCHED:]
+        self._forecasts = np.concatenate([self._forecasts, forecasts])[-_MOST_WATCHED:]
+
+    def learn(self, stats: ListStats, *, whole: bool) -> None:
+        """Learns from the watched picks that have been answered. A refusal is a yield of nothing."""
+        graph = stats.graph
+        self._keep_watching(self._picks[:, _NODE] < graph.size)  # erasure can shrink the graph
+        self.outcomes = Outcomes._make(each[self.outcomes.nodes < graph.size] for each in self.outcomes)
+
+        directions, nodes, pages_before, found_before = self._picks.T
+        found = np.maximum(stats.new_nodes[directions, nodes] - found_before, 0)
+        is_answered = graph.state[directions, nodes] != OPEN
+        if not whole:
+            pages = graph.pages[directions, nodes] - pages_before
+            is_answered |= pages > 0
+            found = found / np.maximum(pages, 1)
+
+        is_telling = is_answered & _host_has_answered(graph, nodes)
+        if is_telling.any():
+            forecasts = self._forecasts[is_telling].astype(float)
+            expected = forecasts[:, 0]
+            predictors = forecasts[:, 1:]
+            if graph.hosts is not None:
+                self._note(nodes[is_telling], expected * self.correction(predictors), found[is_telling])
+            half_life = min(max(_SHORTEST_HALF_LIFE, stats.total_pages), _LONGEST_HALF_LIFE)
+            self._update(predictors, expected, found[is_telling], half_life)
+
+        was_dropped = graph.readable[directions, nodes]  # its list is on offer again
+        self._keep_watching(~is_answered & ~was_dropped)
 
     def _note(self, nodes: Indices, expected: Floats, actual: Floats) -> None:
         both = zip(self.outcomes, (nodes, expected, actual), strict=True)
         self.outcomes = Outcomes._make(np.concatenate(pair)[-_OUTCOMES:] for pair in both)
 
-    def _keep(self, kept: NDArray[np.bool_]) -> None:
-        self._picks, self._forecasts = self._picks[kept], self._forecasts[kept]
+    def _keep_watching(self, kept: Flags) -> None:
+        self._picks = self._picks[kept]
+        self._forecasts = self._forecasts[kept]
 
     def _update(self, predictors: Floats, expected: Floats, actual: Floats, half_life: int) -> None:
-        """Moves to the mode of the old belief, faded toward the prior, times the new pages' likelihood."""
+        """Moves the belief to the mode of the old one times the new pages' likelihood, by Newton's method."""
         kept = 0.5 ** (len(actual) / half_life)
-        anchor = kept * (self._evidence + self._prior) @ self._weights
-        precision = kept * self._evidence + self._prior
+        old_pull = kept * (self._evidence + self._first_precision) @ self._weights
+        precision = kept * self._evidence + self._first_precision
         shape = np.where(predictors[:, _TRUST] > 0.5, _SHAPE_COUNTED, _SHAPE_GUESSED)
+
         for _ in range(_NEWTON_STEPS):
             mean = expected * self.correction(predictors)
             seen = np.minimum(actual, _LARGEST_SURPRISE * (mean + 1))
             damping = 1 / (1 + mean / shape)
-            slope = predictors.T @ ((seen - mean) * damping) + anchor - precision @ self._weights
-            curvature = (predictors.T * np.maximum(mean, (mean + seen) / 2) * damping) @ predictors
+            slope = predictors.T @ ((seen - mean) * damping) + old_pull - precision @ self._weights
+
+            # After a yield far above the mean, the true curvature would let the step overshoot.
+            cautious_mean = np.maximum(mean, (mean + seen) / 2)
+            curvature = (predictors.T * cautious_mean * damping) @ predictors
             self._weights = self._weights + np.linalg.solve(precision + curvature, slope)
+
         self._evidence = kept * self._evidence + curvature
+
+
+def _host_has_answered(graph: ObservedGraph, nodes: Indices) -> Flags:
+    """Whether each node's host ever answered. One that did not says nothing of what lists hold."""
+    if graph.hosts is None:
+        return np.ones(len(nodes), bool)
+    return graph.hosts.answered[graph.hosts.of_node[nodes]]
 
 
 def _factor(predictors: Floats, weights: Floats) -> Floats:

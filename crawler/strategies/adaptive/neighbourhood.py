@@ -1,127 +1,171 @@
-"""The ground around a candidate: its neighbours, and theirs, which are its siblings."""
+"""Describes the ground around a candidate: its neighbours, and their neighbours, which are its *siblings*."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from crawler.graph import ObservedGraph
-from crawler.strategies.adaptive.history import WHOLE_LIST, Floats, History, Indices
+from crawler.graph import FOLLOWERS, FOLLOWING, ObservedGraph
+from crawler.strategies.adaptive.list_stats import WHOLE_LIST, ListStats
+from crawler.strategies.arrays import Flags, Floats, Indices
 from crawler.strategies.chunks import chunks
 
-_NEIGHBOURS, _SIBLINGS = 32, 1 << 16
-"""The most entries taken from one row: for a mean, and for the few siblings that were read."""
-_ENTRIES, _FEWEST = 1 << 20, 4
-"""Rows are thinned further until they come to this many entries in all, so time stays bounded."""
-_PAIRS = 6
+_MOST_NEIGHBOURS = 32
+"""A sample of this many neighbours is enough for a mean."""
+_MOST_SIBLINGS = 1 << 16
+"""Few siblings have been read, and a small sample would miss them."""
+_NEIGHBOURS_IN_ALL = 1 << 19
+_SIBLINGS_IN_ALL = 1 << 21
+"""Samples are thinned further until they come to these totals, so that a round's time stays bounded."""
+_SMALLEST_SAMPLE = 4
+_CLUSTERING_PAIRS = 6
 
-_OWN = ("read", "length", "share", "leaf", "degree", "covered")
-_NAMES = (
-    *(f"neighbour {name}" for name in _OWN),
-    *(f"sibling {name}" for name in _OWN),
+_TRAITS = ("read", "length", "share", "leaf", "degree", "covered")
+_FEATURES = (
+    *(f"neighbour {name}" for name in _TRAITS),
+    *(f"sibling {name}" for name in _TRAITS),
     *(f"neighbour {name}" for name in ("tried", "small", "count", "sample degree")),
 )
 
 
 class Neighbourhoods:
-    """Describes each neighbour of `nodes` once, so that a candidate's features are means of rows."""
+    """A table with a row for each neighbour of some nodes. A node's features are the mean of its rows."""
 
-    def __init__(self, history: History, nodes: Indices) -> None:
-        self._graph = graph = history.graph
-        is_near = np.zeros(graph.size, bool)
-        self._most = _affordable(graph.degree[nodes], _NEIGHBOURS, _ENTRIES // 2)
-        for part in chunks(np.minimum(graph.degree[nodes], self._most)):
-            is_near[rows(graph, nodes[part], self._most)[0]] = True
-        near = np.flatnonzero(is_near)
-        self._row = np.cumsum(is_near, dtype=np.int32) - 1
-        self._table = np.empty((len(near), len(_NAMES)), np.float32)
-        traits, degree = _traits(history), graph.degree[near]
-        most = _affordable(degree, _SIBLINGS, 2 * _ENTRIES)
-        for part in chunks(4 * np.minimum(degree, most) + 40):  # a row of the table weighs ten entries
-            self._table[part] = self._describe(near[part], traits, most)
+    def __init__(self, stats: ListStats, nodes: Indices) -> None:
+        graph = stats.graph
+        self._graph = graph
+        self._sample_size = _sample_size(graph.degree[nodes], _MOST_NEIGHBOURS, _NEIGHBOURS_IN_ALL)
+
+        is_neighbour = np.zeros(graph.size, bool)
+        for part in chunks(np.minimum(graph.degree[nodes], self._sample_size)):
+            neighbours, _ = sample_neighbours(graph, nodes[part], self._sample_size)
+            is_neighbour[neighbours] = True
+
+        self._row_of_node = np.cumsum(is_neighbour, dtype=np.int32) - 1
+        self._table = _table(stats, np.flatnonzero(is_neighbour))
 
     def features(self, nodes: Indices) -> dict[str, Floats]:
-        members, offsets = rows(self._graph, nodes, self._most)
-        means = _sums(self._row.take(members), offsets, self._table).T
+        """Each feature's mean over the neighbours of each of `nodes`."""
+        neighbours, offsets = sample_neighbours(self._graph, nodes, self._sample_size)
+        means = _sum_rows(self._table, self._row_of_node.take(neighbours), offsets).T
         means /= np.maximum(np.diff(offsets), 1).astype(np.float32)
-        return dict(zip(_NAMES, means, strict=True))
-
-    def _describe(self, near: Indices, traits: Floats, most: int) -> Floats:
-        graph = self._graph
-        degree = np.maximum(graph.degree[near], 1).astype(np.float32)
-        read, length, share, *others = _sums(*rows(graph, near, most), traits).T * np.maximum(
-            degree / most, 1
-        )
-        count = np.maximum(graph.counts[0, near], graph.counts[1, near])
-        columns = (
-            *traits.take(near, axis=0).T,
-            read / degree,
-            length / (read + 0.5),
-            share / (read + 0.5),
-            *(total / degree for total in others),
-            read / (read + 1),
-            1 / degree,
-            np.log1p(count.astype(np.float32).clip(0, WHOLE_LIST)),
-            np.log1p(graph.sample_degree[near].astype(np.float32)),
-        )
-        return np.array(columns).T
+        return dict(zip(_FEATURES, means, strict=True))
 
 
-def rows(graph: ObservedGraph, nodes: Indices, most: int) -> tuple[Indices, Indices]:
-    """The nodes' neighbours end to end, thinned evenly to `most` each, and where each node's begin."""
+def sample_neighbours(graph: ObservedGraph, nodes: Indices, most: int) -> tuple[Indices, Indices]:
+    """The nodes' neighbours end to end, thinned evenly to `most` each, and the offset of each node's."""
     degree = graph.degree[nodes]
     taken = np.minimum(degree, most)
     offsets = np.zeros(len(nodes) + 1, np.int32)
     np.cumsum(taken, out=offsets[1:])
-    places, starts = np.arange(offsets[-1], dtype=np.intp), graph.pattern.indptr[nodes]
-    if degree.max(initial=0) <= most:
+
+    starts = graph.pattern.indptr[nodes]
+    places = np.arange(offsets[-1], dtype=np.intp)
+    if degree.max(initial=0) <= most:  # nothing to thin, which is quicker
         places += np.repeat(starts - offsets[:-1], taken)
     else:
         stride = np.repeat(degree / np.maximum(taken, 1), taken)
-        within = (places - np.repeat(offsets[:-1] - 0.5, taken)) * stride
-        places = np.repeat(starts, taken) + within.astype(np.intp)
+        within_row = (places - np.repeat(offsets[:-1] - 0.5, taken)) * stride
+        places = np.repeat(starts, taken) + within_row.astype(np.intp)
     return graph.pattern.indices.take(places), offsets
 
 
 def clustering(graph: ObservedGraph, nodes: Indices, rng: np.random.Generator) -> Floats:
-    """The share of a few random pairs of each node's neighbours that are joined."""
-    indptr, indices = graph.pattern.indptr, graph.pattern.indices
-    several = np.flatnonzero(graph.degree[nodes] > 1)
-    start, degree = indptr[nodes[several]], graph.degree[nodes[several]]
-    first = (rng.random((_PAIRS, len(several))) * degree).astype(np.int32)
-    second = (first + 1 + (rng.random(first.shape) * (degree - 1)).astype(np.int32)) % degree
-    one, other = indices[start + first], indices[start + second]
-    swap = graph.degree[one] > graph.degree[other]
-    one, other = np.where(swap, other, one), np.where(swap, one, other)
-    low, span = indptr[one], graph.degree[one]
-    for _ in range(int(span.max(initial=0)).bit_length()):  # a binary search of every row at once
-        half = span >> 1
-        low += half * (indices.take(low + half) <= other)
-        span -= half
+    """Estimates each node's clustering coefficient from a few random pairs of its neighbours."""
+    has_pairs = np.flatnonzero(graph.degree[nodes] > 1)
+    start = graph.pattern.indptr[nodes[has_pairs]]
+    degree = graph.degree[nodes[has_pairs]]
+
+    shape = (_CLUSTERING_PAIRS, len(has_pairs))
+    first = (rng.random(shape) * degree).astype(np.int32)
+    gap = 1 + (rng.random(shape) * (degree - 1)).astype(np.int32)
+    second = (first + gap) % degree
+
+    indices = graph.pattern.indices
+    is_closed = _are_linked(graph, indices[start + first], indices[start + second])
     shares = np.zeros(len(nodes), np.float32)
-    shares[several] = (indices[low] == other).mean(axis=0)
+    shares[has_pairs] = is_closed.mean(axis=0)
     return shares
 
 
-def _affordable(degree: Indices, most: int, entries: int) -> int:
-    while most > _FEWEST and np.minimum(degree, most).sum() > entries:
+def _are_linked(graph: ObservedGraph, one: Indices, other: Indices) -> Flags:
+    """Whether each pair is an edge, by a binary search of the shorter row of every pair at once."""
+    one_is_larger = graph.degree[one] > graph.degree[other]
+    searched = np.where(one_is_larger, other, one)
+    wanted = np.where(one_is_larger, one, other)
+
+    indices = graph.pattern.indices
+    low = graph.pattern.indptr[searched]
+    span = graph.degree[searched]
+    for _ in range(int(span.max(initial=0)).bit_length()):
+        half = span >> 1
+        low += half * (indices.take(low + half) <= wanted)
+        span -= half
+    return np.asarray(indices[low] == wanted)
+
+
+def _sample_size(degree: Indices, most: int, in_all: int) -> int:
+    """Halves `most` until that many neighbours of each node come to no more than `in_all`."""
+    while most > _SMALLEST_SAMPLE and np.minimum(degree, most).sum() > in_all:
         most //= 2
     return most
 
 
-def _traits(history: History) -> Floats:
-    """A row for every node, with the columns `_OWN`."""
-    graph = history.graph
-    entries, degree = history.entries.sum(axis=0), graph.degree.astype(np.float32)
+def _table(stats: ListStats, neighbours: Indices) -> Floats:
+    """A row of `_FEATURES` for each of `neighbours`, made a part at a time to save memory."""
+    traits = _traits(stats)
+    degree = stats.graph.degree[neighbours]
+    sample_size = _sample_size(degree, _MOST_SIBLINGS, _SIBLINGS_IN_ALL)
+
+    table = np.empty((len(neighbours), len(_FEATURES)), np.float32)
+    memory_needed = 4 * np.minimum(degree, sample_size) + 40  # a row of the table weighs ten siblings
+    for part in chunks(memory_needed):
+        table[part] = _describe(stats.graph, neighbours[part], traits, sample_size)
+    return table
+
+
+def _describe(graph: ObservedGraph, neighbours: Indices, traits: Floats, sample_size: int) -> Floats:
+    """Each neighbour's own traits, the mean traits of the siblings behind it, and four more features."""
+    degree = np.maximum(graph.degree[neighbours], 1).astype(np.float32)
+    siblings, offsets = sample_neighbours(graph, neighbours, sample_size)
+    thinning = np.maximum(degree / sample_size, 1)
+    read, length, share, leaves, log_degree, covered = _sum_rows(traits, siblings, offsets).T * thinning
+
+    count = np.maximum(graph.counts[FOLLOWERS, neighbours], graph.counts[FOLLOWING, neighbours])
+    columns = (
+        *traits.take(neighbours, axis=0).T,
+        read / degree,
+        length / (read + 0.5),
+        share / (read + 0.5),
+        leaves / degree,
+        log_degree / degree,
+        covered / degree,
+        read / (read + 1),
+        1 / degree,
+        np.log1p(count.astype(np.float32).clip(0, WHOLE_LIST)),
+        np.log1p(graph.sample_degree[neighbours].astype(np.float32)),
+    )
+    return np.array(columns).T
+
+
+def _traits(stats: ListStats) -> Floats:
+    """A row of `_TRAITS` for every node of the graph."""
+    graph = stats.graph
+    entries = stats.entries.sum(axis=0)
+    degree = graph.degree.astype(np.float32)
     count = graph.counts.max(axis=0).astype(np.float32)
-    traits = np.empty((graph.size, len(_OWN)), np.float32)
-    traits[:, 0] = (entries > 0) | graph.explored
-    traits[:, 1] = np.log1p(np.where(graph.explored, degree, entries))
-    traits[:, 2] = history.new_nodes.sum(axis=0) / (entries + 1)
-    traits[:, 3] = degree == 1
-    traits[:, 4] = np.log1p(degree)
-    traits[:, 5] = (count > 0) * degree / np.maximum(count, degree + 1e-3)
+
+    traits = np.empty((graph.size, len(_TRAITS)), np.float32)
+    column = dict(zip(_TRAITS, traits.T, strict=True))
+    column["read"][:] = (entries > 0) | graph.explored
+    column["length"][:] = np.log1p(np.where(graph.explored, degree, entries))
+    column["share"][:] = stats.new_nodes.sum(axis=0) / (entries + 1)
+    column["leaf"][:] = degree == 1
+    column["degree"][:] = np.log1p(degree)
+    column["covered"][:] = (count > 0) * degree / np.maximum(count, degree + 1e-3)
     return traits
 
 
-def _sums(members: Indices, offsets: Indices, table: Floats) -> Floats:
+def _sum_rows(table: Floats, rows: Indices, offsets: Indices) -> Floats:
+    """Adds up the table's rows `rows[offsets[i] : offsets[i + 1]]`, for each i."""
     shape = (len(offsets) - 1, len(table))
-    return np.asarray(csr_array((np.ones(len(members), np.float32), members, offsets), shape) @ table)
+    selector = csr_array((np.ones(len(rows), np.float32), rows, offsets), shape)
+    return np.asarray(selector @ table)

@@ -1,25 +1,28 @@
-"""Cheap rules that nominate the lists worth a full estimate."""
+"""Cheap rules that nominate the lists that are worth a full forecast."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from crawler.strategies.adaptive.history import WHOLE_LIST, Floats, History, Indices
-from crawler.strategies.adaptive.neighbourhood import rows
+from crawler.strategies.adaptive.list_stats import WHOLE_LIST, ListStats
+from crawler.strategies.adaptive.neighbourhood import sample_neighbours
+from crawler.strategies.arrays import Floats, Indices
 
-_FEWEST, _PLENTY = 500, 2000
-_RULES = 6
+_FEWEST = 500
+_PLENTY = 2000
+_SHORT_ENOUGH = 6
+"""With no more lists than this many rules would nominate, all of them get a forecast."""
 _NEIGHBOURS_TOUCHED = 200
 
 
 def nominations(size: int, *, whole: bool) -> int:
-    """How many lists a rule puts forward. A whole probe costs more than a page, so it merits more choice."""
+    """How many lists a rule nominates for a round of `size`. A probe is dearer, so it merits more choice."""
     wanted = min(10 * size, 2 * _PLENTY) if whole else min(3 * size, _PLENTY)
     return max(_FEWEST, wanted, size // 4)
 
 
 def shortlist(
-    history: History,
+    stats: ListStats,
     size: int,
     runners_up: Indices,
     rng: np.random.Generator,
@@ -27,40 +30,68 @@ def shortlist(
     whole: bool,
     appeal: Floats | None = None,
 ) -> Indices:
-    """`runners_up` are the last round's best nodes, so one found by any rule stays while it ranks high.
+    """The readable lists to forecast for a round of `size`, in ascending order.
 
+    `runners_up` are the last round's best nodes, so one found by any rule stays while it ranks high.
     `appeal` has a factor for every list, by which each rule's scores are multiplied.
     """
-    graph, lists = history.graph, np.flatnonzero(history.graph.readable)
-    if len(lists) <= max(_RULES * nominations(size, whole=whole), 2 * size):
+    graph = stats.graph
+    lists = np.flatnonzero(graph.readable)
+    if len(lists) <= max(_SHORT_ENOUGH * nominations(size, whole=whole), 2 * size):
         return lists
-    chosen = np.zeros((2, graph.size), bool)
-    just_read = graph.log.node[-min(size, _PLENTY) :]
-    chosen[:, just_read] = chosen[:, runners_up[runners_up < graph.size]] = True
+
+    is_chosen = np.zeros((2, graph.size), bool)
+    is_chosen[:, _just_read(stats, size)] = True
+    is_chosen[:, runners_up[runners_up < graph.size]] = True
+
     factor = np.float32(1) if appeal is None else appeal.take(lists)
-    for scores, number in _rules(history, lists, just_read, size, rng, whole):
-        chosen.ravel()[lists[np.argpartition(scores * factor, -number)[-number:]]] = True
-    if whole:
-        chosen[:] = chosen.any(axis=0)
-    return np.flatnonzero(chosen & graph.readable)
+    for scores, number in _rules(stats, lists, size, rng, whole=whole):
+        top = np.argpartition(scores * factor, -number)[-number:]
+        is_chosen.ravel()[lists[top]] = True
+
+    if whole:  # a probe reads both of a node's lists
+        is_chosen[:] = is_chosen.any(axis=0)
+    return np.flatnonzero(is_chosen & graph.readable)
 
 
 def _rules(
-    history: History, lists: Indices, just_read: Indices, size: int, rng: np.random.Generator, whole: bool
+    stats: ListStats, lists: Indices, size: int, rng: np.random.Generator, *, whole: bool
 ) -> Iterator[tuple[Floats, int]]:
-    """Each rule's scores, and how many it nominates. Degree and count could each fill the round alone."""
-    graph, some = history.graph, nominations(size, whole=whole)
-    enough = max(some, size * (len(graph.directions) if whole else 1))
+    """Yields each rule's score for every list, and how many lists it nominates."""
+    graph = stats.graph
+    some = nominations(size, whole=whole)
+    lists_a_pick = len(graph.directions) if whole else 1
+    enough_for_the_round = max(some, size * lists_a_pick)
+
+    # Any lists. The same numbers break the other rules' ties.
     chance = rng.random(len(lists), np.float32)
-    degree = np.tile(graph.degree.astype(np.float32), 2)[lists]
     yield chance, some
-    yield degree + chance, enough
-    touched = np.zeros((2, graph.size), bool)
-    touched[:, rows(graph, np.unique(just_read), _NEIGHBOURS_TOUCHED)[0]] = True
-    yield (touched.take(lists) * degree + 0.01) * chance, some
-    if (found := history.new_nodes.take(lists)).any():
+
+    # The nodes of highest degree.
+    degree = np.tile(graph.degree.astype(np.float32), 2)[lists]
+    yield degree + chance, enough_for_the_round
+
+    # The neighbours of what was just read, about which there is news.
+    neighbours, _ = sample_neighbours(graph, np.unique(_just_read(stats, size)), _NEIGHBOURS_TOUCHED)
+    is_touched = np.zeros((2, graph.size), bool)
+    is_touched[:, neighbours] = True
+    yield (is_touched.take(lists) * degree + 0.01) * chance, some
+
+    # The lists that have given most so far.
+    found = stats.new_nodes.take(lists)
+    if found.any():
         yield found + chance, some
+
     claimed = (graph.counts - graph.known).take(lists).astype(np.float32)
     if claimed.max() > 0:
-        yield claimed + chance, enough
-        yield (claimed.clip(0, WHOLE_LIST if whole else history.usual_page) + chance) / (degree + 3), some
+        # The lists whose counts promise most.
+        yield claimed + chance, enough_for_the_round
+
+        # The lists that promise a full step far from the known graph.
+        step_length = WHOLE_LIST if whole else stats.usual_page
+        yield (claimed.clip(0, step_length) + chance) / (degree + 3), some
+
+
+def _just_read(stats: ListStats, size: int) -> Indices:
+    """The nodes of about the last round's pages."""
+    return stats.graph.log.node[-min(size, _PLENTY) :]

@@ -1,115 +1,159 @@
 """What the crawl so far says of where members are.
 
+A node is *judged* once it is known to be a member or not. Every share here is of the judged nodes, and
+leans toward the crawl's usual share while there are few of them.
+
 The prior is fitted to these features in this order. After a change, fit it again (docs/communities.md).
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import logit
 
 from crawler.graph import UNKNOWN, ObservedGraph
-from crawler.strategies.adaptive.history import Floats, Indices, other_lists
+from crawler.strategies.arrays import Flags, Floats, Indices, as_table, other_lists, sum_by_list
 from crawler.strategies.members.finds import finds
 
 CRAWL_FEATURES = 5
-"""The last features describe the crawl, not the list."""
+"""So many of the last features describe the crawl, not the list."""
 
-_RECENT_PAGES = 30
-_FULL_WEIGHT = 10
-"""A list's new nodes, at which it has half the weight that one list can have."""
+_FIRST_GUESS = 0.2
+"""The share of members among new nodes, before any page is read."""
+_FEWEST_RECENT_PAGES = 30
+_MOST_EXPERIENCE = 100
+"""After this many pages, a crawl is as experienced as any."""
+_LARGEST_COUNT = 100_000
+_HALF_WEIGHT = 10
+"""An account whose pages have shown this many new nodes has half the weight that one account can have."""
+
+# What the guess counts for, in each kind of share.
+_GUESS_IN_RECENT_SHARE = 10
+_GUESS_IN_SHARE = 2
+_GUESS_IN_MEAN = 0.02
 
 
-def odds(share: Floats) -> Floats:
-    """Logarithmic, and finite."""
+def log_odds(share: Floats) -> Floats:
+    """The log odds of a share, kept finite at 0 and 1."""
     return np.asarray(logit(0.005 + 0.99 * share))
 
 
-class Evidence:
-    """Arrays have an item for each node. Every share is of the judged nodes, and leans to the usual one."""
+class MemberEvidence:
+    """The members around each node and on each list's pages, and the features that are made of them."""
 
     def __init__(self, graph: ObservedGraph) -> None:
         assert graph.member is not None
-        self.graph, self.member = graph, graph.member
+        self.graph = graph
+        self.member = graph.member
         self.judged = np.ones(graph.size, bool) if graph.undecided is None else ~graph.undecided
         self.finds = finds(graph, self.member, self.judged)
-        self.usual = self._recent_share(np.ones(len(graph.log.node), bool), 0.2)
-        self.members_near, self.judged_near = self._sum(self.member), self._sum(self.judged)
+
+        every_page = np.ones(len(graph.log.node), bool)
+        self.usual = self._recent_share(every_page, _FIRST_GUESS)
+        """The share of members among the new nodes of late."""
+
+        self.members_near = self._neighbour_sum(self.member)
+        self.judged_near = self._neighbour_sum(self.judged)
         self.share_near = self._share(self.members_near, self.judged_near)
-        self.share_around = self._mean(self.share_near, np.sqrt(self.judged_near))
-        lists = graph.log.direction.astype(np.intp) * graph.size + graph.log.node
-        self._found, self._met = (
-            np.bincount(lists, each, 2 * graph.size).reshape(2, -1).astype(np.float32) for each in self.finds
-        )
+        """The share of members among each node's neighbours."""
+        self.share_around = self._neighbour_mean(self.share_near, np.sqrt(self.judged_near))
+        """The same among its neighbours' neighbours."""
+
+        self._members_shown = sum_by_list(graph, self.finds.members)
+        self._judged_shown = sum_by_list(graph, self.finds.judged)
 
     def of_lists(self, lists: Indices) -> Floats:
-        """A row for each list: its own features, its owner's, then the crawl's."""
+        """A row of features for each list: its own, its owner's, then the crawl's."""
         graph = self.graph
         directions, nodes = np.divmod(lists, graph.size)
-        count, known = graph.counts.take(lists), graph.known.take(lists)
-        others = other_lists(graph, lists)
+        count = graph.counts.take(lists)
+        known = graph.known.take(lists)
+        known_share = np.where(count > 0, known / np.maximum(count, known + 1), 0)
+        side = (2 * directions - 1) * graph.directed  # -1 or 1, and 0 in an undirected graph
+
         columns = (
-            odds(self._share(self._found.take(lists), self._met.take(lists))),
-            np.log1p(self._met.take(lists)),
-            odds(self._share(self._found.take(others), self._met.take(others))),
-            np.log1p(self._met.take(others)),
+            *self._of_pages(lists),
+            *self._of_pages(other_lists(graph, lists)),
             count != UNKNOWN,
-            np.log1p(count.clip(0, 100_000)),
+            np.log1p(count.clip(0, _LARGEST_COUNT)),
             np.log1p(known),
-            (count > 0) * known / np.maximum(count, known + 1),
-            (2 * directions - 1) * graph.directed,
+            known_share,
+            side,
             *self._of_owners(nodes),
             *self._of_crawl(),
         )
-        return np.array([np.broadcast_to(column, len(lists)) for column in columns], np.float32).T
+        return as_table(columns, len(lists))
+
+    def _of_pages(self, lists: Indices) -> tuple[Floats, Floats]:
+        """The share of members that each list's pages have shown, and how many nodes it rests on."""
+        members = self._members_shown.take(lists)
+        judged = self._judged_shown.take(lists)
+        return log_odds(self._share(members, judged)), np.log1p(judged)
 
     def _of_owners(self, nodes: Indices) -> tuple[Floats, ...]:
-        degree = self.graph.degree.astype(np.float32)
-        found, met = self._found.sum(axis=0), self._met.sum(axis=0)
-        gave, weight = self._share(found, met), met / (met + _FULL_WEIGHT)
-        neighbours_gave, tried = self._mean(gave, weight), self._sum(weight)
-        closeness = 1 / np.sqrt(degree + 1)
+        """Whether each node is a member, who is around it, and what the pages of those have shown."""
+        # A small neighbour says more of a node than a hub does.
+        closeness = 1 / np.sqrt(self.graph.degree.astype(np.float32) + 1)
+
+        judged_shown = self._judged_shown.sum(axis=0)
+        share_shown = self._share(self._members_shown.sum(axis=0), judged_shown)
+        weight = judged_shown / (judged_shown + _HALF_WEIGHT)
+        neighbours_showed = self._neighbour_mean(share_shown, weight)
+        neighbours_read = self._neighbour_sum(weight)
+
         shares = (
             self.share_near,
             self.share_around,
-            self._mean(self.share_near, closeness),
-            self._mean(self.share_around, closeness),
-            neighbours_gave,
-            self._mean(neighbours_gave, tried / (tried + 1) * closeness),
+            self._neighbour_mean(self.share_near, closeness),
+            self._neighbour_mean(self.share_around, closeness),
+            neighbours_showed,
+            self._neighbour_mean(neighbours_showed, neighbours_read / (neighbours_read + 1) * closeness),
         )
+        is_outsider = self.judged & ~self.member
         amounts = (
             self.members_near,
             self.judged_near - self.members_near,
-            tried,
-            self._sum(self.member * closeness),
-            self._sum(~self.member * self.judged * closeness),
+            neighbours_read,
+            self._neighbour_sum(self.member * closeness),
+            self._neighbour_sum(is_outsider * closeness),
         )
+        membership = np.where(self.judged[nodes], self.member[nodes], self.share_around[nodes])
         return (
-            np.where(self.judged[nodes], self.member[nodes], self.share_around[nodes]),
-            *(odds(share[nodes]) for share in shares),
+            membership,
+            *(log_odds(share[nodes]) for share in shares),
             *(np.log1p(amount[nodes]) for amount in amounts),
         )
 
     def _of_crawl(self) -> tuple[Floats, ...]:
-        by_member = self.member[self.graph.log.node]
+        """The share of members of late, on members' pages, on others' and in all; and the pages read."""
+        is_members_page = self.member[self.graph.log.node]
         shares = (
             self.usual,
-            self._recent_share(by_member, self.usual),
-            self._recent_share(~by_member, self.usual / 2),
-            (self.finds.members.sum() + 2) / (self.finds.judged.sum() + 10),
+            self._recent_share(is_members_page, self.usual),
+            self._recent_share(~is_members_page, self.usual / 2),
+            _smoothed(self.finds.members.sum(), self.finds.judged.sum(), _FIRST_GUESS),
         )
-        return (*odds(np.array(shares)), np.log1p(min(len(by_member), 100)))
+        experience = np.log1p(min(len(is_members_page), _MOST_EXPERIENCE))
+        return (*log_odds(np.array(shares)), experience)
 
-    def _recent_share(self, pages: np.ndarray, guess: float) -> float:
-        recent = np.flatnonzero(pages & (self.finds.judged > 0))
-        recent = recent[-max(_RECENT_PAGES, len(recent) // 4) :]
-        members, judged = (each[recent].sum() for each in self.finds)
-        return float((members + 10 * guess) / (judged + 10))
+    def _recent_share(self, pages: Flags, guess: float) -> float:
+        """The share of members among the new nodes of the last quarter of the marked pages."""
+        telling = np.flatnonzero(pages & (self.finds.judged > 0))
+        recent = telling[-max(_FEWEST_RECENT_PAGES, len(telling) // 4) :]
+        return _smoothed(self.finds.members[recent].sum(), self.finds.judged[recent].sum(), guess)
 
     def _share(self, members: Floats, judged: Floats) -> Floats:
-        return (members + 2 * self.usual) / (judged + 2)
+        return (members + _GUESS_IN_SHARE * self.usual) / (judged + _GUESS_IN_SHARE)
 
-    def _sum(self, values: np.ndarray) -> Floats:
+    def _neighbour_sum(self, values: NDArray[Any]) -> Floats:
         return np.asarray(self.graph.adjacency @ values.astype(np.float32, copy=False))
 
-    def _mean(self, shares: Floats, weights: Floats) -> Floats:
-        """Over each node's neighbours."""
-        return (self._sum(shares * weights) + 0.02 * self.usual) / (self._sum(weights) + 0.02)
+    def _neighbour_mean(self, shares: Floats, weights: Floats) -> Floats:
+        total = self._neighbour_sum(shares * weights) + _GUESS_IN_MEAN * self.usual
+        return total / (self._neighbour_sum(weights) + _GUESS_IN_MEAN)
+
+
+def _smoothed(members: float, judged: float, guess: float) -> float:
+    """A share of members over many pages, which leans toward `guess`."""
+    return float((members + _GUESS_IN_RECENT_SHARE * guess) / (judged + _GUESS_IN_RECENT_SHARE))

@@ -5,24 +5,36 @@ from typing import NamedTuple
 import numpy as np
 
 from crawler.graph import ObservedGraph
-from crawler.strategies.adaptive.history import Flags, Floats
-from crawler.strategies.ranking import running_totals
+from crawler.strategies.arrays import Flags, Floats, running_totals
 
 
 class Finds(NamedTuple):
-    """An item for each page of the log."""
+    """What became of the nodes that each page of the log was the first to show."""
 
     members: Floats
+    """How many are members."""
     judged: Floats
-    """The new nodes that are no longer undecided."""
+    """How many are no longer undecided."""
 
 
 def finds(graph: ObservedGraph, member: Flags, judged: Flags) -> Finds:
-    """Nodes are numbered as found, so a round's nodes fall to its pages in order. A merge may shift a few."""
+    """Counts the members and the judged nodes among each page's new nodes.
+
+    The log does not name those nodes. But nodes are numbered as they are found, so a round's nodes fall to
+    its pages in order. A merge may shift a few.
+    """
     log = graph.log
     order = np.argsort(graph.found_round, kind="stable")
-    first, last = (np.searchsorted(graph.found_round[order], log.round, side) for side in ("left", "right"))
-    ends = first + running_totals(log.round, log.new_nodes).astype(np.intp)
-    starts, ends = np.minimum(ends - log.new_nodes, last), np.minimum(ends, last)
-    totals = (np.concatenate([[0.0], marks[order].cumsum()]) for marks in (member, judged))
-    return Finds(*(total[ends] - total[starts] for total in totals))
+    rounds = graph.found_round[order]
+    round_start = np.searchsorted(rounds, log.round, "left")
+    round_end = np.searchsorted(rounds, log.round, "right")
+
+    ends = round_start + running_totals(log.round, log.new_nodes).astype(np.intp)
+    starts = np.minimum(ends - log.new_nodes, round_end)
+    ends = np.minimum(ends, round_end)
+
+    def count(flags: Flags) -> Floats:
+        totals = np.concatenate([[0.0], flags[order].cumsum()])
+        return np.asarray(totals[ends] - totals[starts])
+
+    return Finds(members=count(member), judged=count(judged))

@@ -3,85 +3,110 @@
 A small neural network gives it first; `python -m benchmarks.community.fit_prior` makes its weights.
 """
 
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from crawler.graph import OPEN
-from crawler.strategies.adaptive.history import Indices
-from crawler.strategies.adaptive.prior import Prior
+from crawler.graph import OPEN, ObservedGraph
+from crawler.strategies.arrays import Floats, Indices
 from crawler.strategies.contract import Ask, Batch, Memory
-from crawler.strategies.members.evidence import CRAWL_FEATURES, Evidence
+from crawler.strategies.members.evidence import CRAWL_FEATURES, MemberEvidence
 from crawler.strategies.members.regression import Regression
+from crawler.strategies.neural import Prior
 
 WEIGHTS = Path(__file__).with_name("prior.npz")
 
-_CONTENDERS = 10_000
-_LEAST = 1e-4
-_LEVEL_PRECISION, _PRECISION = 2.0, 50.0
+_MOST_RATED = 10_000
+_LEAST_SHARE = 1e-4
+_LEVEL_PRECISION = 2.0
+_FEATURE_PRECISION = 50.0
+"""The prior's general level is soon corrected, and what it makes of each feature only slowly."""
+_SHORT_LIST = 4
+_FULL_PAGE = 100
+"""The rough score takes every list's unknown entries to lie between these two."""
 
 
-@cache
-def fitted() -> Prior:
-    with np.load(WEIGHTS) as arrays:
-        return Prior([arrays[name] for name in arrays.files])
+class MemberShares:
+    """Estimates the share of members among each list's new nodes, from the prior and this crawl's pages."""
 
+    def __init__(self, evidence: MemberEvidence, prior: Prior, ask: Ask) -> None:
+        self._evidence = evidence
+        self._round = ask.round
+        self._lists = _lists_to_rate(evidence)
 
-def contenders(evidence: Evidence) -> Indices:
-    """The readable lists; of very many, the best by a rough score."""
-    graph = evidence.graph
-    lists = np.flatnonzero(graph.readable)
-    if len(lists) <= _CONTENDERS:
-        return lists
-    rough = (evidence.share_around * (1 + evidence.member) * np.sqrt(1 + evidence.members_near))[
-        lists % graph.size
-    ] * np.sqrt(np.clip((graph.counts - graph.known).take(lists), 4, 100))
-    return np.sort(lists[np.argpartition(rough, -_CONTENDERS)[-_CONTENDERS:]])
-
-
-class Shares:
-    def __init__(self, evidence: Evidence, prior: Prior, ask: Ask) -> None:
-        graph = evidence.graph
-        self._evidence, self._round, self._lists = evidence, ask.round, contenders(evidence)
         inputs = evidence.of_lists(self._lists)
-        *_, outputs = prior.activations(inputs)
-        own = inputs[:, :-CRAWL_FEATURES]
-        self._rows = np.column_stack([outputs, np.ones_like(outputs), own])
-        precision = np.array([_LEVEL_PRECISION] + [_PRECISION] * own.shape[1])
+        prior_odds = prior.activations(inputs)[-1]
+        own_features = inputs[:, :-CRAWL_FEATURES]
+        self._rows = np.column_stack([prior_odds, np.ones_like(prior_odds), own_features])
+
+        precision = np.array([_LEVEL_PRECISION] + [_FEATURE_PRECISION] * own_features.shape[1])
         self._regression = Regression(ask.memory, "member", precision)
         self._learn()
-        self.of_lists = np.full((2, graph.size), _LEAST, np.float32)
+
+        self.of_lists = np.full((2, evidence.graph.size), _LEAST_SHARE, np.float32)
+        """The share for every list of the graph."""
         self.of_lists.ravel()[self._lists] += self._regression.share(self._rows)
 
     def memory_after(self, batch: Batch) -> Memory:
+        """Notes the batch's lists to learn from later, and gives what the next round needs."""
         graph = self._evidence.graph
-        nodes, directions = batch.nodes, batch.directions
-        if directions is None:
-            places, directions = graph.readable[:, batch.nodes].T.nonzero()
-            nodes = batch.nodes[places]
-        lists = directions * graph.size + nodes
-        rated = np.isin(lists, self._lists)
-        picks = np.column_stack([np.full(len(lists), self._round), directions, nodes])[rated]
-        self._regression.note(picks, self._rows[np.searchsorted(self._lists, lists[rated])])
+        lists = _lists_read(graph, batch)
+        lists = lists[np.isin(lists, self._lists)]
+
+        directions, nodes = np.divmod(lists, graph.size)
+        picks = np.column_stack([np.full(len(lists), self._round), directions, nodes])
+        self._regression.note(picks, self._rows[np.searchsorted(self._lists, lists)])
         return self._regression.memory()
 
     def _learn(self) -> None:
-        graph, regression = self._evidence.graph, self._regression
-        regression.keep((regression.picks[:, 2] < graph.size) & (regression.picks[:, 0] < self._round))
-        rounds, directions, nodes = regression.picks.T
-        keys = np.concatenate([_keys(rounds, directions, nodes), _keys(*np.array(graph.log[:3])[[0, 2, 1]])])
-        _, step = np.unique(keys, return_inverse=True)
-        of_picks, of_pages = step[: len(nodes)], step[len(nodes) :]
-        new, members, judged = (
-            np.bincount(of_pages, each, len(keys))[of_picks]
-            for each in (graph.log.new_nodes, *self._evidence.finds)
-        )
-        awaited = (graph.state[directions, nodes] == OPEN) & ~graph.readable[directions, nodes]
-        kept = (new > 0) | awaited
+        """Fits the regression to what the remembered picks have shown, and forgets those that showed none."""
+        graph = self._evidence.graph
+        regression = self._regression
+        rounds, _, nodes = regression.picks.T
+        regression.keep((nodes < graph.size) & (rounds < self._round))
+
+        finds = self._evidence.finds
+        new, members, judged = _sum_by_pick(graph, regression.picks, graph.log.new_nodes, *finds)
+        _, directions, nodes = regression.picks.T
+        is_under_way = (graph.state[directions, nodes] == OPEN) & ~graph.readable[directions, nodes]
+
+        kept = (new > 0) | is_under_way
         regression.keep(kept)
         regression.fit(members[kept], judged[kept])
 
 
-def _keys(rounds: Indices, directions: Indices, nodes: Indices) -> Indices:
+def _lists_to_rate(evidence: MemberEvidence) -> Indices:
+    """The readable lists, in ascending order. Of very many, only the best by a rough score are rated."""
+    graph = evidence.graph
+    lists = np.flatnonzero(graph.readable)
+    if len(lists) <= _MOST_RATED:
+        return lists
+
+    promise = evidence.share_around * (1 + evidence.member) * np.sqrt(1 + evidence.members_near)
+    unknown_entries = np.clip((graph.counts - graph.known).take(lists), _SHORT_LIST, _FULL_PAGE)
+    rough_score = promise[lists % graph.size] * np.sqrt(unknown_entries)
+    top = np.argpartition(rough_score, -_MOST_RATED)[-_MOST_RATED:]
+    return np.sort(lists[top])
+
+
+def _lists_read(graph: ObservedGraph, batch: Batch) -> Indices:
+    """The lists that a batch reads, in its order."""
+    if batch.directions is not None:
+        return batch.directions * graph.size + batch.nodes
+
+    places, directions = graph.readable[:, batch.nodes].T.nonzero()
+    return np.asarray(directions * graph.size + batch.nodes[places])
+
+
+def _sum_by_pick(graph: ObservedGraph, picks: Indices, *page_values: Floats | Indices) -> list[Floats]:
+    """Adds up each of `page_values` over the pages of the log that were read for each pick."""
+    log = graph.log
+    keys = np.concatenate([_pick_keys(*picks.T), _pick_keys(log.round, log.direction, log.node)])
+    _, numbers = np.unique(keys, return_inverse=True)
+    of_picks, of_pages = np.split(numbers, [len(picks)])
+    return [np.bincount(of_pages, values, len(keys))[of_picks].astype(float) for values in page_values]
+
+
+def _pick_keys(rounds: Indices, directions: Indices, nodes: Indices) -> Indices:
+    """One number for each combination of round, direction and node."""
     return (rounds.astype(np.int64) * 2 + directions) << 32 | nodes

@@ -1,4 +1,4 @@
-"""`maxout-adaptive` under a match rule: new members a request."""
+"""`maxout-adaptive` under a match rule, where it looks for the most new members a request."""
 
 from dataclasses import replace
 
@@ -7,45 +7,64 @@ import numpy as np
 from crawler.graph import ObservedGraph
 from crawler.strategies.adaptive import MaxOutAdaptive
 from crawler.strategies.adaptive.allotment import round_size
-from crawler.strategies.adaptive.history import Floats
-from crawler.strategies.adaptive.prior import Prior
+from crawler.strategies.arrays import Floats
 from crawler.strategies.contract import Ask, Batch
-from crawler.strategies.members.evidence import Evidence
-from crawler.strategies.members.look_ups import LookUps, mixed, worth_of_an_entry
-from crawler.strategies.members.shares import Shares, fitted
+from crawler.strategies.members.evidence import MemberEvidence
+from crawler.strategies.members.look_ups import LookUps, best_of_both, undecided_candidates, worth_of_an_entry
+from crawler.strategies.members.shares import WEIGHTS, MemberShares
+from crawler.strategies.neural import Prior, load_prior
 
-_LONG, _LONGEST, _REACH = 80, 4000, 0.14
+_LONG_LIST = 80
+_LONGEST_LIST = 4000
+_REACH_POWER = 0.14
+"""Between those two lengths, the worth of a member's list grows as this power of its length."""
 
 
 class MemberWeighted:
-    """MaxOutProbe's estimate of a page's new nodes, times the share of them that should be members."""
+    """Ranks a page by its expected new nodes, times the share of them that should be members."""
 
     def __init__(self, prior: Prior | None = None) -> None:
-        self._prior, self._adaptive = prior or fitted(), MaxOutAdaptive()
+        self._prior = prior or load_prior(WEIGHTS)
+        self._adaptive = MaxOutAdaptive()
 
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
-        if graph.undecided is None or not len(bare := graph.candidates[graph.undecided[graph.candidates]]):
-            return self._pages(Evidence(graph), ask, rng)
-        evidence = Evidence(replace(graph, readable=graph.readable & ~graph.undecided))
-        look_ups, size = LookUps(evidence, bare, ask), round_size(graph, ask)
+        undecided = undecided_candidates(graph)
+        if not len(undecided):
+            return self._pages(MemberEvidence(graph), ask, rng)
+
+        # An undecided account's lists wait until a look-up has shown what it is.
+        readable = graph.readable.copy()
+        readable[:, undecided] = False
+        evidence = MemberEvidence(replace(graph, readable=readable))
+
+        size = round_size(graph, ask)
+        look_ups = LookUps(evidence, undecided, ask)
         batch = replace(look_ups.batch(size, graph), memory=ask.memory)
-        if ask.unit == "requests" and evidence.graph.readable.any():  # in probes a look-up is free
-            batch = mixed(self._pages(evidence, ask, rng), batch, size)
+        if ask.unit == "requests" and readable.any():  # in probes a look-up is free
+            batch = best_of_both(self._pages(evidence, ask, rng), batch, size)
         return replace(batch, memory={**batch.memory, **look_ups.memory_after(batch)})
 
-    def _pages(self, evidence: Evidence, ask: Ask, rng: np.random.Generator) -> Batch:
-        graph, shares, reach = evidence.graph, Shares(evidence, self._prior, ask), _reach(evidence)
-        batch = self._adaptive.choose(graph, ask, rng, shares.of_lists * reach * worth_of_an_entry(evidence))
-        picked = graph.directions[-1] if batch.directions is None else batch.directions, batch.nodes
+    def _pages(self, evidence: MemberEvidence, ask: Ask, rng: np.random.Generator) -> Batch:
+        """Has the adaptive strategy choose, with each list's new nodes weighted by their worth as members."""
+        graph = evidence.graph
+        shares = MemberShares(evidence, self._prior, ask)
+        reach = _reach(evidence)
+        weights = shares.of_lists * reach * worth_of_an_entry(evidence)
+        batch = self._adaptive.choose(graph, ask, rng, weights)
+
+        directions = graph.directions[-1] if batch.directions is None else batch.directions
+        picked = (directions, batch.nodes)
+        assert batch.predicted is not None
         return replace(
             batch,
-            predicted=None if batch.predicted is None else batch.predicted / reach[picked],
+            predicted=batch.predicted / reach[picked],  # the bonus is no part of what the page will show
             parts={**batch.parts, "member_share": shares.of_lists[picked], "reach": reach[picked]},
             memory={**ask.memory, **batch.memory, **shares.memory_after(batch)},
         )
 
 
-def _reach(evidence: Evidence) -> Floats:
-    """A member's long list names accounts that few others do, while a short one's would turn up anyway."""
-    length = np.clip(evidence.graph.counts * evidence.member, _LONG, _LONGEST).astype(np.float32)
-    return np.asarray((length / _LONG) ** _REACH)
+def _reach(evidence: MemberEvidence) -> Floats:
+    """A bonus for a member's long list, which names accounts that few other lists do."""
+    members_count = np.where(evidence.member, evidence.graph.counts, 0)
+    length = np.clip(members_count, _LONG_LIST, _LONGEST_LIST).astype(np.float32)
+    return np.asarray((length / _LONG_LIST) ** _REACH_POWER)

@@ -11,53 +11,60 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.graph import COMPLETE, FOLLOWING, UNKNOWN, ObservedGraph
+from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING, UNKNOWN, ObservedGraph
 from crawler.graph.links import Pattern
-
-Floats = NDArray[np.floating[Any]]
-Marks = NDArray[np.bool_]
+from crawler.strategies.arrays import Flags, Floats, sum_by_list
 
 _USUAL_PAGES = np.array([[2.0], [1.5]])
-"""Of followers and of following, before any list is read. Only followers run into millions."""
+"""The pages of followers and of following, before any list is read. Only followers run into millions."""
 _FIRMNESS = 3
 """How many lists that first guess counts for."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Group:
-    """Arrays have an item for each of `nodes`, or shape (2, members) for lists."""
+    """The members of a study, with what is known of their lists.
+
+    Arrays have an item for each of `nodes`, or shape (2, members) for lists.
+    """
 
     graph: ObservedGraph
     nodes: NDArray[np.intp]
-    can_read: Marks
-    """Now or once its host is ready."""
+    can_read: Flags
+    """Whether each list can be read, now or once its host is ready."""
     page_size: Floats
-    """Infinite where one request gives the whole list."""
+    """The entries on a full page; infinite where one request gives the whole list."""
     extra_requests: Floats
+    """What a list costs beyond a request a page."""
 
     @cached_property
     def ties(self) -> Pattern:
+        """The known ties. Each member's row has the members that it follows."""
         return self.graph.arcs[self.nodes][:, self.nodes]
 
     @cached_property
-    def unfinished(self) -> Marks:
-        unfinished: Marks = self.graph.state[:, self.nodes] != COMPLETE
-        unfinished[0] &= self.graph.directed
+    def unfinished(self) -> Flags:
+        """The lists that have not been read to their end."""
+        unfinished: Flags = self.graph.state[:, self.nodes] != COMPLETE
+        unfinished[FOLLOWERS] &= self.graph.directed
         return unfinished
 
     def opposite(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each list, the value of its owner's list on the opposite side."""
-        return values[::-1] if self.graph.directed else values[[FOLLOWING, FOLLOWING]]
+        if self.graph.directed:
+            return values[::-1]
+        return values[[FOLLOWING, FOLLOWING]]
 
-    def known_with(self, lists: Marks) -> NDArray[np.int64]:
+    def known_with(self, lists: Flags) -> NDArray[np.int64]:
         """For each list, the known ties that it shares with the marked lists."""
         for_followers, for_following = self.opposite(lists).astype(np.int64)
         return np.array([for_followers @ self.ties, self.ties @ for_following])
 
-    def in_doubt_with(self, lists: Marks) -> NDArray[np.int64]:
+    def in_doubt_with(self, lists: Flags) -> NDArray[np.int64]:
         """For each list, the marked lists with which it might share a tie that is not yet known."""
         others = self.opposite(lists)
-        return np.asarray(others.sum(axis=1, keepdims=True) - others - self.known_with(lists))
+        of_other_members = others.sum(axis=1, keepdims=True) - others
+        return np.asarray(of_other_members - self.known_with(lists))
 
     @cached_property
     def in_doubt(self) -> NDArray[np.int64]:
@@ -65,7 +72,8 @@ class Group:
         return np.asarray(self.in_doubt_with(self.unfinished) * self.unfinished)
 
     @cached_property
-    def useful(self) -> Marks:
+    def useful(self) -> Flags:
+        """The lists that can be read and could add a tie."""
         return self.can_read & (self.in_doubt > 0)
 
     @cached_property
@@ -78,33 +86,41 @@ class Group:
 
     @cached_property
     def entries_read(self) -> Floats:
-        log, size = self.graph.log, self.graph.size
-        totals = np.bincount(log.direction.astype(np.intp) * size + log.node, log.entries, 2 * size)
-        return totals.reshape(2, size)[:, self.nodes].astype(float)
+        entries = sum_by_list(self.graph, self.graph.log.entries)
+        return entries[:, self.nodes].astype(float)
 
     @cached_property
     def pages_left(self) -> Floats:
-        """At least 1. A list that has no count, or has outrun it, is taken to be half read."""
-        read = self.pages_read
-        page = np.where(read > 1, np.maximum(self.entries_read / np.maximum(read, 1), 1), self.page_size)
+        """The pages still to read of each list, at least 1.
+
+        A begun list that has no count, or has outrun it, is taken to be half read.
+        """
+        own_page = np.maximum(self.entries_read / np.maximum(self.pages_read, 1), 1)
+        page = np.where(self.pages_read > 1, own_page, self.page_size)
         by_count = np.maximum(np.ceil((self.counts - self.entries_read) / page), 1)
-        counted = (self.counts != UNKNOWN) & (self.counts + page >= self.entries_read)
-        left = np.where(counted, by_count, read)
-        sized = counted | (read > 0)
-        total = ((read + left * self.unfinished) * sized).sum(axis=1, keepdims=True)
-        usual = (total + _FIRMNESS * _USUAL_PAGES) / (sized.sum(axis=1, keepdims=True) + _FIRMNESS)
+
+        is_counted = (self.counts != UNKNOWN) & (self.counts + page >= self.entries_read)
+        left = np.where(is_counted, by_count, self.pages_read)
+
+        is_sized = is_counted | (self.pages_read > 0)
+        return np.asarray(np.where(is_sized, left, self._guessed_pages(left, is_sized)), float)
+
+    def _guessed_pages(self, left: Floats, is_sized: Flags) -> Floats:
+        """The pages of a list with no count and no page: the mean of the sized lists on its side."""
+        pages = self.pages_read + left * self.unfinished
+        total = (pages * is_sized).sum(axis=1, keepdims=True) + _FIRMNESS * _USUAL_PAGES
+        usual = total / (is_sized.sum(axis=1, keepdims=True) + _FIRMNESS)
+
         least = np.ceil(self.graph.known[:, self.nodes] / self.page_size)
-        guess = np.where(np.isfinite(self.page_size), np.maximum(usual, least), 1)
-        return np.asarray(np.where(sized, left, guess), float)
+        return np.where(np.isfinite(self.page_size), np.maximum(usual, least), 1)
 
     @cached_property
     def share_a_page(self) -> Floats:
         """The share of each list's unread entries that a page holds, unless it is the last."""
         unread = np.maximum(self.counts - self.entries_read, 1)
-        by_count = np.minimum(self.page_size / unread, 1 / np.maximum(self.pages_left - 1, 1))
-        return np.asarray(
-            np.where(unread > 1, np.maximum(by_count, 1 / self.pages_left), 1 / self.pages_left)
-        )
+        even_share = 1 / self.pages_left
+        by_count = np.minimum(self.page_size / unread, 1 / self.full_pages)
+        return np.asarray(np.where(unread > 1, np.maximum(by_count, even_share), even_share))
 
     @cached_property
     def full_pages(self) -> Floats:
@@ -114,15 +130,18 @@ class Group:
     @cached_property
     def cost(self) -> Floats:
         """Requests to finish each list, without the look-up that its owner's two lists share."""
-        return np.asarray(self.pages_left + self.extra_requests * (self.pages_read == 0))
+        opening = np.where(self.pages_read == 0, self.extra_requests, 0)
+        return np.asarray(self.pages_left + opening)
 
-    def requests_for(self, lists: Marks) -> float:
-        return float(self.cost[lists].sum() + self.graph.setup_cost[self.nodes[lists.any(axis=0)]].sum())
+    def requests_for(self, lists: Flags) -> float:
+        """The requests to finish the marked lists, with their owners' look-ups."""
+        owners = self.nodes[lists.any(axis=0)]
+        return float(self.cost[lists].sum() + self.graph.setup_cost[owners].sum())
 
 
 @dataclass(frozen=True, kw_only=True)
 class GroupGraph(ObservedGraph):
-    """A snapshot under `--goal ties`."""
+    """The snapshot that a strategy gets under `--goal ties`, with the group and its expected ties."""
 
     group: Group
     expected: Floats

@@ -20,8 +20,9 @@ from crawler.graph.working import view
 from crawler.replay.simulation import Simulation, Start, true_counts
 from crawler.strategies import chunks
 from crawler.strategies.adaptive import MaxOutAdaptive, forecast, mutual, neighbourhood
-from crawler.strategies.adaptive.history import History
-from crawler.strategies.adaptive.prior import fitted
+from crawler.strategies.adaptive.list_stats import ListStats
+from crawler.strategies.adaptive.prior import WEIGHTS
+from crawler.strategies.neural import load_prior
 from crawler.strategies.registry import load_strategy
 from tests.crawler.strategies.graphs import ask, clustered, observe, rng, working
 
@@ -240,7 +241,7 @@ def test_a_page_is_as_long_as_its_server_makes_it():
     graph.add_page(1, 0, FOLLOWING, list(range(1, 13)), 12)
     graph.add_page(1, 1, FOLLOWING, list(range(2, 42)), 40)
     lists = graph.size + np.arange(3)
-    assert History(graph.snapshot(), 80).page_length(lists).tolist() == [12, 40, 26]
+    assert ListStats(graph.snapshot(), 80).page_length(lists).tolist() == [12, 40, 26]
 
 
 def test_the_mutual_share_is_that_of_the_accounts_read_whole():
@@ -263,7 +264,7 @@ def test_the_falloff_compares_each_page_with_the_one_before_it(on_later_pages, f
     for new_nodes in (40, on_later_pages):
         for node in range(20):
             graph.add_page(1, node, FOLLOWERS, list(range(20, 100)), new_nodes)
-    assert History(graph.snapshot(), 80).falloff == pytest.approx(falloff)
+    assert ListStats(graph.snapshot(), 80).falloff == pytest.approx(falloff)
 
 
 def test_after_a_steep_falloff_a_round_takes_first_pages_before_later_ones(monkeypatch):
@@ -274,7 +275,7 @@ def test_after_a_steep_falloff_a_round_takes_first_pages_before_later_ones(monke
     simulation = crawl(network, FIRST, 100, "requests", counts=true_counts(network), page_size=50, batch=6)
     read(simulation, *next(rounds(simulation)))
     assert next(rounds(simulation))[1].pages.tolist() == [2, 2, 2]
-    monkeypatch.setattr(History, "falloff", 0.1)
+    monkeypatch.setattr(ListStats, "falloff", 0.1)
     assert next(rounds(simulation))[1].pages.tolist() == [1] * 6
 
 
@@ -289,7 +290,7 @@ def test_working_in_parts_changes_nothing(monkeypatch):
     graph, nodes = observe(clustered(), explored=range(20)), np.arange(300)
 
     def described():
-        around = neighbourhood.Neighbourhoods(History(graph, None), nodes)
+        around = neighbourhood.Neighbourhoods(ListStats(graph, None), nodes)
         return list(around.features(nodes).values())
 
     whole = described()
@@ -330,8 +331,8 @@ def test_any_state_gives_distinct_readable_picks(seed, size, directed, unit, bat
 
 def test_the_fitting_script_matches_the_features_and_its_fit_beats_no_fit():
     untrained = fit_prior.untrained(rng())
-    rows = np.concatenate(examples(None, 0, fitted()))
-    assert [layer.shape for layer in untrained.layers] == [layer.shape for layer in fitted().layers]
+    rows = np.concatenate(examples(None, 0, load_prior(WEIGHTS)))
+    assert [layer.shape for layer in untrained.layers] == [layer.shape for layer in load_prior(WEIGHTS).layers]
 
     def error(prior):
         outputs = prior.activations(rows[:, : fit_prior.INPUTS])[-1]

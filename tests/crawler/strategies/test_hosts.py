@@ -13,7 +13,7 @@ from crawler.graph.hosts import ObservedHosts
 from crawler.graph.working import view
 from crawler.strategies import Batch
 from crawler.strategies.adaptive import MaxOutAdaptive
-from crawler.strategies.adaptive.history import History
+from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.adaptive.hosts import chance_of_answer
 from crawler.strategies.contract import Room
 from tests.crawler.strategies.graphs import ask, rng
@@ -56,7 +56,7 @@ def test_a_hosts_own_pages_overrule_the_adapters_guess():
     for node in range(3):
         graph.add_page(1, node, FOLLOWING, range(100, 120), 0)
     graph.add_page(1, 150, FOLLOWING, range(5), 0)
-    assert History(on_hosts(graph, [0] * 100 + [1] * 100), 80).host_pages.tolist() == [20, 80]
+    assert ListStats(on_hosts(graph, [0] * 100 + [1] * 100), 80).host_pages.tolist() == [20, 80]
 
 
 def test_a_meeting_is_spread_over_the_work_that_the_host_offers_and_can_still_be_given():
