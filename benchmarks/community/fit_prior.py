@@ -15,10 +15,10 @@ from benchmarks.strategies.synthetic import FAMILIES
 from crawler.budget import Budget
 from crawler.chooser import Chooser
 from crawler.replay.simulation import Simulation, Start, true_counts
-from crawler.strategies.neural import Prior
 from crawler.strategies.members import MemberWeighted
 from crawler.strategies.members.evidence import MemberEvidence
 from crawler.strategies.members.shares import WEIGHTS, MemberShares
+from crawler.strategies.neural import Prior
 
 _INPUTS, _HIDDEN = 26, 24
 _GENERATIONS = (30, 90, 380)

@@ -43,7 +43,9 @@ PARTS = {
         allotment, "pages_allowed", lambda *given: _pages_allowed(*given).clip(max=1)
     ),
     "small rounds": lambda _: patch.multiple(allotment, _SHARE_OF_SPENT=0.5, _SHARE_OF_BUDGET=0.1),
-    "fetching counts": lambda _: patch("crawler.strategies.adaptive.strategy.counts_worth_fetching", lambda *_: None),
+    "fetching counts": lambda _: patch(
+        "crawler.strategies.adaptive.strategy.counts_worth_fetching", lambda *_: None
+    ),
     "choosing counts": lambda chooser: patch.object(chooser, "strategy", _CountingEverything()),
 }
 

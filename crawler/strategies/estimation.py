@@ -12,7 +12,6 @@ from crawler.strategies.contract import KnownSample, Memory
 from crawler.strategies.triangles import transitivity
 from crawler.strategies.two_hop import TwoHops
 
-
 _LEAST_FRACTION = 1e-12
 """It keeps every score finite."""
 

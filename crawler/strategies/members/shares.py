@@ -92,7 +92,7 @@ def _lists_to_rate(evidence: MemberEvidence) -> Indices:
 def _lists_read(graph: ObservedGraph, batch: Batch) -> Indices:
     """The lists that a batch reads, in its order."""
     if batch.directions is not None:
-        return batch.directions * graph.size + batch.nodes
+        return np.asarray(batch.directions * graph.size + batch.nodes)
 
     places, directions = graph.readable[:, batch.nodes].T.nonzero()
     return np.asarray(directions * graph.size + batch.nodes[places])

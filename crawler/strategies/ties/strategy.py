@@ -116,7 +116,7 @@ def _to_count(graph: GroupGraph, ask: Ask) -> Indices:
     group = graph.group
     is_paged = np.isfinite(group.page_size)
     needs_a_count = _readable(graph) & is_paged & (group.counts == UNKNOWN)
-    nodes = group.nodes[needs_a_count.any(axis=0) & ~graph.counts_asked[group.nodes]]
+    nodes: Indices = group.nodes[needs_a_count.any(axis=0) & ~graph.counts_asked[group.nodes]]
 
     if len(nodes) < min(ask.counts_batch, _FEW_LATECOMERS * len(group.nodes)):
         return nodes[:0]

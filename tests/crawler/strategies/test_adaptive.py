@@ -332,7 +332,9 @@ def test_any_state_gives_distinct_readable_picks(seed, size, directed, unit, bat
 def test_the_fitting_script_matches_the_features_and_its_fit_beats_no_fit():
     untrained = fit_prior.untrained(rng())
     rows = np.concatenate(examples(None, 0, load_prior(WEIGHTS)))
-    assert [layer.shape for layer in untrained.layers] == [layer.shape for layer in load_prior(WEIGHTS).layers]
+    assert [layer.shape for layer in untrained.layers] == [
+        layer.shape for layer in load_prior(WEIGHTS).layers
+    ]
 
     def error(prior):
         outputs = prior.activations(rows[:, : fit_prior.INPUTS])[-1]

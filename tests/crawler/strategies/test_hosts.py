@@ -13,8 +13,8 @@ from crawler.graph.hosts import ObservedHosts
 from crawler.graph.working import view
 from crawler.strategies import Batch
 from crawler.strategies.adaptive import MaxOutAdaptive
-from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.adaptive.hosts import chance_of_answer
+from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.contract import Room
 from tests.crawler.strategies.graphs import ask, rng
 
