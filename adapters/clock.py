@@ -1,4 +1,4 @@
-"""Time, as something that tests can replace."""
+"""Clocks, which are passed in so that tests can replace real time."""
 
 import asyncio
 import time
@@ -8,10 +8,14 @@ from typing import Protocol
 
 _LONGEST_NAP = 30.0
 _SMALLEST_JUMP = 2.0
+_TIMER_TOLERANCE = 0.01
 
 
 class Clock(Protocol):
-    """It may also have `monotonic()`: seconds from any start, which setting the clock does not change."""
+    """Tells the time and sleeps.
+
+    A clock may also have `monotonic()`: seconds from any start, which setting the clock does not change.
+    """
 
     def now(self) -> float:
         """Seconds since the Unix epoch."""
@@ -21,11 +25,13 @@ class Clock(Protocol):
 
 
 class SystemClock:
+    """The machine's own clock."""
+
     def now(self) -> float:
         return time.time()
 
     def monotonic(self) -> float:
-        """Unlike `time.monotonic`, it goes on while the machine sleeps."""
+        """Seconds from an arbitrary start. Unlike `time.monotonic`, it goes on while the machine sleeps."""
         return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
     async def sleep(self, seconds: float) -> None:
@@ -39,8 +45,9 @@ class SteadyClock:
         self._clock = clock
         self._has_monotonic = hasattr(clock, "monotonic")
         self._monotonic: Callable[[], float] = getattr(clock, "monotonic", asyncio.get_running_loop().time)
-        self._last_told, self._lost = clock.now(), 0.0
-        self._offset = self._last_told - self._monotonic()
+        self._last_reading = clock.now()
+        self._seconds_set_back = 0.0
+        self._offset = self._last_reading - self._monotonic()
 
     def now(self) -> float:
         return self._offset + self._monotonic()
@@ -48,25 +55,40 @@ class SteadyClock:
     def skew(self) -> int:
         """How many seconds the other clock has jumped ahead."""
         seconds = self._clock.now() - self.now()
-        return round(seconds) if abs(seconds) >= _SMALLEST_JUMP else 0
+        if abs(seconds) < _SMALLEST_JUMP:
+            return 0
+        return round(seconds)
 
     async def sleep(self, seconds: float) -> None:
-        """In naps, because the event loop's timers stand still while the machine sleeps."""
         until = self.now() + seconds
-        while self._has_monotonic and seconds > _LONGEST_NAP:
+        if self._has_monotonic:
+            await self._sleep_in_naps(seconds, until)
+            return
+
+        await self._clock.sleep(seconds)
+        woke_early = until - self.now() > seconds / 2 + _TIMER_TOLERANCE
+        if woke_early:
+            self._follow_simulated_time()
+
+    async def _sleep_in_naps(self, seconds: float, until: float) -> None:
+        """Looks at the time between naps, because the loop's timers stand still while the machine sleeps."""
+        while seconds > _LONGEST_NAP:
             await self._clock.sleep(_LONGEST_NAP)
             seconds = max(0.0, until - self.now())
         await self._clock.sleep(seconds)
-        if not self._has_monotonic and until - self.now() > seconds / 2 + 0.01:
-            self._last_told = max(self._last_told, self.now() - self._lost)
-            self._monotonic, self._offset = self._simulated, 0.0
 
-    def _simulated(self) -> float:
-        """For a clock that outruns the event loop: it is the only measure of time, but may not go back."""
-        told = self._clock.now()
-        self._lost += max(0.0, self._last_told - told)
-        self._last_told = told
-        return told + self._lost
+    def _follow_simulated_time(self) -> None:
+        """Takes the other clock as the measure of time, since its sleeps outrun the event loop's."""
+        self._last_reading = max(self._last_reading, self.now() - self._seconds_set_back)
+        self._monotonic = self._simulated_time
+        self._offset = 0.0
+
+    def _simulated_time(self) -> float:
+        """The other clock's time, with every step backwards added on again."""
+        reading = self._clock.now()
+        self._seconds_set_back += max(0.0, self._last_reading - reading)
+        self._last_reading = reading
+        return reading + self._seconds_set_back
 
 
 @contextmanager

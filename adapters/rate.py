@@ -6,33 +6,52 @@ from typing import Self
 
 from adapters.errors import BadInput
 
-_SECONDS = {"w": 604_800, "d": 86_400, "h": 3_600, "m": 60, "s": 1}
-_RATE = re.compile(r"\s*([0-9]{1,12})\s*/\s*([0-9]{0,6})\s*([wdhms])\s*", re.IGNORECASE)
-_PART = re.compile(
+MINUTE = 60
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+
+_SECONDS = {"w": WEEK, "d": DAY, "h": HOUR, "m": MINUTE, "s": 1}
+_MAX_DURATION_LENGTH = 100
+_RATE = re.compile(
+    r"\s*(?P<amount>[0-9]{1,12})\s*/\s*(?P<periods>[0-9]{0,6})\s*(?P<unit>[wdhms])\s*", re.IGNORECASE
+)
+_DURATION_PART = re.compile(
     r"([0-9]{1,9}(?:\.[0-9]{1,9})?)\s*(w|d|h|m|s)(?:eeks?|ays?|ours?|rs?|in(?:ute)?s?|ec(?:ond)?s?)?\s*"
 )
 
 
 def parse_duration(text: str) -> float:
-    """Seconds, from such as 8h, 1.5d or 1h30m."""
+    """The seconds in a duration such as 8h, 1.5d or 1h30m."""
     plain = text.strip().lower()
-    if not plain or len(plain) > 100 or _PART.sub("", plain):
+    if not _is_duration(plain):
         raise BadInput(f"{text[:40]!r} is not a duration. Write it like 8h or 1h30m (units: s, m, h, d, w).")
-    return sum(float(amount) * _SECONDS[unit] for amount, unit in _PART.findall(plain))
+    return sum(float(amount) * _SECONDS[unit] for amount, unit in _DURATION_PART.findall(plain))
+
+
+def _is_duration(text: str) -> bool:
+    if not 0 < len(text) <= _MAX_DURATION_LENGTH:
+        return False
+    left_over = _DURATION_PART.sub("", text)
+    return not left_over
 
 
 @dataclass(frozen=True)
 class Rate:
+    """An amount for each period of so many seconds, such as 300 requests in five minutes."""
+
     amount: int
     seconds: int
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """The rate in a text such as 300/5m. Raises `BadInput`."""
         match = _RATE.fullmatch(text)
         if match:
-            amount, periods = int(match[1]), int(match[2] or 1)
+            amount = int(match["amount"])
+            periods = int(match["periods"] or 1)
             if amount and periods:
-                return cls(amount, periods * _SECONDS[match[3].casefold()])
+                return cls(amount, periods * _SECONDS[match["unit"].casefold()])
         raise BadInput(f"{text!r} is not a rate. Write it like 300/5m or 50000/1d (units: s, m, h, d, w).")
 
     @property
@@ -41,5 +60,6 @@ class Rate:
         return self.seconds / self.amount
 
     def __str__(self) -> str:
-        unit, size = next(item for item in _SECONDS.items() if self.seconds % item[1] == 0)
-        return f"{self.amount}/{self.seconds // size}{unit}"
+        largest_unit = next(unit for unit, size in _SECONDS.items() if self.seconds % size == 0)
+        periods = self.seconds // _SECONDS[largest_unit]
+        return f"{self.amount}/{periods}{largest_unit}"

@@ -1,4 +1,4 @@
-"""Text for people to read."""
+"""Formats text for people to read."""
 
 
 def printable(text: object, limit: int = 500) -> str:
@@ -6,9 +6,18 @@ def printable(text: object, limit: int = 500) -> str:
     line = str(text)
     if len(line) > limit:
         line = line[: limit - 1] + "…"
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in line)
+    if line.isprintable():
+        return line
+    return "".join(map(_escaped, line))
+
+
+def _escaped(character: str) -> str:
+    if character.isprintable():
+        return character
+    return repr(character)[1:-1]
 
 
 def counted(number: int, noun: str) -> str:
-    """As in "1 node" and "1,200 nodes"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """A number with its noun, as in "1 node" and "1,200 nodes"."""
+    ending = "" if number == 1 else "s"
+    return f"{number:,} {noun}{ending}"

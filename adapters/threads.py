@@ -1,4 +1,4 @@
-"""Blocking work, kept off the event loop."""
+"""Runs blocking work in a thread, off the event loop."""
 
 import asyncio
 import threading
@@ -10,17 +10,18 @@ T = TypeVar("T")
 
 
 class _DaemonThreads(Executor):
-    """A thread for each job. Unlike a pool's, they wait for no other job, and do not hold up the exit."""
+    """Starts a thread for each job, so that no job waits for another or holds up the program's exit."""
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> "Future[T]":
         future: Future[T] = Future()
 
         def run() -> None:
-            if future.set_running_or_notify_cancel():
-                try:
-                    future.set_result(fn(*args, **kwargs))
-                except BaseException as error:
-                    future.set_exception(error)
+            if not future.set_running_or_notify_cancel():
+                return
+            try:
+                future.set_result(fn(*args, **kwargs))
+            except BaseException as error:
+                future.set_exception(error)
 
         threading.Thread(target=run, daemon=True).start()
         return future

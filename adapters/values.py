@@ -1,43 +1,62 @@
-"""Takes values of the expected kind from a stranger's JSON, and nothing where they are of another."""
+"""Reads values from a stranger's JSON. A value of the wrong kind gives an empty one, and never an error."""
 
 import re
 from typing import Any
 
-_LARGEST_COUNT = 2**31 - 1
 MAX_TEXT = 20_000
 """Characters of one text in a profile. No software allows a bio of half that by default."""
 
+_LARGEST_COUNT = 2**31 - 1
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_DATE_LENGTH = len("2024-03-31")
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
-
-def as_object(value: object) -> dict[str, Any]:
-    return value if isinstance(value, dict) else {}
+JsonObject = dict[str, Any]
 
 
-def as_objects(value: object) -> list[dict[str, Any]]:
-    return [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
+def as_object(value: object) -> JsonObject:
+    """The JSON object, or an empty one."""
+    if isinstance(value, dict):
+        return value
+    return {}
+
+
+def as_objects(value: object) -> list[JsonObject]:
+    """The objects in a JSON array, without its other items."""
+    if isinstance(value, list):
+        return [item for item in value if isinstance(item, dict)]
+    return []
 
 
 def as_text(value: object) -> str:
-    """Unlike `str`, safe on a value that is nested a thousand deep."""
-    return value if isinstance(value, str) else ""
+    """The string, or an empty one. Unlike `str`, it is safe on a value that is nested a thousand deep."""
+    if isinstance(value, str):
+        return value
+    return ""
 
 
 def as_prose(value: object) -> str | None:
-    """What a person wrote, without control characters or halves of an emoji."""
-    return _UNSTORABLE.sub(" ", as_text(value)[:MAX_TEXT]).strip() or None
+    """What a person wrote, without control characters or halves of an emoji. None if that is nothing."""
+    text = _UNSTORABLE.sub(" ", as_text(value)[:MAX_TEXT])
+    return text.strip() or None
 
 
 def as_count(value: object) -> int | None:
-    """None for a hidden count (-1) too."""
-    return value if type(value) is int and 0 <= value <= _LARGEST_COUNT else None
+    """The count, or None. Some servers send -1 for a hidden count, and that gives None too."""
+    if type(value) is int and 0 <= value <= _LARGEST_COUNT:
+        return value
+    return None
 
 
 def as_date(value: object) -> str | None:
-    """The day of a date or a timestamp."""
-    return value[:10] if type(value) is str and _DATE.match(value) else None
+    """The day of an ISO 8601 date or timestamp, or None."""
+    if type(value) is str and _DATE.match(value):
+        return value[:_DATE_LENGTH]
+    return None
 
 
 def as_flag(value: object) -> bool | None:
-    return value if type(value) is bool else None
+    """The boolean, or None."""
+    if type(value) is bool:
+        return value
+    return None

@@ -1,4 +1,4 @@
-"""`--source activitypub`."""
+"""The adapter for `--source activitypub`."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,8 @@ from adapters.types import Account, Direction, ListShape, Page, SeedKind, Traits
 
 
 class ActivityPubAdapter(FediverseAdapter):
+    """Reads each account's actor and collections, as any other server in the fediverse would."""
+
     traits = Traits(page_size=12, lookup_cost=1, profiles=True)
 
     def __init__(self, context: Context) -> None:
@@ -21,20 +23,25 @@ class ActivityPubAdapter(FediverseAdapter):
 
     def recognise(self, text: str) -> SeedKind:
         kind = super().recognise(text)
-        return SeedKind.NONE if kind is SeedKind.SERVER or tag_named(text.strip()) else kind
+        if kind is SeedKind.SERVER or tag_named(text.strip()):
+            return SeedKind.NONE  # only the client API can list their accounts
+        return kind
 
     def list_shape(self, account: Account) -> ListShape:
         return self._software(account).collection
 
     async def _by_server(self, host: str) -> Sequence[Account]:
-        raise UnknownAccount(f"ActivityPub has no directory of {host}. Name an account, like ann@{host}.")
+        message = f"ActivityPub has no directory of {host}. Name an account, like ann@{host}."
+        raise UnknownAccount(message, host=host)
 
     async def _by_tag(self, tag: Tag) -> Sequence[Account]:
-        raise UnknownAccount("ActivityPub does not list a hashtag's posts. Use --source mastodon.")
+        message = "ActivityPub does not list a hashtag's posts. Use --source mastodon."
+        raise UnknownAccount(message, host=tag.host)
 
     async def _by_handle(self, handle: Handle) -> Account:
         answer = await self._webfinger.find(handle.domain, handle.key)
-        if (actor := answer.actor) is None:
+        actor = answer.actor
+        if actor is None:
             raise await self._webfinger.explain(answer)
         with visiting(actor.host, on_behalf_of=handle.domain):
             return await self._by_uri(bare_actor(actor.uri, actor.host))

@@ -1,8 +1,6 @@
 """Reads one page of a collection, in any of the shapes that servers give it."""
 
-from typing import Any
-
-from adapters.activitypub.actors import ACCEPT, Actors, Paths, link_in
+from adapters.activitypub.actors import ACCEPT, Actors, CollectionPaths, link_in
 from adapters.errors import AdapterError, ListClosed
 from adapters.fediverse.discovery import Discovery
 from adapters.fediverse.names import bare_actor
@@ -10,111 +8,179 @@ from adapters.fediverse.paging import leads_back
 from adapters.fediverse.refusals import MISSING
 from adapters.http import Reply, Url, host_of
 from adapters.types import Account, Direction, EndReason, Hint, Page
-from adapters.values import as_count, as_text
+from adapters.values import JsonObject, as_count, as_object, as_text
 
-_Document = dict[str, Any]
+_COLLECTION_KEYS = frozenset({"orderedItems", "items", "first", "totalItems"})
 
 
 class _Suspended(AdapterError):
-    """The crawler is shown the owner, so that it can tell a suspension from a deletion."""
+    """A list's owner is suspended. The crawler is shown the owner, so that it sees no deletion."""
 
     def __init__(self, owner: Account) -> None:
+        super().__init__()
         self.owner = owner
 
 
 class Collections:
+    """Reads the followers and following collections of accounts whose actors have been read."""
+
     def __init__(self, discovery: Discovery, actors: Actors) -> None:
-        self._discovery, self._actors = discovery, actors
+        self._discovery = discovery
+        self._actors = actors
 
     async def page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
+        """One page of a list. A cursor is the path of a page on the account's host."""
         try:
-            return await self._read(account, ref, direction, cursor)
+            if cursor is None:
+                return await self._start(account, ref, direction)
+            return await self._page_at(account, cursor)
         except _Suspended as suspended:
             return Page((), end=EndReason.GONE, subject=suspended.owner)
 
-    async def _read(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
-        if cursor is not None:
-            return _page(account, *await self._get(account, cursor, paging=True))
-        target = Paths.from_ref(ref).of(direction)
-        if not target.startswith("/"):
-            return Page((), end=EndReason(target))
-        root, url = await self._get(account, target, paging=False)
+    async def _start(self, account: Account, ref: str, direction: Direction) -> Page:
+        """The first page, with the count that the collection's root gives."""
+        path = CollectionPaths.from_ref(ref).of(direction)
+        if not path.startswith("/"):
+            return Page((), end=EndReason(path))
+
+        root, url = await self._get(account, path, paging=False)
         total = as_count(root.get("totalItems"))
         page = await self._first_page(account, root, url, total)
-        if page == Page([]) and (total != 0 or self._discovery.nodeinfo.traits(account.host).withholds):
+        if _is_empty_list(page) and not self._is_truly_empty(account.host, total):
             page = Page((), end=EndReason.HIDDEN)
+
         if total is None:
             return page
-        # The root tells one count. What else `account` holds may be old by now, and must not pass for news.
-        followers, following = (total, None) if direction is Direction.FOLLOWERS else (None, total)
-        subject = Account(account.key, None, account.host, followers, following, hints=account.hints)
-        return page._replace(subject=subject)
+        return page._replace(subject=_with_count_alone(account, direction, total))
 
-    async def _first_page(self, account: Account, root: _Document, url: Url, total: int | None) -> Page:
-        first, entries = root.get("first"), _entries(root)
-        if isinstance(first, dict) and (_entries(first) is not None or "next" in first):
-            return _page(account, first, url)
-        # WordPress's root is the first page, and has a `first` that repeats it.
-        if entries is not None and (first is None or len(entries) == total or (entries and root.get("next"))):
-            return _page(account, root, url)
+    async def _first_page(self, account: Account, root: JsonObject, url: Url, total: int | None) -> Page:
+        """Finds the first page: inside the root, as the root itself, or behind its link."""
+        first = root.get("first")
+        if isinstance(first, dict) and _is_whole_page(first):
+            return _page_of(first, url, account.host)
+        if _is_own_first_page(root, total):
+            return _page_of(root, url, account.host)
         if first is None:
             return Page((), end=EndReason.HIDDEN)
-        target = _on_host(account.host, url, first)
+
+        target = _target_on(account.host, url, first)
         if target is None:
             return Page((), end=EndReason.FAILED)
-        return _page(account, *await self._get(account, target, paging=True))
+        return await self._page_at(account, target)
 
-    async def _get(self, account: Account, target: str, *, paging: bool) -> tuple[_Document, Url]:
+    def _is_truly_empty(self, host: str, total: int | None) -> bool:
+        """Whether a list with no entries is to be believed. Much software hides a list in that way."""
+        return total == 0 and not self._discovery.nodeinfo.traits(host).withholds
+
+    async def _page_at(self, account: Account, target: str) -> Page:
+        document, url = await self._get(account, target, paging=True)
+        return _page_of(document, url, account.host)
+
+    async def _get(self, account: Account, target: str, *, paging: bool) -> tuple[JsonObject, Url]:
+        """A collection or one of its pages, and the address that it came from."""
         reply = await self._discovery.client.get(f"//{account.host}{target}", accept=ACCEPT, paging=paging)
         if reply.status != 200:
             raise await self._refusal(account, reply)
-        if reply.body.lstrip()[:1] == b"<":
-            message = f"{reply.url.host} serves its lists as web pages only."
+
+        host = reply.url.host
+        if reply.is_markup:
+            message = f"{host} serves its lists as web pages only."
             if self._discovery.nodeinfo.traits(account.host).api:
                 message += " --source mastodon may read them."
-            raise ListClosed(EndReason.FAILED, message)
-        document = reply.json()
+            raise ListClosed(EndReason.FAILED, message, host=host)
+
+        document = as_object(reply.json())
         if not _is_collection(document):
-            raise ListClosed(EndReason.FAILED, f"{reply.url.host} sent something other than a collection.")
+            raise ListClosed(EndReason.FAILED, f"{host} sent something other than a collection.", host=host)
         return document, reply.url
 
     async def _refusal(self, account: Account, reply: Reply) -> AdapterError:
-        """Whether it is the list that is refused, or its owner or the whole host, only the actor shows."""
+        """The error for a refused list. After a 403 or 404, the actor shows if more than the list is lost."""
         if reply.status not in (403, *MISSING):
             return await self._discovery.refusals.explain(reply, account.host, gone="")
-        if (owner := await self._actors.read(account)).hints & Hint.SUSPENDED:
+
+        owner = await self._actors.read(account)
+        if owner.hints & Hint.SUSPENDED:
             return _Suspended(owner)
         if reply.status == 403:
-            return ListClosed(EndReason.HIDDEN)
-        return ListClosed(EndReason.FAILED, f"{account.host} has the account, but not its list.")
+            return ListClosed(EndReason.HIDDEN, host=reply.url.host)
+        message = f"{account.host} has the account, but not its list."
+        return ListClosed(EndReason.FAILED, message, host=account.host)
 
 
-def _is_collection(document: object) -> bool:
-    return isinstance(document, dict) and (
-        "Collection" in as_text(document.get("type"))
-        or bool(document.keys() & {"orderedItems", "items", "first", "totalItems"})
-    )
+def _is_collection(document: JsonObject) -> bool:
+    if "Collection" in as_text(document.get("type")):
+        return True
+    return not _COLLECTION_KEYS.isdisjoint(document)
 
 
-def _page(account: Account, document: _Document, url: Url) -> Page:
-    neighbours = [
-        bare_actor(str(uri), host) for uri in map(link_in, _entries(document) or ()) if (host := host_of(uri))
-    ]
+def _is_whole_page(first: JsonObject) -> bool:
+    """Whether a root's `first` is the page itself, and not just an object with its address."""
+    return _entries(first) is not None or "next" in first
+
+
+def _is_own_first_page(root: JsonObject, total: int | None) -> bool:
+    """Whether the root is the first page. WordPress's is, and has a `first` that repeats it."""
+    entries = _entries(root)
+    if entries is None:
+        return False
+    if root.get("first") is None or len(entries) == total:
+        return True
+    return bool(entries and root.get("next"))
+
+
+def _is_empty_list(page: Page) -> bool:
+    """Whether this first page says that the list is complete with no entry."""
+    if page.neighbours or page.cursor is not None:
+        return False
+    return page.end is EndReason.COMPLETE
+
+
+def _with_count_alone(account: Account, direction: Direction, count: int) -> Account:
+    """The owner with just that count. What else `account` holds is old, and must not pass for news."""
+    owner = Account(account.key, host=account.host, hints=account.hints)
+    if direction is Direction.FOLLOWERS:
+        return owner._replace(followers=count)
+    return owner._replace(following=count)
+
+
+def _page_of(document: JsonObject, url: Url, host: str) -> Page:
+    """The page in a document that came from `url`. Its link to the next must stay on `host`."""
+    neighbours = _neighbours(document)
     if not document.get("next"):
         return Page(neighbours)
-    cursor = _on_host(account.host, url, document["next"])
+
+    cursor = _target_on(host, url, document["next"])
     if cursor is None or leads_back(url.target, cursor):
         return Page(neighbours, end=EndReason.FAILED)
     return Page(neighbours, cursor)
 
 
-def _entries(document: _Document) -> list[object] | None:
+def _neighbours(document: JsonObject) -> list[Account]:
+    """The accounts on a page, without the entries that are no actor URIs."""
+    neighbours = []
+    for entry in _entries(document) or ():
+        uri = link_in(entry)
+        host = host_of(uri)
+        if host:
+            neighbours.append(bare_actor(str(uri), host))
+    return neighbours
+
+
+def _entries(document: JsonObject) -> list[object] | None:
+    """The document's items, or None if it has no such key."""
     entries = document.get("orderedItems", document.get("items"))
-    # JSON-LD writes a list of one as the bare value.
-    return entries if entries is None or isinstance(entries, list) else [entries]
+    if entries is None or isinstance(entries, list):
+        return entries
+    return [entries]  # JSON-LD writes a list of one as the bare value
 
 
-def _on_host(host: str, page: Url, link: object) -> str | None:
+def _target_on(host: str, page: Url, link: object) -> str | None:
+    """The path and query to which a link on `page` leads, if that is on `host`."""
     address = link_in(link)
-    url = page.join(address) if isinstance(address, str) else None
-    return url.target if url and url.host == host else None
+    if not isinstance(address, str):
+        return None
+    url = page.join(address)
+    if url is None or url.host != host:
+        return None
+    return url.target

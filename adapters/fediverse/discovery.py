@@ -6,14 +6,16 @@ from adapters.fediverse.nodeinfo import NodeInfo
 from adapters.fediverse.refusals import Refusals
 from adapters.fediverse.webfinger import WebFinger
 from adapters.http import Client
-from adapters.rate import Rate
+from adapters.rate import MINUTE, Rate
 
 # Mastodon's limits for one address. Other software has the same, or none.
-GENERAL_LIMIT = Rate(300, 5 * 60)
-PAGING_LIMIT = Rate(300, 15 * 60)
+GENERAL_LIMIT = Rate(300, 5 * MINUTE)
+PAGING_LIMIT = Rate(300, 15 * MINUTE)
 
 
 class Discovery:
+    """One HTTP client, and the parts that use it to learn about servers and to find their accounts."""
+
     def __init__(self, context: Context) -> None:
         self.client = Client(context, GENERAL_LIMIT, PAGING_LIMIT, finds_hosts=True)
         self.nodeinfo = NodeInfo(self.client, context.notes)

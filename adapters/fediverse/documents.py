@@ -1,14 +1,12 @@
 """Fetches the JSON documents that a server may well not have."""
 
-from typing import Any
-
 from adapters.errors import HostClosed, ListClosed
 from adapters.http import Client, Reply
-from adapters.values import as_object
+from adapters.values import JsonObject, as_object
 
 
 async def optional_reply(client: Client, url: str, accept: str = "application/json") -> Reply | None:
-    """None if robots.txt bars `url`, or the reply breaks a limit."""
+    """The reply, or None if robots.txt bars `url` or the reply breaks a limit."""
     try:
         return await client.get(url, accept=accept)
     except HostClosed:
@@ -17,9 +15,11 @@ async def optional_reply(client: Client, url: str, accept: str = "application/js
         return None
 
 
-def json_object(reply: Reply | None) -> dict[str, Any]:
-    """Empty unless the reply is a success that holds a JSON object."""
+def json_object(reply: Reply | None) -> JsonObject:
+    """The JSON object in a successful reply. Anything else gives an empty one."""
+    if reply is None or reply.status != 200:
+        return {}
     try:
-        return as_object(reply.json()) if reply and reply.status == 200 else {}
+        return as_object(reply.json())
     except ListClosed:
         return {}

@@ -6,29 +6,38 @@ from urllib.parse import unquote
 
 from adapters.errors import UnknownAccount
 from adapters.http import host_of, normal_host, parse_url
-from adapters.http.urls import split_port
+from adapters.http.urls import parse_typed_url, split_port
 from adapters.text import printable
 from adapters.types import Account, SeedKind
 
 _NAME = r"[^\s@/:?#%<>\\]{1,100}"
 _USERNAME = re.compile(_NAME)
-_PROFILE_PATH = re.compile(rf"(?:/web|/deck)?/@({_NAME})(?:@([^/?]+))?(?:[/?].*)?|/({_NAME})/?")
+_HANDLE_PREFIX = re.compile(r"^(?:acct:)?@?", re.IGNORECASE)
+_PROFILE_PATH = re.compile(
+    rf"(?:/web|/deck)?/@(?P<name>{_NAME})(?:@(?P<domain>[^/?]+))?(?:[/?].*)?|/(?P<bare_name>{_NAME})/?"
+)
 _NAMED_ACTOR = re.compile(
     rf"https?://[^/]+/(?:users/|@|u/|profile/|accounts/|author/)?({_NAME})(?:@[^/]+)?/?"
 )
 _USUAL_ACTOR = re.compile(rf"https?://[^/]+/(?:ap/)?users/{_NAME}")
+_ORIGIN = re.compile(r"^[^/]*//[^/?#]*")
 _TAG_PATH = re.compile(r"(?:/web|/deck)?(?:/tags|(?:/timelines)?/tag)/([^\s/?#]{1,200})/?(?:\?.*)?")
-_SERVER = re.compile(r".*\.[a-z][a-z0-9-]+|(?:[0-9]+\.){3}[0-9]+|(?:.*[a-z.\]].*):[0-9]+|localhost")
-# Their profiles' links look like Mastodon's.
+_FRONT_PAGES = ("/", "/about", "/explore", "/directory")
+_PLAUSIBLE_SERVER = re.compile(r".*\.[a-z][a-z0-9-]+|(?:[0-9]+\.){3}[0-9]+|(?:.*[a-z.\]].*):[0-9]+|localhost")
 _OTHER_NETWORKS = frozenset({"medium.com", "substack.com", "tiktok.com", "youtube.com"})
+"""Sites outside the fediverse whose profiles' links look like Mastodon's."""
 
 
 class Tag(NamedTuple):
+    """A hashtag, and the server that is to be asked for its posts."""
+
     name: str
     host: str
 
 
 class Handle(NamedTuple):
+    """An account's name as people write it: name@domain."""
+
     name: str
     domain: str
 
@@ -37,6 +46,7 @@ class Handle(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The key that stands in for the account until its actor URI is known."""
         return provisional_key(self.name, self.domain)
 
 
@@ -44,17 +54,26 @@ def provisional_key(name: str, domain: str) -> str:
     return f"acct:{name.lower()}@{domain}"
 
 
-def is_username(text: object) -> bool:
-    return type(text) is str and text.isprintable() and _USERNAME.fullmatch(text) is not None
+def provisional_handle(account: Account) -> Handle | None:
+    """The handle in a provisional account's key. None for an account that has its stable key."""
+    if account.provisional:
+        return parse_handle(account.key)
+    return None
+
+
+def is_username(text: str) -> bool:
+    return text.isprintable() and _USERNAME.fullmatch(text) is not None
 
 
 def parse_handle(text: object) -> Handle | None:
-    """From `ann@host`, with `@` or `acct:` before it or not."""
+    """The handle in `ann@host`, with `@` or `acct:` before it or not. None for anything else."""
     if not isinstance(text, str):
         return None
-    name, _, domain = re.sub(r"(?i)^(?:acct:)?@?", "", text).partition("@")
-    host = normal_host(domain)
-    return Handle(name, host) if host and is_username(name) else None
+    name, _, written_domain = _HANDLE_PREFIX.sub("", text).partition("@")
+    domain = normal_host(written_domain)
+    if domain and is_username(name):
+        return Handle(name, domain)
+    return None
 
 
 def name_in(uri: str) -> str | None:
@@ -65,7 +84,9 @@ def name_in(uri: str) -> str | None:
 
 def is_under(host: str, domain: str) -> bool:
     """Whether `host` is a subdomain of `domain`, as the server of a split domain usually is."""
-    return split_port(host)[0].endswith(f".{split_port(domain)[0]}")
+    host_name, _ = split_port(host)
+    domain_name, _ = split_port(domain)
+    return host_name.endswith(f".{domain_name}")
 
 
 def aliases(name: str, host: str, domain: str, proven_domain: str) -> tuple[str, ...]:
@@ -73,69 +94,107 @@ def aliases(name: str, host: str, domain: str, proven_domain: str) -> tuple[str,
 
     An unrelated domain counts only if WebFinger proved it, or any server could claim that domain's accounts.
     """
-    if domain != host and (domain == proven_domain or is_under(host, domain)):
-        return provisional_key(name, host), provisional_key(name, domain)
-    return (provisional_key(name, host),)
+    on_host = provisional_key(name, host)
+    if domain == host:
+        return (on_host,)
+    if domain == proven_domain or is_under(host, domain):
+        return on_host, provisional_key(name, domain)
+    return (on_host,)
 
 
 def unproven(name: str, domain: str, proven: tuple[str, ...]) -> tuple[str, ...]:
-    """The handle as a loose name, if it is not among the aliases."""
+    """The handle as a loose name, or nothing if it is among the `proven` aliases."""
     key = provisional_key(name, domain)
-    return () if key in proven else (key,)
+    if key in proven:
+        return ()
+    return (key,)
 
 
 def bare_actor(uri: str, host: str) -> Account:
     """An account of which only the actor URI is known."""
     name = name_in(uri)
-    return Account(uri, host=host, hearsay=True, aliases=(provisional_key(name, host),) if name else ())
+    likely_keys = (provisional_key(name, host),) if name else ()
+    return Account(uri, host=host, hearsay=True, aliases=likely_keys)
 
 
 def server_named(text: str) -> str | None:
     """The host, if `text` names a server and no account."""
-    url = parse_url(text if "//" in text else f"//{text}")
-    if url is None or url.target not in ("/", "/about", "/explore", "/directory"):
+    url = parse_typed_url(text)
+    if url is None or url.target not in _FRONT_PAGES:
         return None
-    return url.host if "." in url.host or ":" in url.host or url.host == "localhost" else None
+
+    is_one_word = "." not in url.host and ":" not in url.host
+    if is_one_word and url.host != "localhost":
+        return None
+    return url.host
 
 
 def tag_named(text: str) -> Tag | None:
     """The hashtag, if `text` is the link of one on some server."""
-    url = parse_url(text if "//" in text else f"//{text}")
-    match = url and _TAG_PATH.fullmatch(unquote(url.target))
-    return Tag(match[1], url.host) if url and match else None
+    url = parse_typed_url(text)
+    if url is None:
+        return None
+    match = _TAG_PATH.fullmatch(unquote(url.target))
+    if match is None:
+        return None
+    return Tag(match[1], url.host)
 
 
 def seed_kind(text: str) -> SeedKind:
-    if host := server_named(text):
-        return SeedKind.SERVER if _SERVER.fullmatch(host) else SeedKind.NONE
+    """How well `text` would serve as a seed on the fediverse."""
+    host = server_named(text)
+    if host:
+        return SeedKind.SERVER if _PLAUSIBLE_SERVER.fullmatch(host) else SeedKind.NONE
+
     try:
         account = identify(text)
     except UnknownAccount:
         return SeedKind.HANDLE if tag_named(text) else SeedKind.NONE
+
     if _USUAL_ACTOR.fullmatch(account.key):
         return SeedKind.KEY
-    has_handle = "@" in unquote(text) and account.host.removeprefix("www.") not in _OTHER_NETWORKS
-    return SeedKind.HANDLE if has_handle else SeedKind.DOUBTFUL
+    is_other_network = account.host.removeprefix("www.") in _OTHER_NETWORKS
+    if is_other_network or "@" not in unquote(text):
+        return SeedKind.DOUBTFUL
+    return SeedKind.HANDLE
 
 
 def identify(label: str) -> Account:
-    """The account that a handle, a profile URL or an actor URI names."""
+    """The account that a handle, a profile URL or an actor URI names. Raises `UnknownAccount`."""
     text = label.strip()
-    handle = parse_handle(text)
     if tag_named(text):
         raise UnknownAccount(f"'{printable(label, 80)}' is a hashtag's link, which can only be a seed.")
-    if handle is None and "/" in text and not server_named(text):
-        url = parse_url(text if "://" in text else f"//{text}")
-        if url and (match := _PROFILE_PATH.fullmatch(unquote(url.target))):
-            handle = parse_handle(f"{match[1] or match[3]}@{match[2] or url.host}")
-        elif url and host_of(text):
-            return bare_actor(_with_normal_origin(text, url.origin), url.host)
-    if handle is None:
+
+    account = _account_of_handle(text) or _account_of_link(text)
+    if account is None:
         raise UnknownAccount(
             f"'{printable(label, 80)}' names no account. Write ann@example.org or a profile URL."
         )
+    return account
+
+
+def _account_of_handle(text: str) -> Account | None:
+    handle = parse_handle(text)
+    if handle is None:
+        return None
     return Account(handle.key, str(handle), handle.domain, hearsay=True, provisional=True)
 
 
-def _with_normal_origin(url: str, origin: str) -> str:
-    return re.sub(r"^[^/]*//[^/?#]*", origin, url, count=1)
+def _account_of_link(text: str) -> Account | None:
+    """The account behind a profile URL. Any other absolute URL is taken for an actor URI."""
+    if "/" not in text or server_named(text):
+        return None
+    url = parse_url(text if "://" in text else f"//{text}")
+    if url is None:
+        return None
+
+    profile = _PROFILE_PATH.fullmatch(unquote(url.target))
+    if profile:
+        name = profile["name"] or profile["bare_name"]
+        domain = profile["domain"] or url.host
+        return _account_of_handle(f"{name}@{domain}")
+
+    if host_of(text) is None:
+        return None
+    uri = _ORIGIN.sub(url.origin, text, count=1)
+    return bare_actor(uri, url.host)

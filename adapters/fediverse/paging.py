@@ -4,16 +4,21 @@ from urllib.parse import parse_qsl
 
 
 def parameters(target: str) -> dict[str, str]:
+    """The query parameters in a path with its query."""
     return dict(parse_qsl(target.partition("?")[2]))
 
 
 def leads_back(current: str, onward: str) -> bool:
-    """Pages count up, and the bound on ids comes down."""
-    now, then = parameters(current), parameters(onward)
-    return _is_below(then.get("page"), now.get("page")) or _is_below(now.get("max_id"), then.get("max_id"))
+    """Whether the `onward` link goes to an earlier page: `page` should rise, and `max_id` should fall."""
+    here = parameters(current)
+    there = parameters(onward)
+    page_falls = _is_below(there.get("page", ""), here.get("page", ""))
+    max_id_rises = _is_below(here.get("max_id", ""), there.get("max_id", ""))
+    return page_falls or max_id_rises
 
 
-def _is_below(first: str | None, second: str | None) -> bool:
-    if not (first and second and first.isdecimal() and second.isdecimal()):
+def _is_below(first: str, second: str) -> bool:
+    """Whether both are numbers and the first is the smaller. They may be too long for `int`."""
+    if not (first.isdecimal() and second.isdecimal()):
         return False
     return (len(first), first) < (len(second), second)

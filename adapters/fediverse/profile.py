@@ -7,36 +7,54 @@ from adapters.types import Hint
 from adapters.values import as_objects, as_prose
 
 _MOST_FIELDS = 100
+_WIDE_HASH = "\uff03"
 _OPT_OUT_TAG = re.compile(r"(?<![a-z0-9_/])[#\uff03](?:nobots?|noindex)(?!\w)", re.IGNORECASE)
 # Many bios have hashtags, and stripping the markup of each would be a third of the work on an entry.
 _COULD_HOLD_ONE = re.compile(r"[#\uff03](?:<[^<>]*>)*[nN&]|&num;|&#(?!39;)")
+_UNDISCOVERABLE = int(Hint.UNDISCOVERABLE)
 
 
 def field_texts(fields: object) -> tuple[str, ...]:
-    """The name and the value of each profile field."""
-    pairs = ((field.get("name"), plain(field.get("value"))) for field in as_objects(fields)[:_MOST_FIELDS])
-    return tuple(text for pair in pairs for part in pair if (text := as_prose(part)))
+    """The name and the value of each profile field, as plain text. Empty ones are left out."""
+    texts: list[str | None] = []
+    for field in as_objects(fields)[:_MOST_FIELDS]:
+        texts.append(as_prose(field.get("name")))
+        texts.append(as_prose(plain(field.get("value"))))
+    return tuple(filter(None, texts))
 
 
 def has_opt_out_tag(text: object) -> bool:
-    if type(text) is not str or not ("#" in text or "\uff03" in text or "&num;" in text):
+    """Whether the text, which may be HTML, holds #nobot, #nobots or #noindex."""
+    if type(text) is not str:
         return False
-    return bool(_COULD_HOLD_ONE.search(text) and _OPT_OUT_TAG.search(plain(text)))
+    has_hash = "#" in text or _WIDE_HASH in text or "&num;" in text
+    if not has_hash or not _COULD_HOLD_ONE.search(text):
+        return False
+    return _OPT_OUT_TAG.search(plain(text)) is not None
 
 
 def asks_to_be_left(bio: object, fields: object) -> bool:
+    """Whether the bio or any profile field holds an opt-out tag."""
     if has_opt_out_tag(bio):
         return True
-    return bool(fields) and any(
-        has_opt_out_tag(field.get("value")) or has_opt_out_tag(field.get("name"))
-        for field in as_objects(fields)
-    )
+    if not fields:
+        return False
+    for field in as_objects(fields):
+        if has_opt_out_tag(field.get("value")) or has_opt_out_tag(field.get("name")):
+            return True
+    return False
 
 
 def consent(*, asked: bool, discoverable: object, strict: bool, home: bool) -> tuple[bool | None, int]:
-    """`Account.opted_out`, which is None where only the home server could tell, and the hint for it."""
+    """The value for `Account.opted_out`, and the hint that goes with it.
+
+    `asked` says that the account asked to be left alone. Only its `home` server can tell that it did not,
+    so elsewhere the value is None.
+    """
     if asked:
         return True, 0
-    if strict:
-        return (False, 0) if discoverable is True else (True, int(Hint.UNDISCOVERABLE))
-    return False if home else None, 0
+    if strict and discoverable is not True:
+        return True, _UNDISCOVERABLE
+    if strict or home:
+        return False, 0
+    return None, 0

@@ -9,9 +9,12 @@ MASTODON_API = ListShape(80, newest_first=True, steady=True)
 
 
 class Software(NamedTuple):
+    """How one kind of server gives out its lists."""
+
     api: ListShape | None = None
     """Its lists in Mastodon's client API. None if it has no such API that is ever open."""
     collection: ListShape = ListShape(10, extra_requests=1)
+    """Its lists as ActivityPub collections."""
     always_links: bool = False
     """In the client API, every page with entries links to a next one."""
     fills_pages: bool = False
@@ -53,10 +56,17 @@ _ACTOR_PATHS = re.compile(
 
 
 def likely_software(account: Account) -> Software:
-    """For an account on a host that has not been met."""
+    """A guess at the software behind an account, from the shape of its actor URI."""
     match = _ACTOR_PATHS.match(account.key)
-    name = match and match.lastgroup
-    # Misskey's URIs hold an id, where Mastodon's hold the name.
-    if name == "misskey" and (account.handle or "").startswith(f"{account.key.rpartition('/')[2]}@"):
+    if match is None or match.lastgroup is None:
         return _MASTODON
-    return SOFTWARE[name or "mastodon"]
+
+    # Misskey's URIs hold an id, where Mastodon's hold the name, and a name can look like an id.
+    if match.lastgroup == "misskey" and _ends_in_own_name(account):
+        return _MASTODON
+    return SOFTWARE[match.lastgroup]
+
+
+def _ends_in_own_name(account: Account) -> bool:
+    last_segment = account.key.rpartition("/")[2]
+    return account.handle is not None and account.handle.startswith(f"{last_segment}@")

@@ -2,7 +2,7 @@
 
 import html
 import re
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 from urllib.parse import quote
 
 from adapters.context import HostNotes
@@ -12,101 +12,150 @@ from adapters.fediverse.domains import Domains
 from adapters.fediverse.names import Handle, parse_handle
 from adapters.fediverse.refusals import Refusals
 from adapters.http import Client, Reply, ServerError, host_of
+from adapters.notes import TypedNotes
 from adapters.types import EndReason
-from adapters.values import as_objects, as_text
+from adapters.values import JsonObject, as_objects, as_text
 
 _ACCEPT = "application/jrd+json, application/json"
 _USUAL_PATH = "/.well-known/webfinger?resource={uri}"
 _TEMPLATE = re.compile(r"""template"?\s*[=:]\s*["'](https?:[^"'<>]{1,500})["']""")
+_HOST_META_BYTES = 10_000
+
+
+class WebFingerNotes(TypedDict, total=False):
+    """What is noted of a host's WebFinger."""
+
+    webfinger: str
+    """Its address by host-meta, with `{uri}` for the account. Empty if host-meta names no unusual one."""
 
 
 class ActorLink(NamedTuple):
+    """Where WebFinger says that an account is, and the handle that it gives for it."""
+
     uri: str
     host: str
     handle: Handle | None
 
 
-class Answer(NamedTuple):
+class WebFingerAnswer(NamedTuple):
+    """What came of asking one host about one account."""
+
     asked: str
+    """The host."""
     resource: str
+    """The `acct:` or actor URI."""
     reply: Reply | None
+    """None if robots.txt barred the request, or the reply broke a limit."""
     actor: ActorLink | None
 
 
 class WebFinger:
+    """Asks servers where their accounts are, and learns from that which domain their handles use."""
+
     def __init__(self, client: Client, notes: HostNotes, domains: Domains, refusals: Refusals) -> None:
-        self._client, self._notes, self._domains, self._refusals = client, notes, domains, refusals
+        self._client = client
+        self._notes = TypedNotes[WebFingerNotes](notes)
+        self._domains = domains
+        self._refusals = refusals
 
-    async def find(self, host: str, resource: str) -> Answer:
+    async def find(self, host: str, resource: str) -> WebFingerAnswer:
         """What `host` says of an `acct:` or actor URI."""
-        template = self._notes.recall(host).get("webfinger")
-        reply = await self._ask(host, template or f"//{host}{_USUAL_PATH}", resource)
-        if template is None and reply and reply.status == 404 and (other := await self._host_meta(host)):
-            reply = await self._ask(host, other, resource)
-        actor = _actor_link(reply)
-        if actor and actor.handle and reply and reply.url.host == actor.host:
-            self._domains.learn(actor.host, actor.handle.domain, asked=host)
-        return Answer(host, resource, reply, actor)
+        reply = await self._locate_and_ask(host, resource)
+        if reply is None:
+            return WebFingerAnswer(host, resource, None, None)
 
-    async def explain(self, answer: Answer) -> AdapterError:
-        """Why `answer` leads to no actor that can be used."""
+        actor = _actor_link(json_object(reply))
+        if actor and actor.handle:
+            is_from_home_server = reply.url.host == actor.host
+            if is_from_home_server:
+                self._domains.learn(actor.host, actor.handle.domain, asked=host)
+        return WebFingerAnswer(host, resource, reply, actor)
+
+    async def explain(self, answer: WebFingerAnswer) -> AdapterError:
+        """The error that says why `answer` leads to no actor that can be used."""
         host, resource, reply, _ = answer
-        name = resource.removeprefix("acct:")
         if reply is None and not await self._client.allows(f"//{host}{_USUAL_PATH.format(uri=resource)}"):
-            return ListClosed(EndReason.ROBOTS, f"robots.txt on {host} bars looking up accounts.")
+            return ListClosed(EndReason.ROBOTS, f"robots.txt on {host} bars looking up accounts.", host=host)
+
+        name = resource.removeprefix("acct:")
         if reply is None or reply.status == 200:
-            return ListClosed(EndReason.FAILED, f"WebFinger on {host} does not say where {name} is.")
-        gone = (
-            f"{name} was deleted."
-            if reply.status == 410
-            else f"{host} has no account {name}. Check the spelling."
-        )
+            message = f"WebFinger on {host} does not say where {name} is."
+            return ListClosed(EndReason.FAILED, message, host=host)
+
+        gone = f"{host} has no account {name}. Check the spelling."
+        if reply.status == 410:
+            gone = f"{name} was deleted."
         return await self._refusals.explain(reply, host, gone=gone)
 
     async def learn_domain(self, host: str, name: str) -> None:
         """Asks, once for each host, which domain its handles use. `name` is one of its accounts."""
         if not self._domains.is_due(host):
             return
+
         try:
             await self.find(host, Handle(name, host).key)
         except HostDown:
             raise
         except ServerError:
             pass  # a host whose WebFinger alone is broken must still be read
-        if self._domains.is_due(host):
+
+        if self._domains.is_due(host):  # it did not say, and is not to be asked again
             self._domains.learn(host, self._domains.proven(host), asked=host)
+
+    async def _locate_and_ask(self, host: str, resource: str) -> Reply | None:
+        """Asks at the usual address. After a host's first 404 there, its host-meta may name another."""
+        noted = self._notes.recall(host).get("webfinger")
+        reply = await self._ask(host, noted or f"//{host}{_USUAL_PATH}", resource)
+        is_missing = reply is not None and reply.status == 404
+        if noted is not None or not is_missing:
+            return reply
+
+        template = await self._template_in_host_meta(host)
+        self._notes.note(host, {"webfinger": template})
+        if template:
+            return await self._ask(host, template, resource)
+        return reply
 
     async def _ask(self, host: str, template: str, resource: str) -> Reply | None:
         url = template.replace("{uri}", quote(resource, safe=":@/"))
         try:
             return await optional_reply(self._client, url, _ACCEPT)
         except HostClosed:
-            if host_of(url) in (None, host):
-                raise
-            return None
-        except ServerError as error:
-            if not isinstance(error, HostDown):
-                await self._refusals.check_life(host)
+            is_elsewhere = host_of(url) not in (None, host)
+            if is_elsewhere:  # another host's refusal must not close this one
+                return None
+            raise
+        except HostDown:
+            raise
+        except ServerError:
+            await self._refusals.check_life(host)
             raise
 
-    async def _host_meta(self, host: str) -> str | None:
-        """WebFinger's address, if it is not the usual one."""
+    async def _template_in_host_meta(self, host: str) -> str:
+        """WebFinger's address by the host's host-meta. Empty if it names none, or the usual one."""
         reply = await optional_reply(self._client, f"//{host}/.well-known/host-meta", "application/xrd+xml")
+        if reply is None or reply.status != 200:
+            return ""
+
         # One attribute is all that is needed, so a stranger's XML is never parsed.
-        text = reply.body[:10_000].decode(errors="replace") if reply and reply.status == 200 else ""
-        templates = (html.unescape(found) for found in _TEMPLATE.findall(text))
-        template = next((found for found in templates if "{uri}" in found), None)
-        if template is None or (host_of(template) == host and template.endswith(_USUAL_PATH)):
-            self._notes.note(host, webfinger="")
-            return None
-        self._notes.note(host, webfinger=template)
+        text = reply.body[:_HOST_META_BYTES].decode(errors="replace")
+        templates = map(html.unescape, _TEMPLATE.findall(text))
+        template = next((each for each in templates if "{uri}" in each), "")
+        if host_of(template) == host and template.endswith(_USUAL_PATH):
+            return ""
         return template
 
 
-def _actor_link(reply: Reply | None) -> ActorLink | None:
-    document = json_object(reply)
+def _actor_link(document: JsonObject) -> ActorLink | None:
     for link in as_objects(document.get("links")):
-        kind, host = as_text(link.get("type")), host_of(link.get("href"))
-        if host and link.get("rel") == "self" and ("activity+json" in kind or "ld+json" in kind):
+        host = host_of(link.get("href"))
+        if host and _is_actor_link(link):
             return ActorLink(link["href"], host, parse_handle(document.get("subject")))
     return None
+
+
+def _is_actor_link(link: JsonObject) -> bool:
+    if link.get("rel") != "self":
+        return False
+    media_type = as_text(link.get("type"))
+    return "activity+json" in media_type or "ld+json" in media_type

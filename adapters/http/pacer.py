@@ -1,129 +1,211 @@
 """Spaces each host's requests evenly, and stops where the server says that nothing is left."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from adapters.context import Context
 from adapters.errors import NotYet
 from adapters.http.quota import MAX_PAUSE, Quota, quota, retry_after
+from adapters.http.robots import RobotsNotes
+from adapters.notes import SharedNotes, TypedNotes
 from adapters.rate import Rate
 
 MAX_SLEEP = 10.0
+"""The longest wait that a request sleeps through. For a longer one it gives up its slot."""
 _MARGIN = 1.02  # network jitter must not squeeze one request too many into a server's window
-_FIRST_PAUSE, _LONGEST_PAUSE = 30, 900
-_SHORTEST_REPEATED_PAUSE = 5
 
-_GENERAL, _PAGING = "general", "paging"
+_FIRST_PAUSE = 30
+_SHORTEST_REPEATED_PAUSE = 5
+_LONGEST_PAUSE = 900
+_MOST_STRIKES = 10
+
+_Limit = Literal["general", "paging"]
+"""The name of one of a host's two rate limits, which is also the key of its bucket in the notes."""
 
 
 class _Bucket(NamedTuple):
+    """The state of one rate limit on one host. It is stored as a list, so the order of fields is fixed."""
+
     used_at: float = 0.0
+    """When the latest request left."""
     left: int = 0
-    """By the server's count, which holds until `resets_at`."""
+    """The requests left by the server's count, which holds until `resets_at`."""
     resets_at: float = 0.0
     window: float = 0.0
+    """That same moment by the server's clock, which tells one window from another."""
+
+    def has_window(self, window: float) -> bool:
+        return abs(self.window - window) < 1
+
+
+_UNUSED = _Bucket()
+
+
+class PacingNotes(SharedNotes, RobotsNotes, total=False):
+    """What is noted of a host's rate limits."""
+
+    general: list[float]
+    """The `_Bucket` of the limit on all requests."""
+    paging: list[float]
+    """The `_Bucket` of the limit on lists' later pages."""
+    strikes: int
+    """How many 429s have come in a row."""
 
 
 class Pacer:
-    """All its state is in the host notes, so a restart carries on at the same pace."""
+    """Says when each host may next be asked. Its state is in the host notes, so it outlasts a restart."""
 
     def __init__(self, context: Context, general: Rate, paging: Rate | None) -> None:
-        self._notes, self._clock = context.notes, context.clock
-        self._crashed_at = context.crashed_at or 0.0
-        scale = _MARGIN * (context.options.rate or general).interval / general.interval
-        self._intervals = {_GENERAL: general.interval * scale}
-        if paging:
-            self._intervals[_PAGING] = paging.interval * scale
+        self._notes = TypedNotes[PacingNotes](context.notes)
+        self._clock = context.clock
         self._own_hosts = context.options.own_hosts
+        self._crashed_at = context.crashed_at or 0.0
         self._refused_at: dict[str, float] = {}
-        """When each host's latest 429 came. Requests that were under way then tell nothing new."""
+        """When each host's latest 429 came."""
 
-    def _names(self, paging: bool) -> tuple[str, ...]:
-        return tuple(self._intervals) if paging else (_GENERAL,)
-
-    def _bucket(self, host: str, name: str) -> _Bucket:
-        return _Bucket(*self._notes.recall(host).get(name, ()))
+        wanted = context.options.rate or general
+        scale = _MARGIN * wanted.interval / general.interval
+        self._intervals: dict[_Limit, float] = {"general": general.interval * scale}
+        if paging:
+            self._intervals["paging"] = paging.interval * scale
+        self._all_limits = tuple(self._intervals)
 
     def wait(self, host: str, paging: bool) -> float:
+        """Seconds until the next request to `host` may leave."""
         now = self._clock.now()
-        self._rewind(host, now)
+        self._allow_for_clock_set_back(host, now)
         notes = self._notes.recall(host)
-        ready: float = notes.get("paused_until", 0.0)
         crawl_delay = 0.0 if host in self._own_hosts else notes.get("crawl_delay", 0.0)
-        for name in self._names(paging):
-            used_at, left, resets_at, _ = notes.get(name) or _Bucket()
-            interval = max(self._intervals[name], crawl_delay)
-            ready = max(ready, max(used_at, self._crashed_at) + interval, resets_at if left <= 0 else 0.0)
-        return max(ready - now, 0.0)
 
-    def _rewind(self, host: str, now: float) -> None:
-        """A last request in the future shows that the clock has gone back. Its waits then start from now."""
-        self._crashed_at = min(self._crashed_at, now + MAX_SLEEP)
-        notes = self._notes.recall(host)
-        ahead = max(notes[_GENERAL][0] - now, 0.0) if _GENERAL in notes else 0.0
-        paused_until = notes.get("paused_until", 0.0)
-        if not ahead and paused_until <= now + MAX_PAUSE:
-            return
-        self._refused_at.pop(host, None)
-        self._notes.note(host, paused_until=min(paused_until - ahead, now + MAX_PAUSE))
-        for name in self._intervals:
-            used_at, left, resets_at, window = self._bucket(host, name)
-            self._save(host, name, _Bucket(min(used_at - ahead, now), left, resets_at - ahead, window))
+        ready_at = notes.get("paused_until", 0.0)
+        for limit in self._limits(paging):
+            # Unpacked and not made a `_Bucket`, since the scheduler asks this very often.
+            used_at, left, resets_at, _ = notes.get(limit) or _UNUSED
+            last_request_at = max(used_at, self._crashed_at)
+            interval = max(self._intervals[limit], crawl_delay)
+            ready_at = max(ready_at, last_request_at + interval)
+            if left <= 0 and resets_at > ready_at:
+                ready_at = resets_at
+        return max(ready_at - now, 0.0)
 
     async def take_turn(self, host: str, paging: bool) -> None:
         """Sleeps through a short wait. A long one raises `NotYet`, which frees the crawler's slot."""
-        while (seconds := self.wait(host, paging)) > 0:
+        seconds = self.wait(host, paging)
+        while seconds > 0:
             if seconds > MAX_SLEEP:
-                raise NotYet(f"{host} allows its next request in {seconds:.0f} s.", retry_after=seconds)
+                message = f"{host} allows its next request in {seconds:.0f} s."
+                raise NotYet(message, retry_after=seconds, host=host)
             await self._clock.sleep(seconds)
+            seconds = self.wait(host, paging)
+
         now = self._clock.now()
-        for name in self._names(paging):
-            bucket = self._bucket(host, name)
-            self._save(host, name, bucket._replace(used_at=now, left=max(bucket.left - 1, 0)))
+        for limit in self._limits(paging):
+            bucket = self._bucket(host, limit)
+            left = max(bucket.left - 1, 0)
+            self._save(host, limit, _Bucket(now, left, bucket.resets_at, bucket.window))
 
     def observe(self, host: str, paging: bool, headers: Mapping[str, str], sent_at: float) -> None:
-        """Take in the headers of a reply that was not a refusal."""
-        if self._notes.recall(host).get("strikes") and self._is_news(host, sent_at):
-            self._notes.note(host, strikes=0)
-        now = self._clock.now()
-        if told := quota(headers, now):
-            *wider, narrowest = self._names(paging)
-            self._lower(host, narrowest, told, now)
-            # The headers describe the emptiest bucket without naming it. Only its window can rule one out.
-            for name in wider:
-                bucket = self._bucket(host, name)
-                if bucket.resets_at <= now or abs(bucket.window - told.window) < 1:
-                    self._lower(host, name, told, now)
+        """Takes in the rate-limit headers of any reply but a 429."""
+        if self._notes.recall(host).get("strikes") and self._left_after_last_429(host, sent_at):
+            self._notes.note(host, {"strikes": 0})
 
-    def _lower(self, host: str, name: str, told: Quota, now: float) -> None:
-        bucket = self._bucket(host, name)
-        same_window = bucket.resets_at > now and abs(bucket.window - told.window) < 1
-        left = min(bucket.left, told.left) if same_window else told.left
-        self._save(host, name, _Bucket(bucket.used_at, left, now + told.seconds, told.window))
-        if name == _GENERAL and not left:
-            self.pause(host, told.seconds)
+        now = self._clock.now()
+        stated = quota(headers, now)
+        if stated is None:
+            return
+
+        *wider_limits, narrowest = self._limits(paging)
+        self._apply_quota(host, narrowest, stated, now)
+        # The headers describe the emptiest bucket without naming it. Only its window can rule one out.
+        for limit in wider_limits:
+            bucket = self._bucket(host, limit)
+            if bucket.resets_at <= now or bucket.has_window(stated.window):
+                self._apply_quota(host, limit, stated, now)
 
     def back_off(self, host: str, headers: Mapping[str, str], sent_at: float) -> float:
-        """Pause after a 429 for as long as it says, and for longer each time that this does not help."""
-        now, strikes = self._clock.now(), self._notes.recall(host).get("strikes", 0)
-        if self._is_news(host, sent_at):
-            self._refused_at[host], strikes = now, min(strikes + 1, 10)
-            self._notes.note(host, strikes=strikes)
-        seconds = retry_after(headers, now)
-        if seconds is None and (told := quota(headers, now)):
-            seconds = told.seconds
-        if seconds is None or strikes > 1:
-            first = _FIRST_PAUSE if seconds is None else _SHORTEST_REPEATED_PAUSE
-            seconds = max(seconds or 0.0, min(first * 2.0 ** (strikes - 1), _LONGEST_PAUSE))
+        """Pauses `host` after a 429, and returns the seconds."""
+        now = self._clock.now()
+        strikes = self._notes.recall(host).get("strikes", 0)
+        if self._left_after_last_429(host, sent_at):
+            strikes = min(strikes + 1, _MOST_STRIKES)
+            self._refused_at[host] = now
+            self._notes.note(host, {"strikes": strikes})
+
+        seconds = _pause_after_429(_asked_wait(headers, now), strikes)
         self.pause(host, seconds)
         return seconds
 
-    def _is_news(self, host: str, sent_at: float) -> bool:
+    def pause(self, host: str, seconds: float) -> None:
+        """Sends nothing to `host` for that long. A longer pause that is under way stands."""
+        paused_until = self._notes.recall(host).get("paused_until", 0.0)
+        self._notes.note(host, {"paused_until": max(self._clock.now() + seconds, paused_until)})
+
+    def _limits(self, paging: bool) -> tuple[_Limit, ...]:
+        """The limits that a request counts against, the widest first."""
+        if paging:
+            return self._all_limits
+        return ("general",)
+
+    def _left_after_last_429(self, host: str, sent_at: float) -> bool:
+        """Whether a reply can show if the pause helped. One to an earlier request cannot."""
         return sent_at > self._refused_at.get(host, 0.0)
 
-    def pause(self, host: str, seconds: float) -> None:
-        until = max(self._clock.now() + seconds, self._notes.recall(host).get("paused_until", 0.0))
-        self._notes.note(host, paused_until=until)
+    def _apply_quota(self, host: str, limit: _Limit, stated: Quota, now: float) -> None:
+        """Takes the server's count. Within one window it only falls, as replies may come out of order."""
+        bucket = self._bucket(host, limit)
+        left = stated.left
+        if bucket.resets_at > now and bucket.has_window(stated.window):
+            left = min(left, bucket.left)
+        self._save(host, limit, _Bucket(bucket.used_at, left, now + stated.seconds, stated.window))
 
-    def _save(self, host: str, name: str, bucket: _Bucket) -> None:
-        self._notes.note(host, **{name: list(bucket)})
+        if limit == "general" and not left:
+            self.pause(host, stated.seconds)
+
+    def _allow_for_clock_set_back(self, host: str, now: float) -> None:
+        """Moves the noted times back if they lie too far ahead, so that their waits start from now."""
+        self._crashed_at = min(self._crashed_at, now + MAX_SLEEP)
+        notes = self._notes.recall(host)
+        last_request_at = notes.get("general", _UNUSED)[0]
+        paused_until = notes.get("paused_until", 0.0)
+        if last_request_at <= now and paused_until <= now + MAX_PAUSE:
+            return
+
+        set_back = max(last_request_at - now, 0.0)
+        self._refused_at.pop(host, None)
+        self._notes.note(host, {"paused_until": min(paused_until - set_back, now + MAX_PAUSE)})
+        for limit in self._all_limits:
+            bucket = self._bucket(host, limit)
+            used_at = min(bucket.used_at - set_back, now)
+            self._save(host, limit, bucket._replace(used_at=used_at, resets_at=bucket.resets_at - set_back))
+
+    def _bucket(self, host: str, limit: _Limit) -> _Bucket:
+        return _Bucket._make(self._notes.recall(host).get(limit) or _UNUSED)
+
+    def _save(self, host: str, limit: _Limit, bucket: _Bucket) -> None:
+        values: PacingNotes = {}
+        values[limit] = list(bucket)
+        self._notes.note(host, values)
+
+
+def _asked_wait(headers: Mapping[str, str], now: float) -> float | None:
+    """The seconds that a 429 asks for: in `Retry-After`, or else as the end of its window."""
+    seconds = retry_after(headers, now)
+    if seconds is not None:
+        return seconds
+    stated = quota(headers, now)
+    if stated is not None:
+        return stated.seconds
+    return None
+
+
+def _pause_after_429(asked_wait: float | None, strikes: int) -> float:
+    """As long as the server asks, and longer each time that this does not help."""
+    if asked_wait is None:
+        return _doubled(_FIRST_PAUSE, strikes)
+    if strikes > 1:
+        return max(asked_wait, _doubled(_SHORTEST_REPEATED_PAUSE, strikes))
+    return asked_wait
+
+
+def _doubled(first_pause: float, strikes: int) -> float:
+    return min(first_pause * 2.0 ** (strikes - 1), _LONGEST_PAUSE)

@@ -1,73 +1,134 @@
 """Remembers each host's robots.txt, cut down to the rules that concern this crawler."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import TypedDict
 
 from protego import Protego
 
 from adapters.context import Context
 from adapters.http.quota import MAX_PAUSE
+from adapters.notes import TypedNotes
+from adapters.rate import DAY
 
 AGENT = "outprobe"
 BAR_ALL = "User-agent: *\nDisallow: /"
 MAX_FILE_BYTES = 512_000
 MAX_RULES_LENGTH = 32_000
-_DAY = 86_400
 
+_LEAST_DELAYS_PER_READING = 4
+"""Under a `Crawl-delay` of many hours, a daily reading of robots.txt would be the only request ever made."""
+_LONGEST_PERIOD = 10**9  # a far larger integer would not divide as a float
+
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 _AGENT_LINE = re.compile(r"user[- ]?agent(?:\s*:|\s)\s*(.*)", re.IGNORECASE)
 _SITE_WIDE_LINE = re.compile(r"(?:site-?maps?|host)\b", re.IGNORECASE)
 _DIRECTIVE = re.compile(r"\S+\s|.*:")
 
 
+class RobotsNotes(TypedDict, total=False):
+    """What is noted of a host's robots.txt."""
+
+    robots: str
+    """The rules that concern this crawler. Empty if there are none."""
+    robots_at: float
+    """When the file was read."""
+    crawl_delay: float
+    """The seconds that it asks for between two requests."""
+
+
+class Robots:
+    """Says what each host's robots.txt allows, and when it is due to be read. Own hosts are exempt."""
+
+    def __init__(self, context: Context) -> None:
+        self._notes = TypedNotes[RobotsNotes](context.notes)
+        self._clock = context.clock
+        self._own_hosts = context.options.own_hosts
+
+    def is_due(self, host: str) -> bool:
+        """Whether the file must be read before the next request to `host`."""
+        if host in self._own_hosts:
+            return False
+        notes = self._notes.recall(host)
+        if "robots" not in notes:
+            return True
+
+        age = self._clock.now() - notes["robots_at"]
+        lifetime = max(DAY, _LEAST_DELAYS_PER_READING * notes.get("crawl_delay", 0.0))
+        return not 0 <= age < lifetime
+
+    def learn(self, host: str, rules: str) -> None:
+        """Notes the rules that were just read."""
+        delay = min(_asked_delay(_parsed(rules)), MAX_PAUSE)
+        self._notes.note(host, {"robots": rules, "robots_at": self._clock.now(), "crawl_delay": delay})
+
+    def allows(self, host: str, target: str) -> bool:
+        """Whether the noted rules let us fetch that path and query."""
+        rules = self._notes.recall(host).get("robots")
+        if not rules or host in self._own_hosts:
+            return True
+        return _parsed(rules).can_fetch(f"//{host}{target}", AGENT)
+
+
 def our_rules(body: bytes) -> str:
-    """The groups that could apply to us. Many files list hundreds of other crawlers."""
-    encoding = "utf-16" if body[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    """The groups of a robots.txt that could apply to us. Many files list hundreds of other crawlers."""
     kept: list[str] = []
-    ours = in_rules = False
-    for raw in body[:MAX_FILE_BYTES].decode(encoding, "replace").splitlines():
-        line = raw.partition("#")[0].strip()
-        if agent := _AGENT_LINE.fullmatch(line):
-            applies = _could_be_us(agent[1])
-            ours, in_rules = applies or (ours and not in_rules), False
-            if applies:
-                kept.append("User-agent: *" if agent[1] == "*" else f"User-agent: {AGENT}")
-        elif _DIRECTIVE.match(line) and not _SITE_WIDE_LINE.match(line):
-            in_rules = True
-            if ours:
+    group_is_ours = False
+    group_has_rules = False
+    for line in _lines(body):
+        agent_line = _AGENT_LINE.fullmatch(line)
+        if agent_line:
+            if group_has_rules:  # so this line starts the next group
+                group_is_ours = False
+                group_has_rules = False
+            agent = _as_our_agent(agent_line[1])
+            if agent:
+                group_is_ours = True
+                kept.append(f"User-agent: {agent}")
+        elif _is_rule(line):
+            group_has_rules = True
+            if group_is_ours:
                 kept.append(line)
+
     rules = "\n".join(kept)
-    return rules if len(rules) <= MAX_RULES_LENGTH else BAR_ALL
+    if len(rules) > MAX_RULES_LENGTH:
+        return BAR_ALL
+    return rules
 
 
-def _could_be_us(agent: str) -> bool:
-    return agent == "*" or agent.lower().partition("/")[0].strip("* ") == AGENT
+def _lines(body: bytes) -> Iterator[str]:
+    """The file's lines, without their comments."""
+    encoding = "utf-16" if body.startswith(_UTF16_MARKS) else "utf-8-sig"
+    for line in body[:MAX_FILE_BYTES].decode(encoding, "replace").splitlines():
+        yield line.partition("#")[0].strip()
+
+
+def _as_our_agent(written: str) -> str | None:
+    """`*` or our own name in its plain spelling, if that is whom a `User-agent` line names."""
+    if written == "*":
+        return written
+    product = written.lower().partition("/")[0].strip("* ")
+    if product == AGENT:
+        return AGENT
+    return None
+
+
+def _is_rule(line: str) -> bool:
+    """Whether the line is a directive that belongs to its group, unlike `Sitemap`."""
+    return bool(_DIRECTIVE.match(line)) and not _SITE_WIDE_LINE.match(line)
+
+
+def _asked_delay(rules: Protego) -> float:
+    """The seconds between requests that `Crawl-delay` or `Request-rate` asks for, whichever is longer."""
+    delay = rules.crawl_delay(AGENT) or 0.0
+    rate = rules.request_rate(AGENT)
+    if rate is None:
+        return delay
+    return max(delay, min(rate.seconds, _LONGEST_PERIOD) / rate.requests)
 
 
 @lru_cache(maxsize=256)
 def _parsed(rules: str) -> Protego:
-    """Most hosts keep their software's own file, so few are distinct."""
+    """The parsed rules. Most hosts keep their software's own file, so a small cache holds them all."""
     return Protego.parse(rules)
-
-
-class Robots:
-    def __init__(self, context: Context) -> None:
-        self._notes, self._clock = context.notes, context.clock
-        self._own_hosts = context.options.own_hosts
-
-    def due(self, host: str) -> bool:
-        if host in self._own_hosts:
-            return False
-        notes = self._notes.recall(host)
-        # Under a delay of many hours, a daily refresh would be the only request ever made.
-        lifetime = max(_DAY, 4 * notes.get("crawl_delay", 0.0))
-        return "robots" not in notes or not 0 <= self._clock.now() - notes["robots_at"] < lifetime
-
-    def learn(self, host: str, rules: str) -> None:
-        parsed = _parsed(rules)
-        rate = parsed.request_rate(AGENT)
-        delay = max(parsed.crawl_delay(AGENT) or 0.0, min(rate.seconds, 10**9) / rate.requests if rate else 0)
-        self._notes.note(host, robots=rules, robots_at=self._clock.now(), crawl_delay=min(delay, MAX_PAUSE))
-
-    def allows(self, host: str, target: str) -> bool:
-        rules = self._notes.recall(host).get("robots")
-        return not rules or host in self._own_hosts or _parsed(rules).can_fetch(f"//{host}{target}", AGENT)

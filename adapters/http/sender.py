@@ -1,14 +1,15 @@
-"""One request, from its turn and its payment to its retries."""
+"""Sends one request: waits for its turn, pays for it, and repeats it after a passing fault."""
 
 from typing import NamedTuple
 
 from tenacity import AsyncRetrying, RetryCallState, retry_if_exception
 
 from adapters.context import Context
-from adapters.errors import HostClosed, HostUnavailable, ListClosed, RateLimited, SourceFailed
-from adapters.http.connections import REPLY_SECONDS, Connections, HostPool, NotConnected
-from adapters.http.history import History
+from adapters.errors import Cause, HostClosed, HostUnavailable, ListClosed, RateLimited, SourceFailed
+from adapters.http.connections import REPLY_SECONDS, BadCertificate, Connections, HostPool, NotConnected
+from adapters.http.error_pages import ErrorPages
 from adapters.http.identity import user_agent
+from adapters.http.liveness import Liveness
 from adapters.http.pacer import MAX_SLEEP, Pacer
 from adapters.http.quota import retry_after
 from adapters.http.replies import GatewayError, Interrupted, Reply, ServerError
@@ -17,10 +18,14 @@ from adapters.http.urls import Url
 from adapters.types import EndReason
 
 ATTEMPTS = 3
-REDIRECTS = frozenset({301, 302, 303, 307, 308})
+_RETRY_DEADLINE = 1.5 * REPLY_SECONDS
+_RETRY_PAUSE = (0.25, 0.5)
+"""The range of seconds to wait before a repeat, for each attempt so far."""
+_ERROR_PAGE_PAUSE = 60.0
+
+_REQUEST_TIMEOUT = 408
 _NOT_IMPLEMENTED = 501
 _HOST_DOWN = frozenset({502, 503, 520, 521, 522, 523, 525, 526, 530})  # from 520 on they are Cloudflare's
-_STRAY_PAUSE = 60.0
 
 
 class WrongScheme(Interrupted):
@@ -28,130 +33,187 @@ class WrongScheme(Interrupted):
 
 
 class Request(NamedTuple):
+    """A GET request, before its scheme and address are settled."""
+
     url: Url
     accept: str
     paging: bool = False
+    """It is for a list's later page, which some servers limit more tightly."""
     token: str | None = None
     redirected: bool = False
+    """A redirect gave the URL, so its scheme is no guess."""
 
 
 class Sender:
-    def __init__(self, context: Context, pacer: Pacer, history: History) -> None:
-        self._context, self._pacer, self._history = context, pacer, history
+    """Sends single requests, and turns a server's failure or its call for a pause into an error."""
+
+    def __init__(self, context: Context, pacer: Pacer, liveness: Liveness) -> None:
+        self._context = context
+        self._pacer = pacer
         self._headers = {"User-Agent": user_agent(context.options.contact), "Accept-Encoding": "gzip"}
         self._connections = Connections(context)
+        self._error_pages = ErrorPages(context.clock, liveness)
         self.schemes = Schemes(context)
-        self._well: set[str] = set()
+        self._healthy: set[str] = set()
         """The hosts whose latest request was answered."""
 
     def check(self, url: Url) -> None:
-        """Raises if the options rule `url` out."""
+        """Raises if the user's options rule `url` out."""
         options = self._context.options
         if not options.allows(url.host):
-            if options.is_forgotten and options.is_forgotten(url.host):  # the message is stored
-                raise HostClosed(EndReason.FAILED, "That host was erased with `outprobe forget`.")
-            raise HostClosed(EndReason.FAILED, f"{url.host} is ruled out by --only-host or --skip-host.")
+            raise self._ruled_out(url.host)
         if url.scheme == "http" and not options.allow_private:
             message = f"{url.origin} is plain HTTP. If you run that server, pass --allow-private."
-            raise ListClosed(EndReason.FAILED, message)
+            raise ListClosed(EndReason.FAILED, message, cause=Cause.PRIVATE, host=url.host)
 
     async def send(self, request: Request) -> Reply:
-        """Tries again only where failing is the exception, so a host that is down costs one request."""
+        """The reply. Only a healthy host gets repeats, so a host that is down costs one request."""
         self.check(request.url)
-        clock, started = self._context.clock, self._context.clock.now()
-        was_well = request.url.host in self._well
+        host = request.url.host
+        clock = self._context.clock
+        started = clock.now()
+        was_healthy = host in self._healthy
 
         def give_up(state: RetryCallState) -> bool:
-            return (
-                state.attempt_number >= ATTEMPTS
-                or clock.now() - started > 1.5 * REPLY_SECONDS
-                or self._pacer.wait(request.url.host, request.paging) > MAX_SLEEP
-            )
+            if state.attempt_number >= ATTEMPTS:
+                return True
+            if clock.now() - started > _RETRY_DEADLINE:
+                return True
+            return self._pacer.wait(host, request.paging) > MAX_SLEEP
 
         retrying = AsyncRetrying(
-            retry=retry_if_exception(lambda error: _worth_repeating(error, was_well=was_well)),
+            retry=retry_if_exception(lambda error: _is_worth_repeating(error, was_healthy=was_healthy)),
             stop=give_up,
-            wait=lambda state: state.attempt_number * self._context.rng.uniform(0.25, 0.5),
+            wait=self._pause_before_repeat,
             sleep=clock.sleep,
             reraise=True,
         )
         reply: Reply = await retrying(self._attempt, request)
         return reply
 
+    async def aclose(self) -> None:
+        await self._connections.aclose()
+
+    def _ruled_out(self, host: str) -> HostClosed:
+        is_forgotten = self._context.options.is_forgotten
+        if is_forgotten and is_forgotten(host):
+            # The error is stored, so it must not hold the erased name.
+            message = "That host was erased with `outprobe forget`."
+            return HostClosed(EndReason.FAILED, message, cause=Cause.FORGOTTEN)
+        message = f"{host} is ruled out by --only-host or --skip-host."
+        return HostClosed(EndReason.FAILED, message, cause=Cause.EXCLUDED, host=host)
+
+    def _pause_before_repeat(self, state: RetryCallState) -> float:
+        return state.attempt_number * self._context.rng.uniform(*_RETRY_PAUSE)
+
     async def _attempt(self, request: Request) -> Reply:
-        host, meter = request.url.host, self._context.meter
+        """One try, which is paid for before it leaves."""
+        host = request.url.host
+        meter = self._context.meter
         async with self._connections.pool(host) as pool:
             await self._pacer.take_turn(host, request.paging)
             await meter.spend(host)
+
             sent_at = self._context.clock.now()
             try:
                 reply = await self._exchange(pool, request)
-                self._heed(request, reply, sent_at)
+                self._check_reply(request, reply, sent_at)
             except (NotConnected, SourceFailed, HostClosed):  # nothing reached the host
-                self._well.discard(host)
+                self._healthy.discard(host)
                 meter.refund(host)
                 raise
             except HostUnavailable:
-                self._well.discard(host)
+                self._healthy.discard(host)
                 raise
-        self._well.add(host)
+
+        self._healthy.add(host)
         return reply
 
     async def _exchange(self, pool: HostPool, request: Request) -> Reply:
-        if request.redirected or not (self._context.options.allow_private and pool.private):
+        """Picks the scheme. Only a server on a private address may turn out to speak plain HTTP."""
+        is_local = self._context.options.allow_private and pool.is_private
+        if request.redirected or not is_local:
             return await self._exchange_over(request.url.scheme or "https", pool, request)
+
         schemes = self.schemes.to_try(request.url)
         if "https" in schemes:
             try:
                 return await self._exchange_over("https", pool, request)
-            except NotConnected as error:
-                if "http" not in schemes or "CERTIFICATE_VERIFY_FAILED" in str(error):  # it does speak TLS
+            except BadCertificate:
+                raise  # it does speak TLS
+            except NotConnected:
+                if "http" not in schemes:
                     raise
         return await self._exchange_plainly(pool, request)
 
     async def _exchange_plainly(self, pool: HostPool, request: Request) -> Reply:
+        """Tries plain HTTP, and raises `WrongScheme` if the port seems to want TLS after all."""
         host = request.url.host
         try:
             reply = await self._exchange_over("http", pool, request)
         except Interrupted as error:
-            if self.schemes.doubt_plain(host, None):
-                raise WrongScheme(str(error)) from error
-            raise
-        if self.schemes.doubt_plain(host, reply):
-            raise WrongScheme(f"{host} does not take plain HTTP (400).")
+            if not self.schemes.is_guessed(host):
+                raise
+            self.schemes.switch_to_tls(host)
+            raise WrongScheme(str(error), cause=error.cause, host=error.host) from error
+
+        if self.schemes.rejects_plain_http(reply):
+            self.schemes.switch_to_tls(host)
+            raise WrongScheme(f"{host} does not take plain HTTP (400).", host=host)
         return reply
 
     async def _exchange_over(self, scheme: str, pool: HostPool, request: Request) -> Reply:
         headers = {**self._headers, "Accept": request.accept}
-        if request.token and (scheme == "https" or pool.private):
+        if request.token and _is_safe_for_token(scheme, pool):
             headers["Authorization"] = f"Bearer {request.token}"
         return await self._connections.exchange(pool, request.url._replace(scheme=scheme), headers)
 
-    def _heed(self, request: Request, reply: Reply, sent_at: float) -> None:
-        host, status = request.url.host, reply.status
-        if status == 429:
+    def _check_reply(self, request: Request, reply: Reply, sent_at: float) -> None:
+        """Learns from the reply, and raises if it asks for a pause or shows a failing server."""
+        host = request.url.host
+        if reply.status == 429:
             seconds = self._pacer.back_off(host, reply.headers, sent_at)
-            raise RateLimited(f"{host} asked for a pause of {seconds:.0f} s (429).", retry_after=seconds)
+            message = f"{host} asked for a pause of {seconds:.0f} s (429)."
+            raise RateLimited(message, retry_after=seconds, host=host)
+
         self._pacer.observe(host, request.paging, reply.headers, sent_at)
-        message = f"{host} answered with status {status}."
-        if (status >= 500 and status != _NOT_IMPLEMENTED) or status == 408:
-            if asked := retry_after(reply.headers, self._context.clock.now()):
-                self._pacer.pause(host, asked)
-            raise (GatewayError if status in _HOST_DOWN else ServerError)(
-                message, retry_after=asked, reply=reply
-            )
-        if self._history.is_stray(reply, sent_at):
-            self._pacer.pause(host, _STRAY_PAUSE)
-            raise HostUnavailable(message, retry_after=_STRAY_PAUSE)
-        if status not in REDIRECTS:
+
+        if _is_server_failure(reply.status):
+            asked_wait = retry_after(reply.headers, self._context.clock.now())
+            if asked_wait:
+                self._pacer.pause(host, asked_wait)
+            error_class = GatewayError if reply.status in _HOST_DOWN else ServerError
+            raise error_class(_status_message(reply), retry_after=asked_wait, reply=reply, host=host)
+
+        if self._error_pages.is_stray(reply, sent_at):
+            self._pacer.pause(host, _ERROR_PAGE_PAUSE)
+            raise HostUnavailable(_status_message(reply), retry_after=_ERROR_PAGE_PAUSE, host=host)
+
+        if not reply.is_redirect:
             self.schemes.confirm(reply.url)
 
-    async def aclose(self) -> None:
-        await self._connections.aclose()
+
+def _is_safe_for_token(scheme: str, pool: HostPool) -> bool:
+    return scheme == "https" or pool.is_private
 
 
-def _worth_repeating(error: BaseException, *, was_well: bool) -> bool:
+def _is_server_failure(status: int) -> bool:
+    if status == _NOT_IMPLEMENTED:
+        return False
+    return status >= 500 or status == _REQUEST_TIMEOUT
+
+
+def _status_message(reply: Reply) -> str:
+    return f"{reply.url.host} answered with status {reply.status}."
+
+
+def _is_worth_repeating(error: BaseException, *, was_healthy: bool) -> bool:
+    """Whether a second try at once is likely to do better."""
+    if isinstance(error, WrongScheme):
+        return True
+    if not was_healthy:
+        return False
     if isinstance(error, ServerError) and error.reply:
         wants_login = b"Unauthenticated" in error.reply.body[:200]  # Pixelfed says so with a 500
-        return was_well and not (error.retry_after or wants_login)
-    return isinstance(error, WrongScheme) or (was_well and isinstance(error, Interrupted))
+        return not (error.retry_after or wants_login)
+    return isinstance(error, Interrupted)

@@ -1,4 +1,4 @@
-"""Host names and URLs from strangers, brought to one spelling or rejected."""
+"""Brings host names and URLs from strangers to one spelling, or rejects them."""
 
 import ipaddress
 import re
@@ -9,14 +9,23 @@ from urllib.parse import quote, urljoin
 import idna
 
 MAX_URL_LENGTH = 2_048
+MAX_NAME_LENGTH = 253
+_MAX_AUTHORITY_LENGTH = 300
+_LARGEST_PORT = 65_535
+_DEFAULT_PORTS = (80, 443)
 
-_URL = re.compile(r"(?:(https?):)?//([^/?#]{1,300})([^#]*)", re.IGNORECASE)
-_AUTHORITY = re.compile(r"(\[[0-9a-fA-F:.]+\]|[^:]+?)\.?(?::([0-9]{1,5}))?")
+_URL = re.compile(
+    rf"(?:(?P<scheme>https?):)?//(?P<authority>[^/?#]{{1,{_MAX_AUTHORITY_LENGTH}}})(?P<target>[^#]*)",
+    re.IGNORECASE,
+)
+_AUTHORITY = re.compile(r"(?P<name>\[[0-9a-fA-F:.]+\]|[^:]+?)\.?(?::(?P<port>[0-9]{1,5}))?")
 _NAME = re.compile(r"[a-z0-9_-]{1,63}(?:\.[a-z0-9_-]{1,63})*")
 _LEFT_UNESCAPED = "!$%&'()*+,/:;=?@[]~"
 
 
 class Url(NamedTuple):
+    """A checked URL, with its host in the normal spelling and no fragment."""
+
     scheme: str
     """Empty for whichever the host speaks."""
     host: str
@@ -28,10 +37,12 @@ class Url(NamedTuple):
 
     @property
     def origin(self) -> str:
-        return f"{self.scheme}://{self.host}" if self.scheme else f"//{self.host}"
+        if self.scheme:
+            return f"{self.scheme}://{self.host}"
+        return f"//{self.host}"
 
     def join(self, link: str) -> "Url | None":
-        """Where a link on this page leads."""
+        """Where a link on this page leads, or None if that is no usable URL."""
         try:
             return parse_url(urljoin(str(self), link))
         except ValueError:
@@ -39,50 +50,52 @@ class Url(NamedTuple):
 
 
 def parse_url(text: str) -> Url | None:
-    """None unless `text` starts with `https://`, `http://` or `//` and a sound host."""
-    match = _URL.match(text)
-    if not match or len(text) > MAX_URL_LENGTH or not text.isprintable():
+    """The URL, or None unless `text` starts with `https://`, `http://` or `//` and a sound host."""
+    if len(text) > MAX_URL_LENGTH or not text.isprintable():
         return None
-    host = normal_host(match[2])
+    match = _URL.match(text)
+    if match is None:
+        return None
+
+    scheme, authority, target = match.groups("")
+    host = _normal_host(authority)
     if host is None:
         return None
-    target = quote(match[3], safe=_LEFT_UNESCAPED)
-    return Url((match[1] or "").lower(), host, target if target.startswith("/") else f"/{target}")
+
+    target = quote(target, safe=_LEFT_UNESCAPED)
+    if not target.startswith("/"):
+        target = f"/{target}"
+    return Url(scheme.lower(), host, target)
+
+
+def parse_typed_url(text: str) -> Url | None:
+    """Like `parse_url`, for what a user typed, which may start with the bare host."""
+    if "//" in text:
+        return parse_url(text)
+    return parse_url(f"//{text}")
 
 
 def host_of(url: object) -> str | None:
     """The host of an absolute URL, or None for anything else. Quick enough for every entry of a list."""
-    if type(url) is not str or len(url) > MAX_URL_LENGTH or not url.isprintable():
+    if type(url) is not str:
+        return None
+    if len(url) > MAX_URL_LENGTH or not url.isprintable():
         return None
     match = _URL.match(url)
-    return _normal_host(match[2]) if match and match[1] else None
+    if match is None:
+        return None
+
+    scheme, authority, _ = match.groups()
+    if not scheme:
+        return None
+    return _normal_host(authority)
 
 
 def normal_host(text: str) -> str | None:
-    """Lower-case ASCII, with a port unless it is a default one. None if `text` is no host."""
-    return _normal_host(text) if len(text) <= 300 else None  # the cache must not hold a stranger's megabytes
-
-
-@lru_cache(maxsize=8_192)
-def _normal_host(text: str) -> str | None:
-    match = _AUTHORITY.fullmatch(text)
-    if not match:
+    """The host in lower-case ASCII, with its port unless that is a default one. None if `text` is no host."""
+    if len(text) > _MAX_AUTHORITY_LENGTH:  # the cache must not hold a stranger's megabytes
         return None
-    name, port = _normal_name(match[1]), int(match[2] or 443)
-    if name is None or not 0 < port < 65_536:
-        return None
-    return name if port in (80, 443) else f"{name}:{port}"
-
-
-def _normal_name(name: str) -> str | None:
-    try:
-        if name.startswith("["):
-            return f"[{ipaddress.IPv6Address(name[1:-1])}]"
-        # Python's own codec follows an older standard, which turns faß.example into fass.example.
-        name = name.lower() if name.isascii() else idna.encode(name, uts46=True).decode().rstrip(".")
-    except ValueError:
-        return None
-    return name if len(name) <= 253 and _NAME.fullmatch(name) else None
+    return _normal_host(text)
 
 
 def split_port(host: str) -> tuple[str, int | None]:
@@ -91,3 +104,45 @@ def split_port(host: str) -> tuple[str, int | None]:
     if colon and port.isdigit():
         return name.strip("[]"), int(port)
     return host.strip("[]"), None
+
+
+def is_port(number: int) -> bool:
+    return 0 < number <= _LARGEST_PORT
+
+
+@lru_cache(maxsize=8_192)
+def _normal_host(text: str) -> str | None:
+    match = _AUTHORITY.fullmatch(text)
+    if match is None:
+        return None
+    name = _normal_name(match["name"])
+    if name is None or match["port"] is None:
+        return name
+
+    port = int(match["port"])
+    if port in _DEFAULT_PORTS:
+        return name
+    if is_port(port):
+        return f"{name}:{port}"
+    return None
+
+
+def _normal_name(name: str) -> str | None:
+    """A host without its port: a name in lower-case ASCII, or an IPv6 address in its short form."""
+    try:
+        if name.startswith("["):
+            return f"[{ipaddress.IPv6Address(name[1:-1])}]"
+        ascii_name = _in_ascii(name)
+    except ValueError:
+        return None
+
+    if len(ascii_name) <= MAX_NAME_LENGTH and _NAME.fullmatch(ascii_name):
+        return ascii_name
+    return None
+
+
+def _in_ascii(name: str) -> str:
+    if name.isascii():
+        return name.lower()
+    # Python's own codec follows an older standard, which turns faß.example into fass.example.
+    return idna.encode(name, uts46=True).decode().rstrip(".")

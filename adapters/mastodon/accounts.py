@@ -1,8 +1,6 @@
 """Turns the client API's account objects, in each software's dialect, into `Account`s."""
 
-import re
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from adapters.context import Context
 from adapters.fediverse import names, profile
@@ -10,170 +8,197 @@ from adapters.fediverse.domains import Domains
 from adapters.fediverse.markup import plain
 from adapters.http import host_of, normal_host
 from adapters.http.urls import split_port
-from adapters.types import Account, Direction, EndReason, Hint, Profile
-from adapters.values import as_count, as_date, as_flag, as_object, as_prose, as_text
+from adapters.mastodon.refs import make_ref
+from adapters.types import Account, Hint, Profile
+from adapters.values import JsonObject, as_count, as_date, as_flag, as_object, as_prose, as_text
 
-_ID = re.compile(r"[\w-]{1,64}", re.ASCII)
-_NOTHING: dict[str, Any] = {}
+_ACTIVE_WITHIN = timedelta(days=30)
+_DORMANT_AFTER = timedelta(days=365)
+_PLACEHOLDER_DOMAIN = "handle.invalid"
+_NO_EXTRAS: JsonObject = {}
+
 # As plain integers: arithmetic on flags is slow, and this runs for every entry.
-_HIDES, _ACTIVE, _DORMANT, _SUSPENDED, _MOVED = map(
-    int, (Hint.HIDES_LISTS, Hint.ACTIVE, Hint.DORMANT, Hint.SUSPENDED, Hint.MOVED)
-)
+_HIDES_LISTS = int(Hint.HIDES_LISTS)
+_ACTIVE = int(Hint.ACTIVE)
+_DORMANT = int(Hint.DORMANT)
+_SUSPENDED = int(Hint.SUSPENDED)
+_MOVED = int(Hint.MOVED)
 
 
 def same_server(claimed: str, answering: str) -> bool:
-    """A server on this machine may call itself localhost, whichever address it was reached at."""
-    return claimed == answering or (
-        claimed.startswith("localhost")
-        and split_port(claimed)[0] == "localhost"
-        and split_port(answering)[0] in ("127.0.0.1", "::1")
-    )
-
-
-def id_in(ref: str) -> str:
-    return ref.partition(" ")[0]
-
-
-def withheld(ref: str, direction: Direction) -> EndReason | None:
-    """Why the list need not be asked for."""
-    flags = ref.split(" ")[1:]
-    if "suspended" in flags:
-        return EndReason.GONE
-    return EndReason.HIDDEN if f"hides-{direction}" in flags else None
-
-
-def home_count(account: Account, ref: str, direction: Direction) -> int | None:
-    """None if the home server withholds it, though another server's copy may have filled the gap."""
-    if f"uncounted-{direction}" in ref.split(" "):
-        return None
-    return account.followers if direction is Direction.FOLLOWERS else account.following
-
-
-def _ref(entry: dict[str, Any], pleroma: dict[str, Any], counts: tuple[int | None, int | None]) -> str | None:
-    account_id = entry.get("id")
-    if type(account_id) not in (str, int) or not _ID.fullmatch(ref := str(account_id)):
-        return None
-    if entry.get("suspended") is True or pleroma.get("deactivated") is True:
-        return f"{ref} suspended"
-    hides_both = entry.get("hide_collections") is True
-    if hides_both or pleroma.get("hide_followers") is True:
-        ref += " hides-followers"
-    if hides_both or pleroma.get("hide_follows") is True:
-        ref += " hides-following"
-    if None in counts:
-        ref += "".join(f" uncounted-{side}" for side, n in zip(Direction, counts, strict=True) if n is None)
-    return ref
+    """Whether two hosts are one. A server on this machine may call itself localhost at any address."""
+    if claimed == answering:
+        return True
+    if not claimed.startswith("localhost"):
+        return False
+    claimed_name, _ = split_port(claimed)
+    answering_name, _ = split_port(answering)
+    return claimed_name == "localhost" and answering_name in ("127.0.0.1", "::1")
 
 
 class AccountReader:
-    """Reads what `server` says. With `asked`, it is the answer to a look-up of one of its own accounts."""
+    """Reads the accounts in one reply from `server`.
+
+    With `asked`, the reply answers a look-up of one of the server's own accounts.
+    """
 
     def __init__(self, server: str, context: Context, *, asked: bool = False) -> None:
-        self._server, self._asked, self._domains = server, asked, Domains(context.notes)
-        self._domain, self._proven = self._domains.shown(server), self._domains.proven(server)
-        self._strict, self._profiles = context.options.consent == "strict", context.options.profiles
+        self._server = server
+        self._asked = asked
+        self._strict = context.options.consent == "strict"
+        self._wants_profiles = context.options.profiles
+
+        self._domains = Domains(context.notes)
+        self._shown_domain = self._domains.shown(server)
+        self._proven_domain = self._domains.proven(server)
+
         today = datetime.fromtimestamp(context.clock.now(), UTC).date()
-        self._month_ago, self._year_ago = (str(today - timedelta(days)) for days in (30, 365))
+        self._active_since = str(today - _ACTIVE_WITHIN)
+        self._dormant_before = str(today - _DORMANT_AFTER)
 
     def read(self, entry: object) -> Account | None:
-        """None for a malformed entry."""
+        """The account, or None for a malformed entry."""
         if type(entry) is not dict:
             return None
-        pleroma = as_object(entry["pleroma"]) if "pleroma" in entry else _NOTHING
-        acct = entry.get("fqn") or entry.get("acct")
-        name, remote, claimed = acct.partition("@") if type(acct) is str else ("", "", "")
-        domain = normal_host(claimed) if remote else self._domain
-        if not names.is_username(name) or domain == "handle.invalid":
-            domain = None
+        pleroma = as_object(entry["pleroma"]) if "pleroma" in entry else _NO_EXTRAS
 
+        # Where it lives. Without an actor URI, only its handle can tell.
+        name, domain, is_remote = self._handle_in(entry)
         key = entry.get("uri") or pleroma.get("ap_id")
         host = host_of(key)
         provisional = host is None
         if host is None:
             if domain is None:
                 return None
-            host = self._web_host(entry.get("url"), name, domain) if remote else self._server
-        home = same_server(host, self._server)
-        if home:
+            host = self._host_behind(name, domain, entry.get("url")) if is_remote else self._server
+        is_home = same_server(host, self._server)
+        if is_home:
             host = self._server
 
-        aliases = names.aliases(name, host, domain, self._proven if home else host) if domain else ()
-        loose_names = names.unproven(name, domain, aliases) if domain and domain != host else ()
-        if provisional:
-            loose_names += _names_in_link(entry.get("url"), name, aliases, domain or host)
-            key, aliases = aliases[0], aliases[1:]
-        counts = (
-            None if pleroma.get("hide_followers_count") else as_count(entry.get("followers_count")),
-            None if pleroma.get("hide_follows_count") else as_count(entry.get("following_count")),
-        )
-        hints = self._hints(entry, pleroma)
+        # What it is called.
+        handle = None
+        aliases: tuple[str, ...] = ()
+        loose_names: tuple[str, ...] = ()
+        if domain:
+            handle = f"{name}@{domain}"
+            aliases = names.aliases(name, host, domain, self._proven_domain if is_home else host)
+            if domain != host:
+                loose_names = names.unproven(name, domain, aliases)
+            if provisional:
+                loose_names += _names_in_link(entry.get("url"), name, aliases, domain)
+                key = aliases[0]
+                aliases = aliases[1:]
+
+        # What is said of it.
+        followers = None if pleroma.get("hide_followers_count") else as_count(entry.get("followers_count"))
+        following = None if pleroma.get("hide_follows_count") else as_count(entry.get("following_count"))
+        suspended = entry.get("suspended") is True or pleroma.get("deactivated") is True
+        ref = make_ref(entry, pleroma, followers, following, suspended=suspended) if is_home else None
         # A suspended account's bio is blanked, which withdraws nothing.
-        opted_out, hint = self._consent(entry, home and not hints & _SUSPENDED)
+        opted_out, hints = self._consent(entry, is_home and not suspended)
+        hints |= self._hints(entry, pleroma, suspended)
+        described = _profile(entry) if self._wants_profiles and not opted_out else None
+
+        # By position, since keywords would slow down every entry of every list.
         return Account(
             str(key),
-            f"{name}@{domain}" if domain else None,
+            handle,
             host,
-            *counts,
+            followers,
+            following,
             opted_out,
-            _ref(entry, pleroma, counts) if home else None,
-            not home,
+            ref,
+            not is_home,
             provisional,
             aliases,
-            hints | hint,
-            _profile(entry) if self._profiles and not opted_out else None,
+            hints,
+            described,
             loose_names,
         )
 
-    def _web_host(self, url: object, name: str, domain: str) -> str:
+    def _handle_in(self, entry: JsonObject) -> tuple[str, str | None, bool]:
+        """The username, its domain (None if the handle is unusable), and whether the entry spelt that out."""
+        acct = entry.get("fqn") or entry.get("acct")
+        if type(acct) is not str:
+            return "", None, False
+
+        name, at_sign, written_domain = acct.partition("@")
+        domain = normal_host(written_domain) if at_sign else self._shown_domain
+        if domain == _PLACEHOLDER_DOMAIN or not names.is_username(name):
+            domain = None
+        return name, domain, at_sign != ""
+
+    def _host_behind(self, name: str, domain: str, profile_url: object) -> str:
         """The server behind a handle. On a split domain only the profile URL shows it.
 
         An account chooses its own URL, so one on an unrelated host may well be a stranger's.
         """
-        host = host_of(url)
-        if host is None or host == domain or (names.name_in(as_text(url)) or "").lower() != name.lower():
+        host = host_of(profile_url)
+        if host is None or host == domain:
             return domain
-        related = names.is_under(host, domain) or self._domains.proven(host) == domain
-        return host if related or (self._asked and host == self._server) else domain
+        name_in_url = names.name_in(as_text(profile_url)) or ""
+        if name_in_url.lower() != name.lower():
+            return domain
 
-    def _hints(self, entry: dict[str, Any], pleroma: dict[str, Any]) -> int:
-        hints = _MOVED if entry.get("moved") else 0
-        if (
-            entry.get("hide_collections") is True
-            or pleroma.get("hide_followers")
-            or pleroma.get("hide_follows")
-        ):
-            hints |= _HIDES
-        if entry.get("suspended") is True or pleroma.get("deactivated") is True:
+        if names.is_under(host, domain) or self._domains.proven(host) == domain:
+            return host
+        if self._asked and host == self._server:
+            return host
+        return domain
+
+    def _hints(self, entry: JsonObject, pleroma: JsonObject, suspended: bool) -> int:
+        hints = 0
+        if suspended:
             hints |= _SUSPENDED
-        if type(last := entry.get("last_status_at")) is str:
-            return hints | (_ACTIVE if last >= self._month_ago else _DORMANT if last < self._year_ago else 0)
-        # A server that has received none of an account's posts gives no date either.
-        return hints | _DORMANT if entry.get("statuses_count") == 0 else hints
+        if entry.get("moved"):
+            hints |= _MOVED
+        if entry.get("hide_collections") is True:
+            hints |= _HIDES_LISTS
+        if pleroma and (pleroma.get("hide_followers") or pleroma.get("hide_follows")):
+            hints |= _HIDES_LISTS
 
-    def _consent(self, entry: dict[str, Any], home: bool) -> tuple[bool | None, int]:
-        strict, discoverable = self._strict, None
-        if strict:
-            flags = (
-                entry if "discoverable" in entry else as_object(as_object(entry.get("source")).get("pleroma"))
-            )
-            discoverable = flags.get("discoverable")
-            strict = home or "discoverable" in flags  # another server's silence leaves it unknown
-        asked = entry.get("noindex") is True or profile.asks_to_be_left(
-            entry.get("note"), entry.get("fields")
-        )
-        return profile.consent(asked=asked, discoverable=discoverable, strict=strict, home=home)
+        last_post = entry.get("last_status_at")
+        if type(last_post) is not str:
+            # A server that has received none of an account's posts gives no date either.
+            if entry.get("statuses_count") == 0:
+                hints |= _DORMANT
+        elif last_post >= self._active_since:
+            hints |= _ACTIVE
+        elif last_post < self._dormant_before:
+            hints |= _DORMANT
+        return hints
+
+    def _consent(self, entry: JsonObject, is_home: bool) -> tuple[bool | None, int]:
+        """The value for `Account.opted_out`, and the hint that goes with it."""
+        asked = entry.get("noindex") is True
+        if not asked:
+            asked = profile.asks_to_be_left(entry.get("note"), entry.get("fields"))
+        if not self._strict:
+            return profile.consent(asked=asked, discoverable=None, strict=False, home=is_home)
+
+        flags = _privacy_flags(entry)
+        can_tell = is_home or "discoverable" in flags  # another server's silence leaves it unknown
+        discoverable = flags.get("discoverable")
+        return profile.consent(asked=asked, discoverable=discoverable, strict=can_tell, home=is_home)
 
 
-def _profile(entry: dict[str, Any]) -> Profile:
+def _privacy_flags(entry: JsonObject) -> JsonObject:
+    """The object that holds `discoverable`. Pleroma keeps it under `source`."""
+    if "discoverable" in entry:
+        return entry
+    return as_object(as_object(entry.get("source")).get("pleroma"))
+
+
+def _profile(entry: JsonObject) -> Profile:
     return Profile(
-        as_prose(entry.get("display_name")),
-        as_prose(plain(entry.get("note"))),
-        profile.field_texts(entry.get("fields")),
-        as_date(entry.get("created_at")),
-        as_date(entry.get("last_status_at")),
-        as_count(entry.get("statuses_count")),
-        as_flag(entry.get("bot")),
-        as_flag(entry.get("locked")),
+        name=as_prose(entry.get("display_name")),
+        bio=as_prose(plain(entry.get("note"))),
+        fields=profile.field_texts(entry.get("fields")),
+        created=as_date(entry.get("created_at")),
+        last_post=as_date(entry.get("last_status_at")),
+        posts=as_count(entry.get("statuses_count")),
+        bot=as_flag(entry.get("bot")),
+        locked=as_flag(entry.get("locked")),
     )
 
 
@@ -185,7 +210,8 @@ def _names_in_link(url: object, name: str, aliases: tuple[str, ...], domain: str
     actor = names.bare_actor(as_text(url), host)
     if actor.aliases and actor.aliases[0] in aliases:  # they will be merged
         return ()
-    plausible = (
-        host == domain or names.is_under(host, domain) or names.provisional_key(name, host) in actor.aliases
-    )
-    return (actor.key, *actor.aliases) if plausible else ()
+
+    is_on_domain = host == domain or names.is_under(host, domain)
+    if is_on_domain or names.provisional_key(name, host) in actor.aliases:
+        return (actor.key, *actor.aliases)
+    return ()

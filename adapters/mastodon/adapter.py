@@ -1,193 +1,255 @@
-"""`--source mastodon`: finds each account on its home server, and picks the way to read it."""
+"""The adapter for `--source mastodon`, which finds each account at home and picks the way to read it."""
 
-import math
 import re
 from collections.abc import Sequence
 
-from adapters.activitypub.actors import REF_PREFIX, Actors
+from adapters.activitypub.actors import ANY_ACTOR_PATH, Actors, is_activitypub_ref
 from adapters.activitypub.collections import Collections
 from adapters.context import Context
 from adapters.errors import HostDown, UnknownAccount
 from adapters.fediverse.adapter import FediverseAdapter, visiting
 from adapters.fediverse.documents import optional_reply
-from adapters.fediverse.names import Handle, Tag, name_in, parse_handle
-from adapters.fediverse.nodeinfo import UNKNOWN
-from adapters.fediverse.software import MASTODON_API, SOFTWARE
+from adapters.fediverse.names import Handle, Tag, name_in, parse_handle, provisional_handle
+from adapters.fediverse.software import MASTODON_API
 from adapters.fediverse.webfinger import ActorLink
-from adapters.mastodon.accounts import id_in
-from adapters.mastodon.api import BATCH_SIZE, PAGE_SIZE, Api, barred, username
+from adapters.mastodon.api import BATCH_SIZE, PAGE_SIZE, ClientApi, barred, username
+from adapters.mastodon.refs import id_in
+from adapters.mastodon.support import ApiSupport
+from adapters.notes import UNKNOWN_SOFTWARE
 from adapters.types import Account, Direction, ListShape, Page, Traits
 
-_MONTH = 30 * 86_400
 _NUMBERED_ACTOR = re.compile(r"https?://[^/]+/ap/users/([0-9]{1,20})")
 
 
 class MastodonAdapter(FediverseAdapter):
+    """Reads lists through Mastodon's client API, and through ActivityPub where a server has no such API."""
+
     traits = Traits(page_size=PAGE_SIZE, lookup_cost=1, recount_batch=BATCH_SIZE, profiles=True)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._api = Api(self._discovery, context)
+        self._support = ApiSupport(context, self._nodeinfo)
+        self._api = ClientApi(self._discovery, self._support, context)
         self._actors = Actors(self._discovery, context)
         self._collections = Collections(self._discovery, self._actors)
+
+    # Lists and counts
 
     def list_shape(self, account: Account) -> ListShape:
         software = self._software(account)
         if account.ref:
-            return software.collection if account.ref.startswith(REF_PREFIX) else software.api or MASTODON_API
-        api = None if self._has_api(account.host) is False else software.api
-        return api or software.collection
+            if is_activitypub_ref(account.ref):
+                return software.collection
+            return software.api or MASTODON_API
 
-    async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
-        """A server that cannot describe many accounts at once is asked for the first alone.
-
-        ActivityPub is asked for none: a count there costs nearly as much as the list's first page.
-        """
-        located = [account for account in accounts if account.ref and not account.ref.startswith(REF_PREFIX)]
-        if not located:
-            return []
-        host, notes, now = located[0].host, self.context.notes, self.context.clock.now()
-        asked = {id_in(each.ref or ""): each for each in located[:BATCH_SIZE] if each.host == host}
-        was_too_old = abs(now - notes.recall(host).get("no_batch_at", -math.inf)) < _MONTH
-        with self._client.step():
-            if self._nodeinfo.known(host) == "mastodon" and not was_too_old:
-                if (found := await self._api.batch(host, list(asked))) is not None:
-                    keys = {account.key for account in asked.values()}
-                    return [each for each in found if not keys.isdisjoint((each.key, *each.aliases))]
-                notes.note(host, no_batch_at=now)
-            return await self._recount(located[0])
-
-    async def _recount(self, account: Account) -> list[Account]:
-        handle = parse_handle(account.key) if account.provisional else None
-        found = await (self._named(account.host, handle) if handle else self._guess(account))
-        return [found] if found else []
+        if self._support.lacks_api(account.host):
+            return software.collection
+        return software.api or software.collection
 
     async def _page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
-        if ref.startswith(REF_PREFIX):
+        if is_activitypub_ref(ref):
             return await self._collections.page(account, ref, direction, cursor)
+
         subject = None
         if account.provisional and cursor is None:
             # Only its names: what else `account` holds may be old by now, and must not pass for news.
-            names = Account(account.key, None, account.host, provisional=True, hints=account.hints)
-            subject = await self._settle(names)
+            names_alone = Account(account.key, host=account.host, provisional=True, hints=account.hints)
+            subject = await self._with_stable_key(names_alone)
         page = await self._api.page(account, ref, direction, cursor)
         return page._replace(subject=subject)
 
+    async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
+        """Fresh counts. A server that cannot describe many accounts at once is asked for the first alone.
+
+        ActivityPub is asked for none: a count there costs nearly as much as the list's first page.
+        """
+        in_api = [account for account in accounts if account.ref and not is_activitypub_ref(account.ref)]
+        if not in_api:
+            return []
+
+        first = in_api[0]
+        with self._client.step():
+            if self._support.takes_batches(first.host):
+                counted = await self._count_batch(first.host, in_api[:BATCH_SIZE])
+                if counted is not None:
+                    return counted
+                self._support.record_no_batches(first.host)
+
+            found = await self._count_one(first)
+            return [found] if found else []
+
+    async def _count_batch(self, host: str, accounts: Sequence[Account]) -> list[Account] | None:
+        """Those of the accounts that still exist on `host`. None if it is too old to be asked for several."""
+        by_id = {id_in(account.ref or ""): account for account in accounts if account.host == host}
+        found = await self._api.batch(host, list(by_id))
+        if found is None:
+            return None
+        asked_keys = {account.key for account in by_id.values()}
+        return [account for account in found if not asked_keys.isdisjoint((account.key, *account.aliases))]
+
+    async def _count_one(self, account: Account) -> Account | None:
+        handle = provisional_handle(account)
+        if handle:
+            return await self._named(account.host, handle)
+        return await self._guess(account)
+
+    # Seeds that name many accounts
+
     async def _by_server(self, host: str) -> Sequence[Account]:
-        await self._meet_for_seeds(host)
+        await self._require_api(host)
         return await self._api.directory(host)
 
     async def _by_tag(self, tag: Tag) -> Sequence[Account]:
-        await self._meet_for_seeds(tag.host)
+        await self._require_api(tag.host)
         return await self._api.authors(tag)
 
-    async def _meet_for_seeds(self, host: str) -> None:
+    async def _require_api(self, host: str) -> None:
         await self._meet(host)
         if self._nodeinfo.traits(host).api is None:
-            raise UnknownAccount(
-                f"{host} has no open client API to list accounts. Name one, like ann@{host}."
-            )
+            message = f"{host} has no open client API to list accounts. Name one, like ann@{host}."
+            raise UnknownAccount(message, host=host)
+
+    # Finding one account
 
     async def _by_handle(self, handle: Handle) -> Account:
         domain = handle.domain
-        is_server = self._has_api(domain)
-        if is_server and (found := await self._named(domain, handle)):
-            return await self._settle(found)
+        has_api = self._support.has_api(domain)
+        was_unsure = not has_api and not self._support.lacks_api(domain)
+        if has_api:
+            found = await self._named(domain, handle)
+            if found:
+                return await self._with_stable_key(found)
+
         answer = await self._webfinger.find(domain, handle.key)
-        if actor := answer.actor:
+        actor = answer.actor
+        if actor:
             with visiting(actor.host, on_behalf_of=domain):
                 await self._meet(actor.host, actor.uri)
                 return await self._by_actor_link(actor._replace(handle=actor.handle or handle))
-        if is_server is None and (answer.reply is None or answer.reply.url.host == domain):
+
+        was_redirected = answer.reply is not None and answer.reply.url.host != domain
+        if was_unsure and not was_redirected:
             await self._meet(domain)  # WebFinger may be all that it lacks
-            if self._has_api(domain) is not False and (found := await self._named(domain, handle)):
+            found = await self._named_unless_no_api(domain, handle)
+            if found:
                 return found
         raise await self._webfinger.explain(answer)
 
     async def _by_uri(self, account: Account) -> Account:
-        host, uri = account.host, account.key
-        await self._meet(host, uri)
-        if self._has_api(host) is not False and (found := await self._guess(account)):
-            return found
-        if self._has_api(host):
-            # It was renamed, or we were told a wrong name, or none.
-            answer = await self._webfinger.find(host, uri)
-            if answer.actor is None or answer.actor.host != host:
-                raise await self._webfinger.explain(answer)
-            return await self._by_actor_link(answer.actor)
-        return await self._through_activitypub(account)
+        host = account.host
+        await self._meet(host, account.key)
+        if not self._support.lacks_api(host):
+            found = await self._guess(account)
+            if found:
+                return found
+        if not self._support.has_api(host):
+            return await self._through_activitypub(account)
 
-    async def _guess(self, account: Account) -> Account | None:
-        """One request, by the id or name that the account seems to have. The answer must bear it out."""
-        host, uri = account.host, account.key
-        is_mastodon, name = self._nodeinfo.known(host) == "mastodon", name_in(uri)
-        numbered = _NUMBERED_ACTOR.fullmatch(uri) if is_mastodon else None
-        handle = parse_handle(account.handle)
-        if name and (is_mastodon or handle is None):
-            handle = Handle(name, host)
-        if numbered:
-            found = await self._api.numbered(host, numbered[1])
-        else:
-            found = await self._named(host, handle) if handle else None
-        if found and found.provisional:
-            plainly_its = numbered or username(found) == (name or "").lower()
-            found = _with_uri(found, uri) if plainly_its else await self._settle(found)
-        return found if found and found.key == uri and found.host == host else None
+        # It was renamed, or we were told a wrong name, or none.
+        answer = await self._webfinger.find(host, account.key)
+        if answer.actor is None or answer.actor.host != host:
+            raise await self._webfinger.explain(answer)
+        return await self._by_actor_link(answer.actor)
 
     async def _by_actor_link(self, actor: ActorLink) -> Account:
-        host = actor.host
-        if actor.handle and self._has_api(host) is not False:
-            found = await self._named(host, actor.handle)
-            if found and found.host == host:
+        """The account that WebFinger pointed to."""
+        if actor.handle:
+            found = await self._named_unless_no_api(actor.host, actor.handle)
+            if found and found.host == actor.host:
                 return _with_uri(found, actor.uri) if found.provisional else found
+
         # WebFinger knows the account, so it is the look-up that is missing, as before Mastodon 3.4.
-        return await self._through_activitypub(Account(actor.uri, host=host))
+        return await self._through_activitypub(Account(actor.uri, host=actor.host))
+
+    async def _guess(self, account: Account) -> Account | None:
+        """Asks once, by the id or name that the account seems to have. The answer must bear the guess out."""
+        uri = account.key
+        is_mastodon = self._nodeinfo.known(account.host) == "mastodon"
+        numbered = _NUMBERED_ACTOR.fullmatch(uri) if is_mastodon else None
+        if numbered:
+            found = await self._api.numbered(account.host, numbered[1])
+        else:
+            handle = _likely_handle(account, trust_uri=is_mastodon)
+            found = await self._named(account.host, handle) if handle else None
+        if found is None:
+            return None
+
+        if found.provisional:
+            name_in_uri = name_in(uri) or ""
+            if numbered or username(found) == name_in_uri.lower():
+                found = _with_uri(found, uri)
+            else:
+                found = await self._with_stable_key(found)
+
+        is_the_one = found.key == uri and found.host == account.host
+        return found if is_the_one else None
 
     async def _named(self, host: str, handle: Handle) -> Account | None:
         # Takahē serves several domains. The others know their own accounts by the bare name.
-        acct = str(handle) if self._nodeinfo.known(host) == "takahe" else handle.name
-        return await self._api.named(host, acct)
+        if self._nodeinfo.known(host) == "takahe":
+            return await self._api.named(host, str(handle))
+        return await self._api.named(host, handle.name)
 
-    async def _settle(self, account: Account) -> Account:
+    async def _named_unless_no_api(self, host: str, handle: Handle) -> Account | None:
+        if self._support.lacks_api(host):
+            return None
+        return await self._named(host, handle)
+
+    async def _with_stable_key(self, account: Account) -> Account:
         """The account under its actor URI, if its server omits that and WebFinger tells it."""
         if not account.provisional:
             return account
-        actor = (await self._webfinger.find(account.host, account.key)).actor
-        return _with_uri(account, actor.uri) if actor and actor.host == account.host else account
+        answer = await self._webfinger.find(account.host, account.key)
+        if answer.actor and answer.actor.host == account.host:
+            return _with_uri(account, answer.actor.uri)
+        return account
 
     async def _through_activitypub(self, account: Account) -> Account:
-        host = account.host
         await self._actors.check_robots(account)
-        found, notes = await self._actors.read(account), self.context.notes
-        if self._has_api(host) is not False and not notes.recall(host).get("api"):
-            # One account that only ActivityPub finds may have been renamed. Two show that there is no API.
-            notes.note(host, api=False if notes.recall(host).get("api_missed") else None, api_missed=True)
+        found = await self._actors.read(account)
+        self._support.record_miss(account.host)
         return found
 
-    async def _meet(self, host: str, uri: str | None = None) -> None:
-        """A bar on the client API is a refusal, unless the software has no such API to read."""
-        if self._has_api(host) is False:
+    # Meeting a host
+
+    async def _meet(self, host: str, actor_uri: str | None = None) -> None:
+        """Learns the host's robots.txt and software, and raises if robots.txt bars its client API.
+
+        Such a bar is a refusal, and not a reason to use ActivityPub, unless the software has no such API.
+        """
+        if self._support.lacks_api(host):
             return
-        is_barred = await self._api.is_barred(host)
-        if is_barred and not await self._client.allows(uri or f"//{host}/users/_"):
+        if not await self._api.is_barred(host):
+            await self._nodeinfo.software(host)
+            return
+
+        if not await self._client.allows(actor_uri or f"//{host}{ANY_ACTOR_PATH}"):
             raise barred(host)
         software = await self._nodeinfo.software(host)
-        if not is_barred or self._has_api(host) is False:
+        if self._support.lacks_api(host):
             return
-        # NodeInfo may be missing because the whole server is, and robots.txt is known to exist.
-        control = (
-            await optional_reply(self._client, f"//{host}/robots.txt", "*/*") if software == UNKNOWN else None
-        )
-        if control and control.status != 200:
-            raise HostDown(f"{host} answers {control.status} to everything.")
+        if software == UNKNOWN_SOFTWARE:
+            await self._check_not_down(host)
         raise barred(host)
 
-    def _has_api(self, host: str) -> bool | None:
-        """None while it is not known."""
-        seen: bool | None = self.context.notes.recall(host).get("api")
-        software = SOFTWARE.get(self._nodeinfo.known(host) or "")
-        return seen if software is None or seen is False else software.api is not None
+    async def _check_not_down(self, host: str) -> None:
+        """Raises if even robots.txt, which is known to exist, has gone missing along with NodeInfo."""
+        reply = await optional_reply(self._client, f"//{host}/robots.txt", "*/*")
+        if reply and reply.status != 200:
+            raise HostDown(f"{host} answers {reply.status} to everything.", host=host)
+
+
+def _likely_handle(account: Account, *, trust_uri: bool) -> Handle | None:
+    """The handle to ask for. With `trust_uri`, the name in the actor URI outranks a reported handle."""
+    reported = parse_handle(account.handle)
+    if reported and not trust_uri:
+        return reported
+    name = name_in(account.key)
+    if name:
+        return Handle(name, account.host)
+    return reported
 
 
 def _with_uri(account: Account, uri: str) -> Account:
+    """A provisional account under its stable key, with the old key as an alias."""
     return account._replace(key=uri, provisional=False, aliases=(account.key, *account.aliases))

@@ -11,106 +11,139 @@ from adapters.fediverse.names import Tag, is_username
 from adapters.fediverse.refusals import MISSING, blocked, is_json
 from adapters.fediverse.software import UNLISTED
 from adapters.http import Reply, ServerError
-from adapters.mastodon.accounts import AccountReader, home_count, id_in, withheld
-from adapters.mastodon.lists import onward, page_of
+from adapters.mastodon.accounts import AccountReader
+from adapters.mastodon.lists import next_target, page_of
+from adapters.mastodon.refs import home_count, id_in, why_withheld
+from adapters.mastodon.support import ApiSupport
 from adapters.types import Account, Direction, EndReason, Page
-from adapters.values import as_object, as_objects, as_text
+from adapters.values import JsonObject, as_object, as_objects, as_text
 
 PAGE_SIZE = 80
 BATCH_SIZE = 40
-_TAG_PAGES, _TAG_PAGE_SIZE = 5, 40
+_TAG_PAGES = 5
+_TAG_PAGE_SIZE = 40
 _ACCOUNTS = "/api/v1/accounts"
+_ERROR_BYTES = 100
+"""How much of an error's body is searched for its meaning."""
 
 
-class Api:
-    def __init__(self, discovery: Discovery, context: Context) -> None:
-        self._discovery, self._client, self._context = discovery, discovery.client, context
+class ClientApi:
+    """Asks servers for accounts and lists through Mastodon's client API."""
+
+    def __init__(self, discovery: Discovery, support: ApiSupport, context: Context) -> None:
+        self._discovery = discovery
+        self._client = discovery.client
+        self._support = support
+        self._context = context
 
     async def is_barred(self, host: str) -> bool:
+        """Whether robots.txt bars both kinds of list."""
         for direction in Direction:
-            if await self._client.allows(f"//{host}{_ACCOUNTS}/0/{direction}?limit={PAGE_SIZE}"):
+            if await self._client.allows(f"//{host}{_list_target('0', direction)}"):
                 return False
         return True
 
     async def named(self, host: str, acct: str) -> Account | None:
         """The account of that name, if `host` is its home."""
-        found = await self._one(host, f"{_ACCOUNTS}/lookup?acct={quote(acct, safe='@:')}")
+        found = await self._look_up(host, f"{_ACCOUNTS}/lookup?acct={quote(acct, safe='@:')}")
         # Some software answers with the first hit of a search.
-        return found if found and username(found) == acct.partition("@")[0].lower() else None
+        asked_name = acct.partition("@")[0].lower()
+        if found and username(found) == asked_name:
+            return found
+        return None
 
     async def numbered(self, host: str, account_id: str) -> Account | None:
-        return await self._one(host, f"{_ACCOUNTS}/{account_id}")
+        """The account of that id, if `host` is its home."""
+        return await self._look_up(host, f"{_ACCOUNTS}/{account_id}")
 
     async def batch(self, host: str, account_ids: Sequence[str]) -> list[Account] | None:
         """Those of the accounts that exist. None if `host` is too old to be asked for several."""
-        reply = await self._get(host, f"{_ACCOUNTS}?{'&'.join(f'id[]={each}' for each in account_ids)}")
+        query = "&".join(f"id[]={account_id}" for account_id in account_ids)
+        reply = await self._get(host, f"{_ACCOUNTS}?{query}")
         if reply.status in MISSING:
             return None
-        return [account for account in await self._list(reply, host) if account.ref]
+        return _at_home(await self._accounts_in(reply, host))
 
     async def authors(self, tag: Tag) -> list[Account]:
-        """Of the latest public posts with `tag` that its host has."""
+        """The authors of the latest public posts with `tag` that its host has."""
+        host = tag.host
         target: str | None = f"/api/v1/timelines/tag/{quote(tag.name, safe='')}?limit={_TAG_PAGE_SIZE}"
-        found: dict[str, Account] = {}
+        authors: dict[str, Account] = {}
         for number in range(_TAG_PAGES):
             # Not `_get`: an admin can close the timelines and leave the lists open.
-            reply = await self._client.get(f"//{tag.host}{target}", paging=number > 0, token=True)
-            posts = as_objects(reply.json()) if reply.status == 200 else []
-            authors = await self._meet(reply, [post.get("account") for post in posts])
-            found |= {author.key: author for author in authors}
-            if not posts or not (target := onward(reply, tag.host)):
+            reply = await self._client.get(f"//{host}{target}", paging=number > 0, token=True)
+            posts = _objects_in(reply)
+            entries = [post.get("account") for post in posts]
+            for author in await self._learn_domain_and_read(reply, entries):
+                authors[author.key] = author
+
+            target = next_target(reply, host) if posts else None
+            if not target:
                 break
-        if not found:
-            raise UnknownAccount(f"{tag.host} shows visitors no posts with that tag. Try another server.")
-        return list(found.values())
+
+        if not authors:
+            message = f"{host} shows visitors no posts with that tag. Try another server."
+            raise UnknownAccount(message, host=host)
+        return list(authors.values())
 
     async def directory(self, host: str) -> list[Account]:
+        """The host's own most recently active accounts, of those that chose to be listed."""
         reply = await self._get(host, f"/api/v1/directory?local=true&order=active&limit={PAGE_SIZE}")
-        entries = as_objects(reply.json()) if reply.status == 200 else []
-        accounts = [account for account in await self._meet(reply, entries) if account.ref]
+        accounts = _at_home(await self._learn_domain_and_read(reply, _objects_in(reply)))
         if not accounts:
-            raise UnknownAccount(
-                f"{host} lists nobody in a public directory. Name an account, like ann@{host}."
-            )
+            message = f"{host} lists nobody in a public directory. Name an account, like ann@{host}."
+            raise UnknownAccount(message, host=host)
         return accounts
 
     async def page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
-        if reason := withheld(ref, direction):
+        """One page of a list. A cursor is the path and query of a page on the account's host."""
+        reason = why_withheld(ref, direction)
+        if reason:
             return Page((), end=reason)
-        host, count = account.host, home_count(account, ref, direction)
-        target = cursor or f"{_ACCOUNTS}/{id_in(ref)}/{direction}?limit={PAGE_SIZE}"
-        reply = await self._get(host, target, paging=cursor is not None)
-        neighbours, software = await self._list(reply, host), self._discovery.nodeinfo.traits(host)
-        return page_of(reply, host, neighbours, software, first=cursor is None, count=count)
 
-    async def _one(self, host: str, target: str) -> Account | None:
+        host = account.host
+        target = cursor or _list_target(id_in(ref), direction)
+        reply = await self._get(host, target, paging=cursor is not None)
+        neighbours = await self._accounts_in(reply, host)
+
+        software = self._discovery.nodeinfo.traits(host)
+        count = home_count(account, ref, direction)
+        return page_of(reply, host, neighbours, software, is_first=cursor is None, count=count)
+
+    async def _look_up(self, host: str, target: str) -> Account | None:
+        """The one account at `target`, if there is one and `host` is its home."""
         reply = await self._get(host, target)
         # Software of which nothing is known may say in any way that it has no such API.
-        if reply.status not in (200, *MISSING) and self._discovery.nodeinfo.traits(host) is not UNLISTED:
+        is_known_software = self._discovery.nodeinfo.traits(host) is not UNLISTED
+        if is_known_software and reply.status not in (200, *MISSING):
             raise await self._discovery.refusals.explain(reply, host, gone="")
-        found = await self._meet(reply, [json_object(reply)], asked=True)
-        if not (found and found[0].ref):
+
+        found = _at_home(await self._learn_domain_and_read(reply, [json_object(reply)], asked=True))
+        if not found:
             return None
-        if not self._context.notes.recall(host).get("api"):
-            self._context.notes.note(host, api=True)
+        self._support.record_hit(host)
         return found[0]
 
-    async def _list(self, reply: Reply, host: str) -> list[Account]:
+    async def _accounts_in(self, reply: Reply, host: str) -> list[Account]:
+        """The accounts in a reply that must be a list of them."""
         if reply.status != 200:
-            raise await self._discovery.refusals.explain(
-                reply, host, gone=f"{host} no longer has this account."
-            )
+            gone = f"{host} no longer has this account."
+            raise await self._discovery.refusals.explain(reply, host, gone=gone)
+
         entries = reply.json()
         if not isinstance(entries, list):
-            raise ListClosed(EndReason.FAILED, f"{reply.url.host} sent something other than a list.")
+            sender = reply.url.host
+            raise ListClosed(EndReason.FAILED, f"{sender} sent something other than a list.", host=sender)
         return self._read(reply, entries)
 
-    async def _meet(self, reply: Reply, entries: Sequence[object], *, asked: bool = False) -> list[Account]:
+    async def _learn_domain_and_read(
+        self, reply: Reply, entries: Sequence[object], *, asked: bool = False
+    ) -> list[Account]:
         """Reads what may be the first of a host's own accounts, whose names come without their domain."""
         host = reply.url.host
         if self._discovery.nodeinfo.traits(host).splits:
-            names = (as_text(entry.get("fqn") or entry.get("acct")) for entry in map(as_object, entries))
-            if name := next(filter(is_username, names), None):
+            name = _first_bare_name(entries)
+            if name:
                 await self._discovery.webfinger.learn_domain(host, name)
         return self._read(reply, entries, asked=asked)
 
@@ -119,6 +152,7 @@ class Api:
         return [account for account in map(reader.read, entries) if account]
 
     async def _get(self, host: str, target: str, *, paging: bool = False) -> Reply:
+        """The reply. Raises `HostClosed` for a refusal that holds for the whole API."""
         try:
             reply = await self._client.get(f"//{host}{target}", paging=paging, token=True)
         except ListClosed as closed:
@@ -126,36 +160,72 @@ class Api:
                 raise barred(host) from closed
             raise
         except ServerError as error:
-            if error.reply and error.reply.url.host == host and b'"Unauthenticated' in error.reply.body[:100]:
-                raise self._login_required(error.reply) from error  # Pixelfed says so with a 500
+            if error.reply and _is_pixelfeds_login_error(error.reply, host):
+                raise self._login_required(error.reply) from error
             raise
-        if reply.status != 200 and reply.url.host == host:
-            self._raise_if_refused(reply)
-        return reply
 
-    def _raise_if_refused(self, reply: Reply) -> None:
-        host, status = reply.url.host, reply.status
-        if status == 403 and not is_json(reply):
+        if reply.status == 200 or reply.url.host != host:
+            return reply
+        if reply.status == 403 and not is_json(reply):
             raise blocked(host)
-        # Takahē refuses a token with a 400 in plain text.
-        if status in (401, 403) or (status == 400 and b"token" in reply.body[:100] and not is_json(reply)):
+        if reply.status in (401, 403) or _is_takahes_token_error(reply):
             raise self._login_required(reply)
+        return reply
 
     def _login_required(self, reply: Reply) -> HostClosed:
         host = reply.url.host
+        message = f"{host} shows its lists only to signed-in users."
         if host in self._client.options.tokens:
             message = (
                 f"{host} refused its token ({reply.status}). It needs a user's, with the scope read:accounts."
             )
-            return HostClosed(EndReason.LOGIN_REQUIRED, message)
-        return HostClosed(EndReason.LOGIN_REQUIRED, f"{host} shows its lists only to signed-in users.")
+        return HostClosed(EndReason.LOGIN_REQUIRED, message, host=host)
 
 
 def barred(host: str) -> HostClosed:
+    """The error for a host whose robots.txt bars the client API's lists."""
     message = f"robots.txt on {host} bars its lists. If you run it, pass --own-host {host}."
-    return HostClosed(EndReason.ROBOTS, message)
+    return HostClosed(EndReason.ROBOTS, message, host=host)
 
 
 def username(account: Account) -> str:
-    """In lower case; empty if the account has no handle."""
-    return (account.handle or "").partition("@")[0].lower()
+    """The name in the account's handle, in lower case. Empty if it has no handle."""
+    if account.handle is None:
+        return ""
+    return account.handle.partition("@")[0].lower()
+
+
+def _list_target(account_id: str, direction: Direction) -> str:
+    return f"{_ACCOUNTS}/{account_id}/{direction}?limit={PAGE_SIZE}"
+
+
+def _objects_in(reply: Reply) -> list[JsonObject]:
+    if reply.status != 200:
+        return []
+    return as_objects(reply.json())
+
+
+def _at_home(accounts: list[Account]) -> list[Account]:
+    """Those that live on the server that described them. Only they have a `ref`."""
+    return [account for account in accounts if account.ref]
+
+
+def _first_bare_name(entries: Sequence[object]) -> str | None:
+    """The first username that comes without a domain, as those of a server's own accounts do."""
+    for entry in map(as_object, entries):
+        name = as_text(entry.get("fqn") or entry.get("acct"))
+        if is_username(name):
+            return name
+    return None
+
+
+def _is_pixelfeds_login_error(reply: Reply, host: str) -> bool:
+    """Whether this 5xx is how Pixelfed asks for a login."""
+    return reply.url.host == host and b'"Unauthenticated' in reply.body[:_ERROR_BYTES]
+
+
+def _is_takahes_token_error(reply: Reply) -> bool:
+    """Whether this is the 400 in plain text with which Takahē refuses a token."""
+    if reply.status != 400 or is_json(reply):
+        return False
+    return b"token" in reply.body[:_ERROR_BYTES]

@@ -7,7 +7,8 @@ import pytest
 
 from adapters import BadInput, Context, EndReason, HostClosed, HostUnavailable, ListClosed
 from adapters.http import guard
-from adapters.http.guard import MAX_HOSTS_PER_DOMAIN, registered_domain
+from adapters.http.addresses import registered_domain
+from adapters.http.guard import MAX_HOSTS_PER_DOMAIN
 from tests.adapters.http.scripted import PUBLIC, Network, in_turn, opened, redirect
 
 PRIVATE = [

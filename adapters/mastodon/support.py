@@ -1,0 +1,73 @@
+"""Remembers how much of Mastodon's client API each host offers."""
+
+import math
+from typing import TypedDict
+
+from adapters.context import Context
+from adapters.fediverse.nodeinfo import NodeInfo
+from adapters.fediverse.software import SOFTWARE
+from adapters.notes import TypedNotes
+from adapters.rate import DAY
+
+_BATCH_RETRY_SECONDS = 30 * DAY
+
+
+class ApiNotes(TypedDict, total=False):
+    """What is noted of a host's client API."""
+
+    api: bool | None
+    """True once it has found an account, and False once it has missed two. None while that is open."""
+    api_missed: bool
+    """It has missed an account that ActivityPub found."""
+    no_batch_at: float
+    """When it last turned out too old to describe several accounts in one request."""
+
+
+class ApiSupport:
+    """Says whether a host has the client API, from its software's name and from how it has answered."""
+
+    def __init__(self, context: Context, nodeinfo: NodeInfo) -> None:
+        self._notes = TypedNotes[ApiNotes](context.notes)
+        self._clock = context.clock
+        self._nodeinfo = nodeinfo
+
+    def has_api(self, host: str) -> bool:
+        """Whether the host is known to have the API."""
+        return self._verdict(host) is True
+
+    def lacks_api(self, host: str) -> bool:
+        """Whether the host is known to have none. Of a new host, neither this nor `has_api` is true."""
+        return self._verdict(host) is False
+
+    def record_hit(self, host: str) -> None:
+        """Notes that the API found one of the host's accounts."""
+        if not self._notes.recall(host).get("api"):
+            self._notes.note(host, {"api": True})
+
+    def record_miss(self, host: str) -> None:
+        """Notes that only ActivityPub found an account. One may have been renamed; two show a missing API."""
+        notes = self._notes.recall(host)
+        if self.lacks_api(host) or notes.get("api"):
+            return
+        if notes.get("api_missed"):
+            self._notes.note(host, {"api": False})
+        else:
+            self._notes.note(host, {"api": None, "api_missed": True})
+
+    def takes_batches(self, host: str) -> bool:
+        """Whether it is worth asking the host for several accounts in one request."""
+        if self._nodeinfo.known(host) != "mastodon":
+            return False
+        refused_at = self._notes.recall(host).get("no_batch_at", -math.inf)
+        return abs(self._clock.now() - refused_at) >= _BATCH_RETRY_SECONDS
+
+    def record_no_batches(self, host: str) -> None:
+        """Notes that the host is too old for batches. It may be upgraded, so that holds for a month."""
+        self._notes.note(host, {"no_batch_at": self._clock.now()})
+
+    def _verdict(self, host: str) -> bool | None:
+        seen = self._notes.recall(host).get("api")
+        software = SOFTWARE.get(self._nodeinfo.known(host) or "")
+        if software is None or seen is False:
+            return seen
+        return software.api is not None
