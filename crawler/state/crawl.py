@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.dataset.entries import Entries
+from adapters.errors import Cause
 from adapters.text import printable
 from adapters.types import Account, EndReason
 from crawler.budget import Budget
@@ -136,10 +137,16 @@ class CrawlState:
             self.hosts.changed.add(host)
 
     def note_seed(
-        self, seed: str, state: str, *, node: int | None = None, message: str | None = None
+        self,
+        seed: str,
+        state: str,
+        *,
+        node: int | None = None,
+        message: str | None = None,
+        cause: Cause | None = None,
     ) -> None:
         self.seeds[seed] = state
-        self.transaction.add(SeedRow(seed, state, node, message and printable(message, 200)))
+        self.transaction.add(SeedRow(seed, state, node, message and printable(message, 200), cause))
 
     def reopen_hosts(self, names: Collection[str]) -> None:
         """Tries closed hosts again at once, as when the user has since given a token."""

@@ -16,6 +16,8 @@ from crawler.store.writer import COUNT_UNDIRECTED_EDGES
 
 Kind = Literal["account", "host"]
 
+_MENTIONS = (("lists", "detail"), ("lists", "refused_by"), ("hosts", "message"), ("seeds", "message"))
+
 _IDS = "(SELECT value FROM json_each(:ids))"
 _NAMES = "(SELECT value FROM json_each(:names))"
 _ACCOUNTS = f"""
@@ -133,7 +135,7 @@ def _remember(connection: sqlite3.Connection, names: set[str], host: str | None)
 def _erase_mentions(connection: sqlite3.Connection, names: Collection[str]) -> None:
     """Messages and unresolved seeds may hold a name too."""
     for name in names:
-        for table, column in (("lists", "detail"), ("hosts", "message"), ("seeds", "message")):
+        for table, column in _MENTIONS:
             connection.execute(
                 f"UPDATE {table} SET {column} = NULL WHERE instr(lower({column}), lower(?))", [name]
             )

@@ -64,6 +64,8 @@ class ListRow(NamedTuple):
     detail: str | None = None
     read_at: float | None = None
     retry_at: float | None = None
+    cause: str | None = None
+    refused_by: str | None = None
 
 
 class WatchedRow(NamedTuple):
@@ -180,6 +182,7 @@ class HostRow(NamedTuple):
     closed: str | None
     message: str | None
     notes: str
+    cause: str | None = None
 
 
 class SeedRow(NamedTuple):
@@ -187,6 +190,7 @@ class SeedRow(NamedTuple):
     state: str
     node: int | None
     message: str | None
+    cause: str | None = None
 
 
 class SampleRow(NamedTuple):

@@ -1,4 +1,4 @@
--- Format 2. docs/database.md explains each table. Times are seconds since the Unix epoch.
+-- Format 3. docs/database.md explains each table. Times are seconds since the Unix epoch.
 
 CREATE TABLE crawl (
     id            INTEGER PRIMARY KEY CHECK (id = 1),
@@ -91,6 +91,8 @@ CREATE TABLE lists (
     detail    TEXT,
     read_at   REAL,
     retry_at  REAL,           -- when a list closed for a passing cause opens again
+    cause      TEXT,          -- why it is closed: an adapters.errors.Cause
+    refused_by TEXT,          -- the host that refused it, which need not be the account's own
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
 
@@ -224,14 +226,16 @@ CREATE TABLE hosts (
     cool_until REAL NOT NULL DEFAULT 0,
     closed     TEXT,                        -- the reason that all its lists are closed, until cool_until
     message    TEXT,
-    notes      TEXT NOT NULL DEFAULT '{}'
+    notes      TEXT NOT NULL DEFAULT '{}',
+    cause      TEXT                         -- why it is closed or last failed: an adapters.errors.Cause
 );
 
 CREATE TABLE seeds (
     seed    TEXT PRIMARY KEY,
     state   TEXT NOT NULL DEFAULT 'pending',  -- pending, resolved, refused
     node    INTEGER,
-    message TEXT
+    message TEXT,
+    cause   TEXT                              -- why it was refused or put off: an adapters.errors.Cause
 );
 
 CREATE TABLE samples (

@@ -14,7 +14,8 @@ import orjson
 from adapters.clock import thread_at_work
 from crawler.store.file import BUSY_SECONDS, translating_errors
 from crawler.store.history import merge_history, write_history
-from crawler.store.migration import upgrade
+from crawler.store.layout import LAYOUT_QUERY, DatabaseLayout
+from crawler.store.migration import SQL_FUNCTIONS, Migration
 from crawler.store.rows import NODE_TABLES, TABLES, NodeColumns, ProfileRow
 from crawler.store.transaction import Transaction
 
@@ -62,6 +63,7 @@ class Writer:
     def __init__(self, path: Path, connection: aiosqlite.Connection, *, directed: int | None, edges: int):
         self._path, self._db, self._directed = path, connection, directed
         self._turn = asyncio.Lock()
+        self._is_upgraded = False
         self.edges = edges
         """As of the last commit."""
 
@@ -70,13 +72,15 @@ class Writer:
             with _working(self._path):
                 try:
                     await self._db.execute("BEGIN IMMEDIATE")
-                    await self._upgrade()
+                    if not self._is_upgraded:
+                        await self._upgrade()
                     edges = await self._write(changes)
                     await self._db.execute("COMMIT")
                 except BaseException:
                     await self._db.rollback()
                     raise
             self.edges = edges
+            self._is_upgraded = True
 
     async def reserve(self, amount: int) -> None:
         """Much cheaper than a commit of everything, and a fast crawl needs it often."""
@@ -92,7 +96,8 @@ class Writer:
 
     async def _upgrade(self) -> None:
         ((found,),) = await self._db.execute_fetchall("PRAGMA user_version")
-        for statement in upgrade(found):
+        layout = DatabaseLayout.from_rows(await self._db.execute_fetchall(LAYOUT_QUERY))
+        for statement in Migration(found, layout).upgrade():
             await self._db.execute(statement)
 
     async def _write(self, changes: Transaction) -> int:
@@ -197,6 +202,8 @@ async def open_writer(path: Path) -> AsyncIterator[Writer]:
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
                 f"PRAGMA cache_size = -{_CACHE_KIB}; PRAGMA journal_size_limit = {_WAL_BYTES_KEPT};"
             )
+            for name, function in SQL_FUNCTIONS.items():
+                await connection.create_function(name, -1, function, deterministic=True)
             ((directed, edges),) = await connection.execute_fetchall("SELECT directed, edges FROM crawl")
         yield Writer(path, connection, directed=directed, edges=edges)
     finally:
