@@ -2,20 +2,35 @@
 
 import re
 from functools import cache
+from typing import NamedTuple
 
 from adapters.files.text import limits
 from adapters.files.text.faults import Malformed
 from adapters.files.text.lines import BLANKS, Lines
 
 SPACES = " "
-"""As a delimiter: any run of white space."""
+"""The delimiter that stands for any run of white space."""
 
-_INSIDE_QUOTES = re.compile(r'((?:[^"]++|"")*+)"')
-_NEEDS_QUOTES = re.compile(r'[",;|\x00-\x1f]|^(?:[#%]|//|```)')
+_UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
+_NEEDS_QUOTES = re.compile(
+    r'[",;|\x00-\x1f]'  # a quote, a delimiter or a control character
+    r"|^(?:[#%]|//|```)"  # the mark of a comment
+)
+
+
+class _CellSyntax(NamedTuple):
+    """The patterns that find a cell under one delimiter."""
+
+    padding: re.Pattern[str]
+    """What may stand before a cell."""
+    bare: re.Pattern[str]
+    """A cell without quotes."""
+    ending: re.Pattern[str]
+    """What follows a cell. Its group `more` matches if another cell comes."""
 
 
 def split_cells(line: str, delimiter: str, lines: Lines) -> list[str]:
-    """`lines` supplies the rest of a quoted cell that holds line breaks."""
+    """The cells of the row that begins on `line`. A quoted cell with line breaks goes on in `lines`."""
     if '"' in line:
         return _split_quoted(line, delimiter, lines)
     if delimiter == SPACES:
@@ -25,43 +40,60 @@ def split_cells(line: str, delimiter: str, lines: Lines) -> list[str]:
 
 def quote_cell(text: str, *, always: bool = False) -> str:
     """Quotes `text` if it would otherwise be split, trimmed or taken for a comment."""
-    if always or _NEEDS_QUOTES.search(text) or text != text.strip(BLANKS):
+    is_padded = text != text.strip(BLANKS)
+    if always or is_padded or _NEEDS_QUOTES.search(text):
         return '"' + text.replace('"', '""') + '"'
     return text
 
 
-def _split_quoted(line: str, delimiter: str, lines: Lines) -> list[str]:
-    padding, bare, ending = _patterns(delimiter)
-    cells, at = [], 0
-    while True:
-        start = _end_of(padding, line, at)
-        text, end = "", None
-        if line.startswith('"', start):
-            opened = lines.number
-            text, last_line, at = read_quoted(line, start + 1, lines)
-            end = ending.match(last_line, at)
-            if not end and lines.number != opened:
-                raise _unclosed(opened)
-            line = last_line
-        if not end:  # no quotes, or quotes that are part of the text: "Weird" Al
-            at = _end_of(bare, line, start)
-            text, end = line[start:at].strip(BLANKS), ending.match(line, at)
-        cells.append(text)
-        if not end or not end["more"]:
-            return cells
-        at = end.end()
-
-
 def read_quoted(line: str, start: int, lines: Lines) -> tuple[str, str, int]:
-    """The cell's text, the line on which it closes, and the place after the closing quote."""
-    opened, parts, size = lines.number, [], 0
-    while not (inside := _INSIDE_QUOTES.match(line, start)):
+    """Reads a quoted cell from `start`, which is just after its opening quote.
+
+    Gives the cell's text, the line on which it closes, and the place in that line after the closing quote.
+    """
+    opened_on = lines.number
+    parts = []
+    size = 0
+
+    closing = _UP_TO_CLOSING_QUOTE.match(line, start)
+    while closing is None:
         parts.append(line[start:])
         size += len(line)
-        line, start = next(lines, ""), 0
+
+        line = next(lines, "")
+        start = 0
         if not line or size > limits.LINE_BYTES:
-            raise _unclosed(opened)
-    return "".join([*parts, inside[1]]).replace('""', '"'), line, inside.end()
+            raise _unclosed(opened_on)
+        closing = _UP_TO_CLOSING_QUOTE.match(line)
+
+    parts.append(closing[1])
+    return "".join(parts).replace('""', '"'), line, closing.end()
+
+
+def _split_quoted(line: str, delimiter: str, lines: Lines) -> list[str]:
+    padding, bare, ending = _syntax(delimiter)
+    cells = []
+    at = 0
+    while True:
+        start = _end_of(padding, line, at)
+        end = None
+
+        if line.startswith('"', start):
+            opened_on = lines.number
+            text, line, at = read_quoted(line, start + 1, lines)
+            end = ending.match(line, at)
+            if end is None and lines.number != opened_on:
+                raise _unclosed(opened_on)
+
+        if end is None:  # no quotes, or quotes that are part of the text: "Weird" Al
+            at = _end_of(bare, line, start)
+            text = line[start:at].strip(BLANKS)
+            end = ending.match(line, at)
+
+        cells.append(text)
+        if end is None or not end["more"]:
+            return cells
+        at = end.end()
 
 
 def _unclosed(line: int) -> Malformed:
@@ -74,13 +106,14 @@ def _end_of(pattern: re.Pattern[str], line: str, start: int) -> int:
 
 
 @cache
-def _patterns(delimiter: str) -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str]]:
-    """What pads a cell, a cell without quotes, and what ends one."""
+def _syntax(delimiter: str) -> _CellSyntax:
     if delimiter == SPACES:
-        return (
-            re.compile(f"[\\s{BLANKS}]*"),
-            re.compile(r"\S*"),
-            re.compile(f"[{BLANKS}]*+\\Z|(?P<more>\\s+)"),
-        )
-    padding, mark = f"[{BLANKS.replace(delimiter, '')}]*+", re.escape(delimiter)
-    return re.compile(padding), re.compile(f"[^{mark}]*"), re.compile(f"{padding}(?:(?P<more>{mark})|\\Z)")
+        padding = rf"[\s{BLANKS}]*"
+        bare = r"\S*"
+        ending = rf"[{BLANKS}]*+\Z|(?P<more>\s+)"
+    else:
+        mark = re.escape(delimiter)
+        padding = f"[{BLANKS.replace(delimiter, '')}]*+"
+        bare = f"[^{mark}]*"
+        ending = rf"{padding}(?:(?P<more>{mark})|\Z)"
+    return _CellSyntax(re.compile(padding), re.compile(bare), re.compile(ending))

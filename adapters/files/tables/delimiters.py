@@ -1,11 +1,11 @@
-"""Finds what separates the columns of a table, from its first lines."""
+"""Samples a table's first rows, and finds what separates its columns."""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from adapters.files.tables import headers
+from adapters.files.tables import headers, values
 from adapters.files.tables.cells import SPACES, split_cells
 from adapters.files.tables.preamble import is_content
 from adapters.files.text.faults import Malformed
@@ -14,63 +14,117 @@ from adapters.files.text.lines import BLANKS, lines_of
 TITLE_ROWS = 20
 """How far down a header is looked for."""
 
-_CELL_CHARACTERS = 500  # enough to tell a name from an id, and it bounds the patterns' work
-_COLUMNS = 16_384  # as many as a spreadsheet has
-_MARKS = ("\t", ";", ",", "|")
 EXCEL_HINT = re.compile(r'"?sep=([,;|\t :])"?[,;\s]*', re.IGNORECASE)
-# Two integers, two quoted ids, or networkx's two ids and a dictionary: any comma belongs to a value.
-_SPACED = re.compile(r"\s*(?:\d+\s+\d+(?:\s+[^,;|\s]|\s*$)|\S+ \S+ \{.*\}\s*$|\"[^\"]*\" +\")")
+"""A line such as `sep=;`, which tells Excel the delimiter."""
+
+_SAMPLED_COLUMNS = 16_384  # as many as a spreadsheet has
+_HALF = 0.5
+
+# The same marks, in the order in which they win a tie.
+_MARKS = ("\t", ";", ",", "|")
+_MARKS_IN_HEADER = (",", ";", "|", "\t")
+
+# Lines in which spaces part the ids, and any comma belongs to a value.
+_SPACED_LINE = re.compile(
+    r"\s*\d+\s+\d+(?:\s+[^,;|\s]|\s*$)"  # two integers
+    r"|\s*\S+ \S+ \{.*\}\s*$"  # networkx's two ids and a dictionary
+    r'|\s*"[^"]*" +"'  # two quoted ids
+)
 
 
 class Row(NamedTuple):
+    """The cells of a sampled row, and the number of the line that it ends on."""
+
     line: int
     cells: list[str]
 
 
+def cells_of(rows: Sequence[Row]) -> values.Grid:
+    return [row.cells for row in rows]
+
+
 def sample_rows(head: Sequence[str], delimiter: str) -> list[Row]:
-    """The rows of `head` that hold anything, less their empty last cells."""
-    rows, lines = [], lines_of(head)
+    """The rows of `head` that hold anything, with long cells cut and empty last cells dropped."""
+    rows = []
+    lines = lines_of(head)
     with suppress(Malformed):  # the sample may end inside a quoted cell; the real pass reports faults
         for line in lines:
-            if is_content(line) and not EXCEL_HINT.fullmatch(line):
-                cells = split_cells(line, delimiter, lines)[:_COLUMNS]
-                row = Row(lines.number, [cell[:_CELL_CHARACTERS] for cell in cells])
-                while row.cells and not row.cells[-1]:
-                    row.cells.pop()
-                if row.cells:
-                    rows.append(row)
+            if not is_content(line) or EXCEL_HINT.fullmatch(line):
+                continue
+
+            cells = _trimmed(split_cells(line, delimiter, lines))
+            if cells:
+                rows.append(Row(lines.number, cells))
     return rows
 
 
+def _trimmed(cells: list[str]) -> list[str]:
+    kept = [cell[: values.SAMPLED_CHARACTERS] for cell in cells[:_SAMPLED_COLUMNS]]
+    while kept and not kept[-1]:
+        kept.pop()
+    return kept
+
+
 def find_delimiter(head: Sequence[str], suffix: str) -> str:
-    if head and (hint := EXCEL_HINT.fullmatch(head[0])):
+    """The delimiter of a table that begins with `head`. Excel's hint decides, then a header, then rows."""
+    if not head:
+        return SPACES
+
+    hint = EXCEL_HINT.fullmatch(head[0])
+    if hint:
         return hint[1]
+
     samples = {mark: sample_rows(head, mark) for mark in (*_MARKS, SPACES)}
-    for mark in (",", ";", "|", "\t"):
+    for mark in _MARKS_IN_HEADER:
         if any(_is_header(row, mark) for row in samples[mark][:TITLE_ROWS]):
             return mark
-    content = [line.strip(BLANKS) for line in head if is_content(line)]
-    tabbed = suffix in (".tsv", ".tab") and all("\t" in line for line in content)
-    if not tabbed and 2 * sum(bool(_SPACED.match(line)) for line in content) > len(content):
+
+    if _is_spaced(head, suffix):
         return SPACES
-    shares = {mark: _share_split(samples[mark]) for mark in _MARKS}
-    best = max(_MARKS, key=lambda mark: (shares[mark], _share_clean(samples[mark])))
-    if best == "\t" and shares[best] < 1 and len({len(row.cells) for row in samples[SPACES]}) == 1:
-        return SPACES  # tabs on some lines, spaces on others
-    return best if shares[best] >= 0.5 or shares[best] >= _share_split(samples[SPACES]) > 0 else SPACES
+    return _best_at_splitting(samples)
 
 
 def _is_header(row: Row, mark: str) -> bool:
+    """Whether `mark` has split the row into a sure header, and left no other mark in its two names."""
     pair = headers.sure_pair(row.cells)
-    others = set(_MARKS) - {mark}
-    return pair is not None and not any(others & set(row.cells[at]) for at in pair)
+    if pair is None:
+        return False
+
+    other_marks = set(_MARKS) - {mark}
+    return all(other_marks.isdisjoint(row.cells[at]) for at in pair)
 
 
-def _share_split(rows: list[Row]) -> float:
-    return sum(len(row.cells) > 1 for row in rows) / max(len(rows), 1)
+def _is_spaced(head: Sequence[str], suffix: str) -> bool:
+    """Whether most lines plainly have white space between their ids, and the file is no TSV."""
+    content = [line.strip(BLANKS) for line in head if is_content(line)]
+    if suffix in (".tsv", ".tab") and all("\t" in line for line in content):
+        return False
+    return values.share(_SPACED_LINE.match, content) > _HALF
 
 
-def _share_clean(rows: list[Row]) -> float:
-    """The share of rows whose first two cells hold no other delimiter."""
-    clean = sum(not re.search("[\t;,|]", "".join(row.cells[:2])) for row in rows)
-    return clean / max(len(rows), 1)
+def _best_at_splitting(samples: dict[str, list[Row]]) -> str:
+    """The mark that splits the most rows, or white space if no mark splits enough of them."""
+    split = {mark: values.share(_is_split, rows) for mark, rows in samples.items()}
+    clean = {mark: values.share(_has_clean_ends, rows) for mark, rows in samples.items()}
+    best = max(_MARKS, key=lambda mark: (split[mark], clean[mark]))
+
+    has_some_tabs = best == "\t" and split[best] < 1
+    widths_by_spaces = {len(row.cells) for row in samples[SPACES]}
+    if has_some_tabs and len(widths_by_spaces) == 1:
+        return SPACES  # tabs on some lines, spaces on others
+
+    if split[best] >= _HALF:
+        return best
+    if split[best] >= split[SPACES] > 0:
+        return best
+    return SPACES
+
+
+def _is_split(row: Row) -> bool:
+    return len(row.cells) > 1
+
+
+def _has_clean_ends(row: Row) -> bool:
+    """Whether the row's first two cells are free of all marks."""
+    ends = "".join(row.cells[:2])
+    return not any(mark in ends for mark in _MARKS)

@@ -1,13 +1,16 @@
 """Works out from a table's first rows where its data begin and which columns hold the ids."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from statistics import mode
 
 from adapters.files.tables import headers, shapes, values, words
 from adapters.files.tables.cells import SPACES
 from adapters.files.tables.columns import Columns
-from adapters.files.tables.delimiters import Row, find_delimiter, sample_rows
+from adapters.files.tables.delimiters import Row, cells_of, find_delimiter, sample_rows
+from adapters.files.tables.ends import choose_ends
+from adapters.files.tables.headers import Pair
+from adapters.files.tables.neighbours import find_neighbour_columns
 from adapters.files.tables.start import find_start
 from adapters.files.tables.table import Table
 from adapters.files.text.faults import Malformed, quoted
@@ -16,157 +19,231 @@ from adapters.files.text.lines import BLANKS
 FORMATS = ("edgelist", "adjlist")
 """How a table's rows can be taken: as one edge each, or as a node and all its neighbours."""
 
+_FIRST_TWO = (0, 1)
+_AFTER_ROW_NUMBERS = (1, 2)
+
 
 @dataclass(frozen=True)
 class Asked:
     """What the user said of the file."""
 
     columns: tuple[str, str] | None = None
+    """The source's column and the target's, by name or by number from 1."""
     format: str | None = None
+    """One of `FORMATS`."""
     live: bool = False
+    """The nodes are to be accounts of a live source."""
 
 
 @dataclass(frozen=True)
-class Neighbours:
+class NeighbourColumn:
     """A column that holds neighbours of the row's node."""
 
     mark: str | None
-    """What parts them, if a cell may hold several."""
+    """What parts the neighbours, if a cell may hold several."""
     follow_it: bool = False
+    """The neighbours follow the row's node. Otherwise it follows them."""
 
 
 @dataclass(frozen=True)
 class Layout:
+    """How to read one table's rows as edges. The defaults describe a plain edge list."""
+
     delimiter: str = SPACES
-    columns: tuple[int, int] = (0, 1)
-    """The source's and the target's. With `lists`, the first is the row's node."""
+    columns: Pair = _FIRST_TWO
+    """The source's column and the target's. With `lists`, the first is that of the row's node."""
     first_line: int = 1
+    """The number of the first line of data."""
     width: int = 2
-    """Cells in the header, or else in most rows."""
+    """The number of cells in the header, or else in most rows."""
     header: str | None = None
     """The header's line as written, which is empty if the names came apart from the lines."""
     names: Sequence[str] = ()
-    rows: list[list[str]] = field(default_factory=list)
+    """The columns' names, from the header or from a comment above the data."""
+    rows: values.Grid = field(default_factory=list)
     """The first rows of data."""
     asked: bool = False
     """The user picked the columns."""
-    lists: dict[int, Neighbours] = field(default_factory=dict)
-    """Where a row holds more than one edge."""
+    lists: dict[int, NeighbourColumn] = field(default_factory=dict)
+    """The columns of neighbours, in a table whose rows hold more than one edge."""
     adjacency: bool = False
     """All cells after the first are neighbours."""
 
     @property
     def directed(self) -> bool | None:
-        """What the columns' names declare."""
-        used = [*self.columns, *self.lists]
-        return any(words.is_role(name) for at, name in enumerate(self.names) if at in used) or None
+        """True if the name of a column in use declares a direction. No name declares the opposite."""
+        used = {*self.columns, *self.lists}
+        names = [name for at, name in enumerate(self.names) if at in used]
+        return True if any(map(words.is_role, names)) else None
 
     @property
     def names_both_ends(self) -> bool:
-        pair = headers.sure_pair(self.names) or headers.likely_pair(self.names)
+        """Whether the two columns in use have a known pair of names, such as `source, target`."""
+        pair = headers.known_pair(self.names)
         return pair is not None and set(pair) == set(self.columns)
 
     def name(self, at: int) -> str:
-        return quoted(self.names[at]) if at < len(self.names) and self.names[at] else f"column {at + 1}"
+        """What a message calls the column."""
+        if at < len(self.names) and self.names[at]:
+            return quoted(self.names[at])
+        return f"column {at + 1}"
 
 
 def find_layout(head: Sequence[str], table: Table, asked: Asked, notes: list[str]) -> Layout:
+    """The layout of a table whose first lines are `head`. What it assumes is added to `notes`."""
     delimiter = table.delimiter or find_delimiter(head, table.suffix)
     rows = sample_rows(head, delimiter)
+    finder = _LayoutFinder(head, delimiter, asked, notes)
+
     if table.names is not None:
-        if not asked.columns:
-            shapes.refuse_labelled_matrix([Row(1, table.names), *rows])
-        bare = Layout(delimiter, header="", names=table.names, rows=[row.cells for row in rows])
-        return _headed(bare, None, asked)
-    if not rows:
-        return Layout(delimiter)
-    if not asked.columns:
-        shapes.refuse_labelled_matrix(rows)
-    if shapes.has_row_names(head, rows):
-        notes.append("took the first column for the rows' names")
-        return _below(head, delimiter, [Row(rows[0].line, ["", *rows[0].cells]), *rows[1:]], asked)
-    start, has_header = find_start(rows, asked.columns)
-    if start:
-        notes.append(f"skipped the title above line {rows[start].line}")
-    line, cells = rows[start]
-    if not has_header:
-        return _headerless(head, delimiter, rows[start:], asked, notes)
-    if not asked.columns and shapes.lacks_name_for_row_numbers(rows[start:]):
-        raise Malformed(
-            "the header is one cell shorter than the rows. Add the missing name; "
-            "if the first column holds R's row names, call it 'row'.",
-            line,
+        return finder.from_names(table.names, rows)
+    if rows:
+        return finder.from_rows(rows)
+    return Layout(delimiter)
+
+
+@dataclass(frozen=True)
+class _LayoutFinder:
+    """Finds one table's header, if it has one, and then the columns to read."""
+
+    head: Sequence[str]
+    delimiter: str
+    asked: Asked
+    notes: list[str]
+
+    def from_names(self, names: list[str], rows: list[Row]) -> Layout:
+        """The layout of a table whose container, such as JSON or Parquet, names its columns."""
+        if not self.asked.columns:
+            shapes.refuse_labelled_matrix([Row(1, names), *rows])
+
+        layout = Layout(self.delimiter, header="", names=names, rows=cells_of(rows))
+        return self._choose_by_header(layout, None)
+
+    def from_rows(self, rows: list[Row]) -> Layout:
+        """The layout of a table whose rows may begin with a title, a header, or the data."""
+        if not self.asked.columns:
+            shapes.refuse_labelled_matrix(rows)
+
+        if shapes.has_row_names(self.head, rows):
+            self.notes.append("took the first column for the rows' names")
+            header = Row(rows[0].line, ["", *rows[0].cells])
+            return self._with_header(header, rows[1:])
+
+        start, has_header = find_start(rows, self.asked.columns)
+        rows = rows[start:]
+        if start:
+            self.notes.append(f"skipped the title above line {rows[0].line}")
+
+        if not has_header:
+            return self._without_header(rows)
+        if not self.asked.columns:
+            self._check_header(rows)
+        return self._with_header(rows[0], rows[1:])
+
+    def _check_header(self, rows: list[Row]) -> None:
+        """Refuses a header that does not fit its rows, and notes one whose names are unknown."""
+        line, names = rows[0]
+        if shapes.lacks_name_for_row_numbers(rows):
+            raise Malformed(
+                "the header is one cell shorter than the rows. Add the missing name; "
+                "if the first column holds R's row names, call it 'row'.",
+                line,
+            )
+        if not headers.known_pair(names):
+            self.notes.append(f"took {quoted(','.join(names))} on line {line} for a header")
+
+    def _with_header(self, header: Row, below: list[Row]) -> Layout:
+        line_breaks = sum(name.count("\n") for name in header.cells)
+        layout = Layout(
+            self.delimiter,
+            first_line=header.line + line_breaks + 1,
+            header=self.head[header.line - 1].strip(BLANKS),
+            names=header.cells,
+            rows=cells_of(below),
         )
-    if not (asked.columns or headers.sure_pair(cells) or headers.likely_pair(cells)):
-        notes.append(f"took {quoted(','.join(cells))} on line {line} for a header")
-    return _below(head, delimiter, rows[start:], asked)
+        return self._choose_by_header(layout, header.line)
 
+    def _choose_by_header(self, layout: Layout, line: int | None) -> Layout:
+        layout = replace(layout, width=len(layout.names))
+        if self.asked.columns:
+            pair = headers.asked_columns(self.asked.columns, layout.names, layout.width, line)
+            return _with_ends(replace(layout, asked=True), pair)
 
-def _below(head: Sequence[str], delimiter: str, rows: list[Row], asked: Asked) -> Layout:
-    (line, names), *below = rows
-    bare = Layout(
-        delimiter,
-        first_line=line + 1 + sum(name.count("\n") for name in names),
-        header=head[line - 1].strip(BLANKS),
-        names=names,
-        rows=[row.cells for row in below],
-    )
-    return _headed(bare, line, asked)
+        columns = Columns(layout.names, layout.rows, line)
+        found = find_neighbour_columns(columns)
+        if found is None:
+            return _with_ends(layout, choose_ends(columns, live=self.asked.live))
 
-
-def _headed(bare: Layout, line: int | None, asked: Asked) -> Layout:
-    layout = replace(bare, width=len(bare.names), asked=bool(asked.columns))
-    if asked.columns:
-        return _with_ends(layout, headers.asked_columns(asked.columns, bare.names, layout.width, line))
-    columns = Columns(bare.names, bare.rows, line)
-    if several := columns.several():
-        owner, others = several
-        lists = {at: Neighbours(_mark(layout, at, owner), columns.sides[at] > 0) for at in others}
+        owner, others = found
+        lists = {
+            at: NeighbourColumn(_list_mark(layout, at, owner), follow_it=columns.sides[at] > words.NO_SIDE)
+            for at in others
+        }
         return replace(layout, columns=(owner, others[0]), lists=lists)
-    return _with_ends(layout, columns.choose(live=asked.live))
+
+    def _without_header(self, rows: list[Row]) -> Layout:
+        line = rows[0].line
+        grid = cells_of(rows)
+        width = mode(map(len, grid))
+        names = self._names_in_comment(line, width)
+        layout = Layout(self.delimiter, first_line=line, width=max(width, 2), names=names, rows=grid)
+
+        if self.asked.columns:
+            pair = headers.asked_columns(self.asked.columns, names, max(map(len, grid)), line)
+            return _with_ends(replace(layout, asked=True), pair)
+
+        sure = headers.sure_pair(names)
+        if sure is not None:
+            return _with_ends(layout, sure)
+
+        if not words.are_column_words(names[:2]):  # "# Twitter followers" is a title
+            layout = replace(layout, names=())
+        return self._choose_by_shape(layout, rows)
+
+    def _choose_by_shape(self, layout: Layout, rows: list[Row]) -> Layout:
+        if shapes.is_indexed(layout.rows):
+            self.notes.append("took the first column for the rows' numbers")
+            return _with_ends(layout, _AFTER_ROW_NUMBERS)
+
+        if not self.asked.format:
+            if shapes.is_adjacency_list(layout.rows):
+                return replace(layout, adjacency=True)
+            shapes.refuse_other_shapes(rows)
+
+        if not layout.names:
+            return _with_ends(layout, _FIRST_TWO)
+        columns = Columns(layout.names[:2], layout.rows, layout.first_line - 1)
+        return _with_ends(layout, choose_ends(columns, live=False))
+
+    def _names_in_comment(self, first_line: int, width: int) -> list[str]:
+        """The names in a comment just above the data, such as SNAP's `# FromNodeId  ToNodeId`."""
+        if first_line == 1:
+            return []
+
+        comment = self.head[first_line - 2].lstrip("#%/" + BLANKS)
+        rows = sample_rows([comment], self.delimiter)
+        if rows and len(rows[0].cells) == width:
+            return rows[0].cells
+        return []
 
 
-def _headerless(
-    head: Sequence[str], delimiter: str, rows: list[Row], asked: Asked, notes: list[str]
-) -> Layout:
-    line, table = rows[0].line, [row.cells for row in rows]
-    width = Counter(map(len, table)).most_common(1)[0][0]
-    names = _commented_header(head[line - 2], delimiter, width) if line > 1 else []
-    layout = Layout(delimiter, (0, 1), line, max(width, 2), None, names, table, bool(asked.columns))
-    if asked.columns:
-        return _with_ends(layout, headers.asked_columns(asked.columns, names, max(map(len, table)), line))
-    if pair := headers.sure_pair(names):
-        return _with_ends(layout, pair)
-    if not words.are_column_words(names[:2]):  # "# Twitter followers" is a title
-        layout = replace(layout, names=())
-    if shapes.is_indexed(table):
-        notes.append("took the first column for the rows' numbers")
-        return _with_ends(layout, (1, 2))
-    if not asked.format:
-        if shapes.is_adjacency_list(table):
-            return replace(layout, adjacency=True)
-        shapes.refuse_other_shapes(rows)
-    pair = Columns(names[:2], table, line - 1).choose(live=False) if layout.names else (0, 1)
-    return _with_ends(layout, pair)
-
-
-def _with_ends(layout: Layout, pair: tuple[int, int]) -> Layout:
-    """Either end may turn out to hold lists."""
+def _with_ends(layout: Layout, pair: Pair) -> Layout:
+    """The layout with the source's and the target's column set. Either may turn out to hold lists."""
     source, target = pair
-    for owner, other in (pair, (target, source)):
-        if mark := _mark(layout, other, owner):
-            return replace(layout, columns=(owner, other), lists={other: Neighbours(mark, other == source)})
-    if all(any(cell.startswith(('["', "['")) for cell in values.column(layout.rows, at)) for at in pair):
+    for owner, other in ((source, target), (target, source)):
+        mark = _list_mark(layout, other, owner)
+        if mark:
+            neighbours = NeighbourColumn(mark, follow_it=other == source)
+            return replace(layout, columns=(owner, other), lists={other: neighbours})
+
+    ends = [values.column(layout.rows, at) for at in pair]
+    if all(any(map(values.opens_quoted_list, cells)) for cells in ends):
         raise Malformed("both ends of the edges are lists. Add a column that names each row's own node.")
     return replace(layout, columns=pair)
 
 
-def _mark(layout: Layout, at: int, owner: int) -> str | None:
+def _list_mark(layout: Layout, at: int, owner: int) -> str | None:
+    cells = values.column(layout.rows, at)
+    owners = values.column(layout.rows, owner)
     plural = at < len(layout.names) and words.names_several(layout.names[at])
-    return values.list_mark(values.column(layout.rows, at), values.column(layout.rows, owner), plural=plural)
-
-
-def _commented_header(line: str, delimiter: str, width: int) -> list[str]:
-    """The names in a comment such as SNAP's `# FromNodeId  ToNodeId`."""
-    rows = sample_rows([line.lstrip("#%/" + BLANKS)], delimiter)
-    return rows[0].cells if rows and len(rows[0].cells) == width else []
+    return values.list_mark(cells, owners, plural=plural)

@@ -11,31 +11,38 @@ from adapters.files.tables.cells import quote_cell, split_cells
 from adapters.files.tables.preamble import is_content
 from adapters.files.text.lines import Lines
 
-_CHUNK = 1 << 18
-_LIST_ENTRIES = 2000
+_CHUNK_CHARACTERS = 1 << 18
+_ENTRIES_PER_ROW = 2000
+_EXACT_FLOATS = 1e15  # a spreadsheet keeps 15 digits
+
 _PLAIN_TYPES = {str, int, bool}
 _PLAIN_LINE = re.compile(r"\w[\w,@.:/-]*")
-_EXACT_FLOATS = 1e15  # a spreadsheet keeps 15 digits
 
 
 @dataclass
 class Table:
+    """The lines of one table, and what its container says of them. None means that the text must tell."""
+
     lines: Lines
     suffix: str = ""
     format: str | None = None
-    """Like the next two, None where the text must tell."""
+    """What to call the format in a report."""
     delimiter: str | None = None
     names: list[str] | None = None
     """The columns' names, which are then not among the lines."""
     title: str = ""
+    """What to call the table among the others of its file."""
     exact: bool = False
     """A program gave the cells, so none is a stray header or an escaped formula."""
     directed: bool | None = None
     lone_nodes: list[str] = field(default_factory=list)
-    """Nodes named outside the rows. Complete once the lines are read."""
+    """Nodes named outside the rows. The list is complete once the lines are read."""
 
     def rows(self, delimiter: str) -> Iterator[list[str]]:
-        return (split_cells(line, delimiter, self.lines) for line in self.lines if is_content(line))
+        """Reads on, and gives the cells of each row that holds data."""
+        for line in self.lines:
+            if is_content(line):
+                yield split_cells(line, delimiter, self.lines)
 
 
 @dataclass
@@ -44,10 +51,11 @@ class Bundle:
 
     tables: list[Table]
     nodes: Table | None = None
-    """Declares the nodes, with their ids in its first column."""
+    """A table that declares the nodes, with their ids in its first column."""
 
 
 def table_of(format: str, names: Iterable[object] | None, rows: Iterable[Sequence[object]]) -> Table:
+    """A table of Python values. The rows are not touched until its lines are read."""
     return Table(
         Lines(chunks_of(csv_lines(rows))),
         format=format,
@@ -58,59 +66,18 @@ def table_of(format: str, names: Iterable[object] | None, rows: Iterable[Sequenc
 
 
 def csv_lines(rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """Writes rows of values as CSV, without line ends. A row with a long list takes several lines."""
     for row in rows:
-        if _PLAIN_TYPES.issuperset(map(type, row)):  # most rows need no quotes
+        # Most rows need no quotes, and this way is much quicker.
+        if _PLAIN_TYPES.issuperset(map(type, row)):
             line = ",".join(map(str, row))
-            if _PLAIN_LINE.fullmatch(line) and line.count(",") < len(row):
+            has_comma_in_cell = line.count(",") >= len(row)
+            if _PLAIN_LINE.fullmatch(line) and not has_comma_in_cell:
                 yield line
                 continue
+
         for part in _in_parts(row):
             yield ",".join([quote_cell(cell_text(cell)) for cell in part])
-
-
-def chunks_of(lines: Iterable[str]) -> Iterator[bytes]:
-    batch: list[str] = []
-    size = 0
-    for line in lines:
-        batch += line, "\n"
-        size += len(line) + 1
-        if size > _CHUNK:
-            yield "".join(batch).encode(errors="backslashreplace")
-            batch, size = [], 0
-    yield "".join(batch).encode(errors="backslashreplace")
-
-
-def cell_text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, float):
-        return _float_text(value)
-    if isinstance(value, list):
-        entries = [entry if isinstance(entry, list | dict) else cell_text(entry) for entry in value]
-        return json.dumps(entries, ensure_ascii=False, default=str)
-    if isinstance(value, bytes):
-        return value.decode(errors="backslashreplace")
-    return "" if value is None else str(value)
-
-
-def flattened(record: dict[Any, Any]) -> dict[str, object]:
-    """`{"follower": {"did": 1}}` gives the column `follower.did`."""
-    flat: dict[str, object] = {}
-    for name, value in record.items():
-        if isinstance(value, dict):
-            flat.update({f"{name}.{key}": inner for key, inner in value.items()})
-        else:
-            flat[str(name)] = value
-    return flat
-
-
-def _float_text(value: float) -> str:
-    """Spreadsheets and pandas hold whole numbers as floats. Long ones are written to show their rounding."""
-    if math.isnan(value):
-        return ""
-    if not value.is_integer():
-        return str(value)
-    return str(int(value)) if abs(value) < _EXACT_FLOATS else f"{value:.16E}"
 
 
 def _in_parts(row: Sequence[object]) -> Iterator[Sequence[object]]:
@@ -118,6 +85,64 @@ def _in_parts(row: Sequence[object]) -> Iterator[Sequence[object]]:
     if list not in map(type, row):
         yield row
         return
+
     longest = max(len(cell) for cell in row if isinstance(cell, list))
-    for at in range(0, longest or 1, _LIST_ENTRIES):
-        yield [cell[at : at + _LIST_ENTRIES] if isinstance(cell, list) else cell for cell in row]
+    for start in range(0, max(longest, 1), _ENTRIES_PER_ROW):
+        stop = start + _ENTRIES_PER_ROW
+        yield [cell[start:stop] if isinstance(cell, list) else cell for cell in row]
+
+
+def chunks_of(lines: Iterable[str]) -> Iterator[bytes]:
+    """Ends each line, and gathers the lines into chunks of UTF-8."""
+    batch: list[str] = []
+    size = 0
+    for line in lines:
+        batch += line, "\n"
+        size += len(line) + 1
+        if size > _CHUNK_CHARACTERS:
+            yield _encoded(batch)
+            batch = []
+            size = 0
+    yield _encoded(batch)
+
+
+def _encoded(texts: list[str]) -> bytes:
+    return "".join(texts).encode(errors="backslashreplace")
+
+
+def cell_text(value: object) -> str:
+    """The text that stands for a value in a cell. A list becomes JSON, and a missing value is empty."""
+    if isinstance(value, str):
+        return value
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return _float_text(value)
+    if isinstance(value, list):
+        entries = [entry if isinstance(entry, list | dict) else cell_text(entry) for entry in value]
+        return json.dumps(entries, ensure_ascii=False, default=str)
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return str(value)
+
+
+def _float_text(value: float) -> str:
+    """Writes 7.0 as 7, since spreadsheets and pandas hold whole numbers as floats."""
+    if math.isnan(value):
+        return ""
+    if not value.is_integer():
+        return str(value)
+    if abs(value) >= _EXACT_FLOATS:
+        return f"{value:.16E}"  # this shows that the id may have been rounded
+    return str(int(value))
+
+
+def flattened(record: dict[Any, Any]) -> dict[str, object]:
+    """Lifts nested fields by one level, so that `{"follower": {"did": 1}}` has the field `follower.did`."""
+    flat: dict[str, object] = {}
+    for name, value in record.items():
+        if isinstance(value, dict):
+            flat.update({f"{name}.{key}": inner for key, inner in value.items()})
+        else:
+            flat[str(name)] = value
+    return flat

@@ -5,145 +5,214 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-FOLLOWER, SOURCE, TARGET, FOLLOWED = 2, 1, -1, -2
-"""The sides of an edge. Of two columns, the one with the higher side follows the other."""
+# The sides of an edge. Of two columns, the one with the higher side follows the other.
+FOLLOWER = 2
+SOURCE = 1
+NO_SIDE = 0
+TARGET = -1
+FOLLOWED = -2
 
+ROLES = (FOLLOWER, FOLLOWED)
+"""The sides that declare a direction. The others do not, since undirected tables say `source,target` too."""
 
-def _with_plurals(text: str) -> set[str]:
-    return {word + ending for word in text.split() for ending in ("", "s")}
-
-
-_SIDES = {
-    **dict.fromkeys(_with_plurals("follower subscriber fan"), FOLLOWER),
-    **dict.fromkeys({*_with_plurals("followee following"), "followed", "follows"}, FOLLOWED),
-    **dict.fromkeys({*_with_plurals("source"), "src", "from"}, SOURCE),
-    **dict.fromkeys({*_with_plurals("target destination"), "dst", "dest", "tgt", "to"}, TARGET),
-}
-_THINGS = _with_plurals(
-    "account actor author character ego gene item member node person profile protein seed user"
-)
-_THINGS |= {"vertex", "repo", "creator", "owner"}
 IDENTIFIERS = ("did", "uri", "url", "acct", "handle", "address", "key", "id", "screen", "name", "link")
-"""The surest first."""
-_OWN = _THINGS | _with_plurals(" ".join(IDENTIFIERS))
-_OTHERS = _with_plurals(
-    "alter child choice coauthor connection contact follow friend head left mention mentioned mentioner "
-    "neighbor neighbour nomination parent partner retweet retweeted retweeter right subject tail"
-)
-_ATTRIBUTE = re.compile(
-    r"|count|created(?:at)?|date(?:time)?|directed|distance|edge(?:id)?|index|kind|label|layer|length|notes?"
-    r"|rating|relation(?:ship)?|row|score|sign|since|strength|time(?:stamp)?|type|unnamed0\d?|value|w|weights?"
-    r"|year"
-)
-_MEASURES = _with_plurals("count total date timestamp") | {"n", "nb", "num", "number", "cnt", "ratio", "at"}
-_MEASURES |= {"since", "time", "back"}
-_TRAITS = _with_plurals("age class cluster color colour degree group label rank score size post status")
-_TRAITS |= {"category", "centrality", "community", "gender", "modularity", "pagerank", "statuses"}
+"""Words for a kind of id. Those that most surely name one account come first."""
 
-_KNOWN = "|".join(
-    sorted({*_SIDES, *_OWN, *_OTHERS, "by", "count", "num"} - {"to", "fan", "fans"}, key=len)[::-1]
+
+def _vocabulary(*, nouns: str = "", others: str = "") -> set[str]:
+    """The words of both texts, and each of the nouns with an s."""
+    plurals = [noun + "s" for noun in nouns.split()]
+    return {*nouns.split(), *plurals, *others.split()}
+
+
+_WORDS_OF_SIDE = {
+    FOLLOWER: _vocabulary(nouns="follower subscriber fan"),
+    FOLLOWED: _vocabulary(nouns="followee following", others="followed follows"),
+    SOURCE: _vocabulary(nouns="source", others="src from"),
+    TARGET: _vocabulary(nouns="target destination", others="dst dest tgt to"),
+}
+_SIDES = {word: side for side, words in _WORDS_OF_SIDE.items() for word in words}
+
+# `followed_by` holds followers, and `follower_of` holds those who are followed.
+_TURNED_BY = {FOLLOWED: "by", FOLLOWER: "of"}
+_PREPOSITIONS = set(_TURNED_BY.values())
+
+_ID_WORDS = _vocabulary(nouns=" ".join(IDENTIFIERS))
+_NODE_WORDS = _vocabulary(
+    nouns="account actor author character ego gene item member node person profile protein seed user",
+    others="vertex repo creator owner",
 )
-_GLUED = re.compile(f"(?:{_KNOWN})(?=(?:{_KNOWN})*$)")
+_OWN_NODE_WORDS = _NODE_WORDS | _ID_WORDS
+_OTHER_NODE_WORDS = _vocabulary(
+    nouns="alter child choice coauthor connection contact follow friend head left mention mentioned "
+    "mentioner neighbor neighbour nomination parent partner retweet retweeted retweeter right subject tail"
+)
+_COLUMN_WORDS = {*_SIDES, *_OWN_NODE_WORDS, *_OTHER_NODE_WORDS, *_PREPOSITIONS}
+_NOT_IN_STEM = {*_SIDES, *_NODE_WORDS, *_PREPOSITIONS, "subject", "is", "list"}
+
+# Whole names, as `plain` gives them, of columns that describe an edge or a row.
+_ATTRIBUTE_NAMES = _vocabulary(
+    nouns="note weight",
+    others="count created createdat date datetime directed distance edge edgeid index kind label layer "
+    "length rating relation relationship row score sign since strength time timestamp type value w year",
+)
+# pandas leaves its index unnamed, and reads that back as `Unnamed: 0`, then as `Unnamed: 0.1`.
+_INDEX_NAMES = {"", "unnamed0", *(f"unnamed0{copy}" for copy in range(10))}
+
+_MEASURE_WORDS = _vocabulary(
+    nouns="count total date timestamp",
+    others="n nb num number cnt ratio at since time back",
+)
+_TRAIT_WORDS = _vocabulary(
+    nouns="age class cluster color colour degree group label rank score size post status",
+    others="category centrality community gender modularity pagerank statuses",
+)
+
+# A run of capitals (DID, URLs), a word with at most its first letter a capital, or a number.
 _WORD = re.compile(r"[A-Z]+s?(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
+
+# A known word that only known words follow, as in `followerid`. The shortest would split ordinary words.
+_GLUABLE_WORDS = (_COLUMN_WORDS | {"count", "num"}) - {"to", "of", "fan", "fans"}
+_GLUABLE = "|".join(sorted(_GLUABLE_WORDS, key=len, reverse=True))
+_GLUED = re.compile(f"(?:{_GLUABLE})(?=(?:{_GLUABLE})*$)")
+_GLUED_CHARACTERS = 40  # bounds the pattern's work
 
 
 def plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+    """The name's letters and digits in lower case: `userid` for `User ID`."""
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 @lru_cache(1024)
 def words_of(name: str) -> tuple[str, ...]:
-    """`followerDID`, `follower_did` and `followerdid` give the same two."""
+    """The name's words in lower case. `followerDID`, `follower_did` and `followerdid` give the same two."""
     found: list[str] = []
-    for word in map(str.casefold, _WORD.findall(name)):
-        parts = _GLUED.findall(word) if len(word) < 40 else []
-        found += parts if "".join(parts) == word else [word]
+    for word in _WORD.findall(name):
+        found += _unglued(word.casefold())
     return tuple(found)
 
 
-def is_attribute(name: str) -> bool:
-    return bool(_ATTRIBUTE.fullmatch(plain(name))) or is_measure(name)
+def _unglued(word: str) -> list[str]:
+    if len(word) >= _GLUED_CHARACTERS:
+        return [word]
 
-
-def is_measure(name: str) -> bool:
-    """As in `followers_count`, `followed_at` and `is_follower`."""
-    words = words_of(name)
-    is_flag = words[:1] in (("is",), ("has",)) and words[-1] not in ("by", "of")
-    return len(words) > 1 and (is_flag or not _MEASURES.isdisjoint(words))
-
-
-def is_trait(name: str) -> bool:
-    """Whether numbers under this name would describe a node."""
-    return not _TRAITS.isdisjoint(words_of(name)) and not kind_of_id(name)
-
-
-def side(name: str) -> int:
-    words = words_of(name)
-    sides = [_SIDES[word] for word in words if word in _SIDES]
-    if not sides or is_attribute(name):
-        return 0
-    strongest = max(sides, key=abs)
-    after = [word for before, word in pairwise(words) if before in _SIDES]
-    turned = {FOLLOWED: "by", FOLLOWER: "of"}.get(strongest) in after  # followed_by, follower_of
-    return -strongest if turned else strongest
-
-
-def is_role(name: str) -> bool:
-    """Whether it names one side of a follow. Undirected tables say `source,target` too."""
-    return abs(side(name)) == FOLLOWER
-
-
-def is_unclear(name: str) -> bool:
-    """It speaks of following, but could mean either side."""
-    words = words_of(name)
-    sides = {_SIDES.get(word) for word in words}
-    if FOLLOWED in sides and (words[-1] == "of" or FOLLOWER in sides):
-        return True
-    return not is_role(name) and not is_attribute(name) and "follow" in name.casefold()
+    parts = _GLUED.findall(word)
+    return parts if "".join(parts) == word else [word]
 
 
 def kind_of_id(name: str) -> tuple[str, ...]:
-    """`follower_did` and `user_did` both give `did`."""
-    return tuple(word.removesuffix("s") for word in words_of(name) if word in _OWN - _THINGS)
+    """The words that say what kind of id a column holds. `follower_did` and `user_did` both give `did`."""
+    return tuple(word.removesuffix("s") for word in words_of(name) if word in _ID_WORDS)
 
 
 def stem(name: str) -> tuple[str, ...]:
-    """The words other than those for a side or for a node."""
-    skipped = {*_SIDES, *_THINGS, "subject", "by", "of", "is", "list"}
-    return tuple(word.removesuffix("s") for word in words_of(name) if word not in skipped)
+    """The words that remain without those for a side or a node, which the two ends of an edge share."""
+    return tuple(word.removesuffix("s") for word in words_of(name) if word not in _NOT_IN_STEM)
+
+
+def is_attribute(name: str) -> bool:
+    """Whether the column describes its row and holds no nodes, as `weight` and `followers_count` do."""
+    whole = plain(name)
+    if whole in _ATTRIBUTE_NAMES or whole in _INDEX_NAMES:
+        return True
+    return is_measure(name)
+
+
+def is_measure(name: str) -> bool:
+    """Whether it names a count, date or flag of something: `followers_count`, `followed_at`, `is_fan`."""
+    words = words_of(name)
+    if len(words) < 2:
+        return False
+
+    is_flag = words[0] in ("is", "has") and words[-1] not in _PREPOSITIONS
+    return is_flag or not _MEASURE_WORDS.isdisjoint(words)
+
+
+def is_trait(name: str) -> bool:
+    """Whether numbers under this name would describe a node, as under `degree` or `community`."""
+    if kind_of_id(name):
+        return False
+    return not _TRAIT_WORDS.isdisjoint(words_of(name))
+
+
+def side(name: str) -> int:
+    """The side of an edge that the name stands for, from `FOLLOWER` down to `FOLLOWED`."""
+    words = words_of(name)
+    sides = [_SIDES[word] for word in words if word in _SIDES]
+    if not sides or is_attribute(name):
+        return NO_SIDE
+
+    strongest = max(sides, key=abs)
+    after_a_side = [word for before, word in pairwise(words) if before in _SIDES]
+    if _TURNED_BY.get(strongest) in after_a_side:
+        return -strongest
+    return strongest
+
+
+def is_role(name: str) -> bool:
+    """Whether it names the follower or the one who is followed."""
+    return side(name) in ROLES
+
+
+def is_unclear(name: str) -> bool:
+    """Whether it speaks of following but could mean either side, as `follow` and `following_of` do."""
+    words = words_of(name)
+    sides = {_SIDES.get(word) for word in words}
+    if {FOLLOWER, FOLLOWED} <= sides:
+        return True
+    if FOLLOWED in sides and words[-1] == "of":
+        return True
+
+    if is_role(name) or is_attribute(name):
+        return False
+    return "follow" in name.casefold()
 
 
 def names_own_node(name: str) -> bool:
-    """As `id`, `user` and `account_url` do, which a table of nodes has too."""
-    return bool(words_of(name)) and _OWN.issuperset(words_of(name))
+    """Whether it names the row's own node, as `id`, `user` and `account_url` do in a table of nodes."""
+    words = words_of(name)
+    return bool(words) and _OWN_NODE_WORDS.issuperset(words)
 
 
 def names_other_node(name: str) -> bool:
-    """As `friend` and `target_id` do, which only a table of edges has."""
-    return not is_attribute(name) and (bool(side(name)) or not _OTHERS.isdisjoint(words_of(name)))
+    """Whether it names a second node, as `friend` and `target_id` do. Only a table of edges has one."""
+    if is_attribute(name):
+        return False
+    return any(word in _SIDES or word in _OTHER_NODE_WORDS for word in words_of(name))
 
 
 def names_several(name: str) -> bool:
-    """As `friends` and `following` do, over lists or over counts."""
-    return names_other_node(name) and any(word.endswith(("s", "ing", "list")) for word in words_of(name))
+    """Whether it names several other nodes, as `friends` and `following` do over lists or over counts."""
+    is_plural = any(word.endswith(("s", "ing", "list")) for word in words_of(name))
+    return is_plural and names_other_node(name)
 
 
 def is_column_word(name: str) -> bool:
-    """Whether it names a column of nodes, and is unlikely to be a node."""
+    """Whether it names a column of nodes, and is unlikely to be a node itself."""
     words = words_of(name)
-    if any(map(str.isdigit, words)) or "@" in name:
+    if not words or "@" in name:
         return False
-    return bool(words) and all(
-        word in _OWN or word in _OTHERS or word in _SIDES or word in ("by", "of") for word in words
-    )
+    return _COLUMN_WORDS.issuperset(words)
 
 
 def are_column_words(names: Sequence[str]) -> bool:
-    """One name is a word for a node, and another is that too or a word for an attribute."""
-    nodes = sum(map(is_column_word, names))
-    attributes = sum(len(plain(name)) > 1 and is_attribute(name) and not _has_digit(name) for name in names)
-    return (nodes > 0 and nodes + attributes > 1) or "accountaddress" in map(plain, names)
+    """Whether a row reads like a header: one cell names nodes, and another names nodes or an attribute."""
+    if is_mastodon_export(names):
+        return True
+
+    nodes = [name for name in names if is_column_word(name)]
+    attributes = [name for name in names if _is_sure_attribute(name)]
+    return bool(nodes) and len(nodes) + len(attributes) > 1
 
 
-def _has_digit(name: str) -> bool:
-    return any(map(str.isdigit, name)) and not name.startswith("Unnamed")
+def is_mastodon_export(names: Sequence[str]) -> bool:
+    """Whether these names head the list of follows that Mastodon exports."""
+    return "accountaddress" in map(plain, names)
+
+
+def _is_sure_attribute(name: str) -> bool:
+    """Whether it names an attribute and could not be an id, as `w` and `count_1` could."""
+    is_numbered = any(map(str.isdigit, name)) and not name.startswith("Unnamed")
+    if is_numbered or len(plain(name)) < 2:
+        return False
+    return is_attribute(name)
