@@ -1,44 +1,56 @@
-"""GDF, which Gephi reads and writes: a table of nodes and then one of edges."""
+"""Reads GDF, which Gephi reads and writes: a table of nodes and then one of edges."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain
 
 from adapters.files.tables.cells import split_cells
-from adapters.files.tables.table import Bundle, table_of
+from adapters.files.tables.table import Bundle, Table, table_of
 from adapters.files.text.lines import BLANKS, Lines
 
 OPENING = re.compile(r'\s*"?(node|edge)def>', re.IGNORECASE)
+"""How the header of either table begins."""
+
+_PLAIN_EDGE_HEADER = "edgedef>node1,node2"
 
 # Cells may be in either kind of quotes. An apostrophe inside a name closes nothing.
 _CELL = re.compile(r"""\s*+(?:'(.*?)'|"((?:[^"]|"")*+)"|([^,]*+))\s*+(?:,|\Z)""")
 
 
 def read_gdf(lines: Lines) -> Bundle:
-    first = next(filter(OPENING.match, lines), "")
+    """The table of edges, and that of nodes if the file has one."""
+    header = next(filter(OPENING.match, lines), "")
     nodes = None
-    if "nodedef" in first.lower():
-        names, rows, first = _names(first, lines), [], "edgedef>node1,node2"
-        for line in lines:
-            if OPENING.match(line):
-                first = line
-                break
-            rows.append(_cells(line, lines))
-        nodes = table_of("GDF", names, rows)
-    edges = table_of("GDF", ["source", "target", *_names(first, lines)[2:]], _rows(lines))
+    if "nodedef" in header.lower():
+        nodes, header = _read_nodes(header, lines)
+
+    further_names = _names(header, lines)[2:]
+    rows = (_cells(line, lines) for line in lines)
+    edges = table_of("GDF", ["source", "target", *further_names], rows)
     edges.lines.number = lines.number
     return Bundle([edges], nodes)
 
 
-def _names(line: str, lines: Lines) -> list[str]:
-    """Each is followed by its type, as in `label VARCHAR`."""
-    return [
-        next(chain(cell.split(), [""])) for cell in _cells(line.replace('"', "").partition(">")[2], lines)
-    ]
+def _read_nodes(header: str, lines: Lines) -> tuple[Table, str]:
+    """The table of nodes, and the header of the edges, which ends it."""
+    names = _names(header, lines)
+    rows = []
+    edge_header = _PLAIN_EDGE_HEADER
+    for line in lines:
+        if OPENING.match(line):
+            edge_header = line
+            break
+        rows.append(_cells(line, lines))
+    return table_of("GDF", names, rows), edge_header
 
 
-def _rows(lines: Lines) -> Iterator[list[str]]:
-    return (_cells(line, lines) for line in lines)
+def _names(header: str, lines: Lines) -> list[str]:
+    """The columns' names, without the types that follow them, as in `label VARCHAR`."""
+    _, _, definitions = header.replace('"', "").partition(">")
+    return [_first_word(cell) for cell in _cells(definitions, lines)]
+
+
+def _first_word(text: str) -> str:
+    words = text.split()
+    return words[0] if words else ""
 
 
 def _cells(line: str, lines: Lines) -> list[str]:
@@ -46,8 +58,22 @@ def _cells(line: str, lines: Lines) -> list[str]:
     if text.startswith(("# ", "```")):
         return []
     if "'" not in text:
-        return split_cells(line, "," if "," in text else "\t" if "\t" in text else ";", lines)
-    return [
-        single or double.replace('""', '"') or bare.strip(BLANKS)
-        for single, double, bare in _CELL.findall(text)
-    ]
+        return split_cells(line, _delimiter(text), lines)
+    return [_cell_text(*groups) for groups in _CELL.findall(text)]
+
+
+def _delimiter(text: str) -> str:
+    """GDF has commas, but a spreadsheet may have saved the file with another mark."""
+    if "," in text:
+        return ","
+    if "\t" in text:
+        return "\t"
+    return ";"
+
+
+def _cell_text(single_quoted: str, double_quoted: str, bare: str) -> str:
+    if single_quoted:
+        return single_quoted
+    if double_quoted:
+        return double_quoted.replace('""', '"')
+    return bare.strip(BLANKS)

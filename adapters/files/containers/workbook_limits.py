@@ -1,129 +1,173 @@
-"""Measures a workbook before it is loaded. The library holds each sheet as a full rectangle, and ends the
-process if that does not fit in memory: two cells in opposite corners would do it.
+"""Measures a workbook before it is loaded.
+
+The library holds each sheet as a full rectangle, and ends the process if that does not fit in memory: two
+cells in opposite corners would do it.
 """
 
-import re
 import zipfile
 from copy import copy
 from typing import IO
 from xml.parsers import expat
 
+from adapters.files.containers.workbook_xml import (
+    CELL_COPIES,
+    ODS_CELL_TAGS,
+    ROW_COPIES,
+    Attributes,
+    cell_at,
+    is_xml_part,
+    local_name,
+    number_in,
+)
 from adapters.files.text import limits
 from adapters.files.text.archives import open_zipped
 from adapters.files.text.faults import Malformed, check_unpacked
 
-_REFERENCE = re.compile(r"([A-Za-z]{1,9})([0-9]{1,18})")
-_ODS_CELLS = ("table-cell", "covered-table-cell")
-
 
 def check_workbook(file: IO[bytes], packed: int) -> None:
+    """Refuses a workbook of `packed` bytes whose cells or texts would pass a limit."""
     with zipfile.ZipFile(file) as archive:
+        # Excel's shared texts come first, since its cells refer to them.
         parts = sorted(archive.infolist(), key=lambda part: "sharedstrings" not in part.filename.lower())
         check_unpacked(sum(part.file_size for part in parts), packed)
-        gauge = _Gauge(packed)
+
+        gauge = _WorkbookGauge(packed)
         for part in parts:
-            if part.filename.lower().endswith((".xml", ".rels")):
-                longer = copy(part)
-                longer.file_size += 1  # a part that understates its size then fails its checksum
-                with open_zipped(archive, longer, packed) as stream:
-                    gauge.measure(stream)
+            if not is_xml_part(part.filename):
+                continue
+
+            longer = copy(part)
+            longer.file_size += 1  # a part that understates its size then fails its checksum
+            with open_zipped(archive, longer, packed) as stream:
+                gauge.measure(stream)
 
 
-class _Gauge:
+class _WorkbookGauge:
+    """Follows a workbook's XML, and adds up the cells and the characters that loading it would take."""
+
     def __init__(self, packed: int) -> None:
         self._packed = packed
-        self._strings: list[int] = []  # the length of each text that Excel's cells share
-        self._cells = self._characters = self._depth = 0
-        self._height = self._width = self._row = self._column = 0
-        self._copies = self._row_copies = 1
-        self._shared = False
-        self._text = ""
+        self._depth = 0
+
+        # The whole workbook.
+        self._shared_lengths: list[int] = []  # of each text that Excel's cells share
+        self._earlier_cells = 0
+        self._characters = 0
+
+        # The sheet being read.
+        self._height = 0
+        self._width = 0
+        self._row = 0
+        self._row_copies = 1
+
+        # The cell, or the shared text, being read.
+        self._column = 0
+        self._copies = 1
+        self._is_shared = False
+        self._last_text = ""
         self._length = 0
 
     def measure(self, stream: IO[bytes]) -> None:
+        """Adds one XML part of the workbook to the counts."""
         parser = expat.ParserCreate()
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._add_text
-        parser.EntityDeclHandler = parser.AttlistDeclHandler = self._refuse_entity
+        parser.EntityDeclHandler = _refuse_declaration
+        parser.AttlistDeclHandler = _refuse_declaration
+
         try:
-            while chunk := stream.read(limits.MIB):
+            for chunk in iter(lambda: stream.read(limits.MIB), b""):
                 parser.Parse(chunk, False)
         except (expat.ExpatError, ValueError, LookupError) as error:
             raise zipfile.BadZipFile(error) from error
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+    def _start(self, tag: str, attributes: Attributes) -> None:
         self._depth += 1
         if self._depth > limits.NESTING:
             raise Malformed(f"elements are nested past the limit of {limits.NESTING} levels.")
-        name = tag.rpartition(":")[2]
+
+        name = local_name(tag)
         if name == "c":
-            self._excel_cell(attributes)
-        elif name in _ODS_CELLS:
-            self._ods_cell(attributes)
+            self._start_excel_cell(attributes)
+        elif name in ODS_CELL_TAGS:
+            self._start_ods_cell(attributes)
         elif name in ("row", "table-row"):
-            self._row_copies = number_in(attributes, "table:number-rows-repeated")
-            self._row, self._column = number_in(attributes, "r", self._row + self._row_copies), 0
+            self._start_row(attributes)
         elif name in ("sheetData", "table"):
-            self._cells += self._height * self._width
-            self._height = self._width = self._row = 0
-        elif name == "si":
+            self._start_sheet()
+        elif name == "si":  # one of Excel's shared texts
             self._length = 0
-        elif name == "s":
+        elif name == "s":  # LibreOffice's run of spaces
             self._length += number_in(attributes, "text:c")
         elif name == "sst" and number_in(attributes, "uniqueCount") > limits.SHEET_CELLS:
             raise ValueError("too many texts are declared")
 
     def _end(self, tag: str) -> None:
         self._depth -= 1
-        name = tag.rpartition(":")[2]
+
+        name = local_name(tag)
         if name == "si":
-            self._strings.append(self._length)
-        elif name == "v" or (name == "is" and self._length):
-            self._fill(self._strings[int(self._text)] if self._shared and self._text else self._length)
-        elif name in _ODS_CELLS and self._length:
-            self._fill(self._length * self._copies * self._row_copies)
-
-    def _excel_cell(self, attributes: dict[str, str]) -> None:
-        self._shared, self._text, self._length = attributes.get("t") == "s", "", 0
-        self._column += 1
-        if place := cell_at(attributes.get("r", "")):
-            self._row, self._column = place
-
-    def _ods_cell(self, attributes: dict[str, str]) -> None:
-        self._copies = number_in(attributes, "table:number-columns-repeated")
-        self._column += self._copies
-        self._length = sum(
-            len(text) for name, text in attributes.items() if "value" in name or "formula" in name
-        )
+            self._shared_lengths.append(self._length)
+        elif name == "v" or (name == "is" and self._length):  # the value or inline text of Excel's cell
+            self._fill_cell(self._excel_length())
+        elif name in ODS_CELL_TAGS and self._length:
+            self._fill_cell(self._length * self._copies * self._row_copies)
 
     def _add_text(self, text: str) -> None:
-        self._text = text.strip()
-        self._length += len(self._text)
+        self._last_text = text.strip()
+        self._length += len(self._last_text)
 
-    def _fill(self, characters: int) -> None:
-        self._height, self._width = max(self._height, self._row), max(self._width, self._column)
-        if self._cells + self._height * self._width > limits.SHEET_CELLS:
+    def _start_sheet(self) -> None:
+        self._earlier_cells += self._height * self._width
+        self._height = 0
+        self._width = 0
+        self._row = 0
+
+    def _start_row(self, attributes: Attributes) -> None:
+        self._row_copies = number_in(attributes, ROW_COPIES)
+        self._row = number_in(attributes, "r", default=self._row + self._row_copies)
+        self._column = 0
+
+    def _start_excel_cell(self, attributes: Attributes) -> None:
+        self._is_shared = attributes.get("t") == "s"
+        self._last_text = ""
+        self._length = 0
+
+        place = cell_at(attributes.get("r", ""))
+        if place is None:
+            self._column += 1
+        else:
+            self._row, self._column = place
+
+    def _start_ods_cell(self, attributes: Attributes) -> None:
+        self._copies = number_in(attributes, CELL_COPIES)
+        self._column += self._copies
+
+        self._length = 0
+        for name, text in attributes.items():
+            if "value" in name or "formula" in name:
+                self._length += len(text)
+
+    def _excel_length(self) -> int:
+        """The length of the cell's text. A cell with a shared text holds only that text's number."""
+        if self._is_shared and self._last_text:
+            return self._shared_lengths[int(self._last_text)]
+        return self._length
+
+    def _fill_cell(self, characters: int) -> None:
+        self._height = max(self._height, self._row)
+        self._width = max(self._width, self._column)
+        if self._earlier_cells + self._height * self._width > limits.SHEET_CELLS:
             raise Malformed(
                 f"a sheet reaches row {self._height:,} and column {self._width:,}, past the limit of "
                 f"{limits.SHEET_CELLS:,} cells. Delete any stray cells, or save the sheet as CSV."
             )
+
         self._characters += characters
         check_unpacked(self._characters, self._packed)
 
-    def _refuse_entity(self, *_declaration: object) -> None:
-        raise Malformed("XML entity and attribute declarations are not expanded. Save the sheet as CSV.")
 
-
-def cell_at(reference: str) -> tuple[int, int] | None:
-    """The row and column of a name such as B7, both from 1."""
-    if not (place := _REFERENCE.fullmatch(reference)):
-        return None
-    column = 0
-    for letter in place[1].upper():
-        column = column * 26 + ord(letter) - ord("@")
-    return int(place[2]), column
-
-
-def number_in(attributes: dict[str, str], name: str, default: int = 1) -> int:
-    return abs(int(attributes.get(name, default)))
+def _refuse_declaration(*_declaration: object) -> None:
+    raise Malformed("XML entity and attribute declarations are not expanded. Save the sheet as CSV.")
