@@ -5,16 +5,23 @@ import math
 from datetime import UTC, datetime
 from enum import StrEnum
 
+from adapters.text import counted
+from crawler.goals import Goal
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.scheduling.eta import roughly
 from crawler.state import CrawlState
+from crawler.state.rounds import Round
 
 log = logging.getLogger("outprobe")
 
-_LONGEST_DATED = 1e10
+_CRAWLING = "crawling"
+_LATEST_DATE = 1e10
+"""Later times cannot be written as dates on every system."""
 
 
 class Wait(StrEnum):
+    """What a run can be waiting for. The values are what `status` shows."""
+
     ALLOWANCE = "waiting for the allowance"
     HOSTS = "waiting for hosts"
     IDLE = "idle: nothing to read"
@@ -22,7 +29,7 @@ class Wait(StrEnum):
     SEEDS = "reading seeds"
 
 
-_CAUSES = {
+_EXPLANATIONS = {
     Wait.ALLOWANCE: "the allowance of --budget-per is used up",
     Wait.HOSTS: "the hosts that have work are paused or failing",
     Wait.IDLE: "there is nothing to read",
@@ -31,34 +38,65 @@ _CAUSES = {
 
 
 class Activity:
+    """Keeps the database's `activity` current, and logs each wait once."""
+
     def __init__(self, state: CrawlState, saver: Saver) -> None:
-        self._state, self._saver = state, saver
+        self._state = state
+        self._saver = saver
         self._shown = ""
-        self._logged: tuple[Wait | None, float] = None, 0.0
+        self._logged_wait: Wait | None = None
+        self._logged_until = 0.0
 
     def crawling(self) -> None:
-        self._show("crawling")
+        self._show(_CRAWLING)
 
-    def waiting(self, cause: Wait, until: float, now: float) -> None:
+    def waiting(self, wait: Wait, until: float, now: float) -> None:
         """The loop may say so many times for one wait."""
-        logged_cause, logged_end = self._logged
-        is_new = cause is not logged_cause or now >= logged_end or self._shown == "crawling"
-        self._show(cause)
-        if cause is Wait.SEEDS:
+        is_logged = wait is self._logged_wait and now < self._logged_until
+        was_crawling = self._shown == _CRAWLING
+        self._show(wait)
+        if wait is Wait.SEEDS:
             return
-        self._saver.rest()
-        if is_new:
-            self._logged = cause, until
-            log.info("Waiting %s: %s.", self._end(cause, until, now), _CAUSES[cause])
 
-    def _end(self, cause: Wait, until: float, now: float) -> str:
+        self._saver.rest()
+        if was_crawling or not is_logged:
+            self._logged_wait = wait
+            self._logged_until = until
+            log.info("Waiting %s: %s.", self._describe_end(wait, until, now), _EXPLANATIONS[wait])
+
+    def _describe_end(self, wait: Wait, until: float, now: float) -> str:
         if until == math.inf:
             return "until a seed is added"
-        time = datetime.fromtimestamp(min(until + self._saver.skew, _LONGEST_DATED), UTC)
-        sooner = ", or until a seed is added" if cause in (Wait.IDLE, Wait.RESTING) else ""
-        return f"{roughly(until - now)}, until {time:%Y-%m-%dT%H:%M:%SZ}{sooner}"
+        time = datetime.fromtimestamp(min(until + self._saver.skew, _LATEST_DATE), UTC)
+        text = f"{roughly(until - now)}, until {time:%Y-%m-%dT%H:%M:%SZ}"
+        if wait in (Wait.IDLE, Wait.RESTING):
+            text += ", or until a seed is added"
+        return text
 
     def _show(self, activity: str) -> None:
-        if activity != self._shown:
-            self._state.transaction.crawl["activity"] = self._shown = str(activity)
-            self._saver.touch()
+        if activity == self._shown:
+            return
+        self._shown = str(activity)
+        self._state.transaction.crawl["activity"] = self._shown
+        self._saver.touch()
+
+
+def log_round(round_: Round, goal: Goal, state: CrawlState) -> None:
+    """One line for a round that has ended. `--log-format json` shows its fields."""
+    report = goal.finish_round(round_)
+    budget = state.budget
+    fields = {
+        "round": round_.number,
+        "picks": round_.size,
+        "round_requests": round_.requests,
+        "new_nodes": round_.new_nodes,
+        "predicted": None if round_.predicted is None else round(round_.predicted, 1),
+        "nodes": len(state.nodes),
+        "requests": budget.requests,
+        "probes": budget.probes,
+    }
+    if not goal.traits.counts_nodes:
+        fields[f"{goal.traits.noun}s"] = goal.found()
+    spent = counted(budget.spent, budget.unit.removesuffix("s"))
+    message = "round %d: %s; %s, %s spent"
+    log.info(message, round_.number, report.outcome, report.total, spent, extra={"fields": fields})

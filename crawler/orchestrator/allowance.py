@@ -2,8 +2,17 @@
 
 import math
 from collections import deque
+from dataclasses import dataclass
 
 from adapters.rate import Rate
+
+
+@dataclass(slots=True)
+class _Spent:
+    """What was spent in the interval that ends at `until`."""
+
+    until: int
+    amount: int = 0
 
 
 class Allowance:
@@ -11,21 +20,23 @@ class Allowance:
 
     def __init__(self, rate: Rate) -> None:
         self.rate = rate
-        self._intervals: deque[list[int]] = deque()
-        """The end of each and what was spent in it, oldest first."""
-        self._spent = 0
+        self._window: deque[_Spent] = deque()
+        """Oldest first."""
+        self._total = 0
 
     def add(self, until: int, amount: int) -> None:
-        if not self._intervals or self._intervals[-1][0] < until:
-            self._intervals.append([until, 0])
-        self._intervals[-1][1] += amount
-        self._spent += amount
+        if not self._window or self._window[-1].until < until:
+            self._window.append(_Spent(until))
+        self._window[-1].amount += amount
+        self._total += amount
 
     def left(self, now: float) -> int:
-        while self._intervals and self._intervals[0][0] + self.rate.seconds <= now:
-            self._spent -= self._intervals.popleft()[1]
-        return max(0, self.rate.amount - self._spent)
+        while self.renews_at() <= now:
+            self._total -= self._window.popleft().amount
+        return max(0, self.rate.amount - self._total)
 
     def renews_at(self) -> float:
         """When the oldest spending leaves the window. Call `left` first."""
-        return self._intervals[0][0] + self.rate.seconds if self._intervals else math.inf
+        if not self._window:
+            return math.inf
+        return self._window[0].until + self.rate.seconds

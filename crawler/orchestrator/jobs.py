@@ -159,14 +159,14 @@ class Jobs:
         self._skip_finished_lists(job)
         job.host = self._state.nodes.host(job.node)  # a look-up may have found its true home
         step = self._next_step(job)
-        if step is None or not self._may_ask(job.host):
+        if step is None or not self.may_ask(job.host):
             self._finish(job)
             return
         if step is Step.LOOK_UP and not job.directions:
             self._looking.add(job.node)
         self.queue.add(job, now, mid_list=self._is_mid_list(job), front=front)
 
-    def _may_ask(self, host: Host) -> bool:
+    def may_ask(self, host: Host) -> bool:
         return self._state.may_contact(host) and host not in self.health.set_aside
 
     def _is_mid_list(self, job: Job) -> bool:

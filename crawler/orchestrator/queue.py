@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 from collections import deque
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from crawler.orchestrator.pace import Paces
 from crawler.state.hosts import Host
 
 
-class RunningStep(NamedTuple):
+class RunningJob(NamedTuple):
+    """A job whose step is under way, with what it takes to measure the host's pace."""
+
     job: Job
     began: float
     requests_before: int
@@ -23,76 +26,88 @@ class RunningStep(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Lane:
+    """One host's jobs."""
+
     host: Host
     first: deque[Job] = field(default_factory=deque)
+    """Jobs whose next step is anything but a later page."""
     later: deque[Job] = field(default_factory=deque)
     """Jobs in mid-list, whose pages may have a slower rate limit of their own."""
-    steps: deque[RunningStep] = field(default_factory=deque)
-    """Under way. Where there are several, they are taken to end in order."""
+    running: deque[RunningJob] = field(default_factory=deque)
+    """Where there are several, they are taken to end in order."""
     due: float = math.inf
     """The time of its entry in the schedule."""
 
     @property
-    def active(self) -> int:
-        return len(self.steps)
+    def has_waiting(self) -> bool:
+        return bool(self.first or self.later)
 
     @property
     def jobs(self) -> list[Job]:
-        return [*(step.job for step in self.steps), *self.first, *self.later]
+        running = [each.job for each in self.running]
+        return [*running, *self.first, *self.later]
 
 
 class WorkQueue:
+    """Hands out the jobs whose host is ready for them. `release` a job's host after each step."""
+
     def __init__(self, adapter: Adapter) -> None:
         self._adapter = adapter
         self.lanes: dict[Host, Lane] = {}
-        self.active = 0
         self.paces = Paces()
         self.paused_until = 0.0
         """While this is set, even to a past time, one step runs at a time."""
+        self._running = 0
         self._schedule: list[tuple[float, int, Lane]] = []
+        """A heap of the times when to look at a lane. An entry counts only if it is the lane's `due`."""
         self._order = itertools.count()
 
     @property
     def next_due(self) -> float:
-        if not self._schedule or (self.paused_until and self.active):
+        if not self._schedule:
+            return math.inf
+        if self.paused_until and self._running:
             return math.inf
         return max(self._schedule[0][0], self.paused_until)
 
     def add(self, job: Job, now: float, *, mid_list: bool, front: bool = False) -> None:
-        lane = self.lanes.get(job.host) or self.lanes.setdefault(job.host, Lane(job.host))
+        if job.host not in self.lanes:
+            self.lanes[job.host] = Lane(job.host)
+        lane = self.lanes[job.host]
         jobs = lane.later if mid_list else lane.first
         if front:
             jobs.appendleft(job)
         else:
             jobs.append(job)
-        self._look_at(lane, now)
+        self._schedule_lane(lane, now)
 
-    def take(self, now: float, *, only: "set[int] | None" = None) -> Job | None:
-        """A job whose next step can start now, for a node in `only` if that is given. `release` it after."""
+    def take(self, now: float, *, only: Set[int] | None = None) -> Job | None:
+        """A job whose next step can start now, for a node in `only` if that is given."""
         while self.next_due <= now:
             due, _, lane = heapq.heappop(self._schedule)
             if due != lane.due:
                 continue
             lane.due = math.inf
-            if job := self._take_from(lane, now, only):
-                self.active += 1
-                self._look_at(lane, now)
+            job = self._take_from(lane, now, only)
+            if job:
+                self._running += 1
+                self._schedule_lane(lane, now)
                 return job
         return None
 
     def release(self, host: Host, now: float) -> None:
         lane = self.lanes[host]
-        step = lane.steps.popleft()
+        finished = lane.running.popleft()
+        self._running -= 1
         if self._adapter.traits.live:
-            self._measure(host, step, now)
-        self.active -= 1
-        if lane.active or lane.first or lane.later:
-            self._look_at(lane, now)
+            self._measure(host, finished, now)
+        if lane.running or lane.has_waiting:
+            self._schedule_lane(lane, now)
         else:
             del self.lanes[host]
 
     def drain(self, host: Host) -> list[Job]:
-        """Removes the host's waiting jobs."""
+        """Removes the host's waiting jobs, and returns them."""
         lane = self.lanes.get(host)
         if lane is None:
             return []
@@ -100,46 +115,64 @@ class WorkQueue:
         lane.first.clear()
         lane.later.clear()
         lane.due = math.inf
-        if not lane.active:
+        if not lane.running:
             del self.lanes[host]
         return jobs
 
     def look_again(self, now: float) -> None:
         for lane in self.lanes.values():
-            self._look_at(lane, now)
+            self._schedule_lane(lane, now)
 
-    def _measure(self, host: Host, step: RunningStep, now: float) -> None:
-        """A request takes until the next one could leave. Steps side by side share their time."""
-        if (requests := host.requests - step.requests_before) > 0:
-            for later_page in (False, True)[: 1 + step.mid_list]:
-                ready = now + self._adapter.wait(host.name, continuation=later_page)
-                self.paces.measured(host, (ready - step.began) / requests, later_page=later_page)
-
-    def _look_at(self, lane: Lane, time: float) -> None:
-        if (
-            time < lane.due
-            and (lane.first or lane.later)
-            and lane.active < self._adapter.traits.host_concurrency
-        ):
+    def _schedule_lane(self, lane: Lane, time: float) -> None:
+        """Has the lane looked at by `time`, if it has a job to start and room to start it."""
+        has_room = len(lane.running) < self._adapter.traits.host_concurrency
+        if time < lane.due and has_room and lane.has_waiting:
             lane.due = time
             heapq.heappush(self._schedule, (time, next(self._order), lane))
 
-    def _take_from(self, lane: Lane, now: float, only: "set[int] | None") -> Job | None:
-        if lane.host.cool_until > now:
-            self._look_at(lane, lane.host.cool_until)
+    def _take_from(self, lane: Lane, now: float, only: Set[int] | None) -> Job | None:
+        """Later pages go first. If nothing can start, the lane is scheduled for when something can."""
+        host = lane.host
+        if host.cool_until > now:
+            self._schedule_lane(lane, host.cool_until)
             return None
-        if only is not None and lane.first and lane.first[0].node not in only:
-            started = [job for job in lane.first if job.node in only]
-            lane.first = deque([*started, *(job for job in lane.first if job.node not in only)])
-        shortest = math.inf
+        if only is not None:
+            _move_to_front(lane.first, only)
+
+        ready_at = math.inf
         for jobs in (lane.later, lane.first):
-            if jobs and (only is None or jobs[0].node in only):
-                wait = self._adapter.wait(lane.host.name, continuation=jobs is lane.later)
-                if now + wait <= now:
-                    lane.steps.append(
-                        RunningStep(jobs.popleft(), now, lane.host.requests, jobs is lane.later)
-                    )
-                    return lane.steps[-1].job
-                shortest = min(shortest, wait)
-        self._look_at(lane, now + shortest)
+            if not _may_start(jobs, only):
+                continue
+            mid_list = jobs is lane.later
+            starts_at = now + self._adapter.wait(host.name, continuation=mid_list)
+            if starts_at <= now:
+                job = jobs.popleft()
+                lane.running.append(RunningJob(job, now, host.requests, mid_list))
+                return job
+            ready_at = min(ready_at, starts_at)
+        self._schedule_lane(lane, ready_at)
         return None
+
+    def _measure(self, host: Host, finished: RunningJob, now: float) -> None:
+        """A request takes until the next one could leave. Steps side by side share their time."""
+        requests = host.requests - finished.requests_before
+        if requests <= 0:
+            return
+        kinds = (False, True) if finished.mid_list else (False,)
+        for later_page in kinds:
+            ready_at = now + self._adapter.wait(host.name, continuation=later_page)
+            self.paces.record(host, (ready_at - finished.began) / requests, later_page=later_page)
+
+
+def _may_start(jobs: deque[Job], only: Set[int] | None) -> bool:
+    if not jobs:
+        return False
+    return only is None or jobs[0].node in only
+
+
+def _move_to_front(jobs: deque[Job], nodes: Set[int]) -> None:
+    if not jobs or jobs[0].node in nodes:
+        return
+    ordered = sorted(jobs, key=lambda job: job.node not in nodes)
+    jobs.clear()
+    jobs.extend(ordered)

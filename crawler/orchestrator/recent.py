@@ -1,26 +1,41 @@
 """How much the latest requests have found."""
 
 from collections import deque
+from typing import NamedTuple
 
 WINDOW = 200
+"""In requests."""
+
+
+class _Totals(NamedTuple):
+    """Where the crawl stood after some step."""
+
+    requests: int
+    found: int
 
 
 class RecentYield:
-    def __init__(self, requests: int, nodes: int) -> None:
-        self._marks = deque([(requests, nodes)])
+    """The gain for each request, over the last `WINDOW` of them."""
 
-    def mark(self, requests: int, nodes: int) -> None:
-        marks = self._marks
-        if requests > marks[-1][0]:
-            marks.append((requests, nodes))
-        while len(marks) > 1 and requests - marks[1][0] >= WINDOW:
-            marks.popleft()
+    def __init__(self, requests: int, found: int) -> None:
+        self._totals = deque([_Totals(requests, found)])
+
+    def mark(self, requests: int, found: int) -> None:
+        totals = self._totals
+        if requests > totals[-1].requests:
+            totals.append(_Totals(requests, found))
+        while len(totals) > 1 and requests - totals[1].requests >= WINDOW:
+            totals.popleft()
 
     @property
     def per_request(self) -> float:
-        (old_requests, old_nodes), (requests, nodes) = self._marks[0], self._marks[-1]
-        return (nodes - old_nodes) / max(1, requests - old_requests)
+        found = self._totals[-1].found - self._totals[0].found
+        return found / max(1, self._requests)
 
     def is_below(self, least: float) -> bool:
         """Never before a whole window of requests has been made."""
-        return self._marks[-1][0] - self._marks[0][0] >= WINDOW and self.per_request < least
+        return self._requests >= WINDOW and self.per_request < least
+
+    @property
+    def _requests(self) -> int:
+        return self._totals[-1].requests - self._totals[0].requests

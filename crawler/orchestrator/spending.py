@@ -16,10 +16,13 @@ from crawler.store.transaction import Transaction
 REQUESTS_A_SEED = 8
 """Enough for a seed on a new host: robots.txt, its software, WebFinger and the account."""
 
-_SMALLEST_BLOCK, _LARGEST_BLOCK = 2, 256
-_BUDGET_A_BLOCK = 100
+_SMALLEST_BLOCK = 2
+_LARGEST_BLOCK = 256
+_COMMITS_A_BLOCK = 4
+_BLOCKS_A_BUDGET = 100
 _LEDGER_SECONDS = 60
 _INTERVALS_A_PERIOD = 1000
+_LEDGER_COLUMNS: tuple[Unit, ...] = ("requests", "probes")
 
 
 @dataclass(slots=True)
@@ -33,10 +36,16 @@ step_cost: ContextVar[StepCost] = ContextVar("step_cost")
 
 
 class Spending:
-    """Each commit saves a small reserve with the true total. After a crash the reserve counts as spent."""
+    """Counts each request against the budget, the allowance and its host.
+
+    Each commit saves the true total and a *reserve*: a small block that may be spent before the next
+    commit. After a crash the reserve counts as spent, so the budget is never exceeded.
+    """
 
     def __init__(self, budget: Budget, hosts: Hosts, clock: Clock) -> None:
-        self.budget, self._hosts, self._clock = budget, hosts, clock
+        self.budget = budget
+        self._hosts = hosts
+        self._clock = clock
         self.allowance: Allowance | None = None
         self.save: Callable[[], Awaitable[None]] | None = None
         """Saves a reserve now. None where no server is spent on, so that nothing need be reserved."""
@@ -45,6 +54,7 @@ class Spending:
         self.seeds_waiting = 0
         """How many are to be tried soon. The steps leave them what they may need."""
         self.last_spent_at = clock.now()
+
         self._ledger: dict[int, list[int]] = {}
         self._last_interval = 0
         self._covered = 0
@@ -58,8 +68,9 @@ class Spending:
     @property
     def remaining(self) -> int:
         """What the crawl's steps may spend right now."""
-        kept = self.seeds_waiting * REQUESTS_A_SEED if self.budget.unit == "requests" else 0
-        return max(0, self.left - kept)
+        if self.budget.unit == "probes":
+            return self.left
+        return max(0, self.left - self.seeds_waiting * REQUESTS_A_SEED)
 
     @property
     def left(self) -> int:
@@ -71,21 +82,9 @@ class Spending:
     @property
     def interval(self) -> int:
         """The seconds that one row of the ledger covers."""
-        return (
-            math.ceil(self.allowance.rate.seconds / _INTERVALS_A_PERIOD)
-            if self.allowance
-            else _LEDGER_SECONDS
-        )
-
-    def carry_over(self, stored: Iterable[tuple[Interval, int]]) -> None:
-        """Takes earlier runs' spending, each with the time that it moves to."""
-        for (until, *spent), true_end in sorted(stored, key=lambda pair: pair[1]):
-            if self.allowance:
-                self.allowance.add(true_end, spent[self.budget.unit == "probes"])
-            if true_end != until:
-                for column, amount in enumerate(spent):
-                    self._ledger.setdefault(until, [0, 0])[column] -= amount
-                    self._ledger.setdefault(true_end, [0, 0])[column] += amount
+        if self.allowance is None:
+            return _LEDGER_SECONDS
+        return math.ceil(self.allowance.rate.seconds / _INTERVALS_A_PERIOD)
 
     async def spend(self, host: str) -> None:
         if self.budget.unit == "requests":
@@ -105,22 +104,33 @@ class Spending:
     def refund_probe(self) -> None:
         self._record("probes", -1)
 
+    def carry_over(self, stored: Iterable[tuple[Interval, int]]) -> None:
+        """Takes in earlier runs' spending. Each interval comes with the time at which it truly ended."""
+        for (until, *amounts), true_end in sorted(stored, key=lambda pair: pair[1]):
+            for unit, amount in zip(_LEDGER_COLUMNS, amounts, strict=True):
+                if self.allowance and unit == self.budget.unit:
+                    self.allowance.add(true_end, amount)
+                if true_end != until:
+                    self._enter(until, unit, -amount)
+                    self._enter(true_end, unit, amount)
+
     def write_off(self, reserve: int, unit: Unit) -> None:
+        """Counts the reserve of a run that crashed as spent."""
         self._record(unit, reserve)
 
-    def write_to(self, changes: Transaction, *, reserve: bool) -> None:
-        """Call `committed` once `changes` are saved. Without `reserve`, spending needs a new commit."""
-        recent = 0 if self._spent_at_commit is None else self.budget.spent - self._spent_at_commit
+    def write_to(self, transaction: Transaction, *, reserve: bool) -> None:
+        """Call `committed` once the transaction is saved. Without `reserve`, spending needs a new commit."""
+        self._block = self._next_block()
         self._spent_at_commit = self.budget.spent
-        scale = self.allowance.rate.amount if self.allowance else self.budget.limit or 0
-        self._block = max(_SMALLEST_BLOCK, min(4 * recent, scale // _BUDGET_A_BLOCK, _LARGEST_BLOCK))
-        if not reserve:
-            self._promised = self._covered = self.budget.spent
-        changes.crawl |= {
-            "reserved": self.extend_reserve() if reserve else 0,
-            "reserved_unit": self.budget.unit,
-        }
-        changes.ledger, self._ledger = self._ledger, {}
+        if reserve:
+            reserved = self.extend_reserve()
+        else:
+            reserved = 0
+            self._promised = self.budget.spent
+            self._covered = self.budget.spent
+        transaction.crawl |= {"reserved": reserved, "reserved_unit": self.budget.unit}
+        transaction.ledger = self._ledger
+        self._ledger = {}
 
     def extend_reserve(self) -> int:
         """The reserve to save over the last saved total: what was spent since, and a block ahead."""
@@ -129,25 +139,42 @@ class Spending:
         return self._promised - (self._spent_at_commit or 0)
 
     def committed(self) -> None:
-        self._covered, self._has_committed = self._promised, True
+        self._covered = self._promised
+        self._has_committed = True
+
+    def _next_block(self) -> int:
+        """Enough for a few commits at the present speed, yet little to lose in a crash."""
+        if self._spent_at_commit is None:
+            return _SMALLEST_BLOCK
+        since_last_commit = self.budget.spent - self._spent_at_commit
+        whole = self.allowance.rate.amount if self.allowance else self.budget.limit
+        block = min(_COMMITS_A_BLOCK * since_last_commit, (whole or 0) // _BLOCKS_A_BUDGET, _LARGEST_BLOCK)
+        return max(block, _SMALLEST_BLOCK)
 
     async def _cover(self) -> None:
+        """Returns once a saved reserve covers one more unit of the budget."""
         while True:
-            if not (self.remaining if step_cost.get(None) else self.left):
+            is_a_step = step_cost.get(None) is not None
+            available = self.remaining if is_a_step else self.left
+            if not available:
                 raise BudgetSpent("The budget is spent.")
             if self.save is None:
                 return
             if self.budget.spent < self._covered:
-                if self._promised - self.budget.spent <= self._block // 2 < self.left - 1:
-                    self.running_low()
-                return
+                break
             await self.save()
+
+        half_a_block = self._block // 2
+        is_low = self._promised - self.budget.spent <= half_a_block
+        if is_low and self.left - 1 > half_a_block:
+            self.running_low()
 
     def _count_request(self, name: str, amount: int) -> None:
         host = self._hosts[name]
         host.requests += amount
         self._hosts.changed.add(host)
-        if cost := step_cost.get(None):
+        cost = step_cost.get(None)
+        if cost:
             cost.requests += amount
         self._record("requests", amount)
 
@@ -160,6 +187,10 @@ class Spending:
         if amount > 0:
             self.last_spent_at = self._clock.now()
             self._last_interval = int(self.last_spent_at // self.interval + 1) * self.interval
-        self._ledger.setdefault(self._last_interval, [0, 0])[unit == "probes"] += amount
+        self._enter(self._last_interval, unit, amount)
         if self.allowance and unit == self.budget.unit:
             self.allowance.add(self._last_interval, amount)
+
+    def _enter(self, until: int, unit: Unit, amount: int) -> None:
+        amounts = self._ledger.setdefault(until, [0, 0])
+        amounts[_LEDGER_COLUMNS.index(unit)] += amount

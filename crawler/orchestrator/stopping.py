@@ -10,6 +10,8 @@ _REST_SECONDS = 86_400.0
 
 
 class StopReason(StrEnum):
+    """Why a run ended. docs/crawling.md explains each."""
+
     BUDGET_SPENT = "budget_spent"
     ALLOWANCE_SPENT = "allowance_spent"
     TIME_SPENT = "time_spent"
@@ -22,7 +24,7 @@ class StopReason(StrEnum):
 
 
 class Stopping:
-    """For `crawl`, which stops when there is nothing to do soon."""
+    """Says whether a run stops or waits. This one is for `crawl`, which stops if nothing is due soon."""
 
     is_daemon = False
 

@@ -17,7 +17,9 @@ class Alarm:
         self._rung.set()
 
     async def wait(self, until: float = math.inf) -> None:
-        timer = None if until == math.inf else asyncio.create_task(self._ring_at(until))
+        timer = None
+        if until < math.inf:
+            timer = asyncio.create_task(self._ring_at(until))
         try:
             await self._rung.wait()
             self._rung.clear()

@@ -14,13 +14,15 @@ from crawler.state.hosts import Host
 
 
 class Limit(NamedTuple):
+    """One of a host's two rate limits: on all its requests, or on the later pages of lists."""
+
     host: Host
     on_later_pages: bool
 
 
 @dataclass(kw_only=True)
 class Admission:
-    """One round's. Amounts are in requests, and count what will be read before the horizon."""
+    """Fills one round. Amounts are in requests, and count what will be read before the horizon."""
 
     loads: dict[Host, Load]
     """Of the hosts that have work."""
@@ -45,32 +47,46 @@ class Admission:
 
     def wants(self, worth: float) -> bool:
         """Whether to go on to a pick of this worth."""
-        return not self.is_full and (self.needed > 0 or self._forgone(worth) <= self.worth_of_a_second)
+        if self.is_full:
+            return False
+        return self.needed > 0 or self._forgone(worth) <= self.worth_of_a_second
 
-    def fits(self, host: Host, effort: Effort, worth: float) -> bool:
-        """One that does not is noted as waiting."""
-        for limit in (Limit(host, True), Limit(host, False))[not effort.begun :]:
+    def offer(self, host: Host, effort: Effort, worth: float) -> bool:
+        """Returns whether the pick fits on its host. One that does not is noted as waiting."""
+        limits = [Limit(host, on_later_pages=False)]
+        if effort.begun:
+            limits.insert(0, Limit(host, on_later_pages=True))
+        for limit in limits:
             if self._is_reached(limit):
                 self.waiting.setdefault(limit, worth)
                 return False
         return True
 
     def take(self, host: Host, effort: Effort, worth: float) -> None:
-        before = self.loads[host].in_time if host in self.loads else 0.0
-        load = self.loads.get(host) or self.loads.setdefault(host, self.new_load(host))
+        if host in self.loads:
+            counted = self.loads[host].in_time
+        else:
+            counted = 0.0
+            self.loads[host] = self.new_load(host)
+        load = self.loads[host]
         load.add(effort)
-        self._count(load.in_time - before, load)
-        if effort.later_pages and (effort.goes_on or load.later_room <= -1):
+        self._count(load.in_time - counted, load)
+
+        leaves_pages_waiting = effort.goes_on or load.later_room <= -1
+        if effort.later_pages and leaves_pages_waiting:
             self.hold_back(host, worth)
 
     def hold_back(self, host: Host, worth: float) -> None:
         """Notes that later pages of this worth are waiting on a host that has work."""
-        limit = Limit(host, True)
+        limit = Limit(host, on_later_pages=True)
         self.waiting[limit] = max(worth, self.waiting.get(limit, worth))
 
     def _is_reached(self, limit: Limit) -> bool:
         load = self.loads.get(limit.host)
-        return load is not None and (load.later_room if limit.on_later_pages else load.room) <= 0
+        if load is None:
+            return False
+        room = load.later_room if limit.on_later_pages else load.room
+        return room <= 0
 
     def _count(self, requests: float, load: Load) -> None:
         self.needed -= requests
@@ -79,8 +95,10 @@ class Admission:
 
     def _forgone(self, worth: float) -> float:
         """The yield given up for each second saved, by reading picks of this worth instead of waiting."""
-        return sum(
-            (better - worth) / (load.pace.later_page if limit.on_later_pages else load.pace.request)
-            for limit, better in self.waiting.items()
-            if better > worth and (load := self.loads[limit.host]).seconds
-        )
+        forgone = 0.0
+        for limit, better in self.waiting.items():
+            load = self.loads[limit.host]
+            if better > worth and load.seconds:
+                seconds = load.pace.later_page if limit.on_later_pages else load.pace.request
+                forgone += (better - worth) / seconds
+        return forgone

@@ -12,15 +12,16 @@ _HOSTS_AT_ONCE = 1.6
 """For a crawl that waits for good pages, as measured on a stand-in shaped like the fediverse."""
 
 
-def announce(parts: RunContext, seconds_at_one_host: float, *, selective: bool) -> None:
+def announce(run: RunContext, seconds_at_one_host: float, *, selective: bool) -> None:
     """`selective`: the strategy says what its picks are worth, so the crawl waits for the good ones."""
-    if parts.state.budget.limit is None or parts.spending.allowance:
+    if run.state.budget.limit is None or run.spending.allowance:
         return
-    hosts = sum(bool(host.name) and parts.state.may_contact(host) for host in parts.state.hosts.by_number)
-    at_once = min(max(1, hosts), parts.settings.concurrency)
+    hosts = [host for host in run.state.hosts.by_number if host.name and run.state.may_contact(host)]
+    at_once = min(max(1, len(hosts)), run.settings.concurrency)
     can_hurry = selective and at_once > 1
     seconds = seconds_at_one_host / (_HOSTS_AT_ONCE if can_hurry else at_once)
-    if seconds <= parts.stopping.deadline - parts.clock.now():
+
+    if seconds <= run.stopping.deadline - run.clock.now():
         advice = " A shorter --time trades yield for speed." if can_hurry else ""
         log.info("Spending the whole budget is likely to take %s.%s", roughly(seconds), advice)
     elif can_hurry:

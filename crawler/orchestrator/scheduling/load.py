@@ -20,6 +20,8 @@ class Effort(NamedTuple):
 
 @dataclass(slots=True)
 class Load:
+    """The requests that one host has been given, and the time that it has for them."""
+
     pace: Pace
     seconds: float
     """How long the host has to work in."""
@@ -34,6 +36,7 @@ class Load:
 
     @property
     def later_room(self) -> float:
+        """In later pages."""
         return self.seconds / self.pace.later_page - self.later_pages
 
     @property
@@ -43,6 +46,7 @@ class Load:
 
     @property
     def _ready(self) -> float:
+        """The requests that the limit on later pages lets through before the horizon."""
         return self.first_requests + min(self.later_pages, self.seconds / self.pace.later_page)
 
     def add(self, effort: Effort) -> None:

@@ -6,9 +6,10 @@ Each round fills the hosts up to a *horizon*, some seconds ahead, and the next i
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crawler.chooser import Pick, picks
+from crawler.goals import Frontier
+from crawler.goals.contract import Marks
 from crawler.graph import OPEN
 from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
@@ -18,7 +19,7 @@ from crawler.orchestrator.scheduling.eta import announce
 from crawler.orchestrator.scheduling.load import Effort
 from crawler.orchestrator.scheduling.scheduler import Scheduler
 from crawler.orchestrator.scheduling.survey import Survey
-from crawler.orchestrator.scheduling.tempo import Tempo
+from crawler.orchestrator.scheduling.throughput import Throughput
 from crawler.state.lists import ListId
 from crawler.state.rounds import Round
 from crawler.strategies.contract import Batch, Room
@@ -27,147 +28,197 @@ _WORTH_OF_A_SECOND = 0.1
 """With no deadline, as a share of what a pick has been worth so far."""
 _HOSTS_A_WORKER = 2
 """A host's rate limit leaves gaps, in which a worker can serve another."""
-_FEWEST_WANTED, _MOST_WANTED, _CHOICE = 64, 8000, 3
+_OFFERS_A_PICK = 3
 """The strategy is asked for several times what is likely to be taken, as far as it can answer quickly."""
-_BARRIER_SECONDS = 60.0
+_FEWEST_OFFERS = 64
+_MOST_OFFERS = 8000
+_LONGEST_BARRIER = 60.0
 
 
-def make_scheduler(parts: RunContext, jobs: Jobs) -> Scheduler:
-    return (OverlappingScheduler if parts.adapter.traits.live else Scheduler)(parts, jobs)
+def make_scheduler(run: RunContext, jobs: Jobs) -> Scheduler:
+    if run.adapter.traits.live:
+        return OverlappingScheduler(run, jobs)
+    return Scheduler(run, jobs)
 
 
 class OverlappingScheduler(Scheduler):
-    steps_a_turn = 1
-    _memory_seconds = 30.0
+    """Chooses the next round while the last is being read, and keeps the picks that are worth their time."""
 
-    def __init__(self, parts: RunContext, jobs: Jobs) -> None:
-        super().__init__(parts, jobs)
-        self._parts, self._announced = parts, False
-        self._survey, self._tempo = Survey(parts, jobs.queue), Tempo(parts, jobs.queue)
+    steps_a_turn = 1
+    _seconds_between_memories = 30.0
+
+    def __init__(self, run: RunContext, jobs: Jobs) -> None:
+        super().__init__(run, jobs)
+        self._run = run
+        self._survey = Survey(run, jobs.queue)
+        self._throughput = Throughput(run, jobs.queue)
+        self._announced = False
         self._barrier: Round | None = None
-        self._looked_at, self._took, self._horizon = -math.inf, 0.0, 0.0
+        """A round whose results the strategy must see before it chooses again."""
+        self._chosen_at = -math.inf
+        self._choosing_took = 0.0
+        self._horizon = 0.0
         self._hurry_after = 0
         """With this many jobs finished, the next round need not wait for its time."""
         self._waiting: dict[Limit, float] = {}
-        self._going_on: dict[ListId, float] = {}
-        self._worth_taken, self._picks_taken = 0.0, 0
+        self._unfinished_lists: dict[ListId, float] = {}
+        """The worth of each queued list that has more pages than its job will read."""
+        self._worth_taken = 0.0
+        self._picks_taken = 0
 
     async def choose(self) -> None:
         began = self._clock.now()
-        self._hurry_when_low()
+        self._hurry_when_queue_is_low()
         await super().choose()
-        self._looked_at = self._clock.now()
-        self._took = self._looked_at - began
+        self._chosen_at = self._clock.now()
+        self._choosing_took = self._chosen_at - began
 
-    def _next_round_at(self, now: float) -> float:
-        if self._barrier and not self._barrier.done and now < self._barrier.started_at + _BARRIER_SECONDS:
-            return self._barrier.started_at + _BARRIER_SECONDS
+    def _due_while_busy(self, now: float) -> float:
+        if self._barrier and not self._barrier.done:
+            barrier_ends = self._barrier.started_at + _LONGEST_BARRIER
+            if now < barrier_ends:
+                return barrier_ends
         if self._jobs.finished >= self._hurry_after:
-            return self._looked_at + 2 * self._took
-        return self._looked_at + self._horizon / 2
+            return self._chosen_at + 2 * self._choosing_took  # choosing takes a third of the time at most
+        return self._chosen_at + self._horizon / 2
 
-    def _hurry_when_low(self) -> None:
-        self._hurry_after = self._jobs.finished + max(1, len(self._jobs) * 2 // 3)
+    def _hurry_when_queue_is_low(self) -> None:
+        two_thirds = len(self._jobs) * 2 // 3
+        self._hurry_after = self._jobs.finished + max(1, two_thirds)
 
-    async def _choose_among(self, readable: NDArray[np.bool_]) -> None:
+    async def _choose_from(self, frontier: Frontier) -> None:
         now = self._clock.now()
-        if not self._announced and self._jobs.queue.paces:
-            self._announced = True
-            announce(self._parts, self._tempo.seconds_at_one_host, selective=self._worth_taken > 0)
-        self._horizon = self._tempo.horizon(now, self._took)
-        admission = self._admission(readable, now)
+        readable = frontier.readable
+        self._announce_once()
+        self._horizon = self._throughput.horizon(now, self._choosing_took)
+        admission = self._open_admission(readable, now)
         room = self._room(admission, now)
         self._leave_out_full_hosts(readable, room)
-        if readable.any():
-            # What is held back gets its turn in time, even if nothing else happens.
-            self.next_ready_at = min(self.next_ready_at, now + self._horizon / 2)
-            if not admission.is_full:
-                await self._fill(readable, room, admission, now)
-
-    async def _fill(self, readable: NDArray[np.bool_], room: Room, admission: Admission, now: float) -> None:
-        hosts = self._survey.hosts()
-        setup_cost = self._survey.setup_cost(hosts)
-        readable &= self._tempo.has_time_for(setup_cost, now)
         if not readable.any():
             return
-        snapshot = self._state.graph.snapshot(readable, setup_cost, hosts)
-        graph = self._annotate(snapshot)
-        batch = await self._ask(graph, None if self._chooser.batch else room)
+
+        # What is held back gets its turn in time, even if nothing else happens.
+        self._next_ready_at = min(self._next_ready_at, now + self._horizon / 2)
+        if not admission.is_full:
+            await self._fill(frontier, room, admission, now)
+
+    async def _fill(self, frontier: Frontier, room: Room, admission: Admission, now: float) -> None:
+        hosts = self._survey.hosts()
+        setup_cost = self._survey.setup_cost(hosts)
+        readable = frontier.readable & self._throughput.has_time_for(setup_cost, now)
+        if not readable.any():
+            return
+
+        graph = frontier.annotate(self._state.graph.snapshot(readable, setup_cost, hosts))
+        batch = await self._ask_strategy(graph, None if self._chooser.batch else room)
         chosen = picks(batch, graph)
         kept, wants_more = self._admit(chosen, batch, admission)
-        round_ = self._start(batch, graph, chosen, kept)
+        round_ = self._start_round(batch, graph, chosen, kept)
         self._barrier = round_ if batch.barrier else None
-        self._hurry_when_low()
-        if kept and wants_more and not admission.loads.keys() >= set(self._hosts_with(graph.readable)):
-            self.stale, self._hurry_after = True, 0
+        self._hurry_when_queue_is_low()
+        if kept and wants_more and self._has_idle_hosts(graph.readable, admission):
+            self.stale = True
+            self._hurry_after = 0
 
-    def _admission(self, readable: NDArray[np.bool_], now: float) -> Admission:
-        tempo, horizon = self._tempo, self._horizon
-        usual_worth = self._worth_taken / max(1, self._picks_taken)
+    def _has_idle_hosts(self, readable: Marks, admission: Admission) -> bool:
+        return any(host not in admission.loads for host in self._hosts_with(readable))
+
+    def _announce_once(self) -> None:
+        if self._announced or not self._jobs.queue.paces.is_measured:
+            return
+        self._announced = True
+        announce(self._run, self._throughput.seconds_at_one_host, selective=self._worth_taken > 0)
+
+    def _open_admission(self, readable: Marks, now: float) -> Admission:
+        horizon = self._horizon
         admission = Admission(
             loads=self._survey.loads(now, horizon),
             new_load=lambda host: self._survey.new_load(host, horizon),
             waiting=self._waiting,
-            worth_of_a_second=0.0 if tempo.is_set else _WORTH_OF_A_SECOND * usual_worth,
-            needed=tempo.needed(now, horizon, int(np.count_nonzero(readable))),
-            affordable=tempo.requests_left,
-            seconds_of_work=_HOSTS_A_WORKER * self._parts.settings.concurrency * horizon,
+            worth_of_a_second=self._worth_of_a_second(),
+            needed=self._throughput.set_target(now, horizon, int(np.count_nonzero(readable))),
+            affordable=self._throughput.requests_left,
+            seconds_of_work=_HOSTS_A_WORKER * self._run.settings.concurrency * horizon,
         )
         self._waiting = admission.waiting
-        # The strategy is not offered a list that is being read, but its next pages are waiting all the same.
-        self._going_on = {each: worth for each, worth in self._going_on.items() if each in self._jobs.lists}
-        for (node, _), worth in self._going_on.items():
-            if (host := self._state.nodes.host(node)) in admission.loads:
-                admission.hold_back(host, worth)
+        self._hold_back_unfinished_lists(admission)
         return admission
 
+    def _worth_of_a_second(self) -> float:
+        if self._throughput.is_set:
+            return 0.0
+        usual_worth = self._worth_taken / max(1, self._picks_taken)
+        return _WORTH_OF_A_SECOND * usual_worth
+
+    def _hold_back_unfinished_lists(self, admission: Admission) -> None:
+        """The strategy is not offered a list that is being read, but its next pages wait all the same."""
+        for list_id in self._unfinished_lists.keys() - self._jobs.lists:
+            del self._unfinished_lists[list_id]
+        for (node, _), worth in self._unfinished_lists.items():
+            host = self._state.nodes.host(node)
+            if host in admission.loads:
+                admission.hold_back(host, worth)
+
     def _room(self, admission: Admission, now: float) -> Room:
+        """Tells the strategy how much each host can take before the horizon."""
         usual = self._jobs.queue.paces.usual
         hosts = len(self._state.hosts.by_number)
-        requests, later_pages = (np.full(hosts, self._horizon / seconds) for seconds in usual)
+        requests = np.full(hosts, self._horizon / usual.request)
+        later_pages = np.full(hosts, self._horizon / usual.later_page)
         for host, load in admission.loads.items():
-            requests[host.number], later_pages[host.number] = load.room, load.later_room
-        likely = max(self._tempo.capacity * self._horizon, admission.needed)
-        wanted = _CHOICE * min(likely, admission.seconds_of_work / usual.request)
-        reach = min((self._tempo.deadline - now) / usual.request, self._tempo.requests_left)
+            requests[host.number] = load.room
+            later_pages[host.number] = load.later_room
+
+        likely = max(self._throughput.capacity * self._horizon, admission.needed)
+        offers = _OFFERS_A_PICK * min(likely, admission.seconds_of_work / usual.request)
+        before_deadline = (self._throughput.deadline - now) / usual.request
         return Room(
-            wanted=int(min(max(_FEWEST_WANTED, wanted), _MOST_WANTED)),
+            wanted=int(min(max(_FEWEST_OFFERS, offers), _MOST_OFFERS)),
             requests=requests,
             later_pages=later_pages,
-            reach=reach,
+            reach=min(before_deadline, self._throughput.requests_left),
         )
 
-    def _leave_out_full_hosts(self, readable: NDArray[np.bool_], room: Room) -> None:
-        graph, host_of = self._state.graph, view(self._state.nodes.host_numbers)
+    def _leave_out_full_hosts(self, readable: Marks, room: Room) -> None:
+        graph = self._state.graph
+        host_of = view(self._state.nodes.host_numbers)
         readable &= (room.requests > 0)[host_of]
-        if (room.later_pages <= 0).any():
-            for direction in graph.directions:
-                begun = (view(graph.pages[direction]) > 0) & (view(graph.state[direction]) == OPEN)
-                readable[direction] &= ~begun | (room.later_pages > 0)[host_of]
+        takes_later_pages = room.later_pages > 0
+        if takes_later_pages.all():
+            return
+        for direction in graph.directions:
+            is_begun = (view(graph.pages[direction]) > 0) & (view(graph.state[direction]) == OPEN)
+            readable[direction] &= ~is_begun | takes_later_pages[host_of]
 
     def _admit(self, chosen: list[Pick], batch: Batch, admission: Admission) -> tuple[list[int], bool]:
-        """The picks to keep, and whether more would be welcome. A batch of a set size is not split."""
-        whole = bool(self._chooser.batch) or batch.whole or batch.barrier
+        """The places of the picks to keep, and whether more would be welcome."""
+        is_indivisible = bool(self._chooser.batch) or batch.whole or batch.barrier
         kept: list[int] = []
         worth = math.inf
-        for index, pick in enumerate(chosen):
-            host, effort = self._state.nodes.host(pick.node), self._survey.effort_of(pick)
-            worth = min(worth, self._worth(batch, index, effort))  # the strategy's order stands
-            if not (batch.barrier or (whole and kept) or admission.wants(worth)):
+        for place, pick in enumerate(chosen):
+            host = self._state.nodes.host(pick.node)
+            effort = self._survey.effort_of(pick)
+            worth = min(worth, self._worth(batch, place, effort))  # the strategy's order stands
+            is_committed = is_indivisible and bool(kept)
+            if not (batch.barrier or is_committed or admission.wants(worth)):
                 return kept, False
-            if admission.fits(host, effort, worth) or whole:
+            if admission.offer(host, effort, worth) or is_indivisible:
                 admission.take(host, effort, worth)
-                kept.append(index)
-                if effort.goes_on and effort.later_pages and pick.direction is not None:
-                    self._going_on[pick.node, pick.direction] = worth
-                self._worth_taken, self._picks_taken = self._worth_taken + worth, self._picks_taken + 1
+                self._note_taken(pick, effort, worth)
+                kept.append(place)
         return kept, admission.wants(worth)
 
-    def _worth(self, batch: Batch, index: int, effort: Effort) -> float:
-        """Where a strategy predicts nothing, all its picks are alike, and none is worth waiting for."""
+    def _note_taken(self, pick: Pick, effort: Effort, worth: float) -> None:
+        self._worth_taken += worth
+        self._picks_taken += 1
+        if effort.goes_on and effort.later_pages and pick.direction is not None:
+            self._unfinished_lists[pick.node, pick.direction] = worth
+
+    def _worth(self, batch: Batch, place: int, effort: Effort) -> float:
+        """Of each unit of budget. Where a strategy predicts nothing, no pick is worth waiting for."""
         if batch.worth is not None:
-            return float(batch.worth[index])
+            return float(batch.worth[place])
         if batch.predicted is None:
             return 0.0
         cost = effort.requests if self._state.budget.unit == "requests" else 1
-        return float(batch.predicted[index]) / cost
+        return float(batch.predicted[place]) / cost

@@ -1,16 +1,16 @@
 """Decides when a round is due, and has the strategy choose it among the hosts that can take work."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adapters.threads import off_loop
 from adapters.types import Traits
 from crawler.chooser import Chooser, Pick, picks
-from crawler.goals import Goal
+from crawler.goals import Frontier, Goal
+from crawler.goals.contract import Marks
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
@@ -21,6 +21,9 @@ from crawler.state.hosts import Host
 from crawler.state.rounds import Round, pack
 from crawler.store.rows import MemoryRow
 from crawler.strategies.contract import Batch, Memory, Room
+
+_LARGEST_BUDGET = 10**15
+"""Stands for no limit, and leaves a strategy's arithmetic room."""
 
 
 def make_chooser(settings: Settings, state: CrawlState, goal: Goal, traits: Traits) -> Chooser:
@@ -37,124 +40,149 @@ def make_chooser(settings: Settings, state: CrawlState, goal: Goal, traits: Trai
 
 
 class Scheduler:
-    """One round ends before the next is chosen, which keeps a dataset's crawl repeatable."""
+    """Chooses a round only when the last has ended, which keeps a dataset's crawl repeatable."""
 
     steps_a_turn = 32
     """A dataset's steps never wait, so they must give the loop a turn now and then."""
-    _memory_seconds = 0.0
+    _seconds_between_memories = 0.0
 
-    def __init__(self, parts: RunContext, jobs: Jobs) -> None:
-        self._state, self._adapter, self._spending = parts.state, parts.adapter, parts.spending
-        self._clock, self._jobs, self._strategy = parts.clock, jobs, parts.goal.traits.strategy_name
-        self._goal = parts.goal
-        self._chooser = make_chooser(parts.settings, parts.state, parts.goal, parts.adapter.traits)
+    def __init__(self, run: RunContext, jobs: Jobs) -> None:
+        self._state = run.state
+        self._spending = run.spending
+        self._clock = run.clock
+        self._goal = run.goal
+        self._strategy_name = run.goal.traits.strategy_name
+        self._jobs = jobs
+        self._chooser = make_chooser(run.settings, run.state, run.goal, run.adapter.traits)
         self.stale = True
         """Something has happened since the last look for work."""
-        self.next_ready_at = math.inf
+        self.expires_at = math.inf
+        """When the goal wants another look, though nothing has happened."""
+        self._next_ready_at = math.inf
         """When the first cooling host that had work at the last look is ready again."""
         self._memory_saved_at = -math.inf
-        self.expires_at = math.inf
-        self._annotate: Callable[[ObservedGraph], ObservedGraph] = lambda graph: graph
         self._unsaved_memory: Memory | None = None
 
     def resume(self) -> None:
-        """Queues what the last run left of its rounds, unless another strategy chose them."""
-        state = self._state
-        if state.open_rounds:
-            self._goal.prepare_round()
-        for round_ in list(state.open_rounds.values()):
-            if round_.strategy != self._strategy:
-                paid_for = state.budget.unit == "probes"
-                round_.picks = [pick for pick in round_.picks if paid_for and state.graph.probed[pick.node]]
+        """Queues what the last run left of its rounds."""
+        if not self._state.open_rounds:
+            return
+        self._goal.prepare_round()  # so that it can say which of those picks it still wants
+        for round_ in list(self._state.open_rounds.values()):
+            if round_.strategy != self._strategy_name:
+                round_.picks = self._paid_for(round_.picks)
             self._jobs.add_round(round_, [])
 
     def due_at(self, now: float) -> float:
         """When to call `choose`, as things stand."""
-        if not self.stale and self.next_ready_at > now:
-            return self.next_ready_at
-        return self._next_round_at(now) if self._jobs.queue.lanes else now
+        if not self.stale and self._next_ready_at > now:
+            return self._next_ready_at
+        if self._jobs.queue.lanes:
+            return self._due_while_busy(now)
+        return now
 
     async def choose(self) -> None:
-        state, began = self._state, self._clock.now()
+        """Queues a new round, if there is anything to read."""
         if not self._spending.remaining:  # the workers took the rest since this round fell due
             return
         self.stale = False
-        if closed := [host for host in state.hosts.by_number if host.closed]:
+        closed = [host for host in self._state.hosts.by_number if host.closed]
+        if closed:
             self._jobs.failures.close_lists_on(closed)
-        readable = self._readable(began)
-        if readable.any():
-            await self._choose_among(readable)
+
+        frontier = self._goal.prepare_round()
+        self.expires_at = frontier.expires_at
+        self._jobs.leave_out_queued(frontier.readable)
+        self._leave_out_waiting_hosts(frontier.readable)
+        if frontier.readable.any():
+            await self._choose_from(frontier)
 
     def save_memory(self) -> None:
-        if self._unsaved_memory is not None:
-            self._state.transaction.rows[MemoryRow] = [MemoryRow(self._strategy, pack(self._unsaved_memory))]
-            self._memory_saved_at, self._unsaved_memory = self._clock.now(), None
+        """Has the next commit keep what the strategy has learned."""
+        if self._unsaved_memory is None:
+            return
+        row = MemoryRow(self._strategy_name, pack(self._unsaved_memory))
+        self._state.transaction.rows[MemoryRow] = [row]
+        self._memory_saved_at = self._clock.now()
+        self._unsaved_memory = None
 
-    async def _choose_among(self, readable: NDArray[np.bool_]) -> None:
-        graph = self._annotate(self._state.graph.snapshot(readable))
-        batch = await self._ask(graph)
+    def _due_while_busy(self, now: float) -> float:
+        return math.inf
+
+    async def _choose_from(self, frontier: Frontier) -> None:
+        graph = frontier.annotate(self._state.graph.snapshot(frontier.readable))
+        batch = await self._ask_strategy(graph)
         chosen = picks(batch, graph)
-        self._start(batch, graph, chosen, range(len(chosen)))
+        self._start_round(batch, graph, chosen, kept=range(len(chosen)))
 
-    async def _ask(self, graph: ObservedGraph, room: Room | None = None) -> Batch:
-        budget = replace(self._state.budget, limit=self._planned_limit())
-        return await off_loop(lambda: self._chooser.choose(graph, budget, room))
+    def _paid_for(self, left: list[Pick]) -> list[Pick]:
+        """Of another strategy's picks, only the probes that the budget has paid for are finished."""
+        if self._state.budget.unit != "probes":
+            return []
+        return [pick for pick in left if self._state.graph.probed[pick.node]]
 
-    def _planned_limit(self) -> int:
-        """With no total, a strategy plans for one more period's allowance."""
-        budget, allowance = self._state.budget, self._spending.allowance
-        if budget.limit is None and allowance:
-            return budget.spent + allowance.rate.amount
-        return budget.spent + min(budget.remaining, 10**15)
+    def _leave_out_waiting_hosts(self, readable: Marks) -> None:
+        """Unmarks the lists on hosts that cannot be asked now, and notes when the first of them can."""
+        now = self._clock.now()
+        is_ready = np.zeros(len(self._state.hosts.by_number), bool)
+        self._next_ready_at = math.inf
+        for host in self._hosts_with(readable):
+            if not self._jobs.may_ask(host):
+                continue
+            if host.cool_until > now:
+                self._next_ready_at = min(self._next_ready_at, host.cool_until)
+            else:
+                is_ready[host.number] = True
+        readable &= is_ready[view(self._state.nodes.host_numbers)]
 
-    def _hosts_with(self, readable: NDArray[np.bool_]) -> list[Host]:
+    def _hosts_with(self, readable: Marks) -> list[Host]:
         """The hosts of the marked lists. Nodes found since the marks were made are left out."""
         host_of = view(self._state.nodes.host_numbers)[: readable.shape[1]]
         numbers = np.flatnonzero(np.bincount(host_of[readable.any(axis=0)]))
         return [self._state.hosts.by_number[number] for number in numbers.tolist()]
 
-    def _readable(self, now: float) -> NDArray[np.bool_]:
-        state, hosts = self._state, self._state.hosts.by_number
-        frontier = self._goal.prepare_round()
-        readable, self._annotate, self.expires_at = frontier.readable, frontier.annotate, frontier.expires_at
-        self._jobs.leave_out_queued(readable)
-        host_of = view(state.nodes.host_numbers)
-        free = np.zeros(len(hosts), bool)
-        self.next_ready_at = math.inf
-        for host in self._hosts_with(readable):
-            if not state.may_contact(host) or host in self._jobs.health.set_aside:
-                continue
-            if host.cool_until > now:
-                self.next_ready_at = min(self.next_ready_at, host.cool_until)
-            else:
-                free[host.number] = True
-        readable &= free[host_of]
-        return readable
+    async def _ask_strategy(self, graph: ObservedGraph, room: Room | None = None) -> Batch:
+        budget = replace(self._state.budget, limit=self._planned_limit())
+        return await off_loop(lambda: self._chooser.choose(graph, budget, room))
 
-    def _start(
+    def _planned_limit(self) -> int:
+        """With no total, a strategy plans for one more period's allowance."""
+        budget = self._state.budget
+        allowance = self._spending.allowance
+        if budget.limit is None and allowance:
+            return budget.spent + allowance.rate.amount
+        return budget.spent + min(budget.remaining, _LARGEST_BUDGET)
+
+    def _start_round(
         self, batch: Batch, graph: ObservedGraph, chosen: list[Pick], kept: Sequence[int]
     ) -> Round | None:
-        """Queues the picks that are `kept`. With nothing to queue there is no round."""
-        state, now = self._state, self._clock.now()
-        counting = list(self._chooser.count_requests(batch, graph.hosts))
+        """Queues the picks whose places in `chosen` are `kept`. With nothing to queue there is no round."""
+        state = self._state
+        count_requests = list(self._chooser.count_requests(batch, graph.hosts))
         self._unsaved_memory = batch.memory
-        if not (kept or counting):
+        if not kept and not count_requests:
             self._chooser.round -= 1
             return None
-        predicted = None
-        if batch.predicted is not None and self._goal.traits.counts_nodes:  # it is shown beside the new nodes
-            predicted = float(batch.predicted[list(kept)].sum())
-        so_far = (now, len(state.nodes), state.budget.requests)
-        round_ = Round(self._chooser.round, self._strategy, *so_far, len(kept), predicted)
-        round_.picks = [chosen[index] for index in kept]
+
+        round_ = Round(
+            number=self._chooser.round,
+            strategy=self._strategy_name,
+            started_at=self._clock.now(),
+            start_nodes=len(state.nodes),
+            start_requests=state.budget.requests,
+            size=len(kept),
+            predicted=self._predicted_nodes(batch, kept),
+            picks=[chosen[place] for place in kept],
+        )
         state.open_rounds[round_.number] = round_
         state.changed_rounds.add(round_)
         state.transaction.extend(round_.pick_rows())
-        if now >= self._memory_saved_at + self._memory_seconds:
+        if round_.started_at >= self._memory_saved_at + self._seconds_between_memories:
             self.save_memory()
-        self._jobs.add_round(round_, counting)
+        self._jobs.add_round(round_, count_requests)
         return round_
 
-    def _next_round_at(self, now: float) -> float:
-        """While jobs are queued."""
-        return math.inf
+    def _predicted_nodes(self, batch: Batch, kept: Sequence[int]) -> float | None:
+        if batch.predicted is None or not self._goal.traits.counts_nodes:
+            return None
+        return float(batch.predicted[list(kept)].sum())

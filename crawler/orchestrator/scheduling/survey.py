@@ -20,36 +20,51 @@ _LONGEST_STEP = 4
 """In requests. A step that takes longer shows that its host is slower than was thought."""
 _MOST_BEGUN = 64
 """Lists in mid-read on one host, beyond which it is given no others."""
+_MOST_SETUP = np.iinfo(np.uint8).max
+
+# The rows of what the adapter has told of each host.
+_PAGE_SIZE = 0
+_EXTRA_REQUESTS = 1
+_MEETING_COST = 2
+_REQUESTS_THEN = 3
+_ROWS = 4
 
 
 class Survey:
-    def __init__(self, parts: RunContext, queue: WorkQueue) -> None:
-        self._state, self._adapter, self._queue = parts.state, parts.adapter, queue
-        self._told = np.zeros((4, 0), np.int32)
-        """By host: page size, extra requests, meeting cost, and the requests it had had by then."""
+    """Describes the hosts to the strategy, and works out how busy each is."""
+
+    def __init__(self, run: RunContext, queue: WorkQueue) -> None:
+        self._state = run.state
+        self._adapter = run.adapter
+        self._queue = queue
+        self._told = np.zeros((_ROWS, 0), np.int32)
 
     def hosts(self) -> ObservedHosts:
-        """A meeting that is under way costs the next pick nothing."""
-        hosts, nodes = self._state.hosts.by_number, self._state.nodes
-        of_node, located = view(nodes.host_numbers).copy(), np.flatnonzero(view(nodes.located))
-        self._refresh(of_node, located)
-        page_size, extra_requests, meeting_cost = self._told[:3].copy()
-        meeting_cost[[host.number for host in self._queue.lanes]] = 0
+        hosts = self._state.hosts.by_number
+        nodes = self._state.nodes
+        host_of = view(nodes.host_numbers).copy()
+        located = np.flatnonzero(view(nodes.located))
+        self._ask_adapter(host_of, located)
+
+        meeting_cost = self._told[_MEETING_COST].copy()
+        meeting_cost[[host.number for host in self._queue.lanes]] = 0  # those meetings are under way
         answered = np.array([host.answered for host in hosts], bool)
-        answered[of_node[located]] = True
+        answered[host_of[located]] = True
         return ObservedHosts(
-            of_node=of_node,
+            of_node=host_of,
             hints=view(nodes.hints).copy(),
-            page_size=page_size,
-            extra_requests=extra_requests,
+            page_size=self._told[_PAGE_SIZE].copy(),
+            extra_requests=self._told[_EXTRA_REQUESTS].copy(),
             meeting_cost=meeting_cost,
             answered=answered,
             failures=np.array([host.failures or bool(host.closed) for host in hosts], np.int32),
         )
 
     def setup_cost(self, hosts: ObservedHosts) -> NDArray[np.uint8]:
-        look_up = (view(self._state.nodes.located) == 0) * self._adapter.traits.lookup_cost
-        return np.asarray((hosts.meeting_cost[hosts.of_node] + look_up).clip(max=255), np.uint8)
+        """For each node, the requests that must come before its first page."""
+        look_up = np.where(view(self._state.nodes.located), 0, self._adapter.traits.lookup_cost)
+        cost = hosts.meeting_cost[hosts.of_node] + look_up
+        return np.asarray(cost.clip(max=_MOST_SETUP), np.uint8)
 
     def loads(self, now: float, horizon: float) -> dict[Host, Load]:
         return {host: self._load(lane, now, horizon) for host, lane in self._queue.lanes.items()}
@@ -63,11 +78,10 @@ class Survey:
 
     def _load(self, lane: Lane, now: float, horizon: float) -> Load:
         load = self.new_load(lane.host, horizon)
-        if lane.steps:
-            at_best = (now - lane.steps[0].began) / _LONGEST_STEP
-            load.pace = Pace(*(max(seconds, at_best) for seconds in load.pace))
-        elif load.pace.later_page < (pause := lane.due - now) < math.inf:
-            load.seconds = max(0.0, horizon - pause)
+        if lane.running:
+            load.pace = _slowed(load.pace, running_for=now - lane.running[0].began)
+        else:
+            load.seconds = _after_pause(load, pause=lane.due - now)
         for job in lane.jobs:
             load.add(self._effort(job.node, job.directions, job.last_page))
         if len(lane.later) >= _MOST_BEGUN * self._adapter.traits.host_concurrency:
@@ -76,34 +90,67 @@ class Survey:
 
     def _effort(self, node: int, directions: Iterable[int], last_page: int | None) -> Effort:
         """Of reading these lists up to `last_page`, or to their ends."""
-        graph, nodes = self._state.graph, self._state.nodes
-        number = nodes.host_numbers[node]
-        size, extra = self._told[:2, number].tolist() if number < self._told.shape[1] else (0, 0)
-        requests = 0.0 if nodes.located[node] else self._adapter.traits.lookup_cost
-        later, begun, goes_on = 0.0, True, False
+        graph = self._state.graph
+        page_size, extra_requests = self._shape_of(node)
+        requests = 0 if self._state.nodes.located[node] else self._adapter.traits.lookup_cost
+        later_pages = 0
+        all_begun = True
+        goes_on = False
         for direction in directions:
-            is_open = graph.state[direction][node] == OPEN  # one that was ended is read again from its top
-            read = graph.pages[direction][node] * is_open
-            claimed = math.ceil(graph.counts[direction][node] / size) if size and is_open else 1
+            read, claimed = self._pages_read_and_claimed(node, direction, page_size)
             last = max(claimed, read + 1) if last_page is None else last_page
-            pages = max(0, min(last, graph.max_pages or last) - read)
-            starts = pages > 0 and not read
-            requests += pages + extra * starts
-            later += pages - starts
-            begun &= read > 0
-            goes_on |= claimed > last and pages > 0
-        return Effort(max(1, requests), later, begun and later > 0, goes_on)
+            pages = min(last, graph.max_pages or last) - read
+            all_begun &= read > 0
+            if pages <= 0:
+                continue
+            requests += pages
+            later_pages += pages
+            if not read:
+                requests += extra_requests
+                later_pages -= 1
+            goes_on |= claimed > last
+        return Effort(max(1, requests), later_pages, all_begun and later_pages > 0, goes_on)
 
-    def _refresh(self, of_node: NDArray[np.int32], located: NDArray[np.intp]) -> None:
-        """Asks the adapter only about hosts that are new, or have had requests since."""
+    def _pages_read_and_claimed(self, node: int, direction: int, page_size: int) -> tuple[int, int]:
+        graph = self._state.graph
+        if graph.state[direction][node] != OPEN:  # a list that has ended is read again from its top
+            return 0, 1
+        read = graph.pages[direction][node]
+        if not page_size:
+            return read, 1
+        return read, math.ceil(graph.counts[direction][node] / page_size)
+
+    def _shape_of(self, node: int) -> tuple[int, int]:
+        """The page size, or 0 where that is not known, and a list's extra requests."""
+        number = self._state.nodes.host_numbers[node]
+        if number >= self._told.shape[1]:
+            return 0, 0
+        return self._told.item(_PAGE_SIZE, number), self._told.item(_EXTRA_REQUESTS, number)
+
+    def _ask_adapter(self, host_of: NDArray[np.int32], located: NDArray[np.intp]) -> None:
+        """Asks only about hosts that are new, or have had requests since. One account speaks for each."""
         hosts = self._state.hosts.by_number
-        self._told = np.pad(self._told, ((0, 0), (0, len(hosts) - self._told.shape[1])), constant_values=-1)
+        new_hosts = len(hosts) - self._told.shape[1]
+        self._told = np.pad(self._told, ((0, 0), (0, new_hosts)), constant_values=-1)
+
         example = np.full(len(hosts), -1)
-        example[of_node] = np.arange(len(of_node))
-        example[of_node[located]] = located
-        changed = (self._told[3] != [host.requests for host in hosts]) & (example >= 0)
-        for number in np.flatnonzero(changed).tolist():
+        example[host_of] = np.arange(len(host_of))
+        example[host_of[located]] = located
+        has_changed = self._told[_REQUESTS_THEN] != [host.requests for host in hosts]
+        for number in np.flatnonzero(has_changed & (example >= 0)).tolist():
             host = hosts[number]
             shape = self._adapter.list_shape(self._state.nodes.account(example.item(number)))
-            cost = self._adapter.host_cost(host.name)
-            self._told[:, number] = shape.page_size or 0, shape.extra_requests, cost, host.requests
+            meeting_cost = self._adapter.host_cost(host.name)
+            self._told[:, number] = shape.page_size or 0, shape.extra_requests, meeting_cost, host.requests
+
+
+def _slowed(pace: Pace, running_for: float) -> Pace:
+    at_best = running_for / _LONGEST_STEP
+    return Pace(max(pace.request, at_best), max(pace.later_page, at_best))
+
+
+def _after_pause(load: Load, pause: float) -> float:
+    """The seconds that a host has left to work in, if it waits for longer than its pace explains."""
+    if load.pace.later_page < pause < math.inf:
+        return max(0.0, load.seconds - pause)
+    return load.seconds

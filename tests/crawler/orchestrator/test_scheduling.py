@@ -38,7 +38,7 @@ def taken(admitting, offers):
         pick = HOSTS[host], effort[0] if effort else Effort(1), worth
         if not admitting.wants(worth):
             break
-        if admitting.fits(*pick):
+        if admitting.offer(*pick):
             admitting.take(*pick)
             kept.append(index)
     return kept
