@@ -74,7 +74,7 @@ class Throughput:
         return (setup_cost < requests_left) | (setup_cost >= requests_in_all)
 
     def set_target(self, now: float, horizon: float, open_lists: int) -> float:
-        """Returns the requests to make before the horizon: its share, and what earlier rounds fell short by."""
+        """Returns the requests to make before the horizon: its share, and what earlier rounds still owe."""
         rate = self._wanted_rate(now)
         if rate == math.inf or self._spending.remaining > _AMPLE * open_lists:
             return math.inf
