@@ -4,13 +4,15 @@ import random
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from adapters.clock import Clock, SystemClock
-from adapters.rate import Rate
+from adapters.options import FileOptions, HttpOptions, OptionGroup, declarations
 
 if TYPE_CHECKING:
     import httpx
+
+Group = TypeVar("Group", bound=OptionGroup)
 
 Resolver = Callable[[str], Awaitable[Sequence[str]]]
 """Turns a host name into its IP addresses."""
@@ -64,27 +66,17 @@ class MemoryNotes:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SourceOptions:
-    """The settings that concern a source; docs/settings.md explains each."""
+class SourceOptions(HttpOptions, FileOptions):
+    """The settings that concern a source. docs/settings.md explains each."""
 
-    contact: str | None = None
-    rate: Rate | None = None
-    allow_private: bool = False
-    own_hosts: frozenset[str] = frozenset()
-    only_hosts: frozenset[str] = frozenset()
-    skip_hosts: frozenset[str] = frozenset()
     is_forgotten: Callable[[str], bool] | None = None
     """Tells the hosts that `outprobe forget` erased, whose names are not kept."""
-    tokens: Mapping[str, str] = field(default_factory=dict, repr=False)
-    consent: Literal["default", "strict"] = "default"
-    proxy: str | None = field(default=None, repr=False)
     profiles: bool = False
     """The crawl wants each account's `Profile`."""
+    own: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """Values for the adapter's own options, which have no attribute here. `read` gives them typed."""
 
-    directed: bool | None = None
-    columns: tuple[str, str] | None = None
-    encoding: str | None = None
-    format: str | None = None
+    # The dataset adapter declares these. They stay for the plug-ins that read them here; add no more.
     page_size: int | None = None
     counts: bool = False
     counts_batch: int = 0
@@ -93,16 +85,22 @@ class SourceOptions:
     labels: Path | None = None
 
     def allows(self, host: str) -> bool:
-        """Whether the user lets us contact `host`. A skipped name covers its subdomains."""
-        names = {host, host.rpartition(":")[0] or host}
-        domains = {name.split(".", depth)[-1] for name in names for depth in range(name.count(".") + 1)}
-        if not self.skip_hosts.isdisjoint(domains) or (self.is_forgotten and self.is_forgotten(host)):
+        """Whether we may contact `host`: the user has neither ruled it out nor erased it."""
+        if self.is_forgotten and self.is_forgotten(host):
             return False
-        return not self.only_hosts or not self.only_hosts.isdisjoint(names)
+        return super().allows(host)
+
+    def read(self, options_class: type[Group]) -> Group:
+        """The values of the options that a class declares. One that was not given has its default."""
+        values = vars(self) | dict(self.own)
+        names = declarations(options_class).keys() & values.keys()
+        return options_class(**{name: values[name] for name in names})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
+    """All that an adapter is given when it is made."""
+
     argument: str = ""
     """What follows the colon in `--source NAME:ARGUMENT`."""
     options: SourceOptions = field(default_factory=SourceOptions)

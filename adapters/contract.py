@@ -2,9 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import ClassVar
 
 from adapters.context import Context
 from adapters.errors import UnknownAccount
+from adapters.options import HttpOptions, OptionGroup
 from adapters.types import Account, Direction, ListShape, Page, SeedKind, Traits
 
 
@@ -16,6 +18,8 @@ class Adapter(ABC):
     """
 
     traits: Traits = Traits()
+    options_class: ClassVar[type[OptionGroup]] = HttpOptions
+    """The dataclass that declares this adapter's options. `context.options.read` fills one in."""
     description: str = ""
     """A line for the user about what was opened."""
 
@@ -50,12 +54,13 @@ class Adapter(ABC):
     def recognise(self, text: str) -> SeedKind:
         """What `text` would be as a seed, without a request. It picks a seed list's column."""
         try:
-            return SeedKind.HANDLE if self.identify(text).provisional else SeedKind.DOUBTFUL
+            account = self.identify(text)
         except UnknownAccount:
             return SeedKind.NONE
+        return SeedKind.HANDLE if account.provisional else SeedKind.DOUBTFUL
 
     def list_shape(self, account: Account) -> ListShape:
-        """As far as it can be told without a request: for a host not yet met, a guess."""
+        """How this account's server gives out lists, without a request. For a new host it is a guess."""
         return ListShape(self.traits.page_size)
 
     def wait(self, host: str, *, continuation: bool) -> float:

@@ -56,12 +56,17 @@ class SourceSpec(NamedTuple):
         return cls(name, argument)
 
     @property
-    def traits(self) -> Traits:
-        """The traits of the adapter's class. A plug-in that is no longer installed has the default ones."""
+    def adapter(self) -> type[Adapter]:
+        """The adapter's class, or the base class for a plug-in that is no longer installed."""
         try:
-            traits = adapter_class(self.name).traits
+            return adapter_class(self.name)
         except BadInput:
-            return Traits()
+            return Adapter
+
+    @property
+    def traits(self) -> Traits:
+        """The traits that the adapter's class states."""
+        traits = self.adapter.traits
         # A plug-in may work its traits out in a property, which says nothing until it is opened.
         return traits if isinstance(traits, Traits) else Traits()
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
 from adapters.clock import Clock, SystemClock
 from adapters.context import Context
+from adapters.registry import GRAPH_SOURCE
 from crawler.paths import home_expanded
 from crawler.presentation.export.choice import Part
 from crawler.session.blocking import run_blocking
 from crawler.session.crawling import run_crawl
-from crawler.session.inputs import InMemory
-from crawler.session.run import Run
+from crawler.session.run import InMemory, Invocation
 from crawler.store.file import open_readonly
 from crawler.store.header import read_header
 from crawler.store.status import read_status
@@ -31,7 +31,10 @@ GraphSource: TypeAlias = "FilePath | nx.Graph[Any] | igraph.Graph | pd.DataFrame
 
 
 class CrawlOptions(TypedDict, total=False):
-    """The settings of docs/settings.md. `source` and `sample` may also be graphs or tables in memory."""
+    """The settings of docs/settings.md. `source` and `sample` may also be graphs or tables in memory.
+
+    Type checkers need these written out. A test holds them equal to the declared settings.
+    """
 
     source: GraphSource
     budget: int
@@ -144,36 +147,54 @@ def open_crawl(database: FilePath) -> Crawl:
     return Crawl(path, header.nodes, header.edges, header.probes, header.requests, header.stop_reason)
 
 
-def _take_object(given: dict[str, Any], name: str) -> Any:
-    """Removes and returns an option that is given in memory, not as the name of a file."""
-    return None if isinstance(given.get(name), str | PathLike | None) else given.pop(name)
-
-
 async def crawl_async(database: FilePath, **options: Unpack[CrawlOptions]) -> Crawl:
     """Crawls into `database`, or resumes it. Cancelling stops it cleanly."""
-    given: dict[str, Any] = dict(options)
-    memory = InMemory(*(_take_object(given, name) for name in ("source", "sample", "explored")))
-    if memory.source is not None:
-        given["source"] = "dataset"
-    elif isinstance(given.get("source"), PathLike):
-        given["source"] = f"dataset:{fspath(given['source'])}"
-    if (seeds := given.get("seeds")) is not None:
-        is_many = isinstance(seeds, Iterable) and not isinstance(seeds, str)
-        given["seeds"] = list(map(str, seeds if is_many else [seeds]))
-    config = given.pop("config", None)
-    context = Context(clock=given.pop("clock", None) or SystemClock(), transport=given.pop("transport", None))
-    await run_crawl(
-        Run(
-            database=home_expanded(database),
-            given=given,
-            config=config and home_expanded(config),
-            memory=memory,
-            context=context,
-        )
-    )
+    await run_crawl(_invocation(database, options))
     return open_crawl(database)
 
 
 def crawl(database: FilePath, **options: Unpack[CrawlOptions]) -> Crawl:
     """`crawl_async` for scripts and notebooks. An interrupt stops it cleanly."""
     return run_blocking(crawl_async(database, **options))
+
+
+def _invocation(database: FilePath, options: CrawlOptions) -> Invocation:
+    """Sorts the options into settings, objects in memory, and stand-ins for the clock and the network."""
+    given: dict[str, Any] = dict(options)
+    config = given.pop("config", None)
+    clock = given.pop("clock", None) or SystemClock()
+    transport = given.pop("transport", None)
+    memory = InMemory(
+        source=_pop_object(given, "source"),
+        sample=_pop_object(given, "sample"),
+        explored=_pop_object(given, "explored"),
+    )
+
+    if memory.source is not None:
+        given["source"] = GRAPH_SOURCE
+    elif isinstance(given.get("source"), PathLike):
+        given["source"] = f"{GRAPH_SOURCE}:{fspath(given['source'])}"
+    if given.get("seeds") is not None:
+        given["seeds"] = _as_seeds(given["seeds"])
+
+    return Invocation(
+        database=home_expanded(database),
+        given=given,
+        config=home_expanded(config) if config else None,
+        memory=memory,
+        context=Context(clock=clock, transport=transport),
+    )
+
+
+def _pop_object(given: dict[str, Any], name: str) -> Any:
+    """Removes and returns an option that is given in memory. The name of a file is left where it is."""
+    if isinstance(given.get(name), str | PathLike | None):
+        return None
+    return given.pop(name)
+
+
+def _as_seeds(seeds: object) -> list[str]:
+    """A lone string or number is one seed."""
+    if isinstance(seeds, Iterable) and not isinstance(seeds, str):
+        return [str(seed) for seed in seeds]
+    return [str(seeds)]

@@ -5,5 +5,5 @@ from pathlib import Path
 
 
 def home_expanded(path: str | os.PathLike[str]) -> Path:
-    """Unlike `Path.expanduser`, it leaves a name such as `~draft.csv` alone."""
+    """Expands a leading tilde. Unlike `Path.expanduser`, it leaves a name such as `~draft.csv` alone."""
     return Path(os.path.expanduser(path))  # noqa: PTH111

@@ -14,7 +14,7 @@ import typer.main
 from adapters.testing import VirtualClock, run_virtual
 from crawler import crawl, crawl_async
 from crawler.cli import app
-from crawler.settings import Settings, load_settings
+from crawler.settings import DECLARED, load_settings
 from tests.crawler.crawling import outprobe, query, social_graph, write_graph
 
 ROOT = Path(__file__).parents[1]
@@ -90,7 +90,7 @@ def test_every_command_setting_table_and_status_key_is_documented(clone):
     tables = [name for (name,) in query("crawl.db", "SELECT name FROM sqlite_master WHERE type != 'index'")]
     status = crawl("crawl.db").status()
     for page, names in (
-        ("settings.md", Settings.model_fields),
+        ("settings.md", DECLARED),
         ("database.md", tables),
         ("crawling.md", status),
     ):

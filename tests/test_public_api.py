@@ -14,7 +14,7 @@ import adapters.testing
 import crawler
 import crawler.strategies
 from crawler.cli import app
-from crawler.settings import Settings
+from crawler.settings import DECLARED
 from tests.crawler.crawling import outprobe, reported
 
 NAMES = {
@@ -57,7 +57,7 @@ def test_commands():
 
 def test_flags_arguments_and_settings_are_the_same():
     flags = {parameter.name for parameter in typer.main.get_command(app).commands["daemon"].params}
-    settings = set(Settings.model_fields)
+    settings = set(DECLARED)
     assert flags - {"database", "config", "log_format", "as_json", "lift"} == settings - {"tokens"}
     options = set(inspect.get_annotations(crawler.CrawlOptions))
     assert options - {"config", "clock", "transport", "lift"} == settings - {"listen"}

@@ -10,12 +10,16 @@ from adapters.types import Account
 
 @dataclass(slots=True, eq=False)
 class Entries(Sequence[Account]):
-    """Most entries are nodes already known. By their numbers, a crawl skips them without touching a key."""
+    """The entries of one page, held as the dataset's node numbers.
+
+    Most entries are nodes that the crawl already knows, and it can skip those by number alone.
+    """
 
     numbers: Ids
-    """The dataset's own, each below `limit`."""
+    """The dataset's own node numbers, each below `limit`."""
     limit: int
     describe: Callable[[Ids], list[Account]]
+    """Makes the accounts for some of those numbers."""
 
     def __len__(self) -> int:
         return len(self.numbers)

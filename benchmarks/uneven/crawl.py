@@ -12,7 +12,7 @@ from adapters.testing.virtual_time import EPOCH, VirtualClock, run_virtual
 from benchmarks.uneven.servers import Servers
 from crawler import open_crawl
 from crawler.session.crawling import run_crawl
-from crawler.session.run import Run
+from crawler.session.run import Invocation
 
 _MEMORY_DISK = Path("/dev/shm")
 
@@ -42,7 +42,9 @@ def crawl(world, database=None, *, start=EPOCH, **settings):
 
     async def timed():
         context = Context(clock=clock, transport=servers)
-        await run_crawl(Run(database=database, given={"random_seed": world.seed} | given, context=context))
+        await run_crawl(
+            Invocation(database=database, given={"random_seed": world.seed} | given, context=context)
+        )
         return clock.now() - start
 
     seconds = run_virtual(timed())

@@ -4,7 +4,6 @@ import functools
 import gc
 import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,9 +15,10 @@ from crawler.cli.crawl import crawl, daemon
 from crawler.cli.database import forget, import_, seed
 from crawler.cli.demo import demo
 from crawler.cli.export import export
+from crawler.cli.flags import Command, with_setting_flags
 from crawler.cli.help import GroupedCommand
 from crawler.cli.map import map_
-from crawler.cli.output import start_logging
+from crawler.cli.output import LONGEST_MESSAGE, start_logging
 from crawler.cli.plan import plan
 from crawler.cli.replay import replay
 from crawler.cli.report import report
@@ -27,7 +27,11 @@ from crawler.cli.status import status
 from crawler.cli.summary import summary
 from crawler.paths import home_expanded
 
-_COMMANDS: list[Callable[..., None]] = [
+_EXIT_FAILED = 1
+_EXIT_BAD_INPUT = 2
+_EXIT_INTERRUPTED = 130
+
+_COMMANDS: list[Command] = [
     demo,
     crawl,
     daemon,
@@ -69,36 +73,43 @@ def _common(
 
 def _fail(message: object, exit_status: int) -> typer.Exit:
     for line in f"Error: {message}".split("\n", 1):
-        print(printable(line, 2000), file=sys.stderr)
+        print(printable(line, LONGEST_MESSAGE), file=sys.stderr)
     return typer.Exit(exit_status)
 
 
 def _at_home(value: object) -> object:
-    """A shell leaves the tilde of `--config=~/file` alone."""
+    """Expands a path's tilde, which a shell leaves alone in `--config=~/file`."""
     return home_expanded(value) if isinstance(value, Path) else value
 
 
-def _with_short_errors(command: Callable[..., None]) -> Callable[..., None]:
+def _with_short_errors(command: Command) -> Command:
+    """The command, ending in a message and an exit status where it would end in a traceback."""
+
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         try:
             command(**{name: _at_home(value) for name, value in arguments.items()})
             sys.stdout.flush()
-        except OutprobeError as error:
-            raise _fail(error, 2 if isinstance(error, BadInput) else 1) from None
+        except BadInput as error:
+            raise _fail(error, _EXIT_BAD_INPUT) from None
         except BrokenPipeError:  # as after `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except OSError as error:
-            raise _fail(error, 1) from None
+        except (OutprobeError, OSError) as error:
+            raise _fail(error, _EXIT_FAILED) from None
         except KeyboardInterrupt:
-            raise typer.Exit(130) from None
+            raise typer.Exit(_EXIT_INTERRUPTED) from None
 
     return run
 
 
+def _register(command: Command) -> None:
+    name = command.__name__.rstrip("_")
+    command_class = GroupedCommand if command in (crawl, daemon) else None
+    app.command(name, cls=command_class)(_with_short_errors(with_setting_flags(command)))
+
+
 for _command in _COMMANDS:
-    _kind = GroupedCommand if _command in (crawl, daemon) else None
-    app.command(_command.__name__.rstrip("_"), cls=_kind)(_with_short_errors(_command))
+    _register(_command)
 
 
 def main() -> None:

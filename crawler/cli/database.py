@@ -8,6 +8,7 @@ import typer
 
 from adapters.text import counted
 from crawler.cli import options
+from crawler.cli.flags import GRAPH_FILE, Given, SettingFlags
 from crawler.cli.output import print_json
 from crawler.cli.status import print_summary
 
@@ -33,26 +34,15 @@ def seed(
 def import_(
     database: options.Database,
     sample: Annotated[Path, typer.Argument(metavar="FILE", help="A graph file.")],
-    explored: options.Explored = None,
-    directed: options.Directed = None,
-    columns: options.Columns = None,
-    encoding: options.Encoding = None,
-    format: options.Format = None,
+    *,
+    given: Annotated[Given, SettingFlags("explored", *GRAPH_FILE)],
     as_json: options.Json = False,
 ) -> None:
     """Add a sample to a database, new or not, with no request."""
     from crawler.session.blocking import run_blocking
     from crawler.session.importing import import_sample
 
-    given = {
-        "sample": sample,
-        "explored": explored,
-        "directed": directed,
-        "columns": columns,
-        "encoding": encoding,
-        "format": format,
-    }
-    run_blocking(import_sample(database, given))
+    run_blocking(import_sample(database, {**given, "sample": sample}))
     print_summary(database, as_json=as_json)
 
 

@@ -16,15 +16,17 @@ if TYPE_CHECKING:
 _BUDGET = 200
 _SEEDS = ["user1000", "user2000", "user3000"]
 _STRATEGIES = ["maxout-adaptive", "maxout", "bfs", "random"]
-_TOPIC, _FOR_MEMBERS = "physics", ["maxout-adaptive", "most-members", "snowball"]
+_PAGE_SIZE = 40
+_TOPIC = "physics"
+_FOR_MEMBERS = ["maxout-adaptive", "most-members", "snowball"]
 
 
 def fixture(name: str) -> Path:
-    """A wheel carries the fixtures inside the package; a checkout has them beside it."""
+    """The path of a bundled file. A wheel has these inside the package, and a checkout beside it."""
     package = Path(str(files("crawler")))
-    return (
-        package / "fixtures" / name if (package / "fixtures").is_dir() else package.parent / "fixtures" / name
-    )
+    if (package / "fixtures").is_dir():
+        return package / "fixtures" / name
+    return package.parent / "fixtures" / name
 
 
 def demo(
@@ -38,19 +40,14 @@ def demo(
     folder = Path(tempfile.mkdtemp(prefix="outprobe-demo-", dir=folder))
     graph = Path(shutil.copy(fixture("village.txt.gz"), folder))
     log.setLevel(logging.WARNING)
+
     crawls = {name: _crawl(graph, f"{name}.db", strategy=name) for name in _STRATEGIES}
     main = crawls[_STRATEGIES[0]]
     if as_json:
         print_json(main.status() | {"database": str(main.database)})
         return
-    print(f"An invented follower network, crawled from {len(_SEEDS)} accounts with {_BUDGET} requests:\n")
-    print_table(
-        ["strategy", "nodes", "edges", "new nodes a request"],
-        [
-            (name, found.nodes, found.edges, (found.nodes - len(_SEEDS)) / found.requests)
-            for name, found in crawls.items()
-        ],
-    )
+
+    _compare_strategies(crawls)
     _show_a_community(graph)
     print(
         "\nTry next:",
@@ -67,30 +64,36 @@ def demo(
 def _crawl(graph: Path, name: str, budget: int = _BUDGET, **options: Any) -> "Crawl":
     from crawler.api import crawl
 
-    source = f"dataset:{graph}"
+    database = graph.with_name(name)
     return crawl(
-        graph.with_name(name),
-        source=source,
-        seeds=_SEEDS,
-        budget=budget,
-        page_size=40,
-        counts=True,
-        **options,
+        database, source=graph, seeds=_SEEDS, budget=budget, page_size=_PAGE_SIZE, counts=True, **options
     )
+
+
+def _compare_strategies(crawls: dict[str, "Crawl"]) -> None:
+    rows = []
+    for name, found in crawls.items():
+        new_nodes = found.nodes - len(_SEEDS)
+        rows.append((name, found.nodes, found.edges, new_nodes / found.requests))
+
+    print(f"An invented follower network, crawled from {len(_SEEDS)} accounts with {_BUDGET} requests:\n")
+    print_table(["strategy", "nodes", "edges", "new nodes a request"], rows)
 
 
 def _show_a_community(graph: Path) -> None:
     labels = Path(shutil.copy(fixture("village.labels.txt.gz"), graph.parent))
-    crawls = [
-        _crawl(graph, f"{_TOPIC}-{name}.db", strategy=name, labels=labels, match=[_TOPIC])
+    crawls = {
+        name: _crawl(graph, f"{_TOPIC}-{name}.db", strategy=name, labels=labels, match=[_TOPIC])
         for name in _FOR_MEMBERS
-    ]
+    }
+    rows = [(name, found.status()["members"]) for name, found in crawls.items()]
     print(f"\nThe same budget with --match {_TOPIC}, which looks for the members of one community:\n")
-    members = [found.status()["members"] for found in crawls]
-    print_table(["strategy", "members"], list(zip(_FOR_MEMBERS, members, strict=True)))
-    mapped = _crawl(graph, crawls[0].database.name, budget=10 * _BUDGET, goal="ties")
+    print_table(["strategy", "members"], rows)
+
+    main = crawls[_FOR_MEMBERS[0]]
+    mapped = _crawl(graph, main.database.name, budget=10 * _BUDGET, goal="ties")
     group = mapped.to_networkx(members_only=True)
     print(
-        f"\nThen --goal ties took {mapped.requests - crawls[0].requests:,} more requests to read the"
+        f"\nThen --goal ties took {mapped.requests - main.requests:,} more requests to read the"
         f" {group.number_of_edges():,} follows among {len(group):,} members.\nThey are in {mapped.database}"
     )

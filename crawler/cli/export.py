@@ -58,6 +58,7 @@ def export(
         as_of=as_of,
         pseudonymise=pseudonymise,
     )
+
     if as_json:
         print_json(asdict(summary))
     elif summary.changes is not None:
@@ -65,6 +66,7 @@ def export(
     else:
         written = counted(summary.nodes - summary.unwritten_nodes, "node")
         print(f"Wrote {written} and {counted(summary.edges, 'edge')} to {printable(out)} ({summary.format}).")
+
     if summary.unwritten_nodes:
         log.warning(
             f"{summary.format} leaves out nodes without edges ({summary.unwritten_nodes:,} here). "

@@ -4,22 +4,25 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-_GROUPS = {
-    "Where to start": "source seeds seeds_file seed_column sample explored known_sample sample_fraction",
-    "Budget": "budget budget_per time unit max_pages min_yield",
-    "Goal": "goal depth match match_hosts profile direction strategy batch random_seed",
-    "Manners": "contact rate concurrency consent only_hosts skip_hosts skip_hosts_file"
-    " own_hosts allow_private proxy",
-    "Datasets and files": "directed columns encoding format labels page_size counts"
-    " counts_batch latency failure_rate",
-    "Earlier runs": "lift",
+from adapters.options.declaration import OTHER_OPTIONS
+from crawler.settings import DECLARED
+
+_HEADINGS = {
+    "database": "Arguments",
+    **{name: each.help_group for name, each in DECLARED.items() if each.help_group != OTHER_OPTIONS},
+    "lift": "Earlier runs",
 }
+"""The heading for each parameter that has one, in the order in which they are shown."""
 
-
-_SINGLE_FILES = ("--seeds-file", "--sample", "--explored", "--labels", "--config")
+_SINGLE_FILES = [
+    *(each.flag for each in DECLARED.values() if each.names_files and not each.is_list),
+    "--config",
+]
 
 
 class GroupedCommand(TyperCommand):
+    """A command that takes every setting."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         flags = [argument.partition("=")[0] for argument in args]
         for flag in _SINGLE_FILES:
@@ -28,9 +31,12 @@ class GroupedCommand(TyperCommand):
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        rows = {each.name: row for each in self.get_params(ctx) if (row := each.get_help_record(ctx))}
-        for title, names in {"Arguments": "database", **_GROUPS}.items():
-            with formatter.section(title):
-                formatter.write_dl([rows.pop(name) for name in names.split() if name in rows])
-        with formatter.section("Other options"):
-            formatter.write_dl(list(rows.values()))
+        sections: dict[str, list[Any]] = {heading: [] for heading in (*_HEADINGS.values(), OTHER_OPTIONS)}
+        for parameter in self.get_params(ctx):
+            row = parameter.get_help_record(ctx)
+            if row:
+                sections[_HEADINGS.get(parameter.name or "", OTHER_OPTIONS)].append(row)
+
+        for heading, rows in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(rows)

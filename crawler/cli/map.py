@@ -6,13 +6,12 @@ from typing import Annotated
 from adapters.text import printable
 from crawler.cli import options
 from crawler.cli.output import log, print_json
-from crawler.cli.report import HtmlFile
 from crawler.cli.results import check_output
 
 
 def map_(
     database: options.Database,
-    out: HtmlFile,
+    out: options.HtmlFile,
     pseudonymise: Annotated[
         bool, options.option("--pseudonymise", help="Name no account or server, and give no reported count.")
     ] = False,
@@ -22,7 +21,7 @@ def map_(
     """Draw the graph, with its summary, as one HTML file that opens offline."""
     from crawler.presentation.map import write_map
 
-    check_output(out, [database], (".html", ".htm"), force=force)
+    check_output(out, [database], options.HTML_SUFFIXES, force=force)
     drawn = write_map(database, out, time.time(), pseudonymise=pseudonymise)
     if as_json:
         print_json({"map": str(out), **drawn})

@@ -1,6 +1,7 @@
 """`outprobe plan`."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,40 +10,36 @@ import typer
 from adapters.errors import BadInput
 from adapters.text import printable
 from crawler.cli import options
+from crawler.cli.flags import GRAPH_FILE, Given, SettingFlags, with_usage_error
 from crawler.cli.options import option
 from crawler.cli.output import log, print_json, print_table
-from crawler.cli.results import (
-    TABLE_SUFFIXES,
-    check_output,
-    load_graph,
-    save_table,
-    write_csv,
-)
+from crawler.cli.results import TABLE_SUFFIXES, check_output, load_graph, save_table, write_csv
+from crawler.settings import load_settings
+from crawler.settings.values import whole_number
 
 if TYPE_CHECKING:
     from crawler.replay.plan import Plan
 
 _LARGEST = 10**12
+_LONGEST_CELL = 10_000
 
 
 def plan(
     source: Annotated[
         Path, typer.Argument(metavar="SAMPLE_OR_DB", help="A graph file, or a crawl's database.")
     ],
+    *,
     budget: Annotated[
         int,
         option(
             metavar="N",
-            parser=options.whole_number,
+            parser=with_usage_error(whole_number),
             help="Probes for a sample; for a crawl, how much more it is to spend.",
         ),
     ],
     strategy: Annotated[
         str | None, option(metavar="NAME", help="Default: maxout for a sample, a crawl's own for a crawl.")
     ] = None,
-    explored: options.Explored = None,
-    known_sample: options.KnownSample = None,
-    sample_fraction: options.SampleFraction = None,
     ratio: Annotated[
         float | None, option(metavar="X", help="For maxout: your estimate of true over observed degree.")
     ] = None,
@@ -52,11 +49,9 @@ def plan(
             metavar="C", help="For maxout: your estimate of the share of nodes two hops off that are linked."
         ),
     ] = None,
-    random_seed: options.RandomSeed = None,
-    directed: options.Directed = None,
-    columns: options.Columns = None,
-    encoding: options.Encoding = None,
-    format: options.Format = None,
+    given: Annotated[
+        Given, SettingFlags("explored", "known_sample", "sample_fraction", "random_seed", *GRAPH_FILE)
+    ],
     out: Annotated[Path | None, option(metavar="FILE", help="Write to a .csv or .json file instead.")] = None,
     force: options.Force = False,
     as_csv: Annotated[bool, option("--csv", help="Print CSV.")] = False,
@@ -70,19 +65,10 @@ def plan(
         raise BadInput(f"--budget must be from 1 to {_LARGEST:,}.")
     if as_csv and as_json:
         raise BadInput("--csv and --json both print the plan. Choose one, or add --out FILE.")
-    check_output(out, [source, explored], TABLE_SUFFIXES, force=force)
-    given = {
-        "explored": explored,
-        "known_sample": known_sample,
-        "sample_fraction": sample_fraction,
-        "random_seed": random_seed,
-        "directed": directed,
-        "columns": columns,
-        "encoding": encoding,
-        "format": format,
-    }
+    check_output(out, [source, given["explored"]], TABLE_SUFFIXES, force=force)
+
     if not is_database(source):
-        result = _of_sample(source, budget, strategy or "maxout", ratio, clustering, given)
+        result = _plan_for_sample(source, budget, strategy or "maxout", ratio, clustering, given)
     elif any(value is not None for value in (ratio, clustering, *given.values())):
         raise BadInput(
             "A crawl's database has its own settings. Give only --budget, --strategy and the output."
@@ -92,32 +78,22 @@ def plan(
     _show(result, out, as_csv=as_csv, as_json=as_json)
 
 
-def _of_sample(
-    path: Path,
-    budget: int,
-    strategy: str,
-    ratio: float | None,
-    clustering: float | None,
-    given: dict[str, Any],
+def _plan_for_sample(
+    path: Path, budget: int, strategy: str, ratio: float | None, clustering: float | None, given: Given
 ) -> "Plan":
     from crawler.replay.plan import plan_sample
-    from crawler.session.inputs import read_explored
-    from crawler.settings import load_settings
+    from crawler.session.samples import read_explored
 
     settings = load_settings(given)
-    if ratio is not None and not 1 <= ratio <= _LARGEST:
-        raise BadInput(
-            "--ratio is true degree over observed degree, so at least 1. For a 10% sample, try 10."
-        )
-    if clustering is not None and not 0 <= clustering <= 1:
-        raise BadInput("--clustering must be from 0 to 1.")
-    if strategy != "maxout" and (ratio, clustering) != (None, None):
-        raise BadInput("--ratio and --clustering are for --strategy maxout. Leave them out.")
+    _check_estimates(strategy, ratio, clustering)
+
     graph = load_graph(path, settings)
     explored = set(read_explored(path, settings.explored, settings.encoding))
-    if strangers := explored.difference(graph.labels):
+    strangers = explored.difference(graph.labels)
+    if strangers:
         example = printable(min(strangers), 80)
         log.warning("%s explored nodes, such as '%s', are not in the sample.", f"{len(strangers):,}", example)
+
     return plan_sample(
         graph,
         explored,
@@ -130,32 +106,59 @@ def _of_sample(
     )
 
 
+def _check_estimates(strategy: str, ratio: float | None, clustering: float | None) -> None:
+    if ratio is None and clustering is None:
+        return
+    if ratio is not None and not 1 <= ratio <= _LARGEST:
+        raise BadInput(
+            "--ratio is true degree over observed degree, so at least 1. For a 10% sample, try 10."
+        )
+    if clustering is not None and not 0 <= clustering <= 1:
+        raise BadInput("--clustering must be from 0 to 1.")
+    if strategy != "maxout":
+        raise BadInput("--ratio and --clustering are for --strategy maxout. Leave them out.")
+
+
 def _show(result: "Plan", out: Path | None, *, as_csv: bool, as_json: bool) -> None:
-    header, lines = list(result.columns), list(zip(*result.columns.values(), strict=True))
-    about = {
+    header = list(result.columns)
+    lines = list(zip(*result.columns.values(), strict=True))
+    summary = _summary(result, len(lines))
+    document = {
         "strategy": result.strategy,
         "candidates": result.candidates,
         "estimates": result.estimates or None,
+        "picks": [dict(zip(header, line, strict=True)) for line in lines],
     }
-    document = {**about, "picks": [dict(zip(header, line, strict=True)) for line in lines]}
-    summary = f"{printable(result.strategy)}: {len(lines):,} picks from {result.candidates:,} candidates."
-    if result.estimates:
-        summary += " Degree ratio {ratio:.4g} and clustering {clustering:.4g}, from {source}.".format_map(
-            result.estimates
-        )
     if out:
         save_table(out, header, lines, document)
-    if as_json or as_csv:
-        log.info("%s", summary)
-    else:
-        print(summary)
+
     if as_json:
+        log.info("%s", summary)
         print_json(document)
     elif as_csv:
-        shown = [
-            [printable(cell, 10_000) if isinstance(cell, str) else cell for cell in line] for line in lines
-        ]
-        write_csv(sys.stdout, header, shown if sys.stdout.isatty() else lines)
-    elif lines and not out:
-        print()
-        print_table(header, lines)
+        log.info("%s", summary)
+        _print_csv(header, lines)
+    else:
+        print(summary)
+        if lines and not out:
+            print()
+            print_table(header, lines)
+
+
+def _summary(result: "Plan", picks: int) -> str:
+    summary = f"{printable(result.strategy)}: {picks:,} picks from {result.candidates:,} candidates."
+    if not result.estimates:
+        return summary
+    estimates = "Degree ratio {ratio:.4g} and clustering {clustering:.4g}, from {source}."
+    return f"{summary} {estimates.format_map(result.estimates)}"
+
+
+def _print_csv(header: list[str], lines: Sequence[Sequence[Any]]) -> None:
+    """A pipe gets the keys exactly, and a terminal gets them without control characters."""
+    if sys.stdout.isatty():
+        lines = [[_for_terminal(cell) for cell in line] for line in lines]
+    write_csv(sys.stdout, header, lines)
+
+
+def _for_terminal(cell: object) -> object:
+    return printable(cell, _LONGEST_CELL) if isinstance(cell, str) else cell

@@ -14,9 +14,11 @@ import typer
 from adapters.errors import BadInput
 from adapters.text import printable
 from crawler.cli import options
+from crawler.cli.flags import GRAPH_FILE, Given, SettingFlags
 from crawler.cli.options import option
 from crawler.cli.output import log, print_json, print_table
 from crawler.cli.results import TABLE_SUFFIXES, check_output, load_graph, save_table
+from crawler.settings import Settings, load_settings
 
 if TYPE_CHECKING:
     import numpy as np
@@ -25,16 +27,18 @@ if TYPE_CHECKING:
     from adapters.files import GraphFile
     from crawler.replay.arena import Rules
     from crawler.replay.sweep import CrawlResult, Sweep
-    from crawler.settings import Settings
 
 _STRATEGIES = ["maxout-adaptive", "maxout", "high-degree", "bfs", "random"]
 _FOR_MEMBERS = ["maxout-adaptive", "snowball", "most-members", "bfs"]
+_CRAWL_SETTINGS = ("unit", "direction", "max_pages", "random_seed")
+_DATASET_SETTINGS = (*GRAPH_FILE, "page_size", "counts", "counts_batch", "labels")
 _MOST_WORKERS = 1024
 _LOG_SECONDS = 10
 
 
 def replay(
     graphs: Annotated[list[Path], typer.Argument(metavar="GRAPH...", help="Files of whole graphs.")],
+    *,
     starts: Annotated[
         list[str] | None,
         option("--start", metavar="NAME", help="node, edge, walk, jump or seeds:N. Repeats. Default: edge."),
@@ -43,7 +47,6 @@ def replay(
         list[str] | None,
         option("--budget", metavar="N|N%", help="A number, or a share of the nodes. Repeats. Default: 5%."),
     ] = None,
-    unit: options.Unit = None,
     strategies: Annotated[
         list[str] | None,
         option("--strategy", metavar="NAME", help=f"Repeats. Default: {', '.join(_STRATEGIES)}."),
@@ -61,21 +64,11 @@ def replay(
             metavar="N|N%", help="Picks in a round; the largest budget gives one batch. Default: their own."
         ),
     ] = None,
-    direction: options.Direction = None,
-    max_pages: options.MaxPages = None,
-    random_seed: options.RandomSeed = None,
-    directed: options.Directed = None,
-    columns: options.Columns = None,
-    encoding: options.Encoding = None,
-    format: options.Format = None,
-    labels: options.Labels = None,
+    given: Annotated[Given, SettingFlags(*_CRAWL_SETTINGS, *_DATASET_SETTINGS)],
     match: Annotated[
         list[str] | None,
         option(metavar="TERM", help="Count only members: the nodes with such a label. Repeats."),
     ] = None,
-    page_size: options.PageSize = None,
-    counts: options.Counts = None,
-    counts_batch: options.CountsBatch = None,
     workers: Annotated[int | None, option(metavar="N", help="Local processes. Default: one a core.")] = None,
     scheduler: Annotated[str | None, option(metavar="ADDRESS", help="Use this Dask cluster instead.")] = None,
     out: Annotated[
@@ -93,38 +86,24 @@ def replay(
     from crawler.replay.report import write_report
     from crawler.replay.starts import check_start
     from crawler.replay.sweep import Sweep
-    from crawler.settings import load_settings
     from crawler.strategies.registry import load_strategy
 
-    settings = load_settings(
-        {
-            "unit": unit,
-            "direction": direction,
-            "max_pages": max_pages,
-            "random_seed": random_seed,
-            "directed": directed,
-            "columns": columns,
-            "encoding": encoding,
-            "format": format,
-            "labels": labels,
-            "match": match,
-            "page_size": page_size,
-            "counts": counts,
-            "counts_batch": counts_batch,
-        }
-    )
+    settings = load_settings({**given, "match": match})
     if bool(settings.match) != bool(settings.labels):
         raise BadInput("--labels FILE and --match TERM go together: members are the nodes with such a label.")
-    starts, strategies = starts or ["edge"], strategies or (_FOR_MEMBERS if settings.match else _STRATEGIES)
+    starts = starts or ["edge"]
+    if not strategies:
+        strategies = _FOR_MEMBERS if settings.match else _STRATEGIES
     amounts = [Amount.parse(text, "--budget") for text in budgets or ["5%"]]
     rules = _rules(settings, fraction, batch, known_sample)
+
     for name in starts:
         check_start(name, fraction)
     for name in strategies:
         load_strategy(name)
     _check_numbers(trials, workers, scheduler)
     check_output(out, [*graphs, settings.labels], TABLE_SUFFIXES, force=force)
-    check_output(report, [*graphs, settings.labels], (".html", ".htm"), outputs=[out], force=force)
+    check_output(report, [*graphs, settings.labels], options.HTML_SUFFIXES, outputs=[out], force=force)
 
     loaded = {name: load_graph(path, settings) for name, path in _named(graphs).items()}
     sweep = Sweep(
@@ -138,13 +117,14 @@ def replay(
         members=_members(loaded, settings),
     )
     rows = _run(sweep, workers, scheduler)
+
     if report:
         write_report(report, rows, rules)
     _show(rows, out, as_json=as_json)
     sweep.journal.discard()
 
 
-def _rules(settings: "Settings", fraction: float, batch: str | None, known_sample: bool) -> "Rules":
+def _rules(settings: Settings, fraction: float, batch: str | None, known_sample: bool) -> "Rules":
     from crawler.replay.arena import Amount, Rules
 
     return Rules(
@@ -160,27 +140,31 @@ def _rules(settings: "Settings", fraction: float, batch: str | None, known_sampl
     )
 
 
-def _members(graphs: Mapping[str, "GraphFile"], settings: "Settings") -> dict[str, "NDArray[np.bool_]"]:
+def _members(graphs: Mapping[str, "GraphFile"], settings: Settings) -> dict[str, "NDArray[np.bool_]"]:
+    """For each graph, which of its nodes have a label that matches. It is empty without --labels."""
     from adapters.files import read_labels
     from crawler.replay.labels import matching
 
     if settings.labels is None:
         return {}
-    terms, labels = settings.member_rule().terms, read_labels(settings.labels, encoding=settings.encoding)
+    terms = settings.member_rule().terms
+    labels = read_labels(settings.labels, encoding=settings.encoding)
     return {name: matching(name, graph.labels, labels, terms) for name, graph in graphs.items()}
 
 
 def _check_numbers(trials: int, workers: int | None, scheduler: str | None) -> None:
     if trials < 1:
         raise BadInput("--trials must be at least 1.")
-    if workers is not None and not 1 <= workers <= _MOST_WORKERS:
+    if workers is None:
+        return
+    if not 1 <= workers <= _MOST_WORKERS:
         raise BadInput(f"--workers must be from 1 to {_MOST_WORKERS:,}.")
-    if workers is not None and scheduler is not None:
+    if scheduler is not None:
         raise BadInput("--workers is for local processes, and --scheduler for a cluster. Choose one.")
 
 
 def _named(paths: Sequence[Path]) -> dict[str, Path]:
-    """Rows call a graph by its file's name, or by its path where names clash."""
+    """The graphs by the names that the results give them: the file's name, or its path if names clash."""
     distinct = list(dict.fromkeys(paths))
     names = [path.name for path in distinct]
     return {path.name if names.count(path.name) == 1 else str(path): path for path in distinct}
@@ -192,8 +176,10 @@ def _run(sweep: "Sweep", workers: int | None, scheduler: str | None) -> list["Cr
 
     if sweep.done:
         log.info("Resuming: %s of %s jobs are done.", f"{sweep.done:,}", f"{len(sweep.jobs):,}")
+
+    display = _progress_bar if sys.stderr.isatty() else _progress_lines
     try:
-        with (_bar if sys.stderr.isatty() else _lines)(sweep) as on_progress:
+        with display(sweep) as on_progress:
             if scheduler is None:
                 return sweep.run(partial(play_locally, workers=workers), on_progress)
             return sweep.run(partial(play_on_cluster, address=scheduler), on_progress)
@@ -203,17 +189,20 @@ def _run(sweep: "Sweep", workers: int | None, scheduler: str | None) -> list["Cr
 
 
 @contextmanager
-def _bar(sweep: "Sweep") -> Iterator[Callable[[], None]]:
+def _progress_bar(sweep: "Sweep") -> Iterator[Callable[[], None]]:
+    """Shows a bar, and yields the function to call after each job."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        yield partial(bar.advance, bar.add_task("jobs", total=len(sweep.jobs), completed=sweep.done))
+        task = bar.add_task("jobs", total=len(sweep.jobs), completed=sweep.done)
+        yield partial(bar.advance, task)
 
 
 @contextmanager
-def _lines(sweep: "Sweep") -> Iterator[Callable[[], None]]:
+def _progress_lines(sweep: "Sweep") -> Iterator[Callable[[], None]]:
+    """As `_progress_bar`, but it logs a line now and then, for where there is no terminal."""
     last = time.monotonic()
 
     def now_and_then() -> None:

@@ -2,22 +2,16 @@
 
 import time
 from dataclasses import asdict
-from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from adapters.text import printable
 from crawler.cli import options
 from crawler.cli.output import print_json
 from crawler.cli.results import check_output
 
-HtmlFile = Annotated[Path, typer.Argument(metavar="OUT.html", help="The file to write.", show_default=False)]
-
 
 def report(
     database: options.Database,
-    out: HtmlFile,
+    out: options.HtmlFile,
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
@@ -26,7 +20,7 @@ def report(
     from crawler.store.snapshot import read_snapshot
 
     snapshot = read_snapshot(database, time.time())
-    check_output(out, [database], (".html", ".htm"), force=force)
+    check_output(out, [database], options.HTML_SUFFIXES, force=force)
     write_report(out, snapshot)
     if as_json:
         print_json({"report": str(out), **asdict(snapshot.status)})

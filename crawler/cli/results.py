@@ -18,11 +18,12 @@ if TYPE_CHECKING:
 TABLE_SUFFIXES = (".csv", ".json")
 
 
-class _Rehearsal(Exception):
-    """Leaves `atomic_output` before it replaces anything."""
+class _AbandonWrite(Exception):
+    """Raised to leave `atomic_output` before it replaces anything."""
 
 
 def load_graph(path: Path, settings: "Settings") -> "GraphFile":
+    """Reads a graph file as the settings describe it, and logs what was found."""
     from adapters.files import read_graph
 
     graph = read_graph(
@@ -48,7 +49,6 @@ def check_output(
 
     A database among `inputs` brings the files that it was given. `outputs` are the command's others.
     """
-    from adapters.files import atomic_output
     from crawler.store import is_database
     from crawler.store.inputs import inputs_of, protect_inputs, same_file
 
@@ -56,17 +56,27 @@ def check_output(
         return
     if suffixes and path.suffix.lower() not in suffixes:
         raise BadInput(f"Cannot write {printable(path)} in that format. End it in {' or '.join(suffixes)}.")
-    with suppress(_Rehearsal), atomic_output(path):
-        raise _Rehearsal
-    if any(other and same_file(path, other) for other in outputs):
+    _check_writable(path)
+
+    if any(same_file(path, other) for other in outputs if other):
         raise BadInput(f"{printable(path)} is named twice, and would be overwritten. Choose another name.")
     if is_database(path):
         raise BadInput(f"{printable(path)} is a crawl's database, and would be lost. Choose another name.")
     for each in filter(None, inputs):
-        protect_inputs(path, inputs_of(each) if is_database(each) else [each], force=force)
+        protected = inputs_of(each) if is_database(each) else [each]
+        protect_inputs(path, protected, force=force)
+
+
+def _check_writable(path: Path) -> None:
+    """Begins to write the file and gives up, so that it fails now if it would fail later."""
+    from adapters.files import atomic_output
+
+    with suppress(_AbandonWrite), atomic_output(path):
+        raise _AbandonWrite
 
 
 def write_csv(out: TextIO, header: Iterable[str], lines: Iterable[Iterable[Any]]) -> None:
+    """Writes a table in which no text can be taken for a spreadsheet's formula."""
     from adapters.files import spreadsheet_safe
 
     writer = csv.writer(out, lineterminator="\r\n")  # with these, a lone CR in a cell is quoted too

@@ -1,6 +1,7 @@
 """`outprobe status`, and the summary that ends other commands."""
 
 import time
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
@@ -11,7 +12,10 @@ from crawler.cli import options
 from crawler.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
-    from crawler.store.status import Status
+    from crawler.store.status import HostStatus, Status
+
+_LONGEST_SECONDS = 10**12
+"""A `timedelta` holds little more than this."""
 
 _ADVICE = {
     "budget_spent": "the budget is spent. A larger --budget extends the crawl.",
@@ -25,80 +29,13 @@ _ADVICE = {
     "failed": "an error ended the last run. Run the same command to resume.",
     "crashed": "the last run was killed or lost its disk. Run the same command to resume.",
 }
-_DONE = {
+"""What to say of each stop reason."""
+
+_GOAL_REACHED = {
     "ties": "every follow among the members that a readable list shows is in.",
     "changes": "nothing is worth a request for now. Run it again later, or use the daemon.",
 }
-
-
-def _members(found: "Status") -> str:
-    ties = "" if found.ties is None else f", with {counted(found.ties, 'tie')} among them"
-    sentences = [f"{counted(found.members or 0, 'member')}{ties}."]
-    if found.undecided:
-        sentences.append(f"Undecided until looked up: {found.undecided:,}.")
-    if found.requests_needed:
-        duration = "" if found.seconds_needed is None else f" and {_duration(found.seconds_needed)}"
-        sentences.append(f"Their ties need about {counted(found.requests_needed, 'more request')}{duration}.")
-    elif found.goal == "ties" or found.unreadable_member_lists:
-        sentences.append(f"{found.unreadable_member_lists:,} of their lists could not be read.")
-    return " ".join(sentences)
-
-
-def _headline(found: "Status") -> list[str]:
-    cost = f"{counted(found.probes, 'probe')} and {counted(found.requests, 'request')}"
-    lines = [f"{counted(found.nodes, 'node')} and {counted(found.edges, 'edge')}, from {cost}."]
-    if found.members is not None:
-        lines.append(_members(found))
-    if found.pid:
-        lines.append(f"Running as process {found.pid} ({found.activity}).")
-    elif found.stop_reason == "frontier_empty" and found.goal != "nodes":
-        lines.append(f"Stopped (frontier_empty): {_DONE[found.goal]}")
-    elif found.stop_reason == "frontier_empty" and found.lists["unread"] + found.lists["open"]:
-        limits = "--direction, --depth, --max-pages, --only-host or --skip-host"
-        lines.append(f"Stopped (frontier_empty): the lists that remain are ruled out by {limits}.")
-    elif found.stop_reason:
-        lines.append(f"Stopped ({found.stop_reason}): {_ADVICE[found.stop_reason]}")
-    return lines
-
-
-def print_summary(database: Path, *, as_json: bool) -> None:
-    from crawler.store.status import read_status
-
-    found = read_status(database, time.time())
-    if as_json:
-        print_json(asdict(found))
-    else:
-        print(*_headline(found), sep="\n")
-
-
-def _duration(seconds: float) -> str:
-    return str(timedelta(seconds=min(round(seconds), 10**12)))
-
-
-def _details(found: "Status", rounds: dict[str, int]) -> dict[str, str | None]:
-    budget = f"{found.spent:,}{'' if found.budget is None else f' of {found.budget:,}'} {found.unit} spent"
-    if found.written_off:
-        budget += f", {found.written_off:,} of them written off in crashes"
-    if found.seconds_left is not None:
-        budget += f"; about {_duration(found.seconds_left)} to go"
-    predicted = "" if found.predicted_yield is None else f" ({found.predicted_yield:.1f} predicted)"
-    lists = (f"{count:,} {state.replace('_', ' ')}" for state, count in found.lists.items() if count)
-    details = {
-        "Source": found.source and f"{found.source} ({'directed' if found.directed else 'undirected'})",
-        "Goal": found.source and found.goal,
-        "Strategy": "; ".join(f"{name}, {counted(n, 'round')}" for name, n in rounds.items())
-        or found.strategy,
-        "Budget": found.source and budget,
-        "Allowance": found.budget_per and f"{found.allowance_left:,} left of {found.budget_per}",
-        "Lists": ", ".join(lists),
-    }
-    if found.recent_yield is not None and found.goal == "nodes":  # the others do not look for nodes
-        details["Yield"] = f"{found.recent_yield:.1f} new nodes a request lately{predicted}"
-    if found.opted_out:
-        details["Opted out"] = f"{found.opted_out:,} of the nodes; never probed or exported"
-    if found.pending_seeds or found.refused_seeds:
-        details["Seeds"] = f"{found.pending_seeds:,} pending, {found.refused_seeds:,} refused"
-    return details
+"""What an empty frontier means, for the goals that do not try to read every list."""
 
 
 def status(
@@ -115,20 +52,120 @@ def status(
     if as_json:
         print_json(asdict(found))
         return
+
     with open_readonly(database) as connection:
         rounds = rounds_by_strategy(connection)
     print(*_headline(found), "", sep="\n")
-    for name, text in _details(found, rounds).items():
+    for label, text in _details(found, rounds):
         if text:
-            print(f"{name:<10} {printable(text)}")
-    if shown := found.hosts[: max(0, hosts)]:
-        print()
-        print_table(
-            ["host", "software", "requests", "refusals", "state", "wait", "last message"],
-            [
-                (h.host, h.software, h.requests, h.refusals, h.state, _duration(h.wait_seconds), h.message)
-                for h in shown
-            ],
-        )
-        if len(found.hosts) > len(shown):
-            print(f"... and {len(found.hosts) - len(shown):,} more; --hosts N shows them.")
+            print(f"{label:<10} {printable(text)}")
+    _print_hosts(found.hosts, hosts)
+
+
+def print_summary(database: Path, *, as_json: bool) -> None:
+    """Prints the first lines of `status`, or all of it as JSON."""
+    from crawler.store.status import read_status
+
+    found = read_status(database, time.time())
+    if as_json:
+        print_json(asdict(found))
+    else:
+        print(*_headline(found), sep="\n")
+
+
+def _headline(found: "Status") -> Iterator[str]:
+    cost = f"{counted(found.probes, 'probe')} and {counted(found.requests, 'request')}"
+    yield f"{counted(found.nodes, 'node')} and {counted(found.edges, 'edge')}, from {cost}."
+
+    if found.members is not None:
+        yield " ".join(_about_members(found, found.members))
+
+    if found.pid:
+        yield f"Running as process {found.pid} ({found.activity})."
+    elif found.stop_reason:
+        yield f"Stopped ({found.stop_reason}): {_advice(found, found.stop_reason)}"
+
+
+def _about_members(found: "Status", members: int) -> Iterator[str]:
+    ties = "" if found.ties is None else f", with {counted(found.ties, 'tie')} among them"
+    yield f"{counted(members, 'member')}{ties}."
+
+    if found.undecided:
+        yield f"Undecided until looked up: {found.undecided:,}."
+
+    if found.requests_needed:
+        duration = "" if found.seconds_needed is None else f" and {_duration(found.seconds_needed)}"
+        yield f"Their ties need about {counted(found.requests_needed, 'more request')}{duration}."
+    elif found.goal == "ties" or found.unreadable_member_lists:
+        yield f"{found.unreadable_member_lists:,} of their lists could not be read."
+
+
+def _advice(found: "Status", stop_reason: str) -> str:
+    if stop_reason != "frontier_empty":
+        return _ADVICE[stop_reason]
+    if found.goal in _GOAL_REACHED:
+        return _GOAL_REACHED[found.goal]
+    if found.lists["unread"] or found.lists["open"]:
+        limits = "--direction, --depth, --max-pages, --only-host or --skip-host"
+        return f"the lists that remain are ruled out by {limits}."
+    return _ADVICE[stop_reason]
+
+
+def _details(found: "Status", rounds: Mapping[str, int]) -> Iterator[tuple[str, str | None]]:
+    """The lines under the headline, each as a label and a text."""
+    if found.source:
+        direction = "directed" if found.directed else "undirected"
+        yield "Source", f"{found.source} ({direction})"
+        yield "Goal", found.goal
+
+    strategies = [f"{name}, {counted(count, 'round')}" for name, count in rounds.items()]
+    yield "Strategy", "; ".join(strategies) or found.strategy
+
+    if found.source:
+        yield "Budget", _about_budget(found)
+    if found.budget_per:
+        yield "Allowance", f"{found.allowance_left:,} left of {found.budget_per}"
+
+    lists = [f"{count:,} {state.replace('_', ' ')}" for state, count in found.lists.items() if count]
+    yield "Lists", ", ".join(lists)
+
+    if found.recent_yield is not None and found.goal == "nodes":  # the others do not look for nodes
+        predicted = "" if found.predicted_yield is None else f" ({found.predicted_yield:.1f} predicted)"
+        yield "Yield", f"{found.recent_yield:.1f} new nodes a request lately{predicted}"
+    if found.opted_out:
+        yield "Opted out", f"{found.opted_out:,} of the nodes; never probed or exported"
+    if found.pending_seeds or found.refused_seeds:
+        yield "Seeds", f"{found.pending_seeds:,} pending, {found.refused_seeds:,} refused"
+
+
+def _about_budget(found: "Status") -> str:
+    text = f"{found.spent:,}"
+    if found.budget is not None:
+        text += f" of {found.budget:,}"
+    text += f" {found.unit} spent"
+    if found.written_off:
+        text += f", {found.written_off:,} of them written off in crashes"
+    if found.seconds_left is not None:
+        text += f"; about {_duration(found.seconds_left)} to go"
+    return text
+
+
+def _print_hosts(hosts: Sequence["HostStatus"], most: int) -> None:
+    shown = hosts[: max(0, most)]
+    if not shown:
+        return
+
+    print()
+    headings = ["host", "software", "requests", "refusals", "state", "wait", "last message"]
+    print_table(headings, map(_host_row, shown))
+    if len(hosts) > len(shown):
+        print(f"... and {len(hosts) - len(shown):,} more; --hosts N shows them.")
+
+
+def _host_row(host: "HostStatus") -> tuple[object, ...]:
+    wait = _duration(host.wait_seconds)
+    return host.host, host.software, host.requests, host.refusals, host.state, wait, host.message
+
+
+def _duration(seconds: float) -> str:
+    return str(timedelta(seconds=min(round(seconds), _LONGEST_SECONDS)))

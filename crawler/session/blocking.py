@@ -8,17 +8,20 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-_LOOK_SECONDS = 0.2
+_WAKE_SECONDS = 0.2
 
 
 def _wait(ended: threading.Event) -> None:
-    """A signal that the system hands to another thread ends no wait, and Python handles it only here."""
-    while not ended.wait(_LOOK_SECONDS):
+    """Waits in short spells, so that Python can handle a signal that the system gave to another thread."""
+    while not ended.wait(_WAKE_SECONDS):
         pass
 
 
 def run_blocking(work: Coroutine[Any, Any, T]) -> T:
-    """The first KeyboardInterrupt cancels `work` and waits for it to tidy up; a second does not wait."""
+    """Runs `work` on a loop in a thread of its own, and returns its result.
+
+    The first KeyboardInterrupt cancels `work` and waits for it to tidy up. A second does not wait.
+    """
     runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)
     loop = runner.get_loop()
     task = loop.create_task(work)
@@ -39,6 +42,6 @@ def run_blocking(work: Coroutine[Any, Any, T]) -> T:
             loop.call_soon_threadsafe(task.cancel)
         _wait(ended)
         if not task.cancelled():
-            task.result()
+            task.result()  # an error in tidying up matters more than the interrupt
         raise
     return task.result()

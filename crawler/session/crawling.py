@@ -12,9 +12,10 @@ from adapters.clock import SteadyClock
 from adapters.context import Context
 from adapters.contract import Adapter
 from adapters.errors import BadInput
+from adapters.options import FileOptions
 from adapters.threads import off_loop
 from crawler.budget import Budget
-from crawler.goals import check_goal, make_goal
+from crawler.goals import make_goal
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.patience import Health
 from crawler.orchestrator.health.resuming import review_waits
@@ -22,13 +23,14 @@ from crawler.orchestrator.seeds.names import forgotten_names
 from crawler.orchestrator.seeds.reading import read_seeds
 from crawler.orchestrator.spending import Spending
 from crawler.orchestrator.stopping import NeverStopping, Stopping
-from crawler.session import inputs
 from crawler.session.carry_over import keep_pauses
+from crawler.session.checks import checked_settings
 from crawler.session.database import held, open_state
 from crawler.session.lifecycle import Lifecycle
-from crawler.session.run import Run
-from crawler.settings import Settings, settings_for_run
-from crawler.settings.loosening import say_what_loosens
+from crawler.session.run import Invocation
+from crawler.session.samples import given_file_options, read_sample, undirected_error
+from crawler.session.sources import check_same_network, open_adapter
+from crawler.settings import Settings
 from crawler.settings.unused import warn_of_unused
 from crawler.state import CrawlState
 from crawler.state.hosts import Hosts
@@ -36,87 +38,39 @@ from crawler.state.sample import Sample
 from crawler.store import file
 from crawler.store.header import Header
 from crawler.store.writer import open_writer
-from crawler.strategies.registry import load_strategy
 
 
-def _settings(run: Run, header: Header) -> Settings:
-    settings = settings_for_run(run.given, run.config, header.settings)
-    if settings.source is None:
-        raise BadInput("Say what to crawl with --source: dataset:PATH, mastodon, activitypub or bluesky.")
-    inputs.check_same_source(run.database, header, settings)
-    load_strategy(settings.strategy)
-    check_goal(settings, header)
-    inputs.check_budget(settings, header, daemon=run.daemon)
-    say_what_loosens(settings, header.settings)
-    return settings
-
-
-async def _open_source(
-    run: Run, settings: Settings, header: Header, context: Context, load: Callable[..., CrawlState]
-) -> tuple[Adapter, CrawlState | None]:
-    """A large dataset takes as long to read as its crawl does to load, so a resume does both at once."""
-    opening = off_loop(lambda: inputs.open_adapter(settings, context, run.memory.source))
-    if header.source is None or settings.source_name != "dataset":
-        return await opening, None
-    loading = off_loop(partial(load, directed=bool(header.directed)))
-    adapter, state = await asyncio.gather(opening, loading, return_exceptions=True)
-    if isinstance(adapter, BaseException):
-        raise adapter
-    if isinstance(state, BaseException):
-        raise state
-    return adapter, state
-
-
-def _read_starts(
-    run: Run, settings: Settings, header: Header, adapter: Adapter
-) -> tuple[list[str], Sample | None]:
-    directed, own_flags = adapter.traits.directed, settings.source_name != "dataset"
-    inputs.check_same_source(run.database, header, settings, adapter)
-    inputs.check_direction(
-        run.database, directed=False if header.directed == 0 else None, into_directed=directed
-    )
-    seeds = read_seeds(settings, adapter)
-    sample = inputs.read_sample(
-        settings, run.memory, into_directed=directed, live=adapter.traits.live, own_flags=own_flags
-    )
-    warn_of_unused(settings, daemon=run.daemon, has_sample=sample is not None, directed=directed)
-    if not (seeds or sample or run.daemon or file.exists(run.database)):
-        raise BadInput("Say where to start with --seed, --seeds-file or --sample.")
-    return seeds, sample
-
-
-async def run_crawl(run: Run) -> None:
-    """Cancel it to stop cleanly. The database says why it stopped."""
+async def run_crawl(invocation: Invocation) -> None:
+    """Runs a crawl until it stops, and the database says why. Cancel it to stop it cleanly."""
+    database = invocation.database
     async with AsyncExitStack() as stack:
-        header = stack.enter_context(held(run.database))
-        settings = _settings(run, header)
-        clock, hosts, budget = SteadyClock(run.context.clock), Hosts(), Budget(settings.budget, settings.unit)
-        stopping = (NeverStopping if run.daemon else Stopping)(clock.now() + (settings.time or math.inf))
-        forgotten = forgotten_names(run.database)
+        header = stack.enter_context(held(database))
+        settings = checked_settings(invocation, header)
+
+        clock = SteadyClock(invocation.context.clock)
+        stopping = _stopping(settings, clock, daemon=invocation.daemon)
+        hosts = Hosts()
+        budget = Budget(settings.budget, settings.unit)
         spending = Spending(budget, hosts, clock)
-        context = replace(
-            run.context,
-            argument=settings.source_argument,
-            options=replace(settings.source_options(), is_forgotten=forgotten.is_forgotten_host),
-            clock=clock,
-            meter=spending,
-            notes=hosts,
-            rng=random.Random(settings.random_seed),
-            crashed_at=clock.now() if header.activity else None,
-        )
-        load = partial(open_state, run.database, settings, hosts, budget)
-        adapter, state = await _open_source(run, settings, header, context, load)
+        load_state = partial(open_state, database, settings, hosts, budget)
+
+        context = _adapter_context(invocation, settings, header, clock, spending, hosts)
+        adapter, state = await _open_source(invocation, settings, header, context, load_state)
         stack.push_async_callback(adapter.aclose)
-        seeds, sample = await off_loop(partial(_read_starts, run, settings, header, adapter))
-        if not file.exists(run.database):
-            file.create(run.database)
-        if run.alongside:
-            await stack.enter_async_context(run.alongside(settings))
-        state = state or await off_loop(partial(load, directed=adapter.traits.directed))
-        writer = await stack.enter_async_context(open_writer(run.database))
+        seeds, sample = await off_loop(partial(_read_starts, invocation, settings, header, adapter))
+
+        # Only now that the inputs are read and checked is anything written.
+        if not file.exists(database):
+            file.create(database)
+        if invocation.alongside:
+            await stack.enter_async_context(invocation.alongside(settings))
+        if state is None:
+            state = await off_loop(partial(load_state, directed=adapter.traits.directed))
+        writer = await stack.enter_async_context(open_writer(database))
+
         keep_pauses(hosts, header, adapter)
         review_waits(state, clock.now())
-        parts = RunContext(
+        run = RunContext(
             settings=settings,
             state=state,
             adapter=adapter,
@@ -126,4 +80,88 @@ async def run_crawl(run: Run) -> None:
             health=Health(hosts, stopping, clock),
             clock=clock,
         )
-        await Lifecycle(run, parts, header, writer, sample, clock).run(seeds)
+        await Lifecycle(invocation, run, header, writer, sample, clock).run(seeds)
+
+
+def _stopping(settings: Settings, clock: SteadyClock, *, daemon: bool) -> Stopping:
+    deadline = clock.now() + (settings.time or math.inf)
+    return NeverStopping(deadline) if daemon else Stopping(deadline)
+
+
+def _adapter_context(
+    invocation: Invocation,
+    settings: Settings,
+    header: Header,
+    clock: SteadyClock,
+    spending: Spending,
+    hosts: Hosts,
+) -> Context:
+    forgotten = forgotten_names(invocation.database)
+    last_run_crashed = bool(header.activity)
+    return replace(
+        invocation.context,
+        argument=settings.source_spec.argument,
+        options=replace(settings.adapter_options(), is_forgotten=forgotten.is_forgotten_host),
+        clock=clock,
+        meter=spending,
+        notes=hosts,
+        rng=random.Random(settings.random_seed),
+        crashed_at=clock.now() if last_run_crashed else None,
+    )
+
+
+async def _open_source(
+    invocation: Invocation,
+    settings: Settings,
+    header: Header,
+    context: Context,
+    load_state: Callable[..., CrawlState],
+) -> tuple[Adapter, CrawlState | None]:
+    """Opens the adapter, and also loads the state if that saves time.
+
+    A large file takes as long to read as its crawl does to load, so a resumed run does both at once.
+    """
+    opening = off_loop(partial(open_adapter, settings, context, invocation.memory.source))
+    resumes_a_file = header.source is not None and settings.source_spec.traits.from_file
+    if not resumes_a_file:
+        return await opening, None
+
+    loading = off_loop(partial(load_state, directed=bool(header.directed)))
+    adapter, state = await asyncio.gather(opening, loading, return_exceptions=True)
+    if isinstance(adapter, BaseException):
+        raise adapter
+    if isinstance(state, BaseException):
+        raise state
+    return adapter, state
+
+
+def _read_starts(
+    invocation: Invocation, settings: Settings, header: Header, adapter: Adapter
+) -> tuple[list[str], Sample | None]:
+    """Reads the seeds and the sample, and makes the checks that need an open source."""
+    traits = adapter.traits
+    check_same_network(invocation.database, header, settings, adapter)
+    if traits.directed and header.is_undirected:
+        raise undirected_error(invocation.database)
+
+    seeds = read_seeds(settings, adapter)
+    sample = read_sample(
+        settings,
+        invocation.memory,
+        _sample_options(settings),
+        into_directed=traits.directed,
+        live=traits.live,
+    )
+    warn_of_unused(settings, traits, daemon=invocation.daemon, has_sample=sample is not None)
+
+    may_start_empty = invocation.daemon or file.exists(invocation.database)
+    if not (seeds or sample or may_start_empty):
+        raise BadInput("Say where to start with --seed, --seeds-file or --sample.")
+    return seeds, sample
+
+
+def _sample_options(settings: Settings) -> FileOptions:
+    """How to read the sample. If the source is a file, `--columns` and the like describe that instead."""
+    if settings.source_spec.traits.from_file:
+        return FileOptions(directed=settings.directed)
+    return given_file_options(settings)

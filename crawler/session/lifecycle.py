@@ -10,9 +10,9 @@ from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.seeds.intake import Intake
 from crawler.session.carry_over import open_ledger
+from crawler.session.pending import PendingInputs
 from crawler.session.record import RunRecord
-from crawler.session.run import Progress, Run
-from crawler.session.trial import Trial
+from crawler.session.run import Invocation, Progress
 from crawler.state.sample import Sample
 from crawler.store.header import Header
 from crawler.store.seeds import unresolved_seeds
@@ -22,36 +22,47 @@ _POLL_SECONDS = 2.0
 
 
 class Lifecycle:
+    """Takes an opened crawl from its seeds to its last commit.
+
+    The run *begins* when a seed is known to be good. If it ends before that, its inputs are withdrawn.
+    """
+
     def __init__(
         self,
-        run: Run,
-        parts: RunContext,
+        invocation: Invocation,
+        run: RunContext,
         header: Header,
         writer: Writer,
         sample: Sample | None,
         clock: SteadyClock,
     ) -> None:
-        self._run, self._parts, self._header, self._writer = run, parts, header, writer
-        self._state, self._clock = parts.state, clock
-        self._record = RunRecord(parts, "daemon" if run.daemon else "crawl")
-        open_ledger(run.database, header, parts)
-        self._trial = Trial(run.database, parts, header, sample)
-        self._intake = Intake(parts, unresolved_seeds(run.database), self._seed_added, self._seeds_changed)
-        self._saver = Saver(parts.state, writer, parts.spending, clock)
+        self._invocation = invocation
+        self._run = run
+        self._header = header
+        self._writer = writer
+        self._clock = clock
+        self._begun = False
+        self._saved_reserve = False
+
+        self._record = RunRecord(run, "daemon" if invocation.daemon else "crawl")
+        open_ledger(invocation.database, header, run)
+        self._inputs = PendingInputs(invocation, run, header, sample)
+        unresolved = unresolved_seeds(invocation.database)
+        self._intake = Intake(run, unresolved, self._seed_added, self._seeds_changed)
+        self._saver = Saver(run.state, writer, run.spending, clock)
         self._orchestrator: Orchestrator | None = None
-        self._begun = self._saved_early = False
-        if parts.adapter.traits.live:
-            parts.spending.save = self._save_reserve
-            parts.spending.running_low = self._saver.extend_reserve_soon
+
+        if run.adapter.traits.live:
+            run.spending.save = self._save_reserve
+            run.spending.running_low = self._saver.extend_reserve_soon
 
     async def run(self, seeds: list[str]) -> None:
+        """Crawls until there is a reason to stop, and stores that reason however the run ends."""
+        self._set_status(activity="reading seeds" if seeds else "starting", stop_reason=None)
         reason: str | None = StopReason.FAILED
-        self._state.transaction.crawl |= {
-            "activity": "reading seeds" if seeds else "starting",
-            "stop_reason": None,
-        }
         try:
-            reason = await self._stages(seeds)
+            await self._take_seeds(seeds)
+            reason = await self._orchestrate()
         except asyncio.CancelledError:
             reason = StopReason.INTERRUPTED
             self._begin()
@@ -60,39 +71,50 @@ class Lifecycle:
             reason = self._header.stop_reason
             raise
         finally:
-            await self._intake.close()
-            if not self._begun:
-                self._intake.withdraw()
-                self._trial.withdraw()
-            self._state.transaction.crawl |= {"activity": None, "stop_reason": reason}
-            await self._saver.close(commit=self._begun or self._saved_early)
+            await self._close(reason)
 
-    async def _stages(self, seeds: list[str]) -> StopReason:
-        if self._intake.store(seeds, retry_refused=bool(self._trial.reopening)):
+    async def _take_seeds(self, seeds: list[str]) -> None:
+        """Stores the seeds, gives each its first try, and commits the result."""
+        if self._intake.store(seeds, retry_refused=bool(self._inputs.reopening)):
             self._begin()
-        if self._run.on_start:
-            self._run.on_start(self._progress)
+        if self._invocation.on_start:
+            self._invocation.on_start(self._progress)
+
         await self._intake.first_tries()
         self._begin()
         self._intake.report()
         await self._saver.save()
-        self._orchestrator = Orchestrator(self._parts, self._saver)
-        beside = [self._intake.task]
-        if self._run.daemon:
-            beside.append(asyncio.create_task(self._watch()))
-        return await self._orchestrator.run(beside)
 
-    async def _save_reserve(self) -> None:
-        self._saved_early = True
-        await self._saver.extend_reserve()
+    async def _orchestrate(self) -> StopReason:
+        self._orchestrator = Orchestrator(self._run, self._saver)
+        background = [self._intake.task]
+        if self._invocation.daemon:
+            background.append(asyncio.create_task(self._watch()))
+        return await self._orchestrator.run(background)
+
+    async def _close(self, reason: str | None) -> None:
+        await self._intake.close()
+        if not self._begun:
+            self._intake.withdraw()
+            self._inputs.withdraw()
+        self._set_status(activity=None, stop_reason=reason)
+        await self._saver.close(commit=self._begun or self._saved_reserve)
 
     def _begin(self) -> None:
-        """That waits until a seed is known to be good, so that a mistyped command changes nothing."""
-        if not self._begun:
-            self._trial.accept(self._run.config)
-            self._record.begin()
-            self._begun = True
-            self._intake.confirm()
+        """Accepts the run's inputs and starts its record. A second call does nothing."""
+        if self._begun:
+            return
+        self._inputs.accept()
+        self._record.begin()
+        self._begun = True
+        self._intake.confirm()
+
+    def _set_status(self, *, activity: str | None, stop_reason: str | None) -> None:
+        self._run.state.transaction.crawl |= {"activity": activity, "stop_reason": stop_reason}
+
+    async def _save_reserve(self) -> None:
+        self._saved_reserve = True
+        await self._saver.extend_reserve()
 
     def _seed_added(self) -> None:
         self._begin()
@@ -106,20 +128,23 @@ class Lifecycle:
             self._orchestrator.wake()  # budget that was kept for them may be free again
 
     def _progress(self) -> Progress:
-        budget, members, deadline = self._state.budget, self._state.members, self._parts.stopping.deadline
+        state = self._run.state
+        goal = self._run.goal.traits
+        seconds_left = max(0.0, self._run.stopping.deadline - self._clock.now())
         return Progress(
-            spent=budget.spent,
-            budget=budget.limit,
-            unit=budget.unit,
-            nodes=len(self._state.nodes),
+            spent=state.budget.spent,
+            budget=state.budget.limit,
+            unit=state.budget.unit,
+            nodes=len(state.nodes),
             recent_yield=self._orchestrator.recent.per_request if self._orchestrator else 0.0,
-            members=None if members.rule.takes_all else members.count,
-            noun=self._parts.goal.traits.noun,
-            seconds_left=None if deadline == math.inf else max(0.0, deadline - self._clock.now()),
+            members=None if state.members.rule.takes_all else state.members.count,
+            noun=goal.noun,
+            seconds_left=None if seconds_left == math.inf else seconds_left,
+            counts_nodes=goal.counts_nodes,
         )
 
     async def _watch(self) -> None:
-        """For what reaches a daemon from outside: `outprobe seed`, and a jump of the clock."""
+        """Polls for what reaches a daemon from outside: `outprobe seed`, and a jump of the clock."""
         while True:
             await self._clock.sleep(_POLL_SECONDS)
             await self._intake.take_added(self._saver.save, self._writer.pending_seeds)

@@ -1,17 +1,18 @@
-"""What a caller asks for, and what it is told meanwhile."""
+"""What a caller asks of a run, and what it is told meanwhile."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from adapters.context import Context
-from crawler.session import inputs
 from crawler.settings import Settings
 
 
 class Progress(NamedTuple):
+    """A running crawl's latest figures, for a display."""
+
     spent: int
     budget: int | None
     unit: str
@@ -20,22 +21,39 @@ class Progress(NamedTuple):
     members: int | None = None
     """None where all accounts are members."""
     noun: str = "node"
-    """What `recent_yield` counts."""
+    """What `recent_yield` counts, as a word to show."""
     seconds_left: float | None = None
-    """Of --time."""
+    """What is left of --time."""
+    counts_nodes: bool = True
+    """`recent_yield` counts new nodes."""
+
+
+ReadProgress = Callable[[], Progress]
+"""Gives the latest figures. Any thread may call it."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class InMemory:
+    """What the Python API may give in place of files. A graph is networkx's, igraph's or a DataFrame."""
+
+    source: object = None
+    sample: object = None
+    explored: Iterable[object] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Invocation:
+    """One call of `crawl` or `daemon`, from the command line or from Python, before anything is opened."""
+
     database: Path
     given: Mapping[str, Any]
     """Settings from flags or arguments."""
     config: Path | None = None
-    memory: inputs.InMemory = field(default_factory=inputs.InMemory)
+    memory: InMemory = field(default_factory=InMemory)
     context: Context = field(default_factory=Context)
     """Holds the clock, and any stand-ins for the network."""
     daemon: bool = False
-    on_start: Callable[[Callable[[], Progress]], None] | None = None
-    """Is given a function that any thread may call for the latest figures."""
+    on_start: Callable[[ReadProgress], None] | None = None
+    """Is called once the run has figures to show."""
     alongside: Callable[[Settings], AbstractAsyncContextManager[object]] | None = None
     """Something to keep open while the crawl runs, such as the daemon's page."""

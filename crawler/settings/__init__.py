@@ -1,7 +1,18 @@
-"""A crawl's settings: from arguments, then the environment, then a TOML file, then the database."""
+"""A crawl's settings: from arguments, then the environment, then a TOML file, then the database.
 
-from crawler.settings.loading import load_settings, settings_for_run
-from crawler.settings.model import Settings
+Each setting is declared once: the crawl's own in `groups/`, and a source's by its adapter.
+"""
+
+from crawler.settings.loading import load_settings, remembered_settings, settings_for_run
+from crawler.settings.model import DECLARED, RememberedSettings, Settings
 from crawler.settings.values import host_name
 
-__all__ = ["Settings", "host_name", "load_settings", "settings_for_run"]
+__all__ = [
+    "DECLARED",
+    "RememberedSettings",
+    "Settings",
+    "host_name",
+    "load_settings",
+    "remembered_settings",
+    "settings_for_run",
+]

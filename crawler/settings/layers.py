@@ -1,76 +1,104 @@
-"""What the config file, the environment and the arguments each ask for."""
+"""Reads what the config file, the environment and the arguments each ask for. Each of them is a *layer*."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
-
-from pydantic_settings import EnvSettingsSource
+from typing import Any, NamedTuple
 
 from adapters.errors import BadInput
+from adapters.registry import SourceSpec
 from adapters.text import printable
 from crawler.paths import home_expanded
-from crawler.settings.model import FILES, NOT_REMEMBERED, Settings
-from crawler.settings.values import as_items, flag
+from crawler.settings.model import DECLARED, Settings
+from crawler.settings.validation import read_environment
+from crawler.settings.values import as_items
 
 Layer = dict[str, Any]
 
-_LIFTABLE = (Settings.model_fields.keys() - NOT_REMEMBERED - {"source", "consent"}) | {"proxy"}
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
-def read_layers(given: Mapping[str, Any], config: Path | None) -> tuple[list[Layer], set[str]]:
-    """From the weakest to the strongest, and the names that `--lift` takes out of all but the last."""
+class Asked(NamedTuple):
+    """All that the user asks of one run, with the values still as they were written."""
+
+    layers: list[Layer]
+    """From the weakest to the strongest."""
+    lifted: set[str]
+    """The settings that `--lift` names. They are gone from every layer but the arguments."""
+
+
+def read_layers(given: Mapping[str, Any], config: Path | None) -> Asked:
+    """Gathers the layers, and refuses a name that is no setting."""
     arguments = {name: value for name, value in given.items() if value is not None}
-    lifted = set(map(_liftable, as_items(arguments.pop("lift", ()))))
-    layers = [_read_config(config) if config else {}, EnvSettingsSource(Settings)()]
-    layers = [{name: layer[name] for name in layer if name not in lifted} for layer in layers] + [arguments]
+    lifted = {_lifted_setting(text) for text in as_items(arguments.pop("lift", ()))}
+
+    from_file = _read_config(config) if config else {}
+    from_environment = read_environment(Settings)
+    for name in lifted:
+        from_file.pop(name, None)
+        from_environment.pop(name, None)
+
+    layers = [from_file, from_environment, arguments]
     for layer in layers:
-        for name in sorted(layer.keys() - Settings.model_fields.keys()):
-            near = _near(name, set(Settings.model_fields))
-            raise BadInput(f"There is no setting named {printable(name, 60)}.{near}")
-    return layers, lifted
+        _check_names(layer)
+    return Asked(layers, lifted)
 
 
-def _near(name: str, names: set[str]) -> str:
-    return "".join(f" Did you mean {match}?" for match in get_close_matches(name, names, 1))
+def _check_names(layer: Layer) -> None:
+    unknown = layer.keys() - DECLARED.keys()
+    if unknown:
+        name = min(unknown)
+        raise BadInput(f"There is no setting named {printable(name, 60)}.{_suggestion(name, DECLARED)}")
 
 
-def _liftable(text: object) -> str:
-    name = str(text).lstrip("-").replace("-", "_").lower()
-    name += "s" if name.endswith("_host") else ""
-    if name not in _LIFTABLE:
-        spellings = {flag(each).removeprefix("--") for each in _LIFTABLE}
-        near = _near(name.replace("_", "-"), spellings) or " Write it like --lift depth or --lift only-host."
-        raise BadInput(f"--lift {printable(text, 60)} names no setting that can be lifted.{near}")
-    return name
+def _suggestion(name: str, choices: Iterable[str]) -> str:
+    matches = get_close_matches(name, choices, n=1)
+    return f" Did you mean {matches[0]}?" if matches else ""
+
+
+def _lifted_setting(text: object) -> str:
+    """The setting that an argument of `--lift` means. That may be spelt as a name or as a flag."""
+    spelling = str(text).lstrip("-").replace("_", "-").lower()
+    by_flag = {each.flag.removeprefix("--"): name for name, each in DECLARED.items() if each.is_liftable}
+    name = by_flag.get(spelling, spelling.replace("-", "_"))
+    if name in by_flag.values():
+        return name
+
+    advice = _suggestion(spelling, by_flag) or " Write it like --lift depth or --lift only-host."
+    raise BadInput(f"--lift {printable(text, 60)} names no setting that can be lifted.{advice}")
 
 
 def _read_config(path: Path) -> Layer:
-    """Keys may be spelt like flags. Paths are relative to the file."""
+    """Reads a config file, whose keys may be spelt like flags and whose paths are relative to itself."""
     values: Layer = {}
     for key, value in _read_toml(path).items():
-        if (name := key.replace("-", "_")) in values:
+        name = key.replace("-", "_")
+        if name in values:
             raise BadInput(f"The config file {path} sets {printable(name, 60)} twice. Keep one.")
-        values[name] = _beside(path, value) if name in FILES else value
-    name, _, argument = str(values.get("source")).partition(":")
-    if name == "dataset" and argument:
-        values["source"] = f"dataset:{_beside(path, argument)}"
+        names_files = name in DECLARED and DECLARED[name].names_files
+        values[name] = _beside(path, value) if names_files else value
+
+    source = SourceSpec.parse(str(values.get("source", "")))
+    if source.file:
+        values["source"] = f"{source.name}:{_beside(path, source.argument)}"
     return values
 
 
 def _beside(config: Path, value: object) -> object:
+    """Takes a path, or each of a list of paths, as relative to the config file."""
     if isinstance(value, list):
         return [_beside(config, each) for each in value]
-    return config.parent / home_expanded(value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        return config.parent / home_expanded(value)
+    return value
 
 
 def _read_toml(path: Path) -> Layer:
     try:
         data = path.read_bytes()
-        return tomllib.loads(
-            data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-        )
+        encoding = "utf-16" if data.startswith(_UTF16_MARKS) else "utf-8-sig"
+        return tomllib.loads(data.decode(encoding))
     except OSError as error:
         raise BadInput(f"Cannot read the config file {path} ({error.strerror}). Check the name.") from error
     except UnicodeDecodeError:

@@ -13,23 +13,27 @@ from crawler.store.stored import Stored
 
 
 def _spelling(path: Path) -> str:
-    """Absolute, and with no byte that SQLite would refuse."""
+    """The path made absolute, and with no byte that SQLite would refuse."""
     return os.fsencode(os.path.realpath(path)).decode(errors="backslashreplace")
 
 
 def input_rows(paths: Iterable[Path | None]) -> list[InputRow]:
+    """A row for each of the paths that is a regular file."""
     return [InputRow(_spelling(path)) for path in paths if path and path.is_file()]
 
 
 def inputs_of(database: Path) -> list[Path]:
-    """Its dataset, and every file that a run or an import has read."""
+    """The source's file, if it has one, and every file that a run or an import has read."""
     with open_readonly(database) as connection:
-        name, _, dataset = (read_header(connection).source or "").partition(":")
+        source_file = read_header(connection).source_spec.file
         paths = [Path(row.path) for row in Stored(connection).rows(InputRow)]
-    return [*paths, Path(dataset)] if name == "dataset" and dataset else paths
+    if source_file:  # an older database has no row for it
+        paths.append(source_file)
+    return paths
 
 
 def same_file(path: Path, other: Path) -> bool:
+    """Whether two paths name one file, which need not exist yet."""
     try:
         return path.samefile(other)
     except OSError:
@@ -37,7 +41,10 @@ def same_file(path: Path, other: Path) -> bool:
 
 
 def protect_inputs(out: Path, inputs: Iterable[Path | None], *, force: bool) -> None:
-    if not force and out.exists() and any(path and same_file(out, path) for path in inputs):
+    """Refuses an output that would replace one of the inputs, unless `force` is set."""
+    if force or not out.exists():
+        return
+    if any(same_file(out, path) for path in inputs if path):
         raise BadInput(
             f"{printable(out)} is an input, and would be overwritten. Choose another name, or give --force."
         )

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 from adapters.context import Context
 from crawler.cli import app
 from crawler.session.crawling import run_crawl
-from crawler.session.run import Run
+from crawler.session.run import Invocation
 
 LIVE = {"source": "mastodon", "contact": "tests@example.org", "allow_private": True}
 LIVE_FLAGS = ["--source", "mastodon", "--contact", "tests@example.org", "--allow-private"]
@@ -87,7 +87,7 @@ def start_process(*arguments, **options):
 @asynccontextmanager
 async def running(database, clock, *, daemon=True, **settings):
     """A daemon, or a crawl, that is stopped when the block ends."""
-    run = Run(database=database, given=settings, context=Context(clock=clock), daemon=daemon)
+    run = Invocation(database=database, given=settings, context=Context(clock=clock), daemon=daemon)
     task = asyncio.create_task(run_crawl(run))
     try:
         yield task

@@ -13,6 +13,7 @@ import pytest
 
 from crawler import crawl
 from crawler.cli.demo import fixture
+from crawler.store.file import FORMAT
 from fixtures.generate import village
 from tests.crawler.crawling import (
     LIVE_FLAGS,
@@ -150,7 +151,7 @@ def test_a_file_that_is_not_ours_is_refused_untouched(folder, kind, command):
             connection.executescript("PRAGMA journal_mode = WAL; CREATE TABLE mine (x)")
     else:
         reported(*START.split())
-        query("a.db", "PRAGMA user_version = 3")
+        query("a.db", f"PRAGMA user_version = {FORMAT + 1}")
     assert_refused(folder, command, "Upgrade outprobe" if kind == "newer" else "not an outprobe database")
 
 

@@ -24,7 +24,7 @@ from adapters.testing import VirtualClock
 from adapters.testing.virtual_time import VirtualLoop
 from crawler.session.crawling import run_crawl
 from crawler.session.forgetting import forget_name
-from crawler.session.run import Run
+from crawler.session.run import Invocation
 from crawler.session.seeding import add_seeds
 from tests.crawler.clocks import JumpingClock
 from tests.crawler.crawling import LIVE, assert_sound, query, social_graph, value
@@ -111,7 +111,7 @@ class Operator(RuleBasedStateMachine):
         self.skipped = (set() if given.get("lift") else self.skipped) | set(given.get("skip_hosts", ()))
         self.seeds |= {seed for seed in given.get("seeds", ()) if not self.is_forgotten(seed)}
         self.deadline = given.get("time") and self.now() + given["time"]
-        run = Run(database=self.database, given=given, context=Context(clock=self.wall), daemon=daemon)
+        run = Invocation(database=self.database, given=given, context=Context(clock=self.wall), daemon=daemon)
         self.task = self.runner.get_loop().create_task(run_crawl(run))
         self.wait(seconds)
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from adapters import BadInput
 from adapters.context import SourceOptions
 from crawler import crawl
-from crawler.settings import load_settings, settings_for_run
+from crawler.settings import load_settings, remembered_settings, settings_for_run
 from crawler.settings.loosening import say_what_loosens
 from crawler.store.inputs import inputs_of
 from tests.crawler.cli.test_crawl import assert_refused
@@ -89,7 +89,7 @@ def test_a_loosened_limit_is_named_once(caplog, earlier, now, words):
     remembered = remembering(**earlier)
     for _ in range(2):
         settings = settings_for_run(now, None, remembered)
-        say_what_loosens(settings, remembered)
+        say_what_loosens(settings, remembered_settings(remembered))
         remembered = settings.remembered()
     (message,) = caplog.messages
     assert words in message
@@ -98,7 +98,7 @@ def test_a_loosened_limit_is_named_once(caplog, earlier, now, words):
 def test_a_tightened_limit_is_no_warning(caplog):
     remembered = remembering(budget=9, budget_per="9/1d", depth=2, only_hosts=["a.example"])
     tighter = {"budget": 8, "budget_per": "8/1d", "depth": 1, "rate": "1/m", "skip_hosts": ["b.example"]}
-    say_what_loosens(settings_for_run(tighter, None, remembered), remembered)
+    say_what_loosens(settings_for_run(tighter, None, remembered), remembered_settings(remembered))
     assert caplog.messages == []
 
 
@@ -129,7 +129,7 @@ def test_exclusions_and_tokens_from_every_place_add_up(tmp_path, monkeypatch):
     settings = settings_for_run(flags, tmp_path / "c.toml", remembering(skip_hosts=["r.example"], tokens={}))
     names = [host.removesuffix(".example") for host in json.loads(settings.remembered())["skip_hosts"]]
     assert names == ["a", "c", "e", "f", "r", "xn--fa-hia"]
-    assert settings.source_options().tokens == {"c.example": "C", "e.example": "E"}
+    assert settings.adapter_options().tokens == {"c.example": "C", "e.example": "E"}
 
 
 LABELS = st.lists(st.sampled_from(["a", "b", "ab"]), min_size=1, max_size=4).map(".".join)

@@ -19,11 +19,11 @@ def test_flags_beat_the_environment_which_beats_the_file_which_beats_the_databas
 
 def test_skipped_hosts_add_up_until_they_are_cleared():
     remembered = load_settings({"skip_hosts": ["a.example"]}).remembered()
-    assert load_settings({"skip_hosts": ["b.example"]}, remembered=remembered).skip_hosts == [
+    assert load_settings({"skip_hosts": ["b.example"]}, remembered=remembered).skip_hosts == {
         "a.example",
         "b.example",
-    ]
-    assert load_settings({"skip_hosts": "[]"}, remembered=remembered).skip_hosts == []
+    }
+    assert load_settings({"skip_hosts": "[]"}, remembered=remembered).skip_hosts == set()
 
 
 def test_a_new_budget_replaces_both_remembered_ones():
@@ -36,8 +36,8 @@ def test_a_new_budget_replaces_both_remembered_ones():
 def test_tokens_come_from_the_environment_and_are_never_shown(monkeypatch, text):
     monkeypatch.setenv("OUTPROBE_TOKENS", text)
     settings = load_settings({})
-    assert settings.source_options().tokens == {"a.example": "s3cret"}
-    assert "s3cret" not in repr(settings) + settings.remembered() + repr(settings.source_options())
+    assert settings.adapter_options().tokens == {"a.example": "s3cret"}
+    assert "s3cret" not in repr(settings) + settings.remembered() + repr(settings.adapter_options())
 
 
 @pytest.mark.parametrize("text", ["s3cret", '{"a.example": s3cret}', "s3cret words=a.example"])
