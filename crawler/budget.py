@@ -9,7 +9,7 @@ Unit = Literal["requests", "probes"]
 
 @dataclass
 class Budget:
-    """Both units are counted; `unit` says which one `limit` caps. A probe is one node's lists."""
+    """Counts requests and probes, and caps the one that `unit` names. A probe reads one node's lists."""
 
     limit: int | None
     unit: Unit = "requests"
@@ -22,8 +22,12 @@ class Budget:
 
     @property
     def remaining(self) -> int:
-        return sys.maxsize if self.limit is None else max(0, self.limit - self.spent)
+        if self.limit is None:
+            return sys.maxsize
+        return max(0, self.limit - self.spent)
 
     def allows(self, *, new_probe: bool) -> bool:
         """Whether one more request may be made. A probe that was paid for may always be finished."""
-        return self.remaining > 0 or (self.unit == "probes" and not new_probe)
+        if self.remaining > 0:
+            return True
+        return self.unit == "probes" and not new_probe

@@ -5,47 +5,75 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from crawler.graph import FOLLOWERS, FOLLOWING, WorkingGraph
 from crawler.graph.working import view
 
 FAR = 2**30
-"""No known path leads there."""
+"""The depth of a node to which no known path leads."""
 
 
 class Depths:
-    """A page gives its new entries their depth at once. Anything else marks all depths `stale`."""
+    """Keeps each node's depth. A page gives its new entries theirs; any other change needs a `measure`."""
 
     def __init__(self, graph: WorkingGraph) -> None:
         self._graph = graph
         self.steps = array("i")
         self.stale = True
-        self.barred: list[int] = []
-        """At the last `measure`."""
+        self._barred: list[int] = []
+        """The nodes that the last `measure` went around."""
 
     def add_page(self, node: int, entries: Sequence[int], first_new: int) -> list[int]:
-        """Returns the entries that it brings nearer."""
-        steps, both_ways = self.steps, len(self._graph.directions) == 2 or not self._graph.directed
-        nearer = [entry for entry in entries if steps[node] + 1 < steps[entry]]
+        """Returns the entries that the page brings nearer. Nodes from `first_new` on came with it."""
+        steps = self.steps
+        entry_depth = steps[node] + 1
+        nearer = [entry for entry in entries if entry_depth < steps[entry]]
         for entry in nearer:
-            steps[entry] = steps[node] + 1
-            self.stale |= entry < first_new  # its own neighbours may now be nearer too
-        self.stale |= both_ways and any(steps[entry] + 1 < steps[node] for entry in entries)
+            steps[entry] = entry_depth
+            if entry < first_new:  # its own neighbours may now be nearer too
+                self.stale = True
+
+        if self._paths_run_both_ways() and any(steps[entry] + 1 < steps[node] for entry in entries):
+            self.stale = True
         return nearer
 
+    def needs_measuring(self, barred: NDArray[np.bool_]) -> bool:
+        return self.stale or self._barred != np.flatnonzero(barred).tolist()
+
     def measure(self, seeds: NDArray[np.bool_], barred: NDArray[np.bool_]) -> list[int]:
-        """Searches breadth first, never through a `barred` node. Returns the nodes whose depth changed."""
-        graph = self._graph.snapshot()
-        onward = graph.arcs if graph.directions == (FOLLOWING,) else graph.pattern
-        if graph.directions == (FOLLOWERS,):
-            onward = graph.arcs.T.tocsr()
-        steps = np.full(graph.size, FAR, np.int32)
-        front, depth = np.flatnonzero(seeds & ~barred), 0
-        while len(front):
-            steps[front] = depth
-            reached = np.zeros(graph.size, bool)
-            reached[onward[front].indices] = True
-            front, depth = np.flatnonzero(reached & (steps == FAR) & ~barred), depth + 1
+        """Measures all depths anew, never through a `barred` node. Returns the nodes whose depth changed."""
+        steps = _breadth_first(self._links(), seeds, barred)
         changed = np.flatnonzero(steps != view(self.steps))
-        view(self.steps)[:], self.stale, self.barred = steps, False, np.flatnonzero(barred).tolist()
+
+        view(self.steps)[:] = steps
+        self.stale = False
+        self._barred = np.flatnonzero(barred).tolist()
         return list(changed.tolist())
+
+    def _paths_run_both_ways(self) -> bool:
+        return len(self._graph.directions) == 2 or not self._graph.directed
+
+    def _links(self) -> csr_array:
+        """A matrix in which each row holds the nodes that are one step further."""
+        graph = self._graph.snapshot()
+        if graph.directions == (FOLLOWING,):
+            return graph.arcs
+        if graph.directions == (FOLLOWERS,):
+            return graph.arcs.T.tocsr()
+        return graph.pattern
+
+
+def _breadth_first(
+    links: csr_array, seeds: NDArray[np.bool_], barred: NDArray[np.bool_]
+) -> NDArray[np.int32]:
+    steps = np.full(len(seeds), FAR, np.int32)
+    front = np.flatnonzero(seeds & ~barred)
+    depth = 0
+    while len(front):
+        steps[front] = depth
+        reached = np.zeros(len(seeds), bool)
+        reached[links[front].indices] = True
+        front = np.flatnonzero(reached & (steps == FAR) & ~barred)
+        depth += 1
+    return steps

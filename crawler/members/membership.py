@@ -1,168 +1,230 @@
 """Which nodes are members, kept true as the graph grows."""
 
 from collections.abc import Iterable, Sequence
-from enum import IntEnum
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adapters.types import Account
+from adapters.types import Account, Profile
 from crawler.graph import COMPLETE, ERASED, WorkingGraph
 from crawler.graph.working import view
-from crawler.members import Rule
 from crawler.members.depths import FAR, Depths
 from crawler.members.profiles import Profiles
-from crawler.state.nodes import Nodes
-from crawler.store.rows import MemberRow
-from crawler.store.transaction import Transaction
+from crawler.members.rule import Rule
+from crawler.members.standing import Standing, Verdict
+
+_MATCHED = (Verdict.HEARD_YES, Verdict.YES)
 
 
-class Verdict(IntEnum):
-    """Of the terms, on one account. The highest so far stands: the home server's word outweighs hearsay,
-    and a member stays one when its bio changes.
-    """
+class NodeFacts(Protocol):
+    """What membership needs to know of the crawl's nodes, by their numbers."""
 
-    UNDECIDED = 0
-    HEARD_NO = 1
-    HEARD_YES = 2
-    NO = 3
-    YES = 4
+    handles: list[str | None]
+    opted_out: list[bool | None]
+    unused: set[int]
+    """The numbers of nodes that were merged away or forgotten."""
+    changed: set[int]
+    """The nodes of which something new was learned since the last commit."""
+
+    def host_name(self, node: int) -> str: ...
 
 
 class Members:
-    """Call `settle` before reading `member` or `count`."""
+    """Applies the rule to every node.
 
-    def __init__(self, rule: Rule, nodes: Nodes, graph: WorkingGraph) -> None:
-        self.rule, self._nodes, self._graph = rule, nodes, graph
-        self.member, self.seed, self.verdict = bytearray(), bytearray(), bytearray()
+    Changes only put nodes up for review, so call `settle` before reading `member` or `count`.
+    """
+
+    def __init__(self, rule: Rule, nodes: NodeFacts, graph: WorkingGraph) -> None:
+        self.rule = rule
+        self._nodes = nodes
+        self._graph = graph
+
+        self.member = bytearray()
+        """By node, like `seed` and `verdict`. Where the rule takes all, nobody is marked."""
+        self.seed = bytearray()
+        self.verdict = bytearray()
         self.count = 0
-        """Of `member`, which is left empty where the rule takes all."""
-        self.depths, self.profiles = Depths(graph), Profiles(rule.profile)
+        """How many are marked in `member`."""
+        self.depths = Depths(graph)
+        self.profiles = Profiles(rule.profile)
         self.once_read: set[int] = set()
         """Owners of a list that was read whole, and may have closed since."""
+
         self._to_review: set[int] = set()
-        self._changed: set[int] = set()
+        self._unsaved: set[int] = set()
         graph.on_merge.append(self._merge)
 
-    def load(self, rows: Iterable[MemberRow]) -> None:
-        """The rule may have changed since they were written, so all are reviewed."""
+    def load(self, standings: Iterable[Standing]) -> None:
+        """Takes in what was saved, after `profiles` has. All is reviewed, since the rule may have changed."""
         self._grow()
-        for node, self.member[node], self.seed[node], self.verdict[node], depth in rows:
-            self.count += self.member[node]
+        for node, member, seed, verdict, depth in standings:
+            self.member[node] = member
+            self.seed[node] = seed
+            self.verdict[node] = verdict
+            self.count += member
             self._to_review.add(node)
-            if depth is not None and self.rule.depth is None:
-                self._changed.add(node)
-            elif depth is not None:
+            if depth is None:
+                continue
+            if self.rule.depth is None:
+                self._unsaved.add(node)  # to be saved without the depth
+            else:
                 self.depths.steps[node] = depth
+        self._to_review.update(self.profiles.stored_nodes())
 
     def add_seeds(self, nodes: Iterable[int]) -> None:
         self._grow()
         for node in nodes:
             self.seed[node] = True
             self.depths.steps[node] = FAR if self.rule.depth is None else 0
-            self._changed.add(node)
+            self._unsaved.add(node)
             self.review(node)
         self.depths.stale = True
 
     def add_page(self, node: int, entries: Sequence[int], first_new: int) -> None:
+        """Gives depths to the entries of a page of `node`. Nodes from `first_new` on came with it."""
         if self.rule.depth is not None:
             self._grow()
-            self._moved(self.depths.add_page(node, entries, first_new))
+            self._note_new_depths(self.depths.add_page(node, entries, first_new))
 
     def observe(self, node: int, account: Account) -> None:
         """Judges a profile in passing, and keeps what was asked of a member's."""
-        if (profile := account.profile) is None:
+        profile = account.profile
+        if profile is None:
             return
+
         self._grow()
-        if self.rule.terms and self.verdict[node] < (Verdict.HEARD_YES if account.hearsay else Verdict.YES):
-            matched = self.rule.terms.are_in((profile.name, profile.bio, *profile.fields))
-            verdict = (Verdict.HEARD_NO if account.hearsay else Verdict.NO) + matched
-            if verdict > self.verdict[node]:
-                self.verdict[node] = verdict
-                self._changed.add(node)
-        self._decide(node)
-        if self.rule.profile and self.includes(node) and (not account.hearsay or self.profiles.lacks(node)):
+        if self.rule.terms:
+            self._judge(node, profile, hearsay=account.hearsay)
+        is_member = self._decide(node)
+
+        if not (is_member and self.rule.profile):
+            return
+        if not account.hearsay or self.profiles.lacks(node):  # hearsay only fills a gap
             self.profiles.keep(node, profile)
 
     def review(self, node: int) -> None:
+        """Has the next `settle` decide on the node again."""
         self._to_review.add(node)
 
     def includes(self, node: int) -> bool:
-        """As things stand now, but for depths that are stale."""
+        """Whether the node is a member as things stand now, except that depths may be stale."""
         self._grow()
-        rule, nodes = self.rule, self._nodes
-        if nodes.opted_out[node] or node in nodes.unused:
+        rule = self.rule
+        if self._nodes.opted_out[node] or node in self._nodes.unused:
             return False
-        if rule.takes_all or self.seed[node] or (not rule.matches and self._is_sampled(node)):
+        if rule.takes_all or self.seed[node]:
             return True
-        if rule.depth is not None and self.depths.steps[node] > rule.depth:
-            return False
         if rule.matches:
-            return self.verdict[node] in (Verdict.HEARD_YES, Verdict.YES) or (
-                bool(rule.hosts) and rule.takes_host(nodes.host(node).name, nodes.handles[node])
-            )
-        return rule.depth is not None or (rule.others == "read" and self._was_read(node))
+            return self._matches(node) and self._is_near_enough(node)
+        if self._is_sampled(node):
+            return True
+        if rule.depth is not None:
+            return self._is_near_enough(node)
+        return rule.others == "read" and self._was_read(node)
 
     def is_undecided(self, node: int) -> bool:
-        return bool(self.rule.terms) and not self.includes(node) and not self.verdict[node]
+        """Whether the node is no member only because its profile has not been seen."""
+        if not self.rule.terms or self.includes(node):
+            return False
+        return self.verdict[node] == Verdict.UNDECIDED
 
     def settle(self) -> None:
+        """Brings the depths, `member` and `count` up to date."""
         self._grow()
-        nodes = self._nodes
         if self.rule.depth is not None:
-            barred = np.array(nodes.opted_out, bool)
-            if self.depths.stale or self.depths.barred != np.flatnonzero(barred).tolist():
-                self._moved(self.depths.measure(self._starts(), barred))
-        for node in self._to_review | nodes.changed:
+            barred = np.array(self._nodes.opted_out, bool)
+            if self.depths.needs_measuring(barred):
+                self._note_new_depths(self.depths.measure(self._at_depth_zero(), barred))
+
+        for node in self._to_review | self._nodes.changed:
             self._decide(node)
         self._to_review = set()
 
     def masks(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """The members, and the undecided."""
+        """Marks the members, and those whose profile is still to be judged."""
         self.settle()
         member = view(self.member).astype(bool)
-        return member, (view(self.verdict) == Verdict.UNDECIDED) & ~member & bool(self.rule.terms)
+        if not self.rule.terms:
+            return member, np.zeros_like(member)
+        return member, (view(self.verdict) == Verdict.UNDECIDED) & ~member
 
     def sampled(self) -> NDArray[np.bool_]:
+        """Marks the nodes that the crawl was given, as seeds or in a sample."""
         return np.asarray((view(self._graph.found_round) == 0) | (view(self._graph.sample_degree) > 0))
 
-    def write_to(self, changes: Transaction) -> None:
+    def take_standings(self) -> list[Standing]:
+        """The standings that have changed since the last call."""
         self.settle()
-        steps = self.depths.steps
-        changes.extend(
-            MemberRow(n, self.member[n], self.seed[n], self.verdict[n], None if steps[n] == FAR else steps[n])
-            for n in self._changed - self._nodes.unused
-        )
-        self._changed = set()
-        self.profiles.write_to(changes)
-        changes.crawl["all_members"] = self.rule.takes_all
+        standings = []
+        for node in self._unsaved - self._nodes.unused:
+            steps = self.depths.steps[node]
+            depth = None if steps == FAR else steps
+            standings.append(Standing(node, self.member[node], self.seed[node], self.verdict[node], depth))
+        self._unsaved = set()
+        return standings
 
     def _grow(self) -> None:
-        if added := self._graph.size - (size := len(self.member)):
-            for column in (self.member, self.seed, self.verdict):
-                column.extend(bytes(added))
-            self.depths.steps.extend([FAR] * added)
-            if not self.rule.takes_all:
-                self._to_review.update(range(size, size + added))
+        """Makes room for the nodes that the graph has gained."""
+        size = len(self.member)
+        added = self._graph.size - size
+        if not added:
+            return
 
-    def _moved(self, nodes: list[int]) -> None:
-        """Their depths have changed."""
-        self._changed.update(nodes)
+        for column in (self.member, self.seed, self.verdict):
+            column.extend(bytes(added))
+        self.depths.steps.extend([FAR] * added)
+        if not self.rule.takes_all:
+            self._to_review.update(range(size, size + added))
+
+    def _note_new_depths(self, nodes: list[int]) -> None:
+        self._unsaved.update(nodes)
         self._to_review.update(nodes)
 
-    def _decide(self, node: int) -> None:
+    def _judge(self, node: int, profile: Profile, *, hearsay: bool) -> None:
+        """Looks for the terms in the profile, unless that could not raise the verdict."""
+        yes = Verdict.HEARD_YES if hearsay else Verdict.YES
+        if self.verdict[node] >= yes:
+            return
+
+        if self.rule.terms.are_in((profile.name, profile.bio, *profile.fields)):
+            verdict = yes
+        else:
+            verdict = Verdict.HEARD_NO if hearsay else Verdict.NO
+        if verdict > self.verdict[node]:
+            self.verdict[node] = verdict
+            self._unsaved.add(node)
+
+    def _decide(self, node: int) -> bool:
+        """Marks the node as the rule has it, and returns whether it is a member."""
         included = self.includes(node)
         if not included:
             self.profiles.drop(node)
+
         marked = included and not self.rule.takes_all
         if marked != self.member[node]:
             self.member[node] = marked
             self.count += 1 if marked else -1
-            self._changed.add(node)
+            self._unsaved.add(node)
+        return included
 
-    def _starts(self) -> NDArray[np.bool_]:
-        starts = view(self.seed).astype(bool)
-        return starts if self.rule.matches else starts | self.sampled()
+    def _matches(self, node: int) -> bool:
+        if self.verdict[node] in _MATCHED:
+            return True
+        if not self.rule.hosts:
+            return False
+        return self.rule.takes_host(self._nodes.host_name(node), self._nodes.handles[node])
+
+    def _is_near_enough(self, node: int) -> bool:
+        return self.rule.depth is None or self.depths.steps[node] <= self.rule.depth
+
+    def _at_depth_zero(self) -> NDArray[np.bool_]:
+        """Marks the seeds. A sample's nodes count as seeds too, unless they have to match."""
+        seeds = view(self.seed).astype(bool)
+        if self.rule.matches:
+            return seeds
+        return np.asarray(seeds | self.sampled())
 
     def _is_sampled(self, node: int) -> bool:
         return self._graph.found_round[node] == 0 or self._graph.sample_degree[node] > 0
@@ -173,7 +235,10 @@ class Members:
     def _merge(self, node: int, into: int) -> None:
         self._grow()
         self.depths.stale = True
-        if into != ERASED and (self.seed[node] or self.verdict[node]):
+        if into == ERASED:
+            return
+
+        if self.seed[node] or self.verdict[node]:
             self.seed[into] |= self.seed[node]
             self.verdict[into] = max(self.verdict[into], self.verdict[node])
-            self._changed.add(into)
+            self._unsaved.add(into)

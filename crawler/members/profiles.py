@@ -1,45 +1,59 @@
 """The parts of members' profiles that `--profile` asks for, on their way to the database."""
 
-from collections.abc import Collection
-from typing import Any, get_args
+from collections.abc import Collection, Iterable
 
 from adapters.types import Profile
-from crawler.members.rule import ProfileField
-from crawler.store.rows import ProfileRow
-from crawler.store.transaction import Transaction
+from crawler.attributes import (
+    PROFILE_ATTRIBUTES,
+    AttributeUpdate,
+    AttributeValue,
+    Origin,
+    ProfileField,
+)
 
 _LONGEST_TEXT = 5_000
 
 
-def _storable(value: Any) -> Any:
-    """JSON can hold half a surrogate pair, and SQLite cannot."""
-    return value[:_LONGEST_TEXT].encode(errors="replace").decode() if isinstance(value, str) else value
-
-
 class Profiles:
+    """Turns members' profiles into attributes, and knows whose are still to be fetched."""
+
     def __init__(self, fields: Collection[ProfileField]) -> None:
-        self._fields = fields
-        self._wanted = sum(1 << bit for bit, name in enumerate(get_args(ProfileField)) if name in fields)
-        self.asked: dict[int, int] = {}
-        """For each node that has a row, its `asked` column."""
-        self._rows: dict[int, ProfileRow] = {}
-        self._dropped: set[int] = set()
+        self.attributes = tuple(each for each in PROFILE_ATTRIBUTES if each.name in fields)
+        self._is_whole: dict[int, bool] = {}
+        """For each node with profile attributes, whether it has all that are wanted now."""
+        self._unsaved = AttributeUpdate(Origin.PROFILE, self.attributes)
+
+    def load(self, nodes: Iterable[int], counts: Iterable[int]) -> None:
+        """Takes in the nodes with a stored profile, and how many of the wanted attributes each has."""
+        wanted = len(self.attributes)
+        self._is_whole = {node: count == wanted for node, count in zip(nodes, counts, strict=True)}
+
+    def stored_nodes(self) -> Collection[int]:
+        return self._is_whole.keys()
 
     def lacks(self, node: int) -> bool:
-        return bool(self._wanted & ~self.asked.get(node, 0))
+        """Whether a field is wanted that was never asked of this node's profile."""
+        return bool(self.attributes) and not self._is_whole.get(node)
 
     def keep(self, node: int, profile: Profile) -> None:
-        if self._wanted:
-            values = {name: _storable(getattr(profile, name)) for name in self._fields}
-            self._rows[node] = ProfileRow(node, self._wanted, **values)
-            self.asked[node] = self.asked.get(node, 0) | self._wanted
-            self._dropped.discard(node)
+        values = [_storable(getattr(profile, each.name)) for each in self.attributes]
+        self._unsaved.put(node, tuple(values))
+        self._is_whole[node] = True
 
     def drop(self, node: int) -> None:
-        if self.asked.pop(node, None) is not None:
-            self._rows.pop(node, None)
-            self._dropped.add(node)
+        if node in self._is_whole:
+            del self._is_whole[node]
+            self._unsaved.erase(node)
 
-    def write_to(self, changes: Transaction) -> None:
-        changes.profiles, changes.dropped_profiles = list(self._rows.values()), list(self._dropped)
-        self._rows, self._dropped = {}, set()
+    def take_update(self) -> AttributeUpdate:
+        """What was kept and dropped since the last call."""
+        update = self._unsaved
+        self._unsaved = AttributeUpdate(Origin.PROFILE, self.attributes)
+        return update
+
+
+def _storable(value: AttributeValue) -> AttributeValue:
+    """Cuts a long text, and replaces half a surrogate pair, which JSON can hold and SQLite cannot."""
+    if isinstance(value, str):
+        return value[:_LONGEST_TEXT].encode(errors="replace").decode()
+    return value

@@ -17,23 +17,29 @@ _INVISIBLE = re.compile("[\u00ad\u200c-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\u
 _QUOTED = re.compile(r'\s*["\u201c\u201e]([^"\u201c\u201d]*)["\u201c\u201d]\s*')
 # What people put between the terms of a search, or a second hashtag.
 _BETWEEN = re.compile(r"(?<!\d),|,(?!\d)|[;|\u3001\uff0c]|\s(?:OR|or|AND|NOT)\s|(?<=\w\*)\s|(?<=\S)\s(?=#)")
+_AND_OR_NOT = re.compile(r"\s(?:AND|NOT)\s")
+_WORD_CATEGORIES = "LNM"  # Unicode's letters, numbers and marks
 
 
 def unquoted(term: str) -> str:
-    return quoted[1] if (quoted := _QUOTED.fullmatch(term)) else term
+    """The term without any double quotes around it."""
+    quoted = _QUOTED.fullmatch(term)
+    return quoted[1] if quoted else term
 
 
 def check_term(term: str) -> None:
     """Refuses several terms written as one, since that would match nobody, and terms cannot change."""
-    parts = [unquoted(part).strip() for part in _BETWEEN.split(term) if part.strip()]
-    if _QUOTED.fullmatch(term) or not parts or not _BETWEEN.search(term.strip()):
+    if _QUOTED.fullmatch(term) or not _BETWEEN.search(term.strip()):
         return
-    apart = " ".join(f"--match {shlex.quote(part)}" for part in parts)
-    advice = (
-        "Terms cannot be joined by AND or NOT."
-        if re.search(r"\s(?:AND|NOT)\s", term)
-        else f"For accounts with any of the terms, write {printable(apart, 300)}."
-    )
+    parts = [unquoted(part).strip() for part in _BETWEEN.split(term) if part.strip()]
+    if not parts:
+        return
+
+    if _AND_OR_NOT.search(term):
+        advice = "Terms cannot be joined by AND or NOT."
+    else:
+        apart = " ".join(f"--match {shlex.quote(part)}" for part in parts)
+        advice = f"For accounts with any of the terms, write {printable(apart, 300)}."
     phrase = shlex.quote('"' + term.replace('"', "") + '"')
     raise BadInput(
         f"--match {printable(shlex.quote(term), 100)} would be one phrase. {advice}"
@@ -42,55 +48,31 @@ def check_term(term: str) -> None:
 
 
 def fold(text: str) -> str:
-    """One spelling for texts that differ only in case, Unicode form or invisible marks."""
+    """Gives one spelling to texts that differ only in case, Unicode form or invisible marks."""
     if text.isascii():
         return text.lower()
-    plain = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text).replace("\u2019", "'"))
-    return unicodedata.normalize("NFKC", plain.casefold().replace("i\u0307", "i"))
+
+    visible = _INVISIBLE.sub("", text).replace("\u2019", "'")
+    lower = unicodedata.normalize("NFKC", visible).casefold()
+    lower = lower.replace("i\u0307", "i")  # the Turkish capital I leaves its dot behind
+    return unicodedata.normalize("NFKC", lower)
 
 
 def normal_term(term: str) -> str:
-    """Terms that find the same have the same normal form."""
-    normal = " ".join(word for word in (word.lstrip("#") for word in fold(unquoted(term)).split()) if word)
+    """Gives one spelling to terms that find the same."""
+    words = [word.lstrip("#") for word in fold(unquoted(term)).split()]
+    normal = " ".join(word for word in words if word)
     if not normal.strip("* "):
         raise BadInput(f"--match '{printable(term, 40)}' holds no word. Write it like --match physics.")
     return normal
 
 
-def _in_a_word(char: str) -> bool:
-    return (
-        bool(char) and (char == "_" or unicodedata.category(char)[0] in "LNM") and not _UNSPACED.match(char)
-    )
-
-
-class _Term:
-    def __init__(self, normal: str) -> None:
-        words = normal.removesuffix("*").split()
-        self._open_start = not _in_a_word(words[0][0])
-        self._open_end = normal.endswith("*") or not _in_a_word(words[-1][-1])
-        self._first = words[0]
-        escaped = list(map(re.escape, words))
-        # A phrase may be written as several hashtags, or run together as one.
-        self._pattern = re.compile(r"[\s#]+".join(escaped) + "|(?<=#)" + "".join(escaped))
-
-    def is_in(self, text: str) -> bool:
-        start = text.find(self._first)
-        while start >= 0:
-            found = self._pattern.match(text, start)
-            if (
-                found
-                and (self._open_start or not _in_a_word(text[start - 1 : start] if start else ""))
-                and (self._open_end or not _in_a_word(text[found.end() : found.end() + 1]))
-            ):
-                return True
-            start = text.find(self._first, start + 1)
-        return False
-
-
 class Terms:
+    """The user's words and phrases, any one of which makes a text match."""
+
     def __init__(self, terms: Iterable[str] = ()) -> None:
         self.normal = sorted(set(map(normal_term, terms)))
-        self._terms = list(map(_Term, self.normal))
+        self._terms = [_Term(normal) for normal in self.normal]
 
     def __bool__(self) -> bool:
         return bool(self.normal)
@@ -99,3 +81,48 @@ class Terms:
         """Whether any of the texts holds any term. A phrase does not run from one text into the next."""
         text = fold("\0".join(filter(None, texts)))
         return any(term.is_in(text) for term in self._terms)
+
+
+class _Term:
+    """One word or phrase. It matches whole words, or the start of a word if it ends in `*`."""
+
+    def __init__(self, normal: str) -> None:
+        words = normal.removesuffix("*").split()
+        self._first_word = words[0]
+        self._must_start_a_word = _is_word_character(words[0][0])
+        self._must_end_a_word = _is_word_character(words[-1][-1]) and not normal.endswith("*")
+
+        # A phrase may be written as several hashtags, or run together as one.
+        escaped = [re.escape(word) for word in words]
+        apart = r"[\s#]+".join(escaped)
+        as_one_hashtag = "(?<=#)" + "".join(escaped)
+        self._pattern = re.compile(f"{apart}|{as_one_hashtag}")
+
+    def is_in(self, text: str) -> bool:
+        start = text.find(self._first_word)
+        while start >= 0:
+            if self._is_at(text, start):
+                return True
+            start = text.find(self._first_word, start + 1)
+        return False
+
+    def _is_at(self, text: str, start: int) -> bool:
+        found = self._pattern.match(text, start)
+        if not found:
+            return False
+        if self._must_start_a_word and _has_word_character(text, start - 1):
+            return False
+        return not (self._must_end_a_word and _has_word_character(text, found.end()))
+
+
+def _has_word_character(text: str, position: int) -> bool:
+    return 0 <= position < len(text) and _is_word_character(text[position])
+
+
+def _is_word_character(character: str) -> bool:
+    """Whether it belongs to a word, in a script that sets words apart."""
+    if character == "_":
+        return True
+    if unicodedata.category(character)[0] not in _WORD_CATEGORIES:
+        return False
+    return not _UNSPACED.match(character)

@@ -7,31 +7,42 @@ from adapters.types import Account, Hint
 T = TypeVar("T")
 
 
-def objects(account: Account) -> bool:
-    """Whether it has asked to be left out, which is more than not having opted in."""
+def has_objected(account: Account) -> bool:
+    """Whether the account has asked to be left out, which is more than not having opted in."""
     return bool(account.opted_out) and not account.hints & Hint.UNDISCOVERABLE
 
 
 def combined(known: Account, told: Account) -> Account:
-    """What to believe. The home server's word is final, and hearsay fills gaps.
+    """What to believe now. The home server's word is final, and hearsay fills gaps.
 
     But an opt-out counts wherever it is seen, until the home server later shows it withdrawn.
     """
-    first, second = (known, told) if told.hearsay else (told, known)
-    hearsay = known.hearsay and told.hearsay
+    trusted = known if told.hearsay else told
+    other = told if told.hearsay else known
     named = told if known.provisional and not told.provisional else known
-    return Account(
-        named.key,
-        _either(first.handle, second.handle),
+    only_hearsay = known.hearsay and told.hearsay
+
+    if only_hearsay:
         # A handle's domain need not be where the account lives, so the stable key brings its host.
-        (named.host if hearsay else first.host) or second.host,
-        _either(first.followers, second.followers),
-        _either(first.following, second.following),
-        True if objects(told) or (hearsay and told.opted_out) else _either(first.opted_out, second.opted_out),
-        _either(first.ref, second.ref),
-        hearsay,
-        named.provisional,
-        hints=(first.hints or second.hints) if hearsay else first.hints,
+        host = named.host
+        hints = trusted.hints or other.hints
+        opts_out = told.opted_out
+    else:
+        host = trusted.host
+        hints = trusted.hints
+        opts_out = has_objected(told)
+
+    return Account(
+        key=named.key,
+        handle=_either(trusted.handle, other.handle),
+        host=host or other.host,
+        followers=_either(trusted.followers, other.followers),
+        following=_either(trusted.following, other.following),
+        opted_out=True if opts_out else _either(trusted.opted_out, other.opted_out),
+        ref=_either(trusted.ref, other.ref),
+        hearsay=only_hearsay,
+        provisional=named.provisional,
+        hints=hints,
     )
 
 

@@ -22,71 +22,87 @@ from crawler.state.hosts import Host, Hosts
 from crawler.state.identity import Identities
 from crawler.state.lists import Lists
 from crawler.state.nodes import Nodes
+from crawler.state.numbered import NumberedEntries
 from crawler.state.rounds import Round
 from crawler.store.rows import DIRECTION_NAMES, PageRow, PickRow, SeedRow
 from crawler.store.transaction import Transaction
 from crawler.strategies.contract import Memory
 
 _LOG_WIDTH = len(PageLog._fields)
+_LONGEST_MESSAGE = 200
 _REFUSALS = {EndReason.HIDDEN, EndReason.ROBOTS, EndReason.LOGIN_REQUIRED}
 
 
 class CrawlState:
+    """The crawl in memory. Every reply changes it at once, and `take_transaction` gathers what to save."""
+
     def __init__(self, graph: WorkingGraph, hosts: Hosts, budget: Budget, secret: bytes, rule: Rule) -> None:
-        self.graph, self.hosts, self.budget = graph, hosts, budget
+        self.graph = graph
+        self.hosts = hosts
+        self.budget = budget
         self.nodes = Nodes(graph, hosts)
         self.lists = Lists(graph)
         self.identities = Identities(self.nodes, graph, self.lists, secret)
         self.members = Members(rule, self.nodes, graph)
-        self.lists.on_end = self.members.review if rule.others == "read" else self.lists.on_end
         self.history = HistoryHooks()
+        self._numbered = NumberedEntries(self.identities)
+
         self.on_account: list[Callable[[int, Account], None]] = []
         """Each is told of every account that a reply describes."""
-        if rule.terms or rule.profile:
-            self.on_account.append(self.members.observe)
         self.on_commit: list[Callable[[Transaction], None]] = []
         """Each adds to what a commit will write."""
+        if rule.terms or rule.profile:
+            self.on_account.append(self.members.observe)
+        if rule.others == "read":
+            self.lists.on_end = self.members.review
+
         self.on_trial = False
         """The command may yet prove mistyped, so commits leave the members as they were."""
         self.allows_host: Callable[[str], bool] = lambda name: True
-        self.last_round = self.last_run = 0
+        self.last_round = 0
+        self.last_run = 0
         self.open_rounds: dict[int, Round] = {}
         self.memories: dict[str, Memory] = {}
-        """As loaded, by strategy."""
+        """What each strategy had learned when the crawl was loaded."""
         self.seeds: dict[str, str] = {}
-        """The state of each."""
+        """Whether each seed is pending, resolved or refused."""
         self.samples: set[str] = set()
+        """The digests of the samples that were imported."""
+
         self.transaction = Transaction()
         self.changed_rounds: set[Round] = set()
         self.unsaved_entries = array("i")
+        """The entries of all pages since the last commit, one page after another."""
         self.saved_log = 0
-        self._by_dataset_number: Ids | None = None
+        """How much of the graph's page log has been saved."""
 
     def add_page(
         self, round_: Round, node: int, direction: int, accounts: Sequence[Account], *, refresh: bool
     ) -> Sequence[int]:
-        """Returns the entries' nodes."""
-        before = self.graph.size
+        """Records a page of a list's first reading, and returns the nodes of its entries."""
+        size_before = self.graph.size
         if type(accounts) is Entries and not self.identities.forgotten:
-            entries, accounts = self._admit_numbered(accounts, round_.number)
+            entries, accounts = self._numbered.admit(accounts, round_.number)
         else:
             entries = array("i", self.identities.admit(accounts, round_.number, refresh=refresh))
-        new_nodes = self.graph.size - before
+        new_nodes = self.graph.size - size_before
+
         self.graph.add_page(round_.number, node, direction, entries, new_nodes)
-        self.members.add_page(node, entries, before)
+        self.members.add_page(node, entries, size_before)
         self.observe(accounts)
         self.unsaved_entries += entries
         round_.new_nodes += new_nodes
         return entries
 
     def admit(self, round_: Round, accounts: Sequence[Account]) -> list[int]:
-        """The entries of a page that is read again, which is no part of the page log."""
-        before = self.graph.size
+        """Returns the nodes of a page that is read again. It adds no edge, and stays out of the page log."""
+        size_before = self.graph.size
         entries = self.identities.admit(list(accounts), round_.number)
-        round_.new_nodes += self.graph.size - before
+        round_.new_nodes += self.graph.size - size_before
         return entries
 
     def add_seeds(self, accounts: Sequence[Account]) -> list[int]:
+        """Marks the accounts as seeds, and returns their nodes."""
         nodes = self.identities.admit(accounts, 0)
         self.members.add_seeds(nodes)
         self.observe(accounts)
@@ -98,40 +114,36 @@ class CrawlState:
         self.observe([account])
 
     def observe(self, accounts: Iterable[Account]) -> None:
-        """Takes note of what came with accounts that have been admitted."""
-        for account in accounts if self.on_account else ():
-            if (node := self.identities.find(account.key)) is not None:
+        """Shows accounts that have been admitted to the listeners in `on_account`."""
+        if not self.on_account:
+            return
+
+        for account in accounts:
+            node = self.identities.find(account.key)
+            if node is not None:
                 for listener in self.on_account:
                     listener(node, account)
 
-    def _admit_numbered(self, entries: Entries, found_round: int) -> "tuple[array[int], list[Account]]":
-        """The entries' nodes, and the accounts of those that this run had not met."""
-        if self._by_dataset_number is None:
-            self._by_dataset_number = np.full(entries.limit, -1, np.int32)
-        nodes, accounts = self._by_dataset_number.take(entries.numbers), []
-        (unmet,) = (nodes < 0).nonzero()
-        if len(unmet):
-            numbers = entries.numbers.take(unmet)
-            accounts = entries.describe(numbers)
-            admitted = self.identities.admit(accounts, found_round, refresh=False)
-            nodes[unmet] = self._by_dataset_number[numbers] = np.array(admitted, np.int32)
-        return array("i", nodes.tobytes()), accounts
-
     def add_edges(self, sources: Ids, targets: Ids) -> None:
+        """Adds edges that come from a sample, and so from no page."""
         self.graph.add_edges(sources, targets)
         self.transaction.edges.append((sources, targets))
         self.members.depths.stale = True
         self.history.add_edges(sources, targets)
 
     def may_contact(self, host: Host) -> bool:
-        return not host.closed and (not host.name or self.allows_host(host.name))
+        """Whether the host is open, and the user has not ruled it out."""
+        if host.closed:
+            return False
+        return not host.name or self.allows_host(host.name)
 
     def reachable(self) -> NDArray[np.bool_]:
-        """`may_contact` for every node's host."""
+        """Marks the nodes whose host may be contacted."""
         allowed = np.array([self.may_contact(host) for host in self.hosts.by_number], bool)
         return np.asarray(allowed[view(self.nodes.host_numbers)])
 
     def count_refusal(self, host: Host, reason: EndReason) -> None:
+        """Counts a list's end against its host, if the list was withheld."""
         if reason in _REFUSALS:
             host.refusals += 1
             self.hosts.changed.add(host)
@@ -145,8 +157,11 @@ class CrawlState:
         message: str | None = None,
         cause: Cause | None = None,
     ) -> None:
+        """Records what became of a seed. `cause` and `message` say why it was refused or put off."""
+        if message:
+            message = printable(message, _LONGEST_MESSAGE)
         self.seeds[seed] = state
-        self.transaction.add(SeedRow(seed, state, node, message and printable(message, 200), cause))
+        self.transaction.add(SeedRow(seed, state, node, message, cause))
 
     def reopen_hosts(self, names: Collection[str]) -> None:
         """Tries closed hosts again at once, as when the user has since given a token."""
@@ -154,18 +169,19 @@ class CrawlState:
         for host in hosts:
             waiting = self.lists.retries.pop(host.cool_until, [])
             for node, direction in waiting:
-                self.lists.retries[0.0 if self.nodes.host(node) is host else host.cool_until].append(
-                    (node, direction)
-                )
+                # A list on another host may happen to wait for the same moment.
+                retry_at = 0.0 if self.nodes.host(node) is host else host.cool_until
+                self.lists.retries[retry_at].append((node, direction))
             host.cool_until = 0.0
 
     def reopen_due(self, now: float) -> bool:
-        """Opens the lists and hosts whose time to be tried again has come."""
+        """Opens the lists and hosts whose time has come, and returns whether any list was waiting."""
         due = [time for time in self.lists.retries if time <= now]
         for time in due:
             for node, direction in self.lists.retries.pop(time):
                 if node not in self.nodes.unused and not self.nodes.opted_out[node]:
                     self.lists.reopen(node, direction)
+
         for host in self.hosts.by_number:
             if host.closed and host.cool_until <= now:
                 host.closed = None
@@ -174,39 +190,73 @@ class CrawlState:
 
     def take_transaction(self) -> Transaction:
         """Everything since the last call. A page, its cursor and its cost are always taken together."""
-        changes, self.transaction = self.transaction, Transaction()
-        if self.members.rule.depth is not None:
-            self.history.update_graph()
-        if not self.on_trial:
-            self.members.write_to(changes)
-        self.nodes.write_to(changes)
-        self.identities.write_to(changes)
-        self._write_pages(changes)
-        changes.extend(self.lists.take_rows())
-        changes.extend(self.hosts.take_rows())
-        changes.extend(round_.row() for round_ in self.changed_rounds)
-        changes.finished_rounds = [round_.number for round_ in self.changed_rounds if round_.done]
-        changes.rows[PickRow] = [pick for pick in changes.rows[PickRow] if pick.round in self.open_rounds]
-        self.changed_rounds = set()
-        changes.crawl |= {
+        transaction = self.transaction
+        self.transaction = Transaction()
+
+        self._write_members(transaction)  # first, since it reviews the nodes that are marked as changed
+        self.nodes.write_to(transaction)
+        self.identities.write_to(transaction)
+        self._write_pages(transaction)
+        transaction.extend(self.lists.take_rows())
+        transaction.extend(self.hosts.take_rows())
+        self._write_rounds(transaction)
+        transaction.crawl |= {
             "next_node": self.graph.size,
             "nodes": len(self.nodes),
             "requests": self.budget.requests,
             "probes": self.budget.probes,
         }
-        for hook in self.on_commit:
-            hook(changes)
-        return changes
 
-    def _write_pages(self, changes: Transaction) -> None:
+        for hook in self.on_commit:
+            hook(transaction)
+        return transaction
+
+    def _write_members(self, transaction: Transaction) -> None:
+        members = self.members
+        if members.rule.depth is not None:
+            self.history.update_graph()  # an edge that has ended may have been on a shortest path
+        if self.on_trial:
+            return
+
+        transaction.extend(members.take_standings())
+        transaction.attributes.append(members.profiles.take_update())
+        transaction.crawl["all_members"] = members.rule.takes_all
+
+    def _write_pages(self, transaction: Transaction) -> None:
+        """Adds the pages that were read since the last commit, and the edges that they showed."""
         log = PageLog(*view(self.graph.log[self.saved_log :]).reshape(-1, _LOG_WIDTH).T)
         if not len(log.node):
             return
-        first_id = self.saved_log // _LOG_WIDTH + 1
-        names = [DIRECTION_NAMES[direction] for direction in log.direction.tolist()]
-        columns = (log.round.tolist(), log.node.tolist(), names, log.entries.tolist(), log.new_nodes.tolist())
-        changes.extend(map(PageRow, range(first_id, first_id + len(names)), *columns))
-        owners, entries = np.repeat(log.node, log.entries), view(self.unsaved_entries)
-        incoming = np.repeat(log.direction == FOLLOWERS, log.entries)
-        changes.edges.append((np.where(incoming, entries, owners), np.where(incoming, owners, entries)))
-        self.saved_log, self.unsaved_entries = len(self.graph.log), array("i")
+
+        transaction.extend(_page_rows(log, first_id=self.saved_log // _LOG_WIDTH + 1))
+        transaction.edges.append(_edges_of_pages(log, view(self.unsaved_entries)))
+        self.saved_log = len(self.graph.log)
+        self.unsaved_entries = array("i")
+
+    def _write_rounds(self, transaction: Transaction) -> None:
+        transaction.extend(round_.row() for round_ in self.changed_rounds)
+        transaction.finished_rounds = [round_.number for round_ in self.changed_rounds if round_.done]
+        self.changed_rounds = set()
+
+        # A round that began and ended between two commits need not save its picks at all.
+        picks = transaction.rows[PickRow]
+        transaction.rows[PickRow] = [pick for pick in picks if pick.round in self.open_rounds]
+
+
+def _page_rows(log: PageLog, *, first_id: int) -> Iterable[PageRow]:
+    return map(
+        PageRow,
+        range(first_id, first_id + len(log.node)),
+        log.round.tolist(),
+        log.node.tolist(),
+        [DIRECTION_NAMES[direction] for direction in log.direction.tolist()],
+        log.entries.tolist(),
+        log.new_nodes.tolist(),
+    )
+
+
+def _edges_of_pages(log: PageLog, entries: Ids) -> tuple[Ids, Ids]:
+    """The sources and targets of the edges between each page's owner and its entries."""
+    owners = np.repeat(log.node, log.entries)
+    is_follower = np.repeat(log.direction == FOLLOWERS, log.entries)
+    return np.where(is_follower, entries, owners), np.where(is_follower, owners, entries)

@@ -7,12 +7,14 @@ from crawler.state.lists import ListId
 
 
 class HistoryHooks:
-    """These do nothing. Once a database watches any list, `goals.changes` puts its own in their place.
+    """The points at which the record of changes hears from the crawl. Here they do nothing.
 
-    That holds whatever the run's goal, since any first reading can add an edge to a watched list.
+    Once a database watches any list, `goals.changes` puts its own in their place. That holds
+    whatever the run's goal, since any first reading can add an edge to a watched list.
     """
 
     def is_watched(self, list_id: ListId) -> bool:
+        """Whether the list is kept current."""
         return False
 
     def add_first_page(self, list_id: ListId, entries: Sequence[int], round_at: float, now: float) -> None:

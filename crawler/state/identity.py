@@ -4,81 +4,109 @@ from collections.abc import Sequence
 from itertools import starmap
 
 from adapters.types import Account, EndReason
-from crawler.graph import CLOSED, COMPLETE, ERASED, FOLLOWING, OPEN, WorkingGraph
-from crawler.state.belief import combined, objects
+from crawler.graph import CLOSED, COMPLETE, ERASED, FOLLOWING, OPEN, UNKNOWN, WorkingGraph
+from crawler.state.belief import combined, has_objected
 from crawler.state.lists import Lists
 from crawler.state.nodes import Nodes
 from crawler.state.twins import Twins
-from crawler.store.forget import digest, without_port
+from crawler.store.forget import Kind, digest, without_port
 from crawler.store.rows import AliasRow, ForgottenRow
 from crawler.store.transaction import Transaction
 
 
 class Identities:
+    """Finds the node for a name, makes nodes for new accounts, and merges two that prove to be one.
+
+    A node is *provisional* while it is known only by an alias, and *stable* once it has its own key.
+    """
+
     def __init__(self, nodes: Nodes, graph: WorkingGraph, lists: Lists, secret: bytes) -> None:
-        self._nodes, self._graph, self._lists, self._secret = nodes, graph, lists, secret
+        self._nodes = nodes
+        self._graph = graph
+        self._lists = lists
+        self._secret = secret
+
         self.numbers: dict[str, int] = {}
-        """By key and by alias."""
+        """The node of each key and alias. It may since have been merged, which `find` allows for."""
         self.forgotten: set[bytes] = set()
+        """The keyed hashes of the names and hosts that `forget` erased."""
         self.twins = Twins(self.find, self._current)
         self._moved: dict[int, int] = {}
+        """What each node that was merged in this run became."""
+
         self._new_forgotten: list[ForgottenRow] = []
         self._new_aliases: dict[str, int] = {}
         self._new_merges: list[tuple[int, int]] = []
 
     def find(self, name: str) -> int | None:
+        """The node that has this key or alias, if any."""
         node = self.numbers.get(name)
-        return None if node is None or (node := self._current(node)) == ERASED else node
+        if node is None:
+            return None
+        node = self._current(node)
+        return None if node == ERASED else node
 
     def is_forgotten(self, account: Account) -> bool:
+        """Whether any of the account's names, or the host in any of them, was erased."""
         if not self.forgotten:
             return False
-        others = (*account.aliases, *account.loose_names)
-        hosts = {account.host, *(name.rpartition("@")[2] for name in others if "@" in name)}
-        return any(map(self.is_forgotten_host, hosts)) or any(
-            digest(self._secret, "account", name) in self.forgotten for name in (account.key, *others)
-        )
+
+        other_names = (*account.aliases, *account.loose_names)
+        hosts = {account.host, *(name.rpartition("@")[2] for name in other_names if "@" in name)}
+        if any(map(self.is_forgotten_host, hosts)):
+            return True
+        return any(self._was_erased("account", name) for name in (account.key, *other_names))
 
     def is_forgotten_host(self, host: str) -> bool:
-        return bool(self.forgotten) and any(
-            digest(self._secret, "host", name) in self.forgotten for name in {host, without_port(host)}
-        )
+        if not self.forgotten:
+            return False
+        return any(self._was_erased("host", name) for name in {host, without_port(host)})
 
     def admit(self, accounts: Sequence[Account], found_round: int, *, refresh: bool = True) -> list[int]:
-        """The accounts' nodes, made where they are new. Forgotten accounts are left out.
+        """Returns the accounts' nodes, made where they are new. Forgotten accounts are left out.
 
         Without `refresh`, nothing more is learned about a node that is known by its key.
         """
-        numbers, hearsay = self.numbers, self._nodes.hearsay
+        # Every entry of every page passes through here. So new accounts are given their numbers at once
+        # but appended together, and the plain dictionary stands in for `find` until a merge may occur.
+        numbers = self.numbers
+        appended = self._nodes.keys
         find = self.find if self._moved else numbers.get
-        members: list[int] = []
+        admitted: list[int] = []
         new: list[Account] = []
-        doubtful: list[tuple[int, Account]] = []
+        may_have_twins: list[tuple[int, Account]] = []
+
         for account in accounts:
             node = find(account.key)
             if node is None:
                 if self.forgotten and self.is_forgotten(account):
                     continue
-                if not account.aliases or all(find(alias) is None for alias in account.aliases):
-                    node = numbers[account.key] = len(hearsay) + len(new)
+                if account.aliases and any(find(alias) is not None for alias in account.aliases):
+                    self._append(new, found_round)
+                    find = self.find
+                    node = self._admit_by_alias(account, found_round)
+                else:
+                    node = len(appended) + len(new)
+                    numbers[account.key] = node
                     new.append(account)
                     for alias in account.aliases:
                         self._add_alias(alias, node)
-                else:
-                    self._append(new, found_round)
-                    node, find = self._admit_by_alias(account, found_round), self.find
-            elif refresh and node < len(hearsay) and self._adds_to(node, account):
+            elif refresh and node < len(appended) and self._tells_more(node, account):
                 if any(find(alias) != node for alias in account.aliases):  # a merge may follow
                     self._append(new, found_round)
                     find = self.find
                 self._update(node, account)
-            members.append(node)
+
+            admitted.append(node)
             if account.loose_names or (refresh and self.twins.claims):
-                doubtful.append((node, account))
+                may_have_twins.append((node, account))
+
         self._append(new, found_round)
-        for node, account in doubtful:
-            self._cover_twins(self._current(node), account)
-        return members if self._moved.keys().isdisjoint(members) else list(map(self._current, members))
+        for node, account in may_have_twins:
+            self._share_opt_outs(self._current(node), account)
+        if self._moved.keys().isdisjoint(admitted):
+            return admitted
+        return [self._current(node) for node in admitted]
 
     def confirm(self, node: int, account: Account) -> None:
         """Takes `account` as the truth about `node`, whatever its key."""
@@ -87,32 +115,31 @@ class Identities:
         if self.is_forgotten(account):
             self._erase(node)
             return
-        other = self.find(account.key)
-        if (
-            other is not None
-            and other != node
-            and not (account.provisional and self._is_stable(other) and self._is_stable(node))
-        ):
-            keep, drop = (
-                (node, other) if self._is_stable(node) and not self._is_stable(other) else (other, node)
-            )
-            self._merge(drop, keep)
-            node = keep
-        if not (account.provisional and self._is_stable(node)):
+
+        owner = self.find(account.key)
+        if owner is not None and owner != node:
+            node = self._reconcile(node, owner, account)
+
+        is_only_an_alias = account.provisional and self._is_stable(node)
+        if not is_only_an_alias:
             self._rekey(node, account)
-        elif other is None:
+        elif owner is None:
             self._add_alias(account.key, node)
         self._update(node, account)
-        self._cover_twins(node, account)
+        self._share_opt_outs(node, account)
 
-    def write_to(self, changes: Transaction) -> None:
-        changes.extend(starmap(AliasRow, self._new_aliases.items()))
-        self.twins.write_to(changes)
-        changes.merges = self._new_merges
-        changes.extend(self._new_forgotten)
-        self._new_aliases, self._new_merges, self._new_forgotten = {}, [], []
+    def write_to(self, transaction: Transaction) -> None:
+        transaction.extend(starmap(AliasRow, self._new_aliases.items()))
+        transaction.extend(self._new_forgotten)
+        transaction.merges = self._new_merges
+        self.twins.write_to(transaction)
+
+        self._new_aliases = {}
+        self._new_forgotten = []
+        self._new_merges = []
 
     def _current(self, node: int) -> int:
+        """The node that `node` has become through merges: itself, another, or `ERASED`."""
         while node in self._moved:
             node = self._moved[node]
         return node
@@ -120,117 +147,165 @@ class Identities:
     def _is_stable(self, node: int) -> bool:
         return not self._nodes.provisional[node]
 
-    def _adds_to(self, node: int, account: Account) -> bool:
-        """A cheap test that skips the commonest case: the same hearsay about a popular account, again."""
+    def _was_erased(self, kind: Kind, name: str) -> bool:
+        return digest(self._secret, kind, name) in self.forgotten
+
+    def _tells_more(self, node: int, account: Account) -> bool:
+        """Cheaply rules out the commonest case: the same hearsay about a popular account, again."""
         nodes = self._nodes
         if not account.hearsay or nodes.provisional[node]:
             return True
         if account.opted_out and not nodes.opted_out[node]:
             return True
-        if nodes.hearsay[node] and (
-            (account.opted_out is not None and nodes.opted_out[node] is None)
-            or (account.following is not None and self._graph.counts[FOLLOWING][node] < 0)
-            or (account.handle is not None and nodes.handles[node] is None)
-        ):
-            return True
+
+        if nodes.hearsay[node]:
+            if account.opted_out is not None and nodes.opted_out[node] is None:
+                return True
+            if account.following is not None and self._graph.counts[FOLLOWING][node] == UNKNOWN:
+                return True
+            if account.handle is not None and nodes.handles[node] is None:
+                return True
         return any(self.numbers.get(alias) != node for alias in account.aliases)
 
     def _append(self, new: list[Account], found_round: int) -> None:
-        if new:
-            first = len(self._nodes.keys)
-            self._nodes.append(new, found_round)
-            for node, account in enumerate(new, first):
-                if account.opted_out:
-                    self._lists.end_all(node, EndReason.OPTED_OUT, None)
-            new.clear()
+        """Makes the nodes whose numbers the accounts were promised, and empties the list."""
+        if not new:
+            return
+
+        first = len(self._nodes.keys)
+        self._nodes.append(new, found_round)
+        for node, account in enumerate(new, first):
+            if account.opted_out:
+                self._lists.end_all(node, EndReason.OPTED_OUT, None)
+        new.clear()
 
     def _admit_by_alias(self, account: Account, found_round: int) -> int:
-        for alias in account.aliases:
-            node = self.find(alias)
-            if node is not None and (account.provisional or not self._is_stable(node)):
-                self._add_alias(account.key, node)
-                break
-        else:  # its handle once belonged to somebody else
-            node = self.numbers[account.key] = len(self._nodes.keys)
+        """Admits an account whose key is new, though one of its aliases is known."""
+        node = self._node_behind_alias(account)
+        if node is None:  # its handle once belonged to somebody else
+            node = len(self._nodes.keys)
+            self.numbers[account.key] = node
             self._append([account], found_round)
+        else:
+            self._add_alias(account.key, node)
         self._update(node, account)
         return node
+
+    def _node_behind_alias(self, account: Account) -> int | None:
+        """A node that shares an alias with the account, unless each has a stable key of its own."""
+        for alias in account.aliases:
+            node = self.find(alias)
+            if node is None:
+                continue
+            if account.provisional or not self._is_stable(node):
+                return node
+        return None
+
+    def _reconcile(self, node: int, owner: int, account: Account) -> int:
+        """Merges `node` with the owner of the key that it was given, and returns the one that is left."""
+        if not self._is_stable(node):
+            self._merge(node, owner)
+            return owner
+        if not self._is_stable(owner):
+            self._merge(owner, node)
+            return node
+        if account.provisional:  # a mere alias does not make two stable keys one account
+            return node
+        self._merge(node, owner)
+        return owner
 
     def _update(self, node: int, account: Account) -> None:
         self._believe(node, account)
         for alias in account.aliases:
-            other = self.find(alias)
-            if other == node:
-                continue
-            if other is not None and not self._is_stable(other):
-                self._merge(other, node)
-                self._believe(node, account)  # it is newer than what the other node brought
-            elif other is None or (not account.hearsay and self._nodes.keys[other] != alias):
+            owner = self.find(alias)
+            if owner is None:
                 self._add_alias(alias, node)
-                if other is not None and self._nodes.hearsay[other]:
-                    self._cover_twins(other, Account(alias, hearsay=True))
-            else:
-                self._cover_twins(node, account)
+            elif owner != node:
+                self._contest_alias(alias, owner, node, account)
 
-    def _cover_twins(self, node: int, account: Account) -> None:
-        """Carries an opt-out from `node` to those that may be the same person, or from a new one of them."""
-        nodes, new = self._nodes, self.twins.meet(node, account)
-        for twin in self.twins.of(node) if objects(account) else new:
+    def _contest_alias(self, alias: str, owner: int, node: int, account: Account) -> None:
+        """Settles the case that `account`, which describes `node`, has an alias that another node owns."""
+        if not self._is_stable(owner):
+            self._merge(owner, node)
+            self._believe(node, account)  # it is newer than what the other node brought
+        elif account.hearsay or self._nodes.keys[owner] == alias:
+            self._share_opt_outs(node, account)  # the alias stays, and the two become twins
+        else:
+            self._add_alias(alias, node)
+            if self._nodes.hearsay[owner]:
+                self._share_opt_outs(owner, Account(alias, hearsay=True))
+
+    def _share_opt_outs(self, node: int, account: Account) -> None:
+        """Notes whose twin `account` makes the node, and carries an opt-out from either to the other."""
+        nodes = self._nodes
+        new_twins = self.twins.meet(node, account)
+        twins = self.twins.of(node) if has_objected(account) else new_twins
+        home_has_spoken = not account.hearsay and account.opted_out is not None
+
+        for twin in twins:
             if not (nodes.hearsay[node] or nodes.hearsay[twin]):  # each home server has described its own
                 continue
-            if objects(nodes.account(node)):
+            if has_objected(nodes.account(node)):
                 self._opt_out(twin)
-            elif objects(nodes.account(twin)) and (account.hearsay or account.opted_out is None):
+            elif has_objected(nodes.account(twin)) and not home_has_spoken:
                 self._opt_out(node)
 
     def _opt_out(self, node: int) -> None:
         self._believe(node, Account(self._nodes.keys[node], opted_out=True, hearsay=True, provisional=True))
 
     def _believe(self, node: int, account: Account) -> None:
+        """Adds what `account` tells to what is known, and closes or opens the lists to suit."""
         known = self._nodes.account(node)
         believed = combined(known, account)
-        if believed != known:
-            self._rekey(node, believed)
-            self._nodes.replace(node, believed)
-            if believed.opted_out:
-                self._lists.end_all(node, EndReason.OPTED_OUT, None)
-            elif known.opted_out:  # the home server denies what another one said
-                for direction in self._lists.directions:
-                    if self._graph.state[direction][node] == CLOSED:
-                        self._lists.reopen(node, direction)
+        if believed == known:
+            return
+
+        self._rekey(node, believed)
+        self._nodes.replace(node, believed)
+        if believed.opted_out:
+            self._lists.end_all(node, EndReason.OPTED_OUT, None)
+        elif known.opted_out:  # the home server denies what another one said
+            for direction in self._lists.directions:
+                if self._graph.state[direction][node] == CLOSED:
+                    self._lists.reopen(node, direction)
 
     def _rekey(self, node: int, account: Account) -> None:
+        """Gives the node the account's key. Its old key stays as an alias."""
+        if self._nodes.keys[node] == account.key:
+            return
+
         known = self._nodes.account(node)
-        if known.key != account.key:
-            self._add_alias(known.key, node)
-            self.numbers[account.key] = node
-            self._nodes.replace(
-                node, known._replace(key=account.key, host=account.host, provisional=account.provisional)
-            )
+        self._add_alias(known.key, node)
+        self.numbers[account.key] = node
+        rekeyed = known._replace(key=account.key, host=account.host, provisional=account.provisional)
+        self._nodes.replace(node, rekeyed)
 
     def _add_alias(self, alias: str, node: int) -> None:
-        self.numbers[alias] = self._new_aliases[alias] = node
+        self.numbers[alias] = node
+        self._new_aliases[alias] = node
 
     def _merge(self, node: int, into: int) -> None:
-        graph, nodes = self._graph, self._nodes
+        graph = self._graph
         for direction in self._lists.directions:
             if graph.state[direction][node] == COMPLETE and graph.state[direction][into] == OPEN:
                 self._lists.end(into, direction, EndReason.COMPLETE, None)
         graph.probed[into] |= graph.probed[node]
         graph.found_round[into] = min(graph.found_round[into], graph.found_round[node])
+
         self._retire(node, into)
-        self._add_alias(nodes.keys[node], into)
-        self._believe(into, nodes.account(node)._replace(hearsay=True, provisional=True))
-        nodes.changed.add(into)
+        self._add_alias(self._nodes.keys[node], into)
+        self._believe(into, self._nodes.account(node)._replace(hearsay=True, provisional=True))
+        self._nodes.changed.add(into)
 
     def _erase(self, node: int) -> None:
-        """For a node that proves to be a forgotten account under another name."""
+        """Erases a node that has proved to be a forgotten account under another name."""
         name = digest(self._secret, "account", self._nodes.keys[node])
         self.forgotten.add(name)
         self._new_forgotten.append(ForgottenRow(name))
         self._retire(node, ERASED)
 
     def _retire(self, node: int, into: int) -> None:
+        """Takes the node's number out of use. Its edges go to `into`, unless that is `ERASED`."""
         self._graph.merge(node, into)
         self._moved[node] = into
         self.twins.merge(node, into)

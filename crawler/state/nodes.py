@@ -1,7 +1,7 @@
 """Each node's key and what was said of it, in columns."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from adapters.types import Account
@@ -13,18 +13,13 @@ from crawler.store.transaction import Transaction
 _LARGEST_COUNT = 2**31 - 1
 
 
-def _counts(reported: Sequence[int | None]) -> "array[int]":
-    return array(
-        "i",
-        [UNKNOWN if n is None or n < 0 else n if n < _LARGEST_COUNT else _LARGEST_COUNT for n in reported],
-    )
-
-
 class Nodes:
-    """Numbers are shared with the graph, whose columns hold the counts."""
+    """What is known of each account, by its node's number. The graph's own columns hold the counts."""
 
     def __init__(self, graph: WorkingGraph, hosts: Hosts) -> None:
-        self._graph, self._hosts = graph, hosts
+        self._graph = graph
+        self._hosts = hosts
+
         self.keys: list[str] = []
         self.handles: list[str | None] = []
         self.refs: list[str | None] = []
@@ -34,10 +29,12 @@ class Nodes:
         self.provisional = bytearray()
         self.hints = bytearray()
         self.located = bytearray()
-        """Whether there is a ref, in a form that NumPy can read."""
+        """Whether the node has a ref, in a form that NumPy can read."""
+
         self.unused: set[int] = set()
-        """Numbers of nodes that were merged away or forgotten."""
+        """The numbers of nodes that were merged away or forgotten."""
         self.changed: set[int] = set()
+        """The nodes whose rows must be written again."""
         self.saved = 0
         """Nodes from this number on have no row yet."""
 
@@ -47,8 +44,13 @@ class Nodes:
     def host(self, node: int) -> Host:
         return self._hosts.by_number[self.host_numbers[node]]
 
+    def host_name(self, node: int) -> str:
+        return self.host(node).name
+
     def account(self, node: int) -> Account:
-        followers, following = self._graph.counts[FOLLOWERS][node], self._graph.counts[FOLLOWING][node]
+        """The node as an adapter would describe it, without aliases or profile."""
+        followers = self._graph.counts[FOLLOWERS][node]
+        following = self._graph.counts[FOLLOWING][node]
         return Account(
             self.keys[node],
             self.handles[node],
@@ -63,60 +65,75 @@ class Nodes:
         )
 
     def append(self, accounts: Sequence[Account], found_round: int) -> None:
-        self.append_columns(list(zip(*accounts, strict=True)), found_round)
+        """Makes a node of each account, here and in the graph."""
+        columns = zip(*accounts, strict=True)
+        self.append_columns(dict(zip(Account._fields, columns, strict=True)), found_round)
 
-    def append_columns(self, columns: Sequence[Sequence[Any]], found_round: int) -> None:
-        """One for each of `Account`'s fields, in order, at least as far as `hints`."""
-        keys, handles, hosts, followers, following, opted_out, refs, hearsay, provisional, _, hints, *_ = (
-            columns
-        )
+    def append_columns(self, columns: Mapping[str, Sequence[Any]], found_round: int) -> None:
+        """Like `append`, for accounts that come as a column for each field of `Account`."""
         first = len(self.keys)
-        self._graph.add_nodes(len(keys), found_round)
-        for column, reported in zip(self._graph.counts, (followers, following), strict=True):
+        self._graph.add_nodes(len(columns["key"]), found_round)
+        for direction, name in ((FOLLOWERS, "followers"), (FOLLOWING, "following")):
+            reported = columns[name]
             if reported.count(None) < len(reported):
-                column[first:] = _counts(reported)
-        numbers = {name: self._hosts[name].number for name in dict.fromkeys(hosts)}
-        self.host_numbers.extend(map(numbers.__getitem__, hosts))
-        self.keys += keys
-        self.handles += handles
-        self.refs += refs
-        self.opted_out += opted_out
-        self.hearsay.extend(hearsay)
-        self.provisional.extend(provisional)
-        self.hints.extend(hints)
-        self.located.extend([ref is not None for ref in refs])
+                self._graph.counts[direction][first:] = _as_stored_counts(reported)
+
+        numbers = {name: self._hosts[name].number for name in dict.fromkeys(columns["host"])}
+        self.host_numbers.extend(map(numbers.__getitem__, columns["host"]))
+        self.keys += columns["key"]
+        self.handles += columns["handle"]
+        self.refs += columns["ref"]
+        self.opted_out += columns["opted_out"]
+        self.hearsay.extend(columns["hearsay"])
+        self.provisional.extend(columns["provisional"])
+        self.hints.extend(columns["hints"])
+        self.located.extend([ref is not None for ref in columns["ref"]])
 
     def replace(self, node: int, account: Account) -> None:
-        self.keys[node], self.handles[node], self.refs[node] = account.key, account.handle, account.ref
-        self.host_numbers[node] = self._hosts[account.host].number
-        counts = self._graph.counts
-        counts[FOLLOWERS][node], counts[FOLLOWING][node] = _counts((account.followers, account.following))
+        """Overwrites all that is known of the node."""
+        followers, following = _as_stored_counts((account.followers, account.following))
+        self._graph.counts[FOLLOWERS][node] = followers
+        self._graph.counts[FOLLOWING][node] = following
+
+        self.keys[node] = account.key
+        self.handles[node] = account.handle
+        self.refs[node] = account.ref
         self.opted_out[node] = account.opted_out
-        self.hearsay[node], self.provisional[node] = account.hearsay, account.provisional
-        self.located[node], self.hints[node] = account.ref is not None, account.hints
+        self.host_numbers[node] = self._hosts[account.host].number
+        self.hearsay[node] = account.hearsay
+        self.provisional[node] = account.provisional
+        self.hints[node] = account.hints
+        self.located[node] = account.ref is not None
         self.changed.add(node)
 
-    def write_to(self, changes: Transaction) -> None:
-        changes.stale_nodes = [node for node in self.changed if node < self.saved]
-        nodes = [*changes.stale_nodes, *range(self.saved, len(self.keys))]
-        nodes = [node for node in nodes if node not in self.unused]
-        self.saved, self.changed = len(self.keys), set()
-        changes.nodes = self._columns(nodes) if nodes else None
+    def write_to(self, transaction: Transaction) -> None:
+        """Adds the rows of the nodes that are new or have changed."""
+        stale = [node for node in self.changed if node < self.saved]
+        new = range(self.saved, len(self.keys))
+        to_write = [node for node in (*stale, *new) if node not in self.unused]
+
+        transaction.stale_nodes = stale
+        transaction.nodes = self._columns(to_write) if to_write else None
+        self.saved = len(self.keys)
+        self.changed = set()
 
     def _columns(self, nodes: list[int]) -> NodeColumns:
-        graph, hosts = self._graph, self._hosts.by_number
+        graph = self._graph
+        hosts = self._hosts.by_number
 
         def taken(column: Sequence[Any]) -> list[Any]:
             return list(map(column.__getitem__, nodes))
 
-        followers, following = ([None if n == UNKNOWN else n for n in taken(each)] for each in graph.counts)
+        def counts(direction: int) -> list[int | None]:
+            return [None if count == UNKNOWN else count for count in taken(graph.counts[direction])]
+
         return NodeColumns(
             id=nodes,
             key=taken(self.keys),
             handle=taken(self.handles),
             host=[hosts[number].name for number in taken(self.host_numbers)],
-            followers=followers,
-            following=following,
+            followers=counts(FOLLOWERS),
+            following=counts(FOLLOWING),
             opted_out=taken(self.opted_out),
             ref=taken(self.refs),
             hearsay=taken(self.hearsay),
@@ -126,3 +143,12 @@ class Nodes:
             found_round=taken(graph.found_round),
             hints=taken(self.hints),
         )
+
+
+def _as_stored_counts(reported: Sequence[int | None]) -> "array[int]":
+    """Fits the counts that servers report, which may be missing, negative or absurd, into 32 bits."""
+    counts = [UNKNOWN if count is None or count < 0 else count for count in reported]
+    try:
+        return array("i", counts)
+    except OverflowError:
+        return array("i", [min(count, _LARGEST_COUNT) for count in counts])

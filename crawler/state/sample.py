@@ -13,6 +13,7 @@ from adapters.errors import BadInput, UnknownAccount
 from adapters.files import GraphFile
 from adapters.text import printable
 from adapters.types import Account, EndReason
+from crawler.graph.links import Ids
 from crawler.graph.working import view
 from crawler.state.crawl import CrawlState
 from crawler.store.rows import SampleRow
@@ -20,95 +21,48 @@ from crawler.store.rows import SampleRow
 log = logging.getLogger("outprobe")
 
 Identify = Callable[[str], Account]
+"""Gives the account that a sample's label names, or raises `UnknownAccount`."""
 
-
-def unidentified(label: str) -> Account:
-    """A sample's node in a database that has no source yet."""
-    return Account(label, hearsay=True, provisional=True)
+_LONGEST_LABEL = 80
+_NO_NODE = -1
 
 
 @dataclass(frozen=True)
 class Sample:
+    """A part of the network that the user already has, and the nodes whose lists it holds whole."""
+
     graph: GraphFile
     explored: Sequence[str] = ()
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(
-            "\n".join([fingerprint(self.graph), *sorted(self.explored)]).encode()
-        ).hexdigest()
+        """A hash by which a crawl recognises a sample that it has imported before."""
+        text = "\n".join([fingerprint(self.graph), *sorted(self.explored)])
+        return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _identify_all(labels: Sequence[str], identify: Identify) -> tuple[list[Account], dict[str, str]]:
-    """Also returns why each label that names nobody does not."""
-    accounts, unknown = [], {}
-    for label in labels:
-        try:
-            accounts.append(identify(label))
-        except UnknownAccount as error:
-            accounts.append(unidentified(label))
-            unknown[label] = str(error)
-    if unknown:
-        label, reason = next(iter(unknown.items()))
-        example = f"{printable(label, 80)}: {reason}"
-        if len(unknown) == len(labels):
-            raise BadInput(f"The source knows none of the sample's nodes ({example}). Check that they match.")
-        log.warning("%d of the sample's nodes will not be probed, such as %s", len(unknown), example)
-    return accounts, unknown
-
-
-def _close_unknown(state: CrawlState, unknown: dict[str, str]) -> None:
-    for label, reason in unknown.items():
-        if (node := state.identities.find(label)) is not None:
-            state.lists.end_all(node, EndReason.GONE, None, reason)
-
-
-def _explored_keys(sample: Sample, accounts: Sequence[Account], identify: Identify) -> list[str]:
-    names = {name for account in accounts for name in (account.key, *account.aliases)}
-    keys: list[str] = []
-    strays: list[str] = []
-    for label in sample.explored:
-        try:
-            key = identify(label).key
-        except UnknownAccount:
-            key = label
-        (keys if key in names else strays).append(key)
-    if strays and not keys:
-        raise BadInput(
-            f"No explored node is in the sample ({printable(strays[0], 80)} is not). Check both files."
-        )
-    if strays:
-        log.warning(
-            "Ignored %d explored nodes that the sample lacks, such as %s",
-            len(strays),
-            printable(strays[0], 80),
-        )
-    return keys
+def unidentified(label: str) -> Account:
+    """The account that stands for a label which no source has explained."""
+    return Account(label, hearsay=True, provisional=True)
 
 
 def add_sample(state: CrawlState, sample: Sample, identify: Identify) -> None:
-    """Changes nothing if it raises, or if the crawl already has this sample."""
+    """Adds the sample's nodes and edges. Nothing changes if it raises, or if the crawl has the sample."""
     if sample.digest in state.samples:
         return
     accounts, unknown = _identify_all(sample.graph.labels, identify)
     explored = _explored_keys(sample, accounts, identify)
-    find, graph = state.identities.find, state.graph
-    state.identities.admit(accounts, 0)
-    nodes = np.array([-1 if (node := find(account.key)) is None else node for account in accounts], np.int32)
-    sources, targets = nodes[sample.graph.sources], nodes[sample.graph.targets]
-    kept = (sources >= 0) & (targets >= 0)  # a forgotten account has no node
-    degree_before = graph.snapshot().degree
-    state.add_edges(sources[kept], targets[kept])
-    gained = graph.snapshot().degree - degree_before
-    view(graph.sample_degree)[:] += gained
-    state.nodes.changed.update(np.flatnonzero(gained[: state.nodes.saved]).tolist())
-    for node in nodes[nodes >= 0].tolist():
+
+    nodes = _admit(state, accounts)
+    _add_edges(state, nodes[sample.graph.sources], nodes[sample.graph.targets])
+    for node in nodes[nodes != _NO_NODE].tolist():
         state.members.review(node)
     state.observe(accounts)
-    for node in map(find, explored):
-        if node is not None:
-            state.lists.end_all(node, EndReason.COMPLETE, None)
-    _close_unknown(state, unknown)
+
+    for key in explored:
+        _end_lists(state, key, EndReason.COMPLETE)
+    for label, message in unknown.items():
+        _end_lists(state, label, EndReason.GONE, message)
     state.samples.add(sample.digest)
     state.transaction.add(SampleRow(sample.digest))
 
@@ -118,6 +72,75 @@ def identify_imported(state: CrawlState, identify: Identify) -> None:
     nodes = state.nodes
     imported = [node for node in range(state.graph.size) if node not in nodes.unused]
     accounts, unknown = _identify_all([nodes.keys[node] for node in imported], identify)
+
     for node, account in zip(imported, accounts, strict=True):
         state.confirm(node, account)
-    _close_unknown(state, unknown)
+    for label, message in unknown.items():
+        _end_lists(state, label, EndReason.GONE, message)
+
+
+def _identify_all(labels: Sequence[str], identify: Identify) -> tuple[list[Account], dict[str, str]]:
+    """Returns an account for each label, and the source's message for each label that names nobody."""
+    accounts = []
+    unknown = {}
+    for label in labels:
+        try:
+            accounts.append(identify(label))
+        except UnknownAccount as error:
+            accounts.append(unidentified(label))
+            unknown[label] = str(error)
+
+    if unknown:
+        label, message = next(iter(unknown.items()))
+        example = f"{printable(label, _LONGEST_LABEL)}: {message}"
+        if len(unknown) == len(labels):
+            raise BadInput(f"The source knows none of the sample's nodes ({example}). Check that they match.")
+        log.warning("%d of the sample's nodes will not be probed, such as %s", len(unknown), example)
+    return accounts, unknown
+
+
+def _explored_keys(sample: Sample, accounts: Sequence[Account], identify: Identify) -> list[str]:
+    """The keys of the explored nodes, without any that the sample lacks."""
+    names = {name for account in accounts for name in (account.key, *account.aliases)}
+    keys = [_key_of(label, identify) for label in sample.explored]
+    strays = [key for key in keys if key not in names]
+    if not strays:
+        return keys
+
+    example = printable(strays[0], _LONGEST_LABEL)
+    if len(strays) == len(keys):
+        raise BadInput(f"No explored node is in the sample ({example} is not). Check both files.")
+    log.warning("Ignored %d explored nodes that the sample lacks, such as %s", len(strays), example)
+    return [key for key in keys if key in names]
+
+
+def _key_of(label: str, identify: Identify) -> str:
+    try:
+        return identify(label).key
+    except UnknownAccount:
+        return label
+
+
+def _admit(state: CrawlState, accounts: Sequence[Account]) -> Ids:
+    """Returns each account's node, or `_NO_NODE` for one that was forgotten."""
+    state.identities.admit(accounts, 0)
+    found = (state.identities.find(account.key) for account in accounts)
+    return np.array([_NO_NODE if node is None else node for node in found], np.int32)
+
+
+def _add_edges(state: CrawlState, sources: Ids, targets: Ids) -> None:
+    """Adds the edges, and notes how many of each node's edges came from samples."""
+    graph = state.graph
+    kept = (sources != _NO_NODE) & (targets != _NO_NODE)
+    degree_before = graph.snapshot().degree
+    state.add_edges(sources[kept], targets[kept])
+
+    gained = graph.snapshot().degree - degree_before
+    view(graph.sample_degree)[:] += gained
+    state.nodes.changed.update(np.flatnonzero(gained[: state.nodes.saved]).tolist())
+
+
+def _end_lists(state: CrawlState, name: str, reason: EndReason, message: str | None = None) -> None:
+    node = state.identities.find(name)
+    if node is not None:
+        state.lists.end_all(node, reason, None, message)

@@ -13,11 +13,18 @@ _MOST_RIVALS = 16  # or a server that gave one name to all its accounts would co
 
 
 class Twins:
-    """A node *claims* a name that may be its own. It is the twin of that name's owner and other claimants."""
+    """Knows which nodes may be the same person, so that an opt-out can cover them all.
+
+    A node *claims* a name that may be its own. It is then the twin of that name's owner, and of the
+    others that claim it.
+    """
 
     def __init__(self, find: Callable[[str], int | None], current: Callable[[int], int]) -> None:
-        self._find, self._current = find, current
+        """`find` gives the owner of a name, and `current` what a node has become through merges."""
+        self._find = find
+        self._current = current
         self.claims: dict[str, set[int]] = {}
+        """The nodes that claim each name."""
         self._links: defaultdict[int, set[int]] = defaultdict(set)
         self._unsaved: list[TwinRow] = []
 
@@ -27,6 +34,7 @@ class Twins:
         self._unsaved = []
 
     def of(self, node: int) -> set[int]:
+        """The node's twins."""
         return set(map(self._current, self._links.get(node, ()))) - {node, ERASED}
 
     def meet(self, node: int, account: Account) -> set[int]:
@@ -43,19 +51,24 @@ class Twins:
 
     def claim(self, name: str, node: int) -> None:
         claimants = self.claims.setdefault(name, set())
-        if node not in claimants:
-            self._link(node, islice(claimants, _MOST_RIVALS))
-            if (owner := self._find(name)) is not None:
-                self._link(node, [owner])
-            claimants.add(node)
-            self._unsaved.append(TwinRow(name, node))
+        if node in claimants:
+            return
+
+        self._link(node, islice(claimants, _MOST_RIVALS))
+        owner = self._find(name)
+        if owner is not None:
+            self._link(node, [owner])
+        claimants.add(node)
+        self._unsaved.append(TwinRow(name, node))
 
     def merge(self, node: int, into: int) -> None:
-        if (others := self._links.pop(node, None)) and into != ERASED:
-            self._links[into] |= others
+        """Hands the node's twins to the node that it became."""
+        twins = self._links.pop(node, None)
+        if twins and into != ERASED:
+            self._links[into] |= twins
 
-    def write_to(self, changes: Transaction) -> None:
-        changes.extend(self._unsaved)
+    def write_to(self, transaction: Transaction) -> None:
+        transaction.extend(self._unsaved)
         self._unsaved = []
 
     def _link(self, node: int, others: Iterable[int]) -> None:

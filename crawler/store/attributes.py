@@ -1,12 +1,11 @@
-"""The accounts of an export, and what it says of each."""
+"""Which accounts leave the database, and the attributes that go with each."""
 
-import json
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from adapters.files.writers.network import Value
+from crawler.attributes import PROFILE_ATTRIBUTES, Attribute, AttributeValue, Origin
+from crawler.store.attribute_values import stored_attributes
 from crawler.store.consent import consenting
 from crawler.store.header import Header
 
@@ -15,107 +14,140 @@ _NODES = """
     LEFT JOIN lists AS i ON i.node = n.id AND i.direction = 'followers'
     LEFT JOIN lists AS o ON o.node = n.id AND o.direction = 'following'
     LEFT JOIN members AS m ON m.node = n.id
-    LEFT JOIN profiles AS p ON p.node = n.id AND (m.member OR (SELECT all_members FROM crawl))
 """
-_STATES = {"followers": "i.state", "following": "o.state"}
-_PROFILE = {
-    "name": str,
-    "bio": str,
-    "created": str,
-    "last_post": str,
-    "posts": int,
-    "bot": bool,
-    "locked": bool,
-}
+_LIST_STATES = {"followers": "i.state", "following": "o.state"}
 _NEARLY_ALL = 0.9
+
+_Expressions = dict[Attribute, str]
+"""Attributes, each with the SQL that gives its value on a row of `_NODES`."""
+
+_IDENTIFYING: _Expressions = {
+    Attribute("handle", str, Origin.CRAWL): "n.handle",
+    Attribute("host", str, Origin.CRAWL): "nullif(n.host, '')",
+    Attribute("followers", int, Origin.CRAWL): "n.followers",
+    Attribute("following", int, Origin.CRAWL): "n.following",
+}
+_MEMBER = Attribute("member", bool, Origin.CRAWL)
+_MEMBERSHIP: _Expressions = {
+    _MEMBER: "m.member IS 1",
+    Attribute("depth", int, Origin.CRAWL): "m.depth",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
+    """The part of a crawl that the user asked to see, and whether it goes under pseudonyms."""
+
     explored_only: bool = False
     members_only: bool = False
     pseudonymise: bool = False
     as_of: float | None = None
 
 
-class _Column(NamedTuple):
-    kind: type
-    expression: str
-
-
-_IDENTIFYING = {
-    "handle": _Column(str, "n.handle"),
-    "host": _Column(str, "nullif(n.host, '')"),
-    "followers": _Column(int, "n.followers"),
-    "following": _Column(int, "n.following"),
-}
-
-
 class Attributes:
+    """The selected accounts as a table, with a column for each attribute of any origin."""
+
     def __init__(self, db: sqlite3.Connection, header: Header, selection: Selection) -> None:
-        self._db, self._header, self._settings = db, header, json.loads(header.settings)
-        self._lists = list(_STATES) if header.directed else ["following"]
-        crawled = [name for name in self._lists if name == self._settings.get("direction")] or self._lists
-        self._explored = " AND ".join(f"{_STATES[name]} IS 'complete'" for name in crawled)
-        conditions = [consenting(header), self._explored if selection.explored_only else "1"]
-        conditions += ["m.member"] if selection.members_only and not header.all_members else []
-        self._rows = f"{_NODES} WHERE {' AND '.join(conditions)}"
+        self._db = db
+        self._header = header
+        self._directions = list(_LIST_STATES) if header.directed else ["following"]
+        self._selected = f"{_NODES} WHERE {self._condition(selection)}"
+
         self.withheld: list[str] = []
         """The columns that are left empty, because they would tell where pseudonyms live."""
-        self._columns = self._anonymous() if selection.pseudonymise else self._named()
-        self.columns = {name: column.kind for name, column in self._columns.items()}
+        if selection.pseudonymise:
+            self._expressions = self._anonymous()
+        else:
+            self._expressions = _IDENTIFYING | self._of_the_crawl("coalesce({}, 'unread')") | self._stored()
+        self.columns = {attribute.name: attribute.kind for attribute in self._expressions}
 
     def ids_and_keys(self) -> Iterator[tuple[int, str]]:
-        return self._db.execute(f"SELECT n.id, n.key {self._rows} ORDER BY n.id")
+        """Each account's id and key, in the order of `rows`."""
+        return self._db.execute(f"SELECT n.id, n.key {self._selected} ORDER BY n.id")
 
-    def rows(self) -> Iterator[Sequence[Value]]:
-        expressions = ", ".join(column.expression for column in self._columns.values())
-        flags = [at for at, kind in enumerate(self.columns.values()) if kind is bool]
-        for row in map(list, self._db.execute(f"SELECT {expressions} {self._rows} ORDER BY n.id")):
-            for at in flags:
-                row[at] = None if row[at] is None else bool(row[at])
+    def rows(self) -> Iterator[Sequence[AttributeValue]]:
+        """Each account's values, in the order of `columns`."""
+        query = f"SELECT {', '.join(self._expressions.values())} {self._selected} ORDER BY n.id"
+        booleans = [at for at, attribute in enumerate(self._expressions) if attribute.kind is bool]
+        for row in map(list, self._db.execute(query)):
+            for at in booleans:
+                if row[at] is not None:
+                    row[at] = bool(row[at])
             yield tuple(row)
 
-    def _of_the_crawl(self, list_state: str) -> dict[str, _Column]:
-        membership = {"member": _Column(bool, "m.member IS 1"), "depth": _Column(int, "m.depth")}
-        return {
-            "found_round": _Column(int, "n.found_round"),
-            **{f"{name}_list": _Column(str, list_state.format(_STATES[name])) for name in self._lists},
-            "explored": _Column(bool, self._explored),
-            **({} if self._header.all_members else membership),
-        }
+    def _condition(self, selection: Selection) -> str:
+        conditions = [consenting(self._header)]
+        if selection.explored_only:
+            conditions.append(self._is_explored())
+        if selection.members_only and not self._header.all_members:
+            conditions.append("m.member")
+        return " AND ".join(conditions)
 
-    def _named(self) -> dict[str, _Column]:
-        asked = [bits for (bits,) in self._db.execute("SELECT DISTINCT asked FROM profiles")]
-        profile = {
-            name: _Column(kind, f"p.{name}")
-            for bit, (name, kind) in enumerate(_PROFILE.items())
-            if name in self._settings.get("profile", ()) or any(bits >> bit & 1 for bits in asked)
-        }
-        return _IDENTIFYING | self._of_the_crawl("coalesce({}, 'unread')") | profile
+    def _is_explored(self) -> str:
+        """The SQL condition that each list of a direction that the crawl reads is complete."""
+        chosen = self._header.remembered.direction
+        crawled = [chosen] if chosen in self._directions else self._directions
+        return " AND ".join(f"{_LIST_STATES[direction]} IS 'complete'" for direction in crawled)
 
-    def _anonymous(self) -> dict[str, _Column]:
-        """Why a list was not read whole depends on its server, so only `complete` is told."""
-        columns = self._of_the_crawl("CASE {} WHEN 'complete' THEN 'complete' END")
-        for name, (kind, expression) in columns.items():
+    def _of_the_crawl(self, list_state: str) -> _Expressions:
+        """`list_state` is the SQL that shows a list's state, with `{}` for the stored one."""
+        expressions = {Attribute("found_round", int, Origin.CRAWL): "n.found_round"}
+        for direction in self._directions:
+            attribute = Attribute(f"{direction}_list", str, Origin.CRAWL)
+            expressions[attribute] = list_state.format(_LIST_STATES[direction])
+        expressions[Attribute("explored", bool, Origin.CRAWL)] = self._is_explored()
+        if not self._header.all_members:
+            expressions |= _MEMBERSHIP
+        return expressions
+
+    def _stored(self) -> _Expressions:
+        """The profile's fields in their fixed order, then the attributes of other origins."""
+        stored = stored_attributes(self._db)
+        is_member = "1" if self._header.all_members else "m.member"
+
+        profile = {}
+        for attribute in PROFILE_ATTRIBUTES:
+            if attribute in stored:
+                profile[attribute] = f"CASE WHEN {is_member} THEN {stored.pop(attribute)} END"
+            elif attribute.name in self._header.remembered.profile:
+                profile[attribute] = "NULL"
+        return profile | stored
+
+    def _anonymous(self) -> _Expressions:
+        """The attributes that can go with pseudonyms. It notes in `withheld` which are left empty."""
+        # Why a list was not read whole depends on its server, so only `complete` is told.
+        expressions = self._of_the_crawl("CASE {} WHEN 'complete' THEN 'complete' END")
+        for attribute, expression in expressions.items():
+            if self._betrays_a_host(attribute, expression):
+                self.withheld.append(attribute.name)
+                expressions[attribute] = "NULL"
+        return expressions
+
+    def _betrays_a_host(self, attribute: Attribute, expression: str) -> bool:
+        if attribute == _MEMBER and self._header.remembered.match_hosts:
+            return True
+        if attribute.kind is int:
             # Of rounds and depths only 0 has a meaning: the seeds, which may be one server's accounts.
-            marks_a_host = self._marks_a_host(f"{expression} IS 0" if kind is int else expression)
-            if marks_a_host or (name == "member" and self._settings.get("match_hosts")):
-                self.withheld.append(name)
-                columns[name] = _Column(kind, "NULL")
-        return columns
+            expression = f"{expression} IS 0"
 
-    def _marks_a_host(self, expression: str) -> bool:
-        """Whether a value is nearly all on one host, which has less than half of the other accounts."""
-        query = f"SELECT {expression}, n.host, count(*) {self._rows} AND n.host != '' GROUP BY 1, 2"
-        counts: dict[Value, dict[str, int]] = {}
+        groups = self._hosts_by_value(expression)
+        if len(groups) < 2:
+            return False
+        first, second = groups
+        return _is_gathered_on_a_host(first, second) or _is_gathered_on_a_host(second, first)
+
+    def _hosts_by_value(self, expression: str) -> list[dict[str, int]]:
+        """For each value that the expression takes, the number of its accounts on each host."""
+        query = f"SELECT {expression}, n.host, count(*) {self._selected} AND n.host != '' GROUP BY 1, 2"
+        counts: dict[AttributeValue, dict[str, int]] = {}
         for value, host, count in self._db.execute(query):
             counts.setdefault(value, {})[host] = count
-        if len(counts) < 2:
-            return False
-        for own, others in (counts.values(), reversed(counts.values())):
-            host = max(own, key=own.__getitem__)
-            is_gathered = own[host] >= max(2, _NEARLY_ALL * sum(own.values()))
-            if is_gathered and 2 * others.get(host, 0) < sum(others.values()):
-                return True
+        return list(counts.values())
+
+
+def _is_gathered_on_a_host(group: Mapping[str, int], others: Mapping[str, int]) -> bool:
+    """Whether nearly all of a group is on one host, which has less than half of the other accounts."""
+    host = max(group, key=group.__getitem__)
+    if group[host] < max(2, _NEARLY_ALL * sum(group.values())):
         return False
+    return 2 * others.get(host, 0) < sum(others.values())

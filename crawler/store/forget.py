@@ -10,22 +10,33 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from crawler.store.edges import COUNT_UNDIRECTED_EDGES
 from crawler.store.file import BUSY_SECONDS, StoreError, open_readonly, transaction, translating_errors
-from crawler.store.rows import NODE_TABLES
-from crawler.store.writer import COUNT_UNDIRECTED_EDGES
+from crawler.store.references import erasing_statements
 
 Kind = Literal["account", "host"]
 
-_MENTIONS = (("lists", "detail"), ("lists", "refused_by"), ("hosts", "message"), ("seeds", "message"))
+_DIGEST_BYTES = 16
+_PORT = re.compile(r":[0-9]+$")
+_TEXTS_THAT_MAY_HOLD_A_NAME = (
+    ("lists", "detail"),
+    ("lists", "refused_by"),
+    ("hosts", "message"),
+    ("seeds", "message"),
+    ("follow_dates", "via"),
+)
 
 _IDS = "(SELECT value FROM json_each(:ids))"
 _NAMES = "(SELECT value FROM json_each(:names))"
-_ACCOUNTS = f"""
+_NAMED_NODES = f"""
     SELECT id FROM nodes WHERE key IN {_NAMES} OR lower(handle) IN {_NAMES}
     UNION SELECT node FROM aliases WHERE alias IN {_NAMES}"""
-_ON_HOST = f"""
+_NODES_ON_HOST = f"""
     SELECT id FROM nodes WHERE on_host('@' || host) OR on_host(handle) OR key IN {_NAMES}
     UNION SELECT node FROM aliases WHERE on_host(alias) UNION SELECT node FROM twins WHERE on_host(name)"""
+_NAMES_OF_NODES = f"""
+    SELECT key FROM nodes WHERE id IN {_IDS} UNION SELECT alias FROM aliases WHERE node IN {_IDS}
+    UNION SELECT handle FROM nodes WHERE id IN {_IDS} AND handle NOT NULL"""
 _LOOSE_NAMES = f"SELECT name FROM twins WHERE node IN {_IDS}"
 # Two accounts that their home servers have both described are two people.
 _TWINS = f"""
@@ -36,25 +47,32 @@ _TWINS = f"""
     ) AND (hearsay OR NOT EXISTS (SELECT 1 FROM nodes WHERE id IN {_IDS} AND NOT hearsay))"""
 _UNOWNED_LOOSE_NAMES = f"""{_LOOSE_NAMES}
     AND name NOT IN (SELECT key FROM nodes) AND name NOT IN (SELECT alias FROM aliases)"""
+_SIMILAR_NAME = """
+    SELECT coalesce(handle, key) FROM nodes WHERE instr(lower(key || ' ' || coalesce(handle, '')), :name)
+        OR handle LIKE replace(ltrim(:name, '@'), '@', '@%.')
+    ORDER BY length(key) LIMIT 1"""
 
 
 @dataclass(frozen=True)
 class Erased:
+    """What one `forget` took out of the file."""
+
     kind: Kind
     nodes: int
     edges: int
 
 
 def digest(secret: bytes, kind: Kind, name: str) -> bytes:
-    return hmac.digest(secret, f"forgotten {kind} {name}".encode(), "sha256")[:16]
+    """The keyed hash by which a forgotten name is recognised."""
+    return hmac.digest(secret, f"forgotten {kind} {name}".encode(), "sha256")[:_DIGEST_BYTES]
 
 
 def without_port(host: str) -> str:
-    return re.sub(r":[0-9]+$", "", host) if ":" in host else host
+    return _PORT.sub("", host) if ":" in host else host
 
 
 def covers(forgotten: str, host: str) -> bool:
-    """A host named with no port stands for it on every port."""
+    """Whether forgetting one host forgets the other. A name with no port stands for every port."""
     return forgotten in (host, without_port(host))
 
 
@@ -63,120 +81,138 @@ def forget(path: Path, names: Collection[str], host: str | None, on_host: Collec
 
     The caller holds the lock.
     """
-    with transaction(path) as connection:
-        ids = _select(connection, _ACCOUNTS, names=names)
-        if ids or not host:
-            host, names = None, {*names, *_names_of(connection, ids)}
-            ids |= _select(connection, _TWINS, ids=ids, names=names)
-            names |= _select(connection, _UNOWNED_LOOSE_NAMES, ids=ids)
+    with transaction(path) as db:
+        named = _select(db, _NAMED_NODES, names=names)
+        if host and not named:
+            erased = _forget_host(db, host, names, on_host)
         else:
-            ids = _all_on(connection, host, on_host)
-        names = {*names, *_names_of(connection, ids)}
-        _remember(connection, names, host)
-        _erase_mentions(connection, [host] if host else names)
-        connection.execute(f"DELETE FROM twins WHERE name IN {_NAMES}", {"names": json.dumps(list(names))})
-        if host:
-            _erase_host(connection, host)
-        edges = _erase_nodes(connection, list(ids))
+            erased = _forget_account(db, named, names)
     _scrub(path)
-    return Erased("host" if host else "account", len(ids), edges)
+    return erased
 
 
 def spellings(path: Path, hosts: Collection[str] | None) -> set[str]:
-    """The seeds, and the keys on `hosts` that no handle explains; with None, all keys."""
-    with open_readonly(path) as connection:
-        unnamed = "" if hosts is None else f"WHERE handle IS NULL AND host IN {_NAMES}"
-        query = f"SELECT seed FROM seeds UNION SELECT key FROM nodes {unnamed}"
-        return _select(connection, query, names=hosts or ())
+    """The seeds, and the keys of the nodes on `hosts` that have no handle. With None, all keys."""
+    with open_readonly(path) as db:
+        query = "SELECT seed FROM seeds UNION SELECT key FROM nodes"
+        if hosts is None:
+            return _select(db, query)
+        return _select(db, f"{query} WHERE handle IS NULL AND host IN {_NAMES}", names=hosts)
 
 
 def accounts_by_host(path: Path) -> dict[str, int]:
-    with open_readonly(path) as connection:
-        return dict(connection.execute("SELECT host, count(*) FROM nodes GROUP BY host").fetchall())
+    with open_readonly(path) as db:
+        return dict(db.execute("SELECT host, count(*) FROM nodes GROUP BY host").fetchall())
 
 
 def similar_name(path: Path, name: str) -> str | None:
-    """One that holds `name`, or else a handle that differs from it by a subdomain."""
-    query = """
-        SELECT coalesce(handle, key) FROM nodes WHERE instr(lower(key || ' ' || coalesce(handle, '')), :name)
-            OR handle LIKE replace(ltrim(:name, '@'), '@', '@%.')
-        ORDER BY length(key) LIMIT 1"""
-    with open_readonly(path) as connection:
-        return next((str(found) for (found,) in connection.execute(query, {"name": name.lower()})), None)
+    """A stored name that holds `name`, or a handle that differs from it by a subdomain."""
+    with open_readonly(path) as db:
+        row = db.execute(_SIMILAR_NAME, {"name": name.lower()}).fetchone()
+    return str(row[0]) if row else None
 
 
-def _select(connection: sqlite3.Connection, query: str, **lists: Collection[object]) -> set[Any]:
+def _forget_account(db: sqlite3.Connection, ids: set[int], typed_names: Collection[str]) -> Erased:
+    """Erases the nodes, and those that may be the same person."""
+    names = set(typed_names) | _select(db, _NAMES_OF_NODES, ids=ids)
+    ids = ids | _select(db, _TWINS, ids=ids, names=names)
+    names |= _select(db, _UNOWNED_LOOSE_NAMES, ids=ids)
+    names |= _select(db, _NAMES_OF_NODES, ids=ids)
+
+    _bar(db, "account", names)
+    _erase_mentions(db, names)
+    return Erased("account", len(ids), _erase_nodes(db, ids, names))
+
+
+def _forget_host(
+    db: sqlite3.Connection, host: str, typed_names: Collection[str], keys: Collection[str]
+) -> Erased:
+    ids = _nodes_on(db, host, keys)
+    names = set(typed_names) | _select(db, _NAMES_OF_NODES, ids=ids)
+
+    _bar(db, "account", names)
+    _bar(db, "host", [host])
+    _erase_mentions(db, [host])
+    _erase_host_and_its_seeds(db, host)
+    return Erased("host", len(ids), _erase_nodes(db, ids, names))
+
+
+def _select(db: sqlite3.Connection, query: str, **lists: Collection[object]) -> set[Any]:
+    """The values of a query of one column, whose arguments are JSON lists."""
     arguments = {name: json.dumps(list(values)) for name, values in lists.items()}
-    return {value for (value,) in connection.execute(query, arguments)}
+    return {value for (value,) in db.execute(query, arguments)}
 
 
-def _all_on(connection: sqlite3.Connection, host: str, keys: Collection[str]) -> set[int]:
+def _nodes_on(db: sqlite3.Connection, host: str, keys: Collection[str]) -> set[int]:
     def on_host(handle: str | None) -> bool:
-        return handle is not None and "@" in handle and covers(host, handle.rpartition("@")[2].lower())
+        if handle is None or "@" not in handle:
+            return False
+        return covers(host, handle.rpartition("@")[2].lower())
 
-    connection.create_function("on_host", 1, on_host, deterministic=True)
-    return _select(connection, _ON_HOST, names=keys)
-
-
-def _names_of(connection: sqlite3.Connection, ids: Collection[int]) -> set[str]:
-    query = f"""
-        SELECT key FROM nodes WHERE id IN {_IDS} UNION SELECT alias FROM aliases WHERE node IN {_IDS}
-        UNION SELECT handle FROM nodes WHERE id IN {_IDS} AND handle NOT NULL"""
-    return _select(connection, query, ids=ids)
+    db.create_function("on_host", 1, on_host, deterministic=True)
+    return _select(db, _NODES_ON_HOST, names=keys)
 
 
-def _remember(connection: sqlite3.Connection, names: set[str], host: str | None) -> None:
-    (secret,) = connection.execute("SELECT secret FROM crawl").fetchone()
-    digests = [digest(secret, "account", name) for name in names]
-    digests += [digest(secret, "host", host)] if host else []
-    connection.executemany("INSERT OR IGNORE INTO forgotten VALUES (?)", [(item,) for item in digests])
+def _bar(db: sqlite3.Connection, kind: Kind, names: Collection[str]) -> None:
+    """Keeps the names out of later crawls."""
+    (secret,) = db.execute("SELECT secret FROM crawl").fetchone()
+    rows = [(digest(secret, kind, name),) for name in names]
+    db.executemany("INSERT OR IGNORE INTO forgotten (digest) VALUES (?)", rows)
 
 
-def _erase_mentions(connection: sqlite3.Connection, names: Collection[str]) -> None:
-    """Messages and unresolved seeds may hold a name too."""
+def _erase_mentions(db: sqlite3.Connection, names: Collection[str]) -> None:
+    """Erases the messages and the unresolved seeds that hold one of the names."""
     for name in names:
-        for table, column in _MENTIONS:
-            connection.execute(
-                f"UPDATE {table} SET {column} = NULL WHERE instr(lower({column}), lower(?))", [name]
-            )
-        connection.execute("DELETE FROM seeds WHERE lower(ltrim(seed, '@')) = lower(?)", [name])
+        for table, column in _TEXTS_THAT_MAY_HOLD_A_NAME:
+            db.execute(f"UPDATE {table} SET {column} = NULL WHERE instr(lower({column}), lower(?))", [name])
+        for table in ("seeds", "seed_accounts"):
+            db.execute(f"DELETE FROM {table} WHERE lower(ltrim(seed, '@')) = lower(?)", [name])
 
 
-def _erase_host(connection: sqlite3.Connection, host: str) -> None:
-    for name in _select(connection, "SELECT name FROM hosts"):
+def _erase_host_and_its_seeds(db: sqlite3.Connection, host: str) -> None:
+    for name in _select(db, "SELECT name FROM hosts"):
         if covers(host, name):
-            connection.execute("DELETE FROM hosts WHERE name = ?", [name])
-    for seed in _select(connection, "SELECT seed FROM seeds"):
-        if any(covers(host, part) for part in re.split("[@/]", seed.lower())):
-            connection.execute("DELETE FROM seeds WHERE seed = ?", [seed])
+            db.execute("DELETE FROM hosts WHERE name = ?", [name])
+
+    for table in ("seeds", "seed_accounts"):
+        for seed in _select(db, f"SELECT seed FROM {table}"):
+            if any(covers(host, part) for part in re.split("[@/]", seed.lower())):
+                db.execute(f"DELETE FROM {table} WHERE seed = ?", [seed])
 
 
-def _erase_nodes(connection: sqlite3.Connection, ids: list[int]) -> int:
-    """Returns how many edges went with them. The page log keeps their numbers, which now name nobody."""
-    chosen = {"ids": json.dumps(ids)}
-    connection.execute(f"DELETE FROM nodes WHERE id IN {_IDS}", chosen)
-    if ids:  # a strategy may remember whom a node was linked to, and can learn again
-        connection.execute("DELETE FROM strategy_memory")
-    for table in (*NODE_TABLES, "picks"):
-        connection.execute(f"DELETE FROM {table} WHERE node IN {_IDS}", chosen)
-    connection.execute(f"DELETE FROM doubts WHERE entry IN {_IDS}", chosen)
-    connection.execute(f"DELETE FROM history WHERE source IN {_IDS} OR target IN {_IDS}", chosen)
-    connection.execute("DELETE FROM passes")  # they remember entries, and can start again
-    edges = connection.execute(
-        f"DELETE FROM edges WHERE source IN {_IDS} OR target IN {_IDS}", chosen
-    ).rowcount
-    directed, before = connection.execute("SELECT directed, edges FROM crawl").fetchone()
-    if directed is None:
-        edges = before - connection.execute(COUNT_UNDIRECTED_EDGES).fetchone()[0]
-    connection.execute("UPDATE crawl SET nodes = nodes - ?, edges = edges - ?", [len(ids), edges])
+def _erase_nodes(db: sqlite3.Connection, ids: set[int], names: set[str]) -> int:
+    """Erases the nodes, and other nodes' claims to their names. Returns how many edges went with them."""
+    gone = json.dumps(list(ids))
+    db.execute(f"DELETE FROM nodes WHERE id IN {_IDS}", {"ids": gone})
+    db.execute(f"DELETE FROM twins WHERE name IN {_NAMES}", {"names": json.dumps(list(names))})
+    for statement in erasing_statements():
+        db.execute(statement, {"gone": gone})
+
+    # These hold node ids inside blobs. A pass can start again, and a strategy can learn again.
+    db.execute("DELETE FROM passes")
+    if ids:
+        db.execute("DELETE FROM strategy_memory")
+
+    edges = _erase_edges(db, gone)
+    db.execute("UPDATE crawl SET nodes = nodes - ?, edges = edges - ?", [len(ids), edges])
     return edges
 
 
+def _erase_edges(db: sqlite3.Connection, ids: str) -> int:
+    deleted = db.execute(f"DELETE FROM edges WHERE source IN {_IDS} OR target IN {_IDS}", {"ids": ids})
+    directed, before = db.execute("SELECT directed, edges FROM crawl").fetchone()
+    if directed is not None:
+        return deleted.rowcount
+
+    # While the direction is not known, an edge may stand both ways and count once.
+    (after,) = db.execute(COUNT_UNDIRECTED_EDGES).fetchone()
+    return int(before - after)
+
+
 def _scrub(path: Path) -> None:
-    """Deleted rows linger in free pages and in the WAL until the file is rewritten."""
-    with translating_errors(path), closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as connection:
-        connection.execute("VACUUM")
-        if connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
-            raise StoreError(
-                f"Another program is reading {path}, so traces remain. Close it and run this again."
-            )
+    """Rewrites the file, since deleted rows linger in its free pages and in the WAL."""
+    with translating_errors(path), closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as db:
+        db.execute("VACUUM")
+        is_blocked = db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+    if is_blocked:
+        raise StoreError(f"Another program is reading {path}, so traces remain. Close it and run this again.")

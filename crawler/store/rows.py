@@ -1,14 +1,31 @@
-"""The rows that a crawl writes and reads back. A field is a column, and `TABLES` says whose."""
+"""The rows that a crawl writes and reads back. Each field is a column, which schema.sql explains."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from crawler.members.standing import Standing
+
+RowClass = TypeVar("RowClass")
 
 DIRECTION_NAMES = ("followers", "following")
-"""The `direction` column's values, by the in-memory graph's row."""
+"""The values of the `direction` column, in the order of the graph's rows in memory."""
+
+TABLES: dict[Any, str] = {Standing: "members"}
+"""The table of each class of rows. A `Transaction` can write any of them, and `Stored` can read it."""
+
+
+def _stored_in(table: str) -> Callable[[RowClass], RowClass]:
+    """Enters a class of rows in `TABLES`."""
+
+    def register(kind: RowClass) -> RowClass:
+        TABLES[kind] = table
+        return kind
+
+    return register
 
 
 class NodeColumns(NamedTuple):
-    """Many nodes, a column at a time."""
+    """The rows of many nodes, held a column at a time because there are millions."""
 
     id: Sequence[int]
     key: Sequence[str]
@@ -26,37 +43,26 @@ class NodeColumns(NamedTuple):
     hints: Sequence[int]
 
 
+@_stored_in("aliases")
 class AliasRow(NamedTuple):
+    """Another name by which a node is known."""
+
     alias: str
     node: int
 
 
+@_stored_in("twins")
 class TwinRow(NamedTuple):
+    """A name that may be a node's too, on a word too weak to merge anything."""
+
     name: str
     node: int
 
 
-class MemberRow(NamedTuple):
-    node: int
-    member: int
-    seed: int
-    verdict: int
-    depth: int | None
-
-
-class ProfileRow(NamedTuple):
-    node: int
-    asked: int
-    name: str | None = None
-    bio: str | None = None
-    created: str | None = None
-    last_post: str | None = None
-    posts: int | None = None
-    bot: bool | None = None
-    locked: bool | None = None
-
-
+@_stored_in("lists")
 class ListRow(NamedTuple):
+    """How far one list has been read, or why it ended."""
+
     node: int
     direction: str
     state: str
@@ -68,7 +74,10 @@ class ListRow(NamedTuple):
     refused_by: str | None = None
 
 
+@_stored_in("watched")
 class WatchedRow(NamedTuple):
+    """When a watched list was last read, and what its counts and changes have shown."""
+
     node: int
     direction: str
     first_at: float | None
@@ -86,7 +95,10 @@ class WatchedRow(NamedTuple):
     missing: float = 0
 
 
+@_stored_in("passes")
 class PassRow(NamedTuple):
+    """A reading of a watched list that is under way, with the entries that it has seen."""
+
     node: int
     direction: str
     cursor: str
@@ -94,7 +106,10 @@ class PassRow(NamedTuple):
     seen: bytes
 
 
+@_stored_in("doubts")
 class DoubtRow(NamedTuple):
+    """An entry on which a watched list and the stored edges disagree."""
+
     node: int
     direction: str
     entry: int
@@ -103,6 +118,8 @@ class DoubtRow(NamedTuple):
 
 
 class HistoryRow(NamedTuple):
+    """What happened to an edge or an account between two times. `history.py` writes these."""
+
     source: int
     target: int
     before: float
@@ -110,13 +127,19 @@ class HistoryRow(NamedTuple):
     change: str
 
 
+@_stored_in("leavers")
 class LeaverRow(NamedTuple):
+    """An account that has left a list, and what became of it, once that is known."""
+
     node: int
     since: float
     fate: str | None
 
 
+@_stored_in("pages")
 class PageRow(NamedTuple):
+    """One page of a list's first reading, with how many entries and new nodes it brought."""
+
     id: int
     round: int
     node: int
@@ -125,12 +148,18 @@ class PageRow(NamedTuple):
     new_nodes: int
 
 
+@_stored_in("probes")
 class ProbeRow(NamedTuple):
+    """A node whose probe has been paid for, and the round that paid."""
+
     node: int
     round: int
 
 
+@_stored_in("rounds")
 class RoundRow(NamedTuple):
+    """One answer of the strategy: what it was expected to find, and what it cost and found."""
+
     number: int
     strategy: str
     started_at: float
@@ -143,7 +172,10 @@ class RoundRow(NamedTuple):
     done: bool
 
 
+@_stored_in("picks")
 class PickRow(NamedTuple):
+    """One pick of a round that is not finished."""
+
     round: int
     rank: int
     node: int
@@ -151,7 +183,10 @@ class PickRow(NamedTuple):
     last_page: int | None
 
 
+@_stored_in("runs")
 class RunRow(NamedTuple):
+    """One `crawl` or `daemon` process: its settings, its spending and why it stopped."""
+
     number: int
     version: str | None
     command: str | None
@@ -167,12 +202,18 @@ class RunRow(NamedTuple):
     stop_reason: str | None = None
 
 
+@_stored_in("strategy_memory")
 class MemoryRow(NamedTuple):
+    """What a strategy has learned, as a NumPy archive."""
+
     strategy: str
     arrays: bytes
 
 
+@_stored_in("hosts")
 class HostRow(NamedTuple):
+    """One server's requests, failures and cool-down, and the adapter's notes on it as JSON."""
+
     name: str
     requests: int
     refusals: int
@@ -185,7 +226,10 @@ class HostRow(NamedTuple):
     cause: str | None = None
 
 
+@_stored_in("seeds")
 class SeedRow(NamedTuple):
+    """A seed as it was typed, and what became of it."""
+
     seed: str
     state: str
     node: int | None
@@ -193,50 +237,22 @@ class SeedRow(NamedTuple):
     cause: str | None = None
 
 
+@_stored_in("samples")
 class SampleRow(NamedTuple):
+    """The digest of a sample that has been imported."""
+
     digest: str
 
 
+@_stored_in("inputs")
 class InputRow(NamedTuple):
+    """A file that the crawl was given, which no command overwrites unasked."""
+
     path: str
 
 
+@_stored_in("forgotten")
 class ForgottenRow(NamedTuple):
+    """The keyed hash of a name that must stay out of the crawl."""
+
     digest: bytes
-
-
-TABLES: dict[Any, str] = {
-    AliasRow: "aliases",
-    TwinRow: "twins",
-    MemberRow: "members",
-    ListRow: "lists",
-    WatchedRow: "watched",
-    PassRow: "passes",
-    DoubtRow: "doubts",
-    LeaverRow: "leavers",
-    RunRow: "runs",
-    InputRow: "inputs",
-    PageRow: "pages",
-    ProbeRow: "probes",
-    RoundRow: "rounds",
-    PickRow: "picks",
-    MemoryRow: "strategy_memory",
-    HostRow: "hosts",
-    SeedRow: "seeds",
-    SampleRow: "samples",
-    ForgottenRow: "forgotten",
-}
-NODE_TABLES = (
-    "aliases",
-    "twins",
-    "members",
-    "profiles",
-    "lists",
-    "probes",
-    "seeds",
-    "watched",
-    "passes",
-    "doubts",
-    "leavers",
-)
-"""Those with a `node` column, whose rows go when the node does."""

@@ -1,4 +1,8 @@
 -- Format 3. docs/database.md explains each table. Times are seconds since the Unix epoch.
+--
+-- An older file gains whatever stands here and not in it. So a new column goes at the end of its table,
+-- and allows NULL or has a default. An INTEGER column named node, source, target or entry holds a node's
+-- id, and merges and `forget` cover it.
 
 CREATE TABLE crawl (
     id            INTEGER PRIMARY KEY CHECK (id = 1),
@@ -60,25 +64,52 @@ CREATE TABLE members (
     member  INTEGER NOT NULL DEFAULT 0,
     seed    INTEGER NOT NULL DEFAULT 0,
     verdict INTEGER NOT NULL DEFAULT 0,  -- of --match. 0: undecided; 1, 2: no, yes by hearsay; 3, 4: no, yes
-    depth   INTEGER                      -- steps from a seed, under --depth
+    depth   INTEGER,                     -- steps from a seed, under --depth
+    rule    INTEGER                      -- the one that the verdict was made under; NULL: the first
 );
 
-CREATE TABLE profiles (
-    node      INTEGER PRIMARY KEY,
-    asked     INTEGER NOT NULL,  -- a bit for each column below that --profile named
-    name      TEXT,
-    bio       TEXT,
-    created   TEXT,
-    last_post TEXT,
-    posts     INTEGER,
-    bot       INTEGER,
-    locked    INTEGER
+-- The rules for members that the crawl has had.
+CREATE TABLE rules (
+    number     INTEGER PRIMARY KEY,  -- from 1
+    definition TEXT NOT NULL         -- JSON
 );
+
+-- The user's own word on an account, which outranks every rule.
+CREATE TABLE decisions (
+    node       INTEGER PRIMARY KEY,
+    decision   TEXT NOT NULL,  -- include or exclude
+    decided_at REAL NOT NULL
+);
+
+-- What can be said of accounts, beyond the columns of the other tables.
+CREATE TABLE attributes (
+    id     INTEGER PRIMARY KEY,
+    origin TEXT NOT NULL,  -- profile, or table: the user's
+    name   TEXT NOT NULL,
+    type   TEXT NOT NULL,  -- text, integer or boolean
+    UNIQUE (origin, name)
+);
+
+CREATE TABLE attribute_values (
+    node      INTEGER NOT NULL,
+    attribute INTEGER NOT NULL,
+    value,                       -- NULL: it was asked for, and none was given
+    PRIMARY KEY (node, attribute)
+) WITHOUT ROWID;
 
 -- `source` follows `target`. Where crawl.directed = 0, source < target.
 CREATE TABLE edges (
     source INTEGER NOT NULL,
     target INTEGER NOT NULL,
+    PRIMARY KEY (source, target)
+) WITHOUT ROWID;
+
+-- When a follow was made, where the source states it. It stands apart so that undated edges stay small.
+CREATE TABLE follow_dates (
+    source INTEGER NOT NULL,
+    target INTEGER NOT NULL,
+    since  REAL NOT NULL,
+    via    TEXT,              -- the starter pack that led to it
     PRIMARY KEY (source, target)
 ) WITHOUT ROWID;
 
@@ -190,6 +221,29 @@ CREATE TABLE picks (
     PRIMARY KEY (round, rank)
 ) WITHOUT ROWID;
 
+-- An estimate of the whole group's size, made from draws.
+CREATE TABLE estimates (
+    number      INTEGER PRIMARY KEY,  -- from 1
+    rule        INTEGER,
+    started_at  REAL NOT NULL,
+    start_nodes INTEGER NOT NULL,     -- nodes with lower ids had been seen when it began
+    found       INTEGER NOT NULL,
+    total       REAL,                 -- NULL: the draws do not yet allow a figure
+    low         REAL,
+    high        REAL
+);
+
+-- The lists that an estimate drew at random.
+CREATE TABLE draws (
+    estimate  INTEGER NOT NULL,
+    number    INTEGER NOT NULL,
+    layer     INTEGER NOT NULL,  -- steps from the members that had been seen
+    node      INTEGER NOT NULL,
+    direction TEXT,              -- NULL: every list
+    chance    REAL NOT NULL,     -- of this list, in one draw
+    PRIMARY KEY (estimate, number)
+) WITHOUT ROWID;
+
 CREATE TABLE runs (
     number      INTEGER PRIMARY KEY,  -- from 1
     version     TEXT,                 -- NULL: this row stands for all runs under format 1
@@ -238,6 +292,13 @@ CREATE TABLE seeds (
     cause   TEXT                              -- why it was refused or put off: an adapters.errors.Cause
 );
 
+-- Which seed brought an account. A pack, a list or a tag brings many, and several may bring one.
+CREATE TABLE seed_accounts (
+    node INTEGER NOT NULL,
+    seed TEXT NOT NULL,
+    PRIMARY KEY (node, seed)
+) WITHOUT ROWID;
+
 CREATE TABLE samples (
     digest TEXT PRIMARY KEY  -- of a sample already imported
 ) WITHOUT ROWID;
@@ -274,3 +335,20 @@ FROM history AS h
 JOIN nodes AS s ON s.id = h.source
 JOIN nodes AS t ON t.id = h.target
 WHERE h.change NOT IN ('found', 'dropped') AND s.opted_out IS NOT 1 AND t.opted_out IS NOT 1;
+
+-- The table of this name that format 2 had, for the queries written against it. It never gains a column.
+CREATE VIEW profiles AS
+SELECT v.node,
+       sum(CASE a.name WHEN 'name' THEN 1 WHEN 'bio' THEN 2 WHEN 'created' THEN 4 WHEN 'last_post' THEN 8
+           WHEN 'posts' THEN 16 WHEN 'bot' THEN 32 WHEN 'locked' THEN 64 ELSE 0 END) AS asked,
+       CAST(max(CASE a.name WHEN 'name' THEN v.value END) AS TEXT) AS name,
+       CAST(max(CASE a.name WHEN 'bio' THEN v.value END) AS TEXT) AS bio,
+       CAST(max(CASE a.name WHEN 'created' THEN v.value END) AS TEXT) AS created,
+       CAST(max(CASE a.name WHEN 'last_post' THEN v.value END) AS TEXT) AS last_post,
+       CAST(max(CASE a.name WHEN 'posts' THEN v.value END) AS INTEGER) AS posts,
+       CAST(max(CASE a.name WHEN 'bot' THEN v.value END) AS INTEGER) AS bot,
+       CAST(max(CASE a.name WHEN 'locked' THEN v.value END) AS INTEGER) AS locked
+FROM attribute_values AS v
+CROSS JOIN attributes AS a ON a.id = v.attribute
+WHERE a.origin = 'profile'
+GROUP BY v.node;

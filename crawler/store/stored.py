@@ -1,96 +1,114 @@
 """Reads back what a crawl wrote, for a run that resumes it."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Sequence
 from sqlite3 import Connection
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.attributes import Attribute, Origin
 from crawler.budget import Unit
 from crawler.store.rows import TABLES, ListRow, NodeColumns, RoundRow
 
-Row = TypeVar("Row", bound=tuple[Any, ...])
-Numbers = list[NDArray[np.int32]]
+RowType = TypeVar("RowType", bound=tuple[Any, ...])
+IntegerColumns = list[NDArray[np.int32]]
 
 _DIRECTION = "direction = 'following'"  # as the graph's row number
+_FIRST_READINGS = f"""
+    SELECT node, {_DIRECTION}, min(started_at), coalesce(read_at, max(started_at)), count(*), sum(entries)
+    FROM pages JOIN rounds ON number = round JOIN lists USING (node, direction)
+    LEFT JOIN watched USING (node, direction) WHERE whole_at IS NULL GROUP BY node, direction"""
+_ATTRIBUTE_COUNTS = """(
+    SELECT node, sum(attribute IN (
+        SELECT id FROM attributes WHERE origin = ?1 AND name IN (SELECT value FROM json_each(?2))
+    )) AS present
+    FROM attribute_values WHERE attribute IN (SELECT id FROM attributes WHERE origin = ?1) GROUP BY node)"""
 
 
 class Stored:
-    """A span is the first and the last of some node ids."""
+    """Reads the file's rows by their class, and the large tables as arrays."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def rows(self, kind: type[Row]) -> Iterator[Row]:
+    def rows(self, kind: type[RowType]) -> Iterator[RowType]:
+        """Every row of the table that `kind` belongs to."""
         return self._rows(kind, "1")
 
-    def nodes(self, span: tuple[int, int]) -> NodeColumns:
-        query = f"SELECT {', '.join(NodeColumns._fields)} FROM nodes WHERE id BETWEEN ? AND ? ORDER BY id"
-        columns = list(zip(*self._connection.execute(query, span), strict=True))
+    def nodes(self, ids: range) -> NodeColumns:
+        """The nodes with these ids, in their order. Merged and forgotten ones are missing."""
+        query = f"SELECT {', '.join(NodeColumns._fields)} FROM nodes WHERE id >= ? AND id < ? ORDER BY id"
+        rows = self._connection.execute(query, (ids.start, ids.stop))
+        columns = list(zip(*rows, strict=True))
         return NodeColumns._make(columns or [()] * len(NodeColumns._fields))
 
-    def edges(self, span: tuple[int, int]) -> Numbers:
-        """Sources within the span, and their targets."""
-        return self._numbers("source", "target", rows="edges WHERE source BETWEEN ? AND ?", arguments=span)
+    def edges(self, sources: range) -> IntegerColumns:
+        """The sources and the targets of the edges that leave these nodes."""
+        rows = "edges WHERE source >= ? AND source < ?"
+        return self._integers("source", "target", rows=rows, arguments=(sources.start, sources.stop))
 
-    def ended_lists(self) -> Numbers:
-        """Their nodes and directions, whether each is complete, and whether its account is gone."""
+    def ended_lists(self) -> IntegerColumns:
+        """The node and direction of each list that has ended, whether it is complete, and whether gone."""
         states = ("state = 'complete'", "state = 'gone'")
-        return self._numbers("node", _DIRECTION, *states, rows="lists WHERE state != 'open'")
-
-    def profile_fields(self) -> Numbers:
-        """The nodes that have a profile, and the fields that were asked of each."""
-        return self._numbers("node", "asked", rows="profiles")
-
-    def is_watching(self) -> bool:
-        return self._connection.execute("SELECT 1 FROM watched LIMIT 1").fetchone() is not None
-
-    def first_readings(self) -> Iterator[tuple[int, int, float, float, int, int]]:
-        """Of the lists with pages that are not watched: the node and direction, when the round of the
-        first page began, when the last page came, and the pages and entries.
-        """
-        return self._connection.execute(
-            f"""SELECT node, {_DIRECTION}, min(started_at), coalesce(read_at, max(started_at)),
-                count(*), sum(entries)
-            FROM pages JOIN rounds ON number = round JOIN lists USING (node, direction)
-            LEFT JOIN watched USING (node, direction) WHERE whole_at IS NULL GROUP BY node, direction"""
-        )
-
-    def first_round_at(self) -> float:
-        return float(
-            self._connection.execute("SELECT total(started_at) FROM rounds WHERE number = 1").fetchone()[0]
-        )
-
-    def last_run(self) -> int:
-        return int(self._connection.execute("SELECT coalesce(max(number), 0) FROM runs").fetchone()[0])
+        return self._integers("node", _DIRECTION, *states, rows="lists WHERE state != 'open'")
 
     def resumable_lists(self) -> Iterator[ListRow]:
+        """The lists that have a cursor, or a time at which they open again."""
         return self._rows(ListRow, "cursor NOT NULL OR retry_at NOT NULL")
 
-    def page_log(self) -> Numbers:
-        return self._numbers("round", "node", _DIRECTION, "entries", "new_nodes", rows="pages")
+    def attribute_counts(self, origin: Origin, wanted: Sequence[Attribute]) -> IntegerColumns:
+        """The nodes with any attribute of `origin`, and how many of `wanted` each of them has."""
+        names = json.dumps([attribute.name for attribute in wanted])
+        return self._integers("node", "present", rows=_ATTRIBUTE_COUNTS, arguments=(origin, names))
 
-    def probed(self) -> NDArray[np.int32]:
-        return self._numbers("node", rows="probes")[0]
+    def is_watching(self) -> bool:
+        """Whether any list is watched for changes."""
+        return bool(self._value("SELECT EXISTS (SELECT 1 FROM watched)"))
+
+    def first_readings(self) -> Iterator[tuple[int, int, float, float, int, int]]:
+        """Describes each list that has pages and is not watched.
+
+        A row has its node and direction, when the round of its first page began, when its last page
+        came, and the numbers of its pages and entries.
+        """
+        return self._connection.execute(_FIRST_READINGS)
+
+    def first_round_at(self) -> float:
+        """When the first round began, or 0 if none has."""
+        return float(self._value("SELECT total(started_at) FROM rounds WHERE number = 1"))
+
+    def last_run(self) -> int:
+        return int(self._value("SELECT coalesce(max(number), 0) FROM runs"))
 
     def last_round(self) -> int:
-        return int(self._connection.execute("SELECT coalesce(max(number), 0) FROM rounds").fetchone()[0])
+        return int(self._value("SELECT coalesce(max(number), 0) FROM rounds"))
 
     def open_rounds(self) -> Iterator[RoundRow]:
         return self._rows(RoundRow, "NOT done")
+
+    def page_log(self) -> IntegerColumns:
+        """The round, node, direction, entries and new nodes of each page, in the order of reading."""
+        return self._integers("round", "node", _DIRECTION, "entries", "new_nodes", rows="pages")
+
+    def probed(self) -> NDArray[np.int32]:
+        return self._integers("node", rows="probes")[0]
 
     def spending_since(self, time: float, unit: Unit) -> list[tuple[int, int]]:
         """The end of each interval and what was spent in it, oldest first."""
         query = f"SELECT until, {unit} FROM ledger WHERE until > ? ORDER BY until"
         return self._connection.execute(query, [time]).fetchall()
 
+    def _value(self, query: str) -> Any:
+        return self._connection.execute(query).fetchone()[0]
+
     def _rows(self, kind: Any, condition: str) -> Iterator[Any]:
         query = f"SELECT {', '.join(kind._fields)} FROM {TABLES[kind]} WHERE {condition}"
         return map(kind._make, self._connection.execute(query))
 
-    def _numbers(self, *columns: str, rows: str, arguments: tuple[int, ...] = ()) -> Numbers:
-        """Integer columns as text that NumPy parses: several times faster than an object for each value."""
+    def _integers(self, *columns: str, rows: str, arguments: Sequence[int | str] = ()) -> IntegerColumns:
+        """Fetches each column as one text for NumPy to parse, which is several times faster than rows."""
         joined = ", ".join(f"group_concat({column})" for column in columns)
         texts = self._connection.execute(f"SELECT {joined} FROM {rows}", arguments).fetchone()
         return [np.fromstring(text or "", np.int32, sep=",") for text in texts]

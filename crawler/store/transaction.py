@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.store.rows import HistoryRow, LeaverRow, NodeColumns, ProfileRow
+from crawler.attributes import AttributeUpdate
+from crawler.store.rows import HistoryRow, LeaverRow, NodeColumns
 
 
 class HeaderUpdate(TypedDict, total=False):
@@ -36,14 +37,16 @@ class HeaderUpdate(TypedDict, total=False):
 
 @dataclass
 class Transaction:
+    """The changes that the crawl gathers in memory, for the writer to commit together."""
+
     crawl: HeaderUpdate = field(default_factory=lambda: HeaderUpdate())
     stale_nodes: list[int] = field(default_factory=list)
-    """Rows to delete first: merged away, or written anew in `nodes`."""
+    """The nodes whose rows are deleted first, since they were merged away or stand anew in `nodes`."""
     nodes: NodeColumns | None = None
     edges: list[tuple[NDArray[np.int32], NDArray[np.int32]]] = field(default_factory=list)
     """Sources and targets, with any repeats and loops."""
     rows: defaultdict[Any, list[Any]] = field(default_factory=lambda: defaultdict(list))
-    """By their class in `rows.py`. Each replaces any with its key."""
+    """The rows to write, by their class in `rows.py`. Each replaces any stored row with its key."""
     deleted: defaultdict[Any, list[tuple[Any, ...]]] = field(default_factory=lambda: defaultdict(list))
     """The keys of rows to delete, by their class. A key is a row's first fields."""
     removed_edges: list[tuple[int, int]] = field(default_factory=list)
@@ -53,14 +56,13 @@ class Transaction:
     fates: list[LeaverRow] = field(default_factory=list)
     """Accounts whose unfollows since a time have proved to be something else."""
     sum_up_before: float | None = None
-    """Has older spending summed by the day, and the rounds that only read lists again thinned out."""
-    profiles: list[ProfileRow] = field(default_factory=list)
-    """A None leaves the stored value alone."""
-    dropped_profiles: list[int] = field(default_factory=list)
+    """If set, spending before this time is summed by the day, and old rounds of re-reading are deleted."""
+    attributes: list[AttributeUpdate] = field(default_factory=list)
     dropped_seeds: list[str] = field(default_factory=list)
     ledger: dict[int, list[int]] = field(default_factory=dict)
     """Requests and probes to add to each interval."""
     finished_rounds: list[int] = field(default_factory=list)
+    """The rounds whose picks need no longer be kept."""
     merges: list[tuple[int, int]] = field(default_factory=list)
     """Each node that was merged away, and the node that it became; a negative one erases it."""
 
@@ -68,6 +70,7 @@ class Transaction:
         self.rows[type(row)].append(row)
 
     def extend(self, rows: Iterable[NamedTuple]) -> None:
-        """The rows are of one class."""
-        if rows := list(rows):
+        """Adds rows that are all of one class."""
+        rows = list(rows)
+        if rows:
             self.rows[type(rows[0])] += rows

@@ -1,9 +1,9 @@
 """Turns the steps, and the difference between a file and schema.sql, into SQL."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from crawler.store.layout import DatabaseLayout, TableColumn, current_layout
-from crawler.store.migration.steps import FORMAT, STEPS, MigrationStep
+from crawler.store.migration.steps import FORMAT, STEPS, MigrationStep, TableReplacement
 
 
 class Migration:
@@ -21,17 +21,13 @@ class Migration:
 
         for view in self._new.views.keys() & self._old.views.keys():
             yield f"DROP VIEW {view}"
-        yield from self._missing_tables()
-        for table, columns in self._missing_columns().items():
-            for column in columns:
+        yield from self._missing_tables().values()
+        for table, present in self._old.columns.items():
+            for column in self._missing_columns(table, present):
                 yield f"ALTER TABLE {table} ADD COLUMN {column.declaration}"
 
         for step in self._steps:
-            for (table, name), value in step.new_columns.items():
-                yield f"UPDATE {table} SET {name} = {value} WHERE {name} IS NOT {value}"
-            yield from self._new_rows(step)
-            for table in step.replaced_tables:
-                yield f"DROP TABLE IF EXISTS {table}"
+            yield from self._carry_out(step)
 
         yield from self._missing_indexes()
         yield from self._new.views.values()
@@ -42,46 +38,52 @@ class Migration:
         if self._is_current():
             return
 
-        yield from map(_temporary, self._missing_tables())
-        for table, columns in self._missing_columns().items():
-            yield self._widened_view(table, columns)
+        stand_ins = {table: _temporary(create) for table, create in self._missing_tables().items()}
+        for table, present in self._old.columns.items():
+            if self._missing_columns(table, present):
+                stand_ins[table] = self._view(table, f"SELECT * FROM main.{table}", present)
         for step in self._steps:
-            yield from self._new_rows(step)
+            for _, table, columns, query in self._replacements(step):
+                stand_ins[table] = self._view(table, query, columns)
+
+        yield from stand_ins.values()
+        for step in self._steps:
+            yield from step.new_rows
         yield from map(_temporary, self._new.views.values())
 
     def _is_current(self) -> bool:
         if self._steps:
             return False
-        if self._missing_tables() or self._missing_columns() or self._missing_indexes():
+        if self._missing_tables() or self._missing_indexes():
+            return False
+        if any(self._missing_columns(table, present) for table, present in self._old.columns.items()):
             return False
         return self._new.views.items() <= self._old.views.items()
 
-    def _missing_tables(self) -> list[str]:
-        return [create for name, create in self._new.tables.items() if name not in self._old.tables]
+    def _missing_tables(self) -> dict[str, str]:
+        return {name: create for name, create in self._new.tables.items() if name not in self._old.tables}
 
     def _missing_indexes(self) -> list[str]:
         return [create for name, create in self._new.indexes.items() if name not in self._old.indexes]
 
-    def _missing_columns(self) -> dict[str, list[TableColumn]]:
-        """For each table that the file has only in part, the columns that it lacks."""
-        missing = {}
-        for table, present in self._old.columns.items():
-            wanted = self._new.columns.get(table, {})
-            lacking = [column for name, column in wanted.items() if name not in present]
-            if lacking:
-                missing[table] = lacking
-        return missing
+    def _missing_columns(self, table: str, present: Collection[str]) -> list[TableColumn]:
+        wanted = self._new.columns.get(table, {})
+        return [column for name, column in wanted.items() if name not in present]
 
-    def _new_rows(self, step: MigrationStep) -> Iterator[str]:
+    def _replacements(self, step: MigrationStep) -> list[TableReplacement]:
+        return [each for each in step.replacements if each.old_table in self._old.tables]
+
+    def _carry_out(self, step: MigrationStep) -> Iterator[str]:
+        for (table, name), value in step.new_columns.items():
+            yield f"UPDATE {table} SET {name} = {value} WHERE {name} IS NOT {value}"
         yield from step.new_rows
-        for table, copies in step.replaced_tables.items():
-            if table in self._old.tables:
-                yield from copies
+        for old_table, new_table, columns, query in self._replacements(step):
+            yield f"INSERT INTO {new_table} ({', '.join(columns)}) {query}"
+            yield f"DROP TABLE {old_table}"
 
-    def _widened_view(self, table: str, columns: list[TableColumn]) -> str:
-        """A view that hides `table` and adds `columns`, each of which may use those before it."""
-        query = f"SELECT * FROM main.{table}"
-        for column in columns:
+    def _view(self, table: str, query: str, present: Collection[str]) -> str:
+        """A view that stands in for `table`: the rows of `query`, with the columns that those lack."""
+        for column in self._missing_columns(table, present):
             query = f"SELECT *, {self._value_of(table, column)} AS {column.name} FROM ({query})"
         return f"CREATE TEMP VIEW {table} AS {query}"
 

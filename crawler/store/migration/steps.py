@@ -2,8 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from crawler.store.migration import old_messages
+
+
+class TableReplacement(NamedTuple):
+    """An old table whose rows go to a new one. `query` reads the old one, and names the new `columns`."""
+
+    old_table: str
+    new_table: str
+    columns: tuple[str, ...]
+    query: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,8 +24,8 @@ class MigrationStep:
     """For a table and its new column, an SQL expression on the old row that gives the value."""
     new_rows: tuple[str, ...] = ()
     """Statements that fill new tables. They must write to no other, since a reader runs them too."""
-    replaced_tables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """For a table that is given up, the statements that copy its rows, if the file has it."""
+    replacements: tuple[TableReplacement, ...] = ()
+    """Each applies if the file has its old table. A reader gets a view, so that nothing is copied."""
 
 
 # Format 1 did not note the accounts of a seed that named a server. Without a sample, they are round 0.
@@ -32,6 +42,19 @@ _SUM_UP_EARLIER_RUNS = """
 
 _TO_FORMAT_2 = MigrationStep(new_rows=(_MARK_SEEDS, _SUM_UP_EARLIER_RUNS))
 
+_LINK_SEEDS = "INSERT INTO seed_accounts (node, seed) SELECT node, seed FROM seeds WHERE node NOT NULL"
+# Format 2 had a column for each profile field, and a bit in `asked`. These ids are those bits.
+_DECLARE_PROFILE_FIELDS = """
+    INSERT INTO attributes (id, origin, name, type) VALUES
+        (1, 'profile', 'name', 'text'), (2, 'profile', 'bio', 'text'), (4, 'profile', 'created', 'text'),
+        (8, 'profile', 'last_post', 'text'), (16, 'profile', 'posts', 'integer'),
+        (32, 'profile', 'bot', 'boolean'), (64, 'profile', 'locked', 'boolean')"""
+_PROFILE_VALUES = """
+    SELECT p.node, a.id AS attribute,
+        CASE a.id WHEN 1 THEN p.name WHEN 2 THEN bio WHEN 4 THEN created WHEN 8 THEN last_post
+            WHEN 16 THEN posts WHEN 32 THEN bot WHEN 64 THEN locked END AS value
+    FROM main.profiles AS p CROSS JOIN attributes AS a WHERE p.asked & a.id"""
+
 _TO_FORMAT_3 = MigrationStep(
     new_columns={
         ("lists", "cause"): "cause_of_closing(state, detail)",
@@ -39,6 +62,10 @@ _TO_FORMAT_3 = MigrationStep(
         ("hosts", "cause"): "cause_of_host(closed, message)",
         ("seeds", "cause"): "cause_of_seed(state, message)",
     },
+    new_rows=(_LINK_SEEDS, _DECLARE_PROFILE_FIELDS),
+    replacements=(
+        TableReplacement("profiles", "attribute_values", ("node", "attribute", "value"), _PROFILE_VALUES),
+    ),
 )
 
 STEPS = (_TO_FORMAT_2, _TO_FORMAT_3)

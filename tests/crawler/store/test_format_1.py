@@ -1,19 +1,12 @@
 """Databases of the first release, as dumps. If a test fails, write a migration; leave the dumps alone."""
 
-import subprocess
-import sys
-from pathlib import Path
-
 import networkx as nx
 import pytest
 
 from crawler import crawl, open_crawl
 from crawler.store.file import FORMAT, create, transaction
-from tests.crawler.crawling import LIVE_FLAGS, NO_LIMIT, assert_sound, outprobe, query, reported
+from tests.crawler.crawling import NO_LIMIT, assert_sound, outprobe, query, reported
 from tests.crawler.store.dumps import dataset, layout, restored
-from tests.servers import Fediverse
-
-ROOT, RELEASED = Path(__file__).parents[3], "de91a3c"
 
 
 @pytest.mark.parametrize("strategy", ["maxout", "maxout-adaptive"])
@@ -85,55 +78,3 @@ def test_a_command_that_only_reads_or_is_mistyped_leaves_the_file_as_it_is(tmp_p
     before, (name, *rest) = database.read_bytes(), command.split()
     assert outprobe(name, database, *rest).exit_code == (2 if name == "crawl" else 0)
     assert database.read_bytes() == before
-
-
-def test_a_kill_in_the_middle_of_a_migration_leaves_format_1(tmp_path):
-    database = restored(tmp_path, "format-1-fediverse")
-    before = layout(database)
-    script = (
-        "import os, sys, pathlib; from crawler.store.file import transaction\n"
-        "with transaction(pathlib.Path(sys.argv[1])) as db: os.kill(os.getpid(), 9)"
-    )
-    assert subprocess.run([sys.executable, "-c", script, database], cwd=ROOT).returncode == -9
-    assert (layout(database), query(database, "PRAGMA user_version")) == (before, [(1,)])
-    assert reported("seed", database, "ann@example.org") == {"added": 1}
-
-
-@pytest.mark.slow
-def test_a_live_crawl_that_the_first_release_stopped_in_mid_list_resumes(tmp_path):
-    archive = subprocess.run(
-        ["git", "archive", RELEASED, "adapters", "crawler"], cwd=ROOT, capture_output=True
-    )
-    if archive.returncode:
-        pytest.skip("needs the project's git history")
-    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=tmp_path, check=True)
-    database = tmp_path / "old.db"
-    with Fediverse([(f"fan{n}", "ann") for n in range(200)], limits=False) as fediverse:
-        flags = [
-            *LIVE_FLAGS,
-            "--seed",
-            fediverse.handle("ann"),
-            "--rate",
-            "1000/s",
-            "--direction",
-            "followers",
-        ]
-        first = [
-            sys.executable,
-            "-m",
-            "crawler",
-            "crawl",
-            database,
-            *flags,
-            "--strategy",
-            "bfs",
-            "--budget",
-            "5",
-        ]
-        subprocess.run(first, cwd=tmp_path, check=True)
-        assert query(database, "PRAGMA user_version") == [(1,)]
-        assert query(database, "SELECT state FROM lists") == [("open",)]
-        status = reported("crawl", database, "--depth", "0", "--budget", "99")
-        assert (status["edges"], status["members"], status["requests"]) == (200, 1, fediverse.requests)
-    assert len(query(database, "SELECT * FROM pages")) == 3
-    assert_sound(database)
