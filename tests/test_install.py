@@ -53,6 +53,12 @@ def test_a_report_finds_its_templates(outprobe):
     assert "report.html" in outprobe("report", database, "report.html")
 
 
+def test_the_summary_and_the_map_find_communities(outprobe):
+    database = json.loads(outprobe("demo", "--folder", ".", "--json"))["database"]
+    assert json.loads(outprobe("summary", database, "--json"))["community_count"] > 1
+    assert json.loads(outprobe("map", database, "map.html", "--json"))["nodes"] > 1
+
+
 def test_a_live_crawl(outprobe):
     assert "Manners" in outprobe("crawl", "--help")
     with Fediverse([("ann", "bob"), ("bob", "cy")], hosts=2, limits=False) as fediverse:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.dataset import Network
+from adapters.dataset.network import Ids
 from adapters.errors import BadInput
 from adapters.files import GraphFile
 from adapters.text import printable
@@ -25,7 +26,7 @@ from crawler.strategies.simple import Random, Scored
 GREEDY = "all-seeing greedy"
 """Stands for the oracle in a job. No user can ask for it as a strategy."""
 
-_AMOUNT = re.compile(r"([0-9]{1,12})|([0-9]{0,6}\.?[0-9]{1,12})%")
+_AMOUNT = re.compile(r"(?P<number>[0-9]{1,12})|(?P<percent>[0-9]{0,6}\.?[0-9]{1,12})%")
 
 
 @dataclass(frozen=True)
@@ -37,19 +38,27 @@ class Amount:
 
     @classmethod
     def parse(cls, text: str, option: str) -> "Amount":
+        """Reads `200` or `5%`. An error names the command line's `option`."""
         match = _AMOUNT.fullmatch(text.strip())
-        if not match or not (value := Fraction(match[1] or match[2])):
-            raise BadInput(
-                f"{option} takes a whole number from 1, or a share of the nodes such as 5%, "
-                f"not '{printable(text, 40)}'."
-            )
-        return cls(value / 100, True) if match[2] else cls(value, False)
+        if match is not None:
+            is_share = match["percent"] is not None
+            value = Fraction(match["percent"]) / 100 if is_share else Fraction(match["number"])
+            if value > 0:
+                return cls(value, is_share)
+        raise BadInput(
+            f"{option} takes a whole number from 1, or a share of the nodes such as 5%, "
+            f"not '{printable(text, 40)}'."
+        )
 
     def __str__(self) -> str:
-        return f"{float(self.value * 100):g}%" if self.is_share else str(self.value)
+        if self.is_share:
+            return f"{float(self.value * 100):g}%"
+        return str(self.value)
 
     def of(self, nodes: int) -> int:
-        return max(1, int(self.value * nodes if self.is_share else self.value))
+        """The amount as a number, for a graph of so many nodes. It is at least 1."""
+        number = self.value * nodes if self.is_share else self.value
+        return max(1, int(number))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +77,8 @@ class Rules:
 
 
 class SweepJob(NamedTuple):
+    """One strategy, from one start in one graph, to be run with each of the budgets."""
+
     graph: str
     start: str
     random_seed: int
@@ -75,8 +86,11 @@ class SweepJob(NamedTuple):
     budgets: tuple[int, ...]
 
 
-class Outcome(NamedTuple):
-    """`spent` and `new_nodes` have an item for each of the job's budgets. Nodes are members, if any are."""
+class JobOutcome(NamedTuple):
+    """What a job's crawls spent and found, with an item for each budget.
+
+    Under a match rule only the members count as nodes.
+    """
 
     start_nodes: int
     spent: list[int]
@@ -84,11 +98,15 @@ class Outcome(NamedTuple):
 
 
 class Arena:
-    """A true graph and the rules. It travels to workers without the ids, and builds its indexes there."""
+    """A true graph and the rules, on which jobs are played.
+
+    It travels to workers without the nodes' names, and builds its indexes there.
+    """
 
     def __init__(self, graph: GraphFile, rules: Rules, member: NDArray[np.bool_] | None = None) -> None:
         self.graph = replace(graph, labels=[""] * len(graph.labels))
-        self.rules, self.member = rules, member
+        self.rules = rules
+        self.member = member
         self._last_start: tuple[tuple[str, int], Start] | None = None
 
     def __reduce__(self) -> tuple[type["Arena"], tuple[GraphFile, Rules, NDArray[np.bool_] | None]]:
@@ -102,35 +120,27 @@ class Arena:
     def _network(self) -> Network:
         return Network(self.graph)
 
-    def play(self, job: SweepJob) -> Outcome:
-        if self._one_crawl_serves_all(job.strategy):
-            curves = [self.simulate(job, max(job.budgets)).curve] * len(job.budgets)
-        else:
-            curves = [self.simulate(job, budget).curve for budget in job.budgets]
-        spent = [min(budget, len(curve) - 1) for budget, curve in zip(job.budgets, curves, strict=True)]
-        new_nodes = [curve[units] for curve, units in zip(curves, spent, strict=True)]
-        start = self._start(job).nodes
-        return Outcome(len(start) if self.member is None else int(self.member[start].sum()), spent, new_nodes)
+    def play(self, job: SweepJob) -> JobOutcome:
+        """Runs the job's crawls, and reads off what each budget bought."""
+        spent = []
+        new_nodes = []
+        for budget, curve in zip(job.budgets, self._curves(job), strict=True):
+            units = min(budget, len(curve) - 1)  # a crawl may run out of nodes before its budget
+            spent.append(units)
+            new_nodes.append(curve[units])
+        return JobOutcome(self._start_size(job), spent, new_nodes)
 
     def simulate(self, job: SweepJob, budget: int) -> Simulation:
-        """One finished crawl."""
-        rules, start = self.rules, self._start(job)
-        chooser = Chooser(
-            strategy=self._strategy(job.strategy),
-            random_seed=job.random_seed,
-            batch=rules.batch.of(self._network.size) if rules.batch else None,
-            page_size=rules.page_size,
-            counts_batch=0 if rules.counts else rules.counts_batch,
-            known_sample=self.sampler.known_sample(job.start, start) if rules.known_sample else None,
-        )
+        """Runs one crawl to its end."""
+        start = self._start(job)
         simulation = Simulation(
             self._network,
             start,
-            chooser,
-            Budget(budget, rules.unit),
-            direction=rules.direction,
-            max_pages=rules.max_pages,
-            counts=true_counts(self._network) if rules.counts or rules.counts_batch else None,
+            self._chooser(job, start),
+            Budget(budget, self.rules.unit),
+            direction=self.rules.direction,
+            max_pages=self.rules.max_pages,
+            counts=self._reported_counts(),
             member=self.member,
         )
         if job.strategy == GREEDY:
@@ -139,16 +149,57 @@ class Arena:
             simulation.run()
         return simulation
 
-    def _one_crawl_serves_all(self, name: str) -> bool:
-        """Whether the crawl with a small budget is exactly the beginning of the crawl with a large one."""
-        return name == GREEDY or (self.rules.batch is not None and isinstance(self._strategy(name), Scored))
+    def _curves(self, job: SweepJob) -> list[list[int]]:
+        """For each budget, what had been found after each unit of it."""
+        if self._one_crawl_serves_all(job.strategy):
+            longest = self.simulate(job, max(job.budgets))
+            return [longest.curve] * len(job.budgets)
+        return [self.simulate(job, budget).curve for budget in job.budgets]
 
-    def _start(self, job: SweepJob) -> Start:
-        key, last = (job.start, job.random_seed), self._last_start  # read once: workers may have threads
-        if last is None or last[0] != key:
-            self._last_start = last = key, self.sampler.draw(*key, self.rules.fraction)
-        return last[1]
+    def _one_crawl_serves_all(self, strategy: str) -> bool:
+        """Whether the crawl with a small budget is exactly the beginning of the crawl with a large one."""
+        if strategy == GREEDY:
+            return True
+        has_fixed_batch = self.rules.batch is not None
+        return has_fixed_batch and isinstance(self._strategy(strategy), Scored)
+
+    def _chooser(self, job: SweepJob, start: Start) -> Chooser:
+        rules = self.rules
+        known_sample = None
+        if rules.known_sample:
+            known_sample = self.sampler.known_sample(job.start, start)
+        return Chooser(
+            strategy=self._strategy(job.strategy),
+            random_seed=job.random_seed,
+            batch=rules.batch.of(self._network.size) if rules.batch else None,
+            page_size=rules.page_size,
+            counts_batch=0 if rules.counts else rules.counts_batch,
+            known_sample=known_sample,
+        )
 
     def _strategy(self, name: str) -> Strategy:
-        """The oracle never consults its own."""
-        return Random() if name == GREEDY else load_strategy(name, matching=self.member is not None)
+        if name == GREEDY:
+            return Random()  # a chooser needs one, though the oracle never asks it
+        return load_strategy(name, matching=self.member is not None)
+
+    def _reported_counts(self) -> Ids | None:
+        if self.rules.counts or self.rules.counts_batch:
+            return true_counts(self._network)
+        return None
+
+    def _start(self, job: SweepJob) -> Start:
+        """Draws the job's start. Jobs in a row often share theirs, so the last one is kept."""
+        key = (job.start, job.random_seed)
+        last = self._last_start  # read once: workers may have threads
+        if last is not None and last[0] == key:
+            return last[1]
+
+        start = self.sampler.draw(job.start, job.random_seed, self.rules.fraction)
+        self._last_start = (key, start)
+        return start
+
+    def _start_size(self, job: SweepJob) -> int:
+        nodes = self._start(job).nodes
+        if self.member is None:
+            return len(nodes)
+        return int(self.member[nodes].sum())

@@ -10,37 +10,46 @@ from typing import Any
 from adapters.errors import BadInput, OutprobeError
 from adapters.text import printable
 from crawler.replay.arena import Arena, SweepJob
-from crawler.replay.workers import Outcomes
+from crawler.replay.workers import FinishedJobs
 
 _CONNECT_SECONDS = 10
 _log = logging.getLogger("outprobe")
 
 
-def play_on_cluster(arenas: Mapping[str, Arena], jobs: Sequence[SweepJob], address: str) -> Outcomes:
+def play_on_cluster(arenas: Mapping[str, Arena], jobs: Sequence[SweepJob], address: str) -> FinishedJobs:
+    """Plays the jobs on the workers of the scheduler at `address`."""
     dask = _distributed()
     for name in ("distributed", "distributed.client"):  # they log tracebacks of what is reported below
         logging.getLogger(name).setLevel(logging.CRITICAL)
+
     with _connect(dask, address) as client:
         try:
             _check_workers(client)
-            with warnings.catch_warnings():
-                # A task, unlike scattered data, is kept by the scheduler and outlives any worker.
-                warnings.filterwarnings("ignore", "Sending large graph")
-                sent = {
-                    name: client.submit(Arena, each.graph, each.rules, pure=False)
-                    for name, each in arenas.items()
-                }
-            where = [sent[job.graph] for job in jobs]
-            futures = dict(zip(client.map(Arena.play, where, jobs, pure=False), jobs, strict=True))
+            futures = _submit(client, arenas, jobs)
             for future, outcome in dask.as_completed(futures, loop=client.loop, with_results=True):
                 if isinstance(outcome, CancelledError):
                     raise outcome
                 yield futures[future], outcome
         except (OSError, CancelledError, dask.KilledWorker) as error:
-            cause = printable(str(error).partition("\n")[0].rstrip("."), 160)
+            first_line = str(error).partition("\n")[0]
+            cause = printable(first_line.rstrip("."), 160)
             raise OutprobeError(
                 f"The cluster failed ({cause}). Run the command again: it resumes."
             ) from error
+
+
+def _submit(client: Any, arenas: Mapping[str, Arena], jobs: Sequence[SweepJob]) -> dict[Any, SweepJob]:
+    """Sends each arena once, then the jobs, and returns each job under its future."""
+    with warnings.catch_warnings():
+        # A task, unlike scattered data, is kept by the scheduler and outlives any worker.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        sent = {
+            name: client.submit(Arena, arena.graph, arena.rules, arena.member, pure=False)
+            for name, arena in arenas.items()
+        }
+    arena_of_each = [sent[job.graph] for job in jobs]
+    futures = client.map(Arena.play, arena_of_each, jobs, pure=False)
+    return dict(zip(futures, jobs, strict=True))
 
 
 def _distributed() -> Any:
@@ -69,7 +78,7 @@ def _connect(dask: Any, address: str) -> Any:
 
 
 def _check_workers(client: Any) -> None:
-    """Another version might give other rows."""
+    """Refuses a worker with another version of outprobe, which might give other results."""
     ours = version("outprobe")
     theirs = client.run(version, "outprobe", on_error="return")
     if not theirs:

@@ -1,93 +1,131 @@
-"""The paper's two figures, a panel for each start."""
+"""The paper's two figures, with a panel for each start."""
 
-from collections.abc import Iterator, Sequence
-from statistics import fmean, stdev
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 from crawler.presentation.pages import COLOURS
 from crawler.presentation.pages.chart import Chart, Point, line_chart
 from crawler.replay.arena import GREEDY
-from crawler.replay.summary import area, gain_over_random, grouped
+from crawler.replay.summary import area, deviation, gain_over_random, grouped
 from crawler.replay.sweep import CrawlResult
 
 _DASHES = ("solid", "dashed", "dotted", "dashed long")
 
+Styles = Mapping[str, str]
+"""The CSS classes that draw each strategy."""
+
 
 class Spread(NamedTuple):
+    """How many nodes the trials of one budget observed."""
+
     budget: int
     mean: float
     deviation: float
 
 
 class Panel(NamedTuple):
+    """One part of a figure: a chart, or else bars."""
+
     title: str
     axis: str
     words: dict[str, str]
-    """For each style."""
+    """What the legend says of each style."""
     chart: Chart | None
     bars: dict[str, Spread]
     """One budget makes no curve, so each style gets a bar instead."""
 
 
-def styles_of(rows: Sequence[CrawlResult]) -> dict[str, str]:
-    """Neighbours differ in their dashes too, because close rivals draw over each other."""
-    names = dict.fromkeys(row.strategy for row in rows)
-    styles = {name: f"c{at % COLOURS + 1} {_DASHES[at % len(_DASHES)]}" for at, name in enumerate(names)}
-    return styles | {GREEDY: "plain dotted"}
+def styles_of(results: Sequence[CrawlResult]) -> Styles:
+    """Gives each strategy a colour, and dashes too, because close rivals draw over each other."""
+    styles = {}
+    for number, strategy in enumerate(dict.fromkeys(result.strategy for result in results)):
+        colour = number % COLOURS + 1
+        dashes = _DASHES[number % len(_DASHES)]
+        styles[strategy] = f"c{colour} {dashes}"
+    styles[GREEDY] = "plain dotted"
+    return styles
 
 
-def nodes_against_budget(rows: Sequence[CrawlResult], styles: dict[str, str]) -> Iterator[Panel]:
-    """The mean nodes observed, and one deviation either way."""
-    for (graph, start), own in grouped(rows, lambda row: (row.graph, row.start)).items():
-        title, first = f"{graph} ({own[0].graph_nodes:,} nodes), start: {start}", own[0]
-        observed = dict(sorted(_observed(own).items(), key=lambda each: -each[1][-1].mean))
-        keys, curves = {styles[name]: name for name in observed}, {styles[n]: c for n, c in observed.items()}
-        if len(observed[GREEDY]) == 1:
-            axis = f"{first.counted} observed with a budget of {first.budget:,} {first.unit}"
-            yield Panel(title, axis, keys, None, {style: curve[0] for style, curve in curves.items()})
-        else:
-            lines = {style: [(one.budget, one.mean) for one in curve] for style, curve in curves.items()}
-            bands = {style: _band(curve) for style, curve in curves.items()}
-            chart = line_chart(lines, from_zero=False, least_step=1, bands=bands)
-            yield Panel(title, f"budget ({first.unit})", keys, chart, {})
+def nodes_against_budget(results: Sequence[CrawlResult], styles: Styles) -> Iterator[Panel]:
+    """For each graph and start, the mean of the nodes observed, and one deviation either way."""
+    for own in grouped(results, lambda result: (result.graph, result.start)).values():
+        yield _growth_panel(own, styles)
 
 
-def gain_ccdf(rows: Sequence[CrawlResult], styles: dict[str, str]) -> Iterator[Panel]:
-    """The share of crawls, over graphs and trials, that gain so much over random at the largest budget."""
-    largest = {graph: max(r.budget for r in own) for graph, own in grouped(rows, lambda r: r.graph).items()}
-    last = [row for row in rows if row.budget == largest[row.graph]]
-    for start, own in grouped(last, lambda row: row.start).items():
-        by_strategy = grouped(own, lambda row: row.strategy)
-        gains = {name: sorted(map(gain_over_random, crawls)) for name, crawls in by_strategy.items()}
-        ranked = sorted(gains, key=lambda name: -area(gains[name]))
-        left = min(0.0, *(values[0] for values in gains.values()))
-        lines = {styles[name]: _steps(left, gains[name]) for name in ranked}
-        keys = {styles[name]: f"{name}: {area(gains[name]):.1f}" for name in ranked}
-        chart = line_chart(lines, from_zero=False, least_step=0.25)
-        yield Panel(f"Start: {start}", "gain over random (%)", keys, chart, {})
-
-
-def _observed(rows: Sequence[CrawlResult]) -> dict[str, list[Spread]]:
-    by_strategy = grouped(rows, lambda row: row.strategy)
-    by_strategy[GREEDY] = [
-        row._replace(new_nodes=row.greedy_new_nodes) for row in by_strategy[rows[0].strategy]
-    ]
-    return {
-        name: [_spread(trials) for _, trials in sorted(grouped(own, lambda row: row.budget).items())]
-        for name, own in by_strategy.items()
+def gain_ccdf(results: Sequence[CrawlResult], styles: Styles) -> Iterator[Panel]:
+    """For each start, the share of crawls that gain so much over random at their graph's largest budget."""
+    largest_budget = {
+        graph: max(result.budget for result in own)
+        for graph, own in grouped(results, lambda result: result.graph).items()
     }
+    longest = [result for result in results if result.budget == largest_budget[result.graph]]
+    for own in grouped(longest, lambda result: result.start).values():
+        yield _gain_panel(own, styles)
+
+
+def _growth_panel(results: Sequence[CrawlResult], styles: Styles) -> Panel:
+    first = results[0]
+    title = f"{first.graph} ({first.graph_nodes:,} nodes), start: {first.start}"
+    observed = _observed(results)
+    ranked = sorted(observed, key=lambda strategy: -observed[strategy][-1].mean)
+    words = {styles[strategy]: strategy for strategy in ranked}
+    curves = {styles[strategy]: observed[strategy] for strategy in ranked}
+
+    has_one_budget = len(observed[GREEDY]) == 1
+    if has_one_budget:
+        axis = f"{first.counted} observed with a budget of {first.budget:,} {first.unit}"
+        bars = {style: curve[0] for style, curve in curves.items()}
+        return Panel(title, axis, words, chart=None, bars=bars)
+
+    lines = {style: [(spread.budget, spread.mean) for spread in curve] for style, curve in curves.items()}
+    bands = {style: _band(curve) for style, curve in curves.items()}
+    chart = line_chart(lines, from_zero=False, least_step=1, bands=bands)
+    return Panel(title, f"budget ({first.unit})", words, chart, bars={})
+
+
+def _gain_panel(results: Sequence[CrawlResult], styles: Styles) -> Panel:
+    by_strategy = grouped(results, lambda result: result.strategy)
+    gains = {strategy: sorted(map(gain_over_random, own)) for strategy, own in by_strategy.items()}
+    ranked = sorted(gains, key=lambda strategy: -area(gains[strategy]))
+    left = min(0.0, *(values[0] for values in gains.values()))
+
+    lines = {styles[strategy]: _staircase(left, gains[strategy]) for strategy in ranked}
+    words = {styles[strategy]: f"{strategy}: {area(gains[strategy]):.1f}" for strategy in ranked}
+    chart = line_chart(lines, from_zero=False, least_step=0.25)
+    return Panel(f"Start: {results[0].start}", "gain over random (%)", words, chart, bars={})
+
+
+def _observed(results: Sequence[CrawlResult]) -> dict[str, list[Spread]]:
+    """The curve of each strategy and of the greedy, from the smallest budget."""
+    by_strategy = grouped(results, lambda result: result.strategy)
+    # The greedy has no results of its own. Those of any one strategy say what it found.
+    of_any_strategy = by_strategy[results[0].strategy]
+    by_strategy[GREEDY] = [result._replace(new_nodes=result.greedy_new_nodes) for result in of_any_strategy]
+
+    curves = {}
+    for strategy, own in by_strategy.items():
+        by_budget = grouped(own, lambda result: result.budget)
+        curves[strategy] = [_spread(by_budget[budget]) for budget in sorted(by_budget)]
+    return curves
 
 
 def _spread(trials: Sequence[CrawlResult]) -> Spread:
-    sizes = [row.start_nodes + row.new_nodes for row in trials]
-    return Spread(trials[0].budget, fmean(sizes), stdev(sizes) if len(sizes) > 1 else 0.0)
+    sizes = [trial.start_nodes + trial.new_nodes for trial in trials]
+    return Spread(trials[0].budget, fmean(sizes), deviation(sizes))
 
 
 def _band(curve: Sequence[Spread]) -> list[Point]:
-    upper = [(one.budget, one.mean + one.deviation) for one in curve]
-    return [*upper, *((one.budget, one.mean - one.deviation) for one in reversed(curve))]
+    """The outline of the area that lies within one deviation of the curve."""
+    upper = [(spread.budget, spread.mean + spread.deviation) for spread in curve]
+    lower = [(spread.budget, spread.mean - spread.deviation) for spread in reversed(curve)]
+    return [*upper, *lower]
 
 
-def _steps(left: float, gains: Sequence[float]) -> list[Point]:
-    count = len(gains)
-    return [(left, 1), *((gain, 1 - (at + fall) / count) for at, gain in enumerate(gains) for fall in (0, 1))]
+def _staircase(left: float, gains: Sequence[float]) -> list[Point]:
+    """A line that begins at the share 1, and falls by one crawl at each of the sorted gains."""
+    points: list[Point] = [(left, 1)]
+    for passed, gain in enumerate(gains):
+        points.append((gain, 1 - passed / len(gains)))
+        points.append((gain, 1 - (passed + 1) / len(gains)))
+    return points

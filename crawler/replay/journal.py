@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from adapters.text import printable
-from crawler.replay.arena import Outcome, SweepJob
+from crawler.replay.arena import JobOutcome, SweepJob
 
 _log = logging.getLogger("outprobe")
 
@@ -17,19 +17,22 @@ class Journal:
 
     def __init__(self, name: str) -> None:
         cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
-        self.path = Path(os.path.expanduser(cache), "outprobe", f"sweep-{name}.jsonl")  # noqa: PTH111 - never raises
+        folder = os.path.expanduser(cache)  # noqa: PTH111 - Path's own raises if there is no home
+        self.path = Path(folder, "outprobe", f"sweep-{name}.jsonl")
         self._writable = True
 
-    def read(self) -> dict[SweepJob, Outcome]:
+    def read(self) -> dict[SweepJob, JobOutcome]:
+        """The outcomes that earlier runs of this sweep saved."""
         outcomes = {}
         with suppress(OSError):
             for line in self.path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # a line that a crash cut short
                     (graph, start, seed, strategy, budgets), outcome = json.loads(line)
-                    outcomes[SweepJob(graph, start, seed, strategy, tuple(budgets))] = Outcome(*outcome)
+                    job = SweepJob(graph, start, seed, strategy, tuple(budgets))
+                    outcomes[job] = JobOutcome(*outcome)
         return outcomes
 
-    def add(self, job: SweepJob, outcome: Outcome) -> None:
+    def add(self, job: SweepJob, outcome: JobOutcome) -> None:
         if not self._writable:
             return
         try:

@@ -4,7 +4,7 @@ Each takes a fresh `Simulation` in place of its `run`, and ignores the chooser's
 """
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,18 +13,25 @@ from crawler.chooser import Pick
 from crawler.replay.simulation import Simulation
 
 _EVERY_LIST = -1
+"""Stands for a direction, in a read that is a whole probe and not one page."""
 
 
 def run_greedy(simulation: Simulation) -> None:
-    """Always reads what shows the most new nodes, or members: a page in requests, a node in probes."""
-    by_page = simulation.budget.unit == "requests"
+    """Always reads what shows the most new nodes, or members.
+
+    It chooses among pages if the budget counts requests, and among nodes if it counts probes.
+    """
 
     def new_nodes(node: int, direction: int) -> int:
-        parts = list(_unread(simulation, node, direction))
-        members = parts[0] if len(parts) == 1 else np.unique(np.concatenate(parts))
-        return simulation.worth(members)
+        lists = _would_show(simulation, node, direction)
+        if len(lists) == 1:
+            return simulation.worth(lists[0])
+        return simulation.worth(np.unique(np.concatenate(lists)))
 
-    _run_lazily(simulation, new_nodes, simulation.graph.directions if by_page else (_EVERY_LIST,))
+    if simulation.budget.unit == "requests":
+        _run_lazily(simulation, new_nodes, simulation.graph.directions)
+    else:
+        _run_lazily(simulation, new_nodes, (_EVERY_LIST,))
 
 
 def run_excess_degree(simulation: Simulation) -> None:
@@ -35,49 +42,65 @@ def run_excess_degree(simulation: Simulation) -> None:
     probed = np.zeros(len(simulation.observed_id), bool)
 
     def unseen_edges(node: int, direction: int) -> int:
-        probed[simulation.probes[-1:]] = True  # something is valued after every probe
-        return sum(int(np.count_nonzero(~probed[part])) for part in _unread(simulation, node, direction))
+        probed[simulation.probes[-1:]] = True  # this runs after every probe, so it misses none
+        lists = _would_show(simulation, node, direction)
+        return sum(int(np.count_nonzero(~probed[entries])) for entries in lists)
 
     _run_lazily(simulation, unseen_edges, (_EVERY_LIST,))
 
 
-def _unread(simulation: Simulation, node: int, direction: int) -> Iterator[Ids]:
-    """The entries that a step would show: the next page of one list, or all that may be read of each."""
-    graph, page_size = simulation.graph, simulation.chooser.page_size
-    pages = graph.max_pages if direction == _EVERY_LIST else 1
-    for each in graph.directions if direction == _EVERY_LIST else (direction,):
-        offset = graph.pages[each][node] * (page_size or 0)
-        size = pages * page_size if pages and page_size else None
-        yield simulation.lists[each].page(simulation.true_id[node], offset, size)[0]
+def _would_show(simulation: Simulation, node: int, direction: int) -> list[Ids]:
+    """The entries that a read would show: the next page of one list, or all that may be read of each."""
+    graph = simulation.graph
+    if direction == _EVERY_LIST:
+        return [_next_entries(simulation, node, each, graph.max_pages) for each in graph.directions]
+    return [_next_entries(simulation, node, direction, pages=1)]
+
+
+def _next_entries(simulation: Simulation, node: int, direction: int, pages: int | None) -> Ids:
+    """The entries of a list's next pages. With no number of `pages`, all that are left."""
+    page_size = simulation.chooser.page_size
+    size = pages * page_size if pages and page_size else None
+    offset = simulation.entries_read(node, direction)
+    entries, _ = simulation.lists[direction].page(simulation.true_id[node], offset, size)
+    return entries
 
 
 def _run_lazily(
-    simulation: Simulation, value: Callable[[int, int], int], directions: tuple[int, ...]
+    simulation: Simulation, value_of: Callable[[int, int], int], directions: tuple[int, ...]
 ) -> None:
-    """A step's value only falls as the crawl goes on, so an old one is a bound and few need valuing again."""
+    """Makes the read of the highest value, again and again, until the budget is spent.
+
+    A read's value only falls as the crawl goes on. So an old value is an upper bound, and only the read
+    at the top of the heap needs valuing again.
+    """
     graph = simulation.graph
-    lengths = sum(simulation.lists[each].lengths for each in graph.directions)
-    bounds = np.asarray(lengths).data
-    heap: list[tuple[int, int, int]] = []
-    queued = 0
+    degrees = np.asarray(sum(simulation.lists[each].lengths for each in graph.directions)).data
+    heap: list[tuple[int, int, int]] = []  # values are negated, to have the highest on top
+    nodes_offered = 0
 
     def offer(node: int, direction: int) -> None:
-        if graph.can_read(node, graph.directions[0] if direction == _EVERY_LIST else direction):
-            heapq.heappush(heap, (-bounds[simulation.true_id[node]], node, direction))
+        first_list = graph.directions[0] if direction == _EVERY_LIST else direction
+        if graph.can_read(node, first_list):
+            upper_bound = degrees[simulation.true_id[node]]
+            heapq.heappush(heap, (-upper_bound, node, direction))
 
     while simulation.budget.remaining:
-        for node in range(queued, graph.size):
+        for node in range(nodes_offered, graph.size):
             for direction in directions:
                 offer(node, direction)
-        queued = graph.size
+        nodes_offered = graph.size
         if not heap:
             return
+
         _, node, direction = heapq.heappop(heap)
-        entry = (-value(node, direction), node, direction)
-        if heap and entry[0] > heap[0][0]:
-            heapq.heappush(heap, entry)
+        value = value_of(node, direction)
+        another_may_be_better = bool(heap) and value < -heap[0][0]
+        if another_may_be_better:
+            heapq.heappush(heap, (-value, node, direction))
         elif direction == _EVERY_LIST:
             simulation.read(Pick(node, None, None))
         else:
-            simulation.read(Pick(node, direction, graph.pages[direction][node] + 1))
+            next_page = graph.pages[direction][node] + 1
+            simulation.read(Pick(node, direction, next_page))
             offer(node, direction)

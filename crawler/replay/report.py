@@ -3,30 +3,31 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from crawler.presentation.pages import Page, save
+from crawler.presentation.pages import PageTemplate, save
 from crawler.replay.arena import Rules
 from crawler.replay.figures import gain_ccdf, nodes_against_budget, styles_of
-from crawler.replay.summary import cells, overall, tables
+from crawler.replay.summary import count_trials, ranking, tables_by_start, trial_means
 from crawler.replay.sweep import CrawlResult
 
-_PAGE = Page("replay/report.html")
+_TEMPLATE = PageTemplate("replay/report.html")
 
 
-def write_report(path: Path, rows: Sequence[CrawlResult], rules: Rules) -> None:
-    given = [f"{name.replace('_', '-')}: {value}" for name, value in vars(rules).items() if value]
-    styles, each = styles_of(rows), cells(rows)
-    settings = {(cell.graph, cell.start, cell.budget) for cell in each}
-    page = _PAGE.render(
-        rules=[*given, f"random-seed: {rows[0].random_seed}"],
-        counted=rows[0].counted,
+def write_report(path: Path, results: Sequence[CrawlResult], rules: Rules) -> None:
+    first = results[0]
+    given_rules = [f"{name.replace('_', '-')}: {value}" for name, value in vars(rules).items() if value]
+    styles = styles_of(results)
+    means = trial_means(results)
+    settings = {(each.graph, each.start, each.budget) for each in means}
+
+    page = _TEMPLATE.render(
+        rules=[*given_rules, f"random-seed: {first.random_seed}"],
+        counted=first.counted,
         styles=styles,
         settings=len(settings),
-        trials=len({row.trial for row in rows}),
-        ranking=sorted(overall(each).items(), key=lambda pair: -(pair[1].of_greedy or 0)),
-        growth=list(nodes_against_budget(rows, styles)),
-        gains=list(gain_ccdf(rows, styles)),
-        tables=[
-            table for table in tables(rows) if "budget" in table.header
-        ],  # the ranking replaces the other
+        trials=count_trials(results),
+        ranking=ranking(means),
+        growth=list(nodes_against_budget(results, styles)),
+        gains=list(gain_ccdf(results, styles)),
+        tables=tables_by_start(results, means),
     )
     save(path, page)

@@ -13,26 +13,34 @@ from crawler.graph import COMPLETE, ObservedGraph, WorkingGraph
 from crawler.graph.working import view
 
 _UNSEEN = -1
+_NO_COUNT = -1
 
 
-def _none() -> Ids:
+def _no_ids() -> Ids:
     return np.empty(0, np.int32)
 
 
 @dataclass(frozen=True)
 class Start:
-    """What is known before the first probe. `nodes` are the true graph's; the rest index into them."""
+    """What is known before the first probe.
+
+    `nodes` holds ids of the true graph. The other fields hold places in `nodes`.
+    """
 
     nodes: Ids
-    sources: Ids = field(default_factory=_none)
-    targets: Ids = field(default_factory=_none)
-    explored: Ids = field(default_factory=_none)
+    sources: Ids = field(default_factory=_no_ids)
+    targets: Ids = field(default_factory=_no_ids)
+    explored: Ids = field(default_factory=_no_ids)
 
 
 class Simulation:
-    """`counts`, of shape (2, nodes), is what the source reports of each list: with every node it
-    shows, or only when asked if the chooser has a `counts_batch`. `member` marks the true graph's nodes
-    that a match rule takes; seeds are members too, and a sample's nodes are judged like any other.
+    """A crawl that reads its pages from the true graph, and keeps what it has observed in memory.
+
+    `counts`, of shape (2, nodes), is what the source reports of each list. The counts come with every node
+    that a page shows, unless the chooser has a `counts_batch`: then they cost requests.
+
+    `member` marks the true graph's nodes that a match rule takes. Seeds are members too, but a sample's
+    nodes are judged like any other.
     """
 
     def __init__(
@@ -47,27 +55,24 @@ class Simulation:
         counts: Ids | None = None,
         member: NDArray[np.bool_] | None = None,
     ) -> None:
-        self.chooser, self.budget = chooser, budget
+        self.chooser = chooser
+        self.budget = budget
         self.graph = WorkingGraph(directed=network.directed, direction=direction, max_pages=max_pages)
         self.lists = (network.followers, network.following)
         self.observed_id = np.full(network.size, _UNSEEN, np.int32)
+        """For each node of the true graph, its id in `graph`."""
         self.true_id: list[int] = []
+        """For each node of `graph`, its id in the true graph."""
         self.probes: list[int] = []
         """The true graph's nodes, in the order probed."""
         self.curve = [0]
         """What was `found` after each unit of budget."""
-        self.member = None if member is None else member.copy()
-        if self.member is not None and not len(start.sources):
-            self.member[start.nodes] = True
         self.found = 0
         """New nodes, or under a match rule new members."""
+        self.member = _with_seeds(member, start)
         self._counts = counts
         self._start_size = len(start.nodes)
-        self._discover(start.nodes)
-        self.graph.add_edges(start.sources, start.targets)
-        view(self.graph.sample_degree)[:] = self.graph.snapshot().degree
-        for state in self.graph.state:
-            view(state)[start.explored] = COMPLETE
+        self._begin(start)
 
     @property
     def new_nodes(self) -> int:
@@ -75,17 +80,29 @@ class Simulation:
 
     def worth(self, nodes: Ids) -> int:
         """What it would add to `found` to see these nodes of the true graph."""
-        new = self.observed_id[nodes] == _UNSEEN
-        return int(np.count_nonzero(new if self.member is None else new & self.member[nodes]))
+        adds = self.observed_id[nodes] == _UNSEEN
+        if self.member is not None:
+            adds &= self.member[nodes]
+        return int(np.count_nonzero(adds))
+
+    def entries_read(self, node: int, direction: int) -> int:
+        """Where the next page of a list begins."""
+        return self.graph.pages[direction][node] * (self.chooser.page_size or 0)
 
     def observe(self) -> ObservedGraph:
+        """What a strategy may see now."""
         graph = self.graph.snapshot()
         if self.member is None:
             return graph
         return replace(graph, member=self.member[self.true_id], undecided=np.zeros(graph.size, bool))
 
     def run(self) -> None:
-        while self.budget.remaining and len((observed := self.observe()).candidates):
+        """Crawls round after round, until the budget is spent or nothing is left to read."""
+        while self.budget.remaining:
+            observed = self.observe()
+            if not len(observed.candidates):
+                return
+
             batch = self.chooser.choose(observed, self.budget)
             for nodes in self.chooser.count_requests(batch):
                 self._fetch_counts(nodes)
@@ -93,40 +110,56 @@ class Simulation:
                 self.read(pick)
 
     def read(self, pick: Pick) -> None:
-        graph, node = self.graph, pick.node
-        for direction in graph.directions if pick.direction is None else (pick.direction,):
-            while (
-                graph.can_read(node, direction)
-                and (pick.last_page is None or graph.pages[direction][node] < pick.last_page)
-                and self.budget.allows(new_probe=not graph.probed[node])
-            ):
-                self._read_page(node, direction)
+        """Reads the pages that a pick names, as far as the budget allows."""
+        directions = self.graph.directions if pick.direction is None else (pick.direction,)
+        for direction in directions:
+            while self._has_next_page(pick, direction):
+                self._read_page(pick.node, direction)
+
+    def _begin(self, start: Start) -> None:
+        self._discover(start.nodes)
+        self.graph.add_edges(start.sources, start.targets)
+        view(self.graph.sample_degree)[:] = self.graph.snapshot().degree
+        for state in self.graph.state:
+            view(state)[start.explored] = COMPLETE
+
+    def _has_next_page(self, pick: Pick, direction: int) -> bool:
+        graph = self.graph
+        if not graph.can_read(pick.node, direction):
+            return False
+        if pick.last_page is not None and graph.pages[direction][pick.node] >= pick.last_page:
+            return False
+        return self.budget.allows(new_probe=not graph.probed[pick.node])
 
     def _read_page(self, node: int, direction: int) -> None:
-        graph, page_size = self.graph, self.chooser.page_size
+        graph = self.graph
         if not graph.probed[node]:
             graph.probed[node] = True
             self.budget.probes += 1
             self.probes.append(self.true_id[node])
-        offset = graph.pages[direction][node] * (page_size or 0)
-        members, more = self.lists[direction].page(self.true_id[node], offset, page_size)
-        new = members[self.observed_id[members] == _UNSEEN]
+
+        offset = self.entries_read(node, direction)
+        entries, more = self.lists[direction].page(self.true_id[node], offset, self.chooser.page_size)
+        new = entries[self.observed_id[entries] == _UNSEEN]
         if len(new):
             self.found += self.worth(new)
             self._discover(new)
-        graph.add_page(self.chooser.round, node, direction, self.observed_id[members].tolist(), len(new))
+
+        graph.add_page(self.chooser.round, node, direction, self.observed_id[entries].tolist(), len(new))
         if more is None:
             graph.state[direction][node] = COMPLETE
         self._pay()
 
     def _fetch_counts(self, nodes: list[int]) -> None:
-        if self.budget.allows(new_probe=False):
-            self._report_counts(nodes, [self.true_id[node] for node in nodes])
-            view(self.graph.counts_asked)[nodes] = True
-            self._pay()
+        if not self.budget.allows(new_probe=False):
+            return
+        self._report_counts(nodes, [self.true_id[node] for node in nodes])
+        view(self.graph.counts_asked)[nodes] = True
+        self._pay()
 
     def _pay(self) -> None:
         self.budget.requests += 1
+        # Where the budget counts probes, a probe's later pages replace its point on the curve.
         self.curve[self.budget.spent :] = [self.found]
 
     def _discover(self, nodes: Ids) -> None:
@@ -138,12 +171,24 @@ class Simulation:
             self._report_counts(slice(first, None), nodes)
 
     def _report_counts(self, observed: slice | list[int], true: Ids | list[int]) -> None:
-        if self._counts is not None:
-            for column, counts in zip(self.graph.counts, self._counts, strict=True):
-                view(column)[observed] = counts[true]
+        if self._counts is None:
+            return
+        for column, counts in zip(self.graph.counts, self._counts, strict=True):
+            view(column)[observed] = counts[true]
+
+
+def _with_seeds(member: NDArray[np.bool_] | None, start: Start) -> NDArray[np.bool_] | None:
+    """A copy of `member`, in which the start's nodes are marked too if they are seeds."""
+    if member is None:
+        return None
+    member = member.copy()
+    is_sample = len(start.sources) > 0
+    if not is_sample:
+        member[start.nodes] = True
+    return member
 
 
 def true_counts(network: Network) -> Ids:
-    """What an honest source reports. An undirected one says nothing of followers."""
-    followers = network.followers.lengths if network.directed else np.full(network.size, -1, np.int32)
+    """The counts that an honest source reports. An undirected one says nothing of followers."""
+    followers = network.followers.lengths if network.directed else np.full(network.size, _NO_COUNT, np.int32)
     return np.stack([followers, network.following.lengths])

@@ -1,4 +1,4 @@
-"""Graphs x starts x budgets x strategies x trials, as jobs and then as rows."""
+"""A sweep crawls every combination of graph, start, budget, strategy and trial."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,19 +13,20 @@ from numpy.typing import NDArray
 from adapters.errors import BadInput
 from adapters.files import GraphFile
 from adapters.text import printable
-from crawler.replay.arena import GREEDY, Amount, Arena, Outcome, Rules, SweepJob
+from crawler.replay.arena import GREEDY, Amount, Arena, JobOutcome, Rules, SweepJob
 from crawler.replay.journal import Journal
-from crawler.replay.workers import Outcomes, play_locally
+from crawler.replay.workers import FinishedJobs, play_locally
 
 _YARDSTICKS = ("random", "high-degree", GREEDY)
 _TRIAL_STRIDE = 1_000_003  # so that sweeps with neighbouring random seeds share no trial
 _MOST_JOBS = 1_000_000
+_DIGEST_LENGTH = 20
 
-Player = Callable[[Mapping[str, Arena], Sequence[SweepJob]], Outcomes]
+Player = Callable[[Mapping[str, Arena], Sequence[SweepJob]], FinishedJobs]
 
 
 class CrawlResult(NamedTuple):
-    """One crawl, and what the yardsticks found from the same start with the same budget."""
+    """What one crawl found, and what the yardsticks found from the same start with the same budget."""
 
     graph: str
     start: str
@@ -46,7 +47,10 @@ class CrawlResult(NamedTuple):
 
 
 class Sweep:
-    """Whatever a graph cannot give is refused on construction, before any work."""
+    """All the jobs of one `outprobe replay`, and the outcomes that they have had so far.
+
+    A start that a graph cannot give is refused on construction, before any work.
+    """
 
     def __init__(
         self,
@@ -60,80 +64,101 @@ class Sweep:
         random_seed: int = 0,
         members: Mapping[str, NDArray[np.bool_]] | None = None,
     ) -> None:
-        self._starts, self._strategies = list(dict.fromkeys(starts)), list(dict.fromkeys(strategies))
-        played = list(dict.fromkeys([*strategies, *_YARDSTICKS]))
+        self._rules = rules
+        self._starts = _distinct(starts)
+        self._strategies = _distinct(strategies)
+        played = _distinct([*strategies, *_YARDSTICKS])
         if len(graphs) * len(self._starts) * trials * len(played) > _MOST_JOBS:
             raise BadInput(f"A sweep may have {_MOST_JOBS:,} jobs at most. Lower --trials, or split it.")
-        self._rules = rules
+
+        members = members or {}
         self._seeds = [random_seed + trial * _TRIAL_STRIDE for trial in range(trials)]
-        self._arenas = {
-            name: Arena(graph, rules, (members or {}).get(name)) for name, graph in graphs.items()
-        }
-        self._budgets = {
-            name: tuple(sorted({budget.of(len(graph.labels)) for budget in budgets}))
-            for name, graph in graphs.items()
-        }
-        for name, start in product(graphs, self._starts):
-            try:
-                self._arenas[name].sampler.check(start, rules.fraction)
-            except BadInput as error:
-                raise BadInput(f"{printable(name)}: {error}") from error
+        self._arenas = {name: Arena(graph, rules, members.get(name)) for name, graph in graphs.items()}
+        self._budgets = {name: _as_numbers(budgets, graph) for name, graph in graphs.items()}
+        self._check_starts()
+
         self.jobs = [
             SweepJob(name, start, seed, strategy, self._budgets[name])
             for name, start, seed, strategy in product(graphs, self._starts, self._seeds, played)
         ]
         self.journal = Journal(self._digest())
-        """Discard it once the rows are safe."""
+        """The caller discards it once the results are safe."""
         saved = self.journal.read()
-        self._outcomes: dict[SweepJob, Outcome] = {job: saved[job] for job in self.jobs if job in saved}
+        self._outcomes: dict[SweepJob, JobOutcome] = {job: saved[job] for job in self.jobs if job in saved}
 
     @property
     def done(self) -> int:
+        """How many jobs are finished."""
         return len(self._outcomes)
 
     def run(
         self, play: Player = play_locally, on_progress: Callable[[], None] = lambda: None
     ) -> list[CrawlResult]:
-        if waiting := [job for job in self.jobs if job not in self._outcomes]:
-            with closing(play(self._arenas, waiting)) as outcomes:
-                for job, outcome in outcomes:
+        """Plays the jobs that are not yet finished, and returns the results of all."""
+        waiting = [job for job in self.jobs if job not in self._outcomes]
+        if waiting:
+            with closing(play(self._arenas, waiting)) as finished:
+                for job, outcome in finished:
                     self.journal.add(job, outcome)
                     self._outcomes[job] = outcome
                     on_progress()
-        return list(self._rows())
+        return list(self._results())
 
-    def _rows(self) -> Iterator[CrawlResult]:
-        for (name, budgets), start in product(self._budgets.items(), self._starts):
-            cells = product(enumerate(budgets), self._strategies, enumerate(self._seeds))
-            for (index, budget), strategy, (trial, seed) in cells:
-                own, random, high_degree, greedy = (
-                    self._outcomes[SweepJob(name, start, seed, each, budgets)]
-                    for each in (strategy, *_YARDSTICKS)
-                )
-                yield CrawlResult(
-                    graph=name,
-                    start=start,
-                    strategy=strategy,
-                    trial=trial,
-                    budget=budget,
-                    spent=own.spent[index],
-                    new_nodes=own.new_nodes[index],
-                    unit=self._rules.unit,
-                    random_seed=seed,
-                    graph_nodes=len(self._arenas[name].graph.labels),
-                    start_nodes=own.start_nodes,
-                    random_new_nodes=random.new_nodes[index],
-                    high_degree_new_nodes=high_degree.new_nodes[index],
-                    greedy_new_nodes=greedy.new_nodes[index],
-                    counted="nodes" if self._arenas[name].member is None else "members",
-                )
+    def _check_starts(self) -> None:
+        for name, start in product(self._arenas, self._starts):
+            try:
+                self._arenas[name].sampler.check(start, self._rules.fraction)
+            except BadInput as error:
+                raise BadInput(f"{printable(name)}: {error}") from error
+
+    def _results(self) -> Iterator[CrawlResult]:
+        for name, budgets in self._budgets.items():
+            for start, budget, strategy in product(self._starts, budgets, self._strategies):
+                for trial, seed in enumerate(self._seeds):
+                    yield self._result(SweepJob(name, start, seed, strategy, budgets), budget, trial)
+
+    def _result(self, job: SweepJob, budget: int, trial: int) -> CrawlResult:
+        arena = self._arenas[job.graph]
+        outcome = self._outcomes[job]
+        index = job.budgets.index(budget)
+
+        def found_by(yardstick: str) -> int:
+            return self._outcomes[job._replace(strategy=yardstick)].new_nodes[index]
+
+        return CrawlResult(
+            graph=job.graph,
+            start=job.start,
+            strategy=job.strategy,
+            trial=trial,
+            budget=budget,
+            spent=outcome.spent[index],
+            new_nodes=outcome.new_nodes[index],
+            unit=self._rules.unit,
+            random_seed=job.random_seed,
+            graph_nodes=len(arena.graph.labels),
+            start_nodes=outcome.start_nodes,
+            random_new_nodes=found_by("random"),
+            high_degree_new_nodes=found_by("high-degree"),
+            greedy_new_nodes=found_by(GREEDY),
+            counted="nodes" if arena.member is None else "members",
+        )
 
     def _digest(self) -> str:
-        """Changes with anything, other than the job itself, that an outcome depends on."""
+        """A name for the journal, which changes with anything that an outcome depends on."""
         digest = hashlib.sha256(ascii((version("outprobe"), self._rules, self.jobs)).encode())
         for arena in self._arenas.values():
             graph = arena.graph
             digest.update(repr((graph.directed, len(graph.labels), len(graph.sources))).encode())
             digest.update(graph.sources.tobytes() + graph.targets.tobytes())
-            digest.update(b"" if arena.member is None else arena.member.tobytes())
-        return digest.hexdigest()[:20]
+            if arena.member is not None:
+                digest.update(arena.member.tobytes())
+        return digest.hexdigest()[:_DIGEST_LENGTH]
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(names))
+
+
+def _as_numbers(budgets: Sequence[Amount], graph: GraphFile) -> tuple[int, ...]:
+    """The distinct budgets for this graph, from the smallest."""
+    return tuple(sorted({budget.of(len(graph.labels)) for budget in budgets}))

@@ -1,4 +1,4 @@
-"""Plays a sweep's jobs in this process or in local ones. Outcomes come in the order finished."""
+"""Plays a sweep's jobs in this process, or in other processes on this machine."""
 
 import multiprocessing
 import os
@@ -12,9 +12,10 @@ from multiprocessing.connection import Connection
 from typing import TypeAlias
 
 from adapters.errors import OutprobeError
-from crawler.replay.arena import Arena, Outcome, SweepJob
+from crawler.replay.arena import Arena, JobOutcome, SweepJob
 
-Outcomes: TypeAlias = Generator[tuple[SweepJob, Outcome], None, None]
+FinishedJobs: TypeAlias = Generator[tuple[SweepJob, JobOutcome], None, None]
+"""Jobs with their outcomes, in the order in which they finish."""
 
 _arenas: dict[str, Arena] = {}
 """Filled in worker processes only."""
@@ -22,15 +23,16 @@ _arenas: dict[str, Arena] = {}
 
 def play_locally(
     arenas: Mapping[str, Arena], jobs: Sequence[SweepJob], workers: int | None = None
-) -> Outcomes:
-    """By default, with a process for each core."""
+) -> FinishedJobs:
+    """Plays the jobs in so many processes, by default one for each core."""
     workers = min(workers or _cores(), len(jobs))
     if workers <= 1:
         yield from ((job, arenas[job.graph].play(job)) for job in jobs)
         return
+
     context = multiprocessing.get_context("spawn")  # forking is unsafe beside the progress display's thread
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _begin, (dict(arenas), lifeline))
+    lifeline, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (dict(arenas), lifeline))
     try:
         with _interrupts_held():
             futures = {pool.submit(_play, job): job for job in jobs}
@@ -42,14 +44,14 @@ def play_locally(
             "A worker died, perhaps for lack of memory. Run it again with fewer --workers: it resumes."
         ) from error
     finally:
-        held.close()
+        our_end.close()
         pool.shutdown()
         lifeline.close()
 
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers started now inherit the hold, so Ctrl-C during their imports prints no traceback."""
+    """Blocks Ctrl-C. Workers started meanwhile inherit that, so it cannot break into their imports."""
     with ExitStack() as stack:
         if hasattr(signal, "pthread_sigmask"):
             before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
@@ -58,21 +60,23 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def _begin(arenas: Mapping[str, Arena], lifeline: "Connection[None, None]") -> None:
+def _start_worker(arenas: Mapping[str, Arena], lifeline: "Connection[None, None]") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     _arenas.update(arenas)
     threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
 
 
 def _exit_with_parent(lifeline: "Connection[None, None]") -> None:
-    """The pipe closes when the sweep stops or is killed, and the job under way is not waited for."""
+    """Ends this worker, even in the middle of a job, once the sweep has stopped or been killed."""
     with suppress(EOFError, OSError):
         lifeline.recv()
     os._exit(1)
 
 
-def _play(job: SweepJob) -> Outcome:
+def _play(job: SweepJob) -> JobOutcome:
     return _arenas[job.graph].play(job)

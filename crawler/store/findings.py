@@ -1,147 +1,206 @@
-"""A whole crawl as arrays, without those who may not be shown. Accounts are numbered by their place here."""
+"""A whole crawl as arrays, without the accounts that may not be shown.
 
-import json
+An account is known here by its place in those arrays, which is not its id in the database.
+"""
+
 import logging
 import sqlite3
 from array import array
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from adapters.types import EndReason
 from crawler.store.consent import consenting, pseudonym
 from crawler.store.header import Header, read_header
-from crawler.store.network import id_limit, stored_edges
+from crawler.store.network import LEFT_OUT, id_limit, places_by_id, stored_edges
+from crawler.store.status import LIST_STATES
 
 log = logging.getLogger("outprobe")
 
 Numbers = NDArray[np.int64]
 Marks = NDArray[np.bool_]
 
-LIST_STATES = ("unread", "open", *map(str, EndReason))
-_WORTH_A_WORD = 250_000
-_BETWEEN_WORDS = 2_000_000
+NO_COUNT = -1
+NO_HOST = -1
+_EDGES_WORTH_ANNOUNCING = 250_000
+_EDGES_BETWEEN_ANNOUNCEMENTS = 2_000_000
 
 
 class Side(NamedTuple):
-    """Every account's followers, or every account's following."""
+    """What is known of every account's followers, or of every account's following."""
 
     state: Numbers
-    """Of its list, as a place in `LIST_STATES`."""
+    """The state of its list, as a place in `LIST_STATES`."""
     reported: Numbers
-    """-1 where the source gave no count."""
+    """The source's count, or `NO_COUNT`."""
     read: Numbers
-    """Its edges on this side, those to accounts that are not shown included."""
+    """Its edges on this side, including those to accounts that are not shown."""
 
     @property
     def complete(self) -> Marks:
+        """Whose list was read to its end."""
         return np.asarray(self.state == LIST_STATES.index("complete"))
 
 
 @dataclass(frozen=True)
 class Findings:
-    """It reads names from `db` on demand, so the transaction must stay open."""
+    """The accounts and follows from which the summary and the map are made.
+
+    It reads names from `db` on demand, so the transaction must stay open.
+    """
 
     db: sqlite3.Connection
     header: Header
     anonymous: bool
     """Names are pseudonyms, and no account has a host."""
     ids: Numbers
+    """Each account's id in the database."""
     follows: csr_array
     """A row follows its columns. An undirected edge stands both ways."""
     sides: dict[str, Side]
-    """An undirected graph has `following` alone."""
+    """By direction. An undirected graph has `following` alone."""
     host: Numbers
-    """A place in `host_names`, or -1."""
+    """A place in `host_names`, or `NO_HOST`."""
     host_names: list[str]
     member: Marks | None
-    """None where everyone is."""
+    """None where every account is a member."""
 
     def __len__(self) -> int:
         return len(self.ids)
 
     @property
-    def settings(self) -> dict[str, Any]:
-        return dict(json.loads(self.header.settings))
+    def directed(self) -> bool:
+        return bool(self.header.directed)
+
+    @property
+    def following(self) -> Side:
+        return self.sides["following"]
 
     @property
     def followers(self) -> Side:
-        return self.sides.get("followers", self.sides["following"])
+        return self.sides.get("followers", self.following)
+
+    def everyone(self) -> Marks:
+        return np.ones(len(self), bool)
 
     def name(self, account: int) -> tuple[str, str | None]:
-        """Its key and its handle."""
+        """The account's key and handle, or its pseudonym and no handle."""
         query = "SELECT key, handle FROM nodes WHERE id = ?"
         key, handle = self.db.execute(query, [int(self.ids[account])]).fetchone()
-        return (pseudonym(self.header.secret, key), None) if self.anonymous else (key, handle)
+        if self.anonymous:
+            return pseudonym(self.header.secret, key), None
+        return key, handle
 
     def edges_among(self, marked: Marks) -> int:
-        arcs = int((self.follows @ marked.astype(np.int64))[marked].sum())
-        return arcs if self.header.directed else arcs // 2
+        """How many edges have both ends marked."""
+        marked_followed = self.follows @ marked.astype(np.int64)
+        arcs = int(marked_followed[marked].sum())
+        return arcs if self.directed else arcs // 2
+
+
+class _AccountColumns(NamedTuple):
+    """The columns of `nodes` that the findings need."""
+
+    ids: Numbers
+    host: Numbers
+    followers: Numbers
+    following: Numbers
+    host_names: list[str]
 
 
 def announce(header: Header, step: str) -> None:
-    """Progress, where the crawl is large enough for anyone to wait."""
-    if header.edges >= _WORTH_A_WORD:
+    """Logs a step of the work, if the crawl is large enough for anyone to wait."""
+    if header.edges >= _EDGES_WORTH_ANNOUNCING:
         log.info("%s...", step)
 
 
 def read_findings(db: sqlite3.Connection, *, anonymous: bool = False) -> Findings:
     header = read_header(db)
     announce(header, f"Reading {header.nodes:,} accounts")
-    (ids, host, followers, following), host_names = _accounts(db, header, anonymous)
-    places = np.full(id_limit(db), -1, np.int32)
-    places[ids] = np.arange(len(ids))
+    accounts = _accounts(db, header, anonymous)
+    places = places_by_id(db, accounts.ids)
     edges = _edges(db, header)
-    counts = {"followers": (followers, edges[:, 1]), "following": (following, edges[:, 0])}
-    if not header.directed:
-        counts = {"following": (np.maximum(followers, following), edges.ravel())}
-    sides = {
-        name: Side(
-            _states(db, name, len(places))[ids], reported, np.bincount(ends, minlength=len(places))[ids]
-        )
-        for name, (reported, ends) in counts.items()
-    }
-    members = [node for (node,) in db.execute("SELECT node FROM members WHERE member")]
-    member = None if header.all_members else np.isin(ids, members)
-    follows = _matrix(places[edges], len(ids), directed=bool(header.directed))
-    return Findings(db, header, anonymous, ids, follows, sides, host, host_names, member)
+    return Findings(
+        db=db,
+        header=header,
+        anonymous=anonymous,
+        ids=accounts.ids,
+        sides=_sides(db, header, accounts, edges),
+        member=None if header.all_members else _members(db, accounts.ids),
+        follows=_matrix(places[edges], len(accounts.ids), directed=bool(header.directed)),
+        host=accounts.host,
+        host_names=accounts.host_names,
+    )
 
 
-def _accounts(db: sqlite3.Connection, header: Header, anonymous: bool) -> tuple[Numbers, list[str]]:
-    """Rows of ids, hosts and the two reported counts."""
-    hosts, values = {"": -1}, array("q")
-    for node, host, followers, following in db.execute(
-        "SELECT id, host, coalesce(followers, -1), coalesce(following, -1) FROM nodes AS n"
-        f" WHERE {consenting(header)} ORDER BY id"
-    ):
-        values.extend(
-            (node, -1 if anonymous else hosts.setdefault(host, len(hosts) - 1), followers, following)
-        )
-    return np.array(values, np.int64).reshape(-1, 4).T, list(hosts)[1:]
+def _accounts(db: sqlite3.Connection, header: Header, anonymous: bool) -> _AccountColumns:
+    query = f"""
+        SELECT id, host, coalesce(followers, {NO_COUNT}), coalesce(following, {NO_COUNT})
+        FROM nodes AS n WHERE {consenting(header)} ORDER BY id"""
+    host_numbers: dict[str, int] = {}
+    values = array("q")
+    for node, host, followers, following in db.execute(query):
+        host_number = NO_HOST
+        if host and not anonymous:
+            host_number = host_numbers.setdefault(host, len(host_numbers))
+        values.extend((node, host_number, followers, following))
+
+    ids, host, followers, following = np.array(values, np.int64).reshape(-1, 4).T
+    return _AccountColumns(ids, host, followers, following, list(host_numbers))
 
 
 def _edges(db: sqlite3.Connection, header: Header) -> NDArray[np.int32]:
-    batches, read, next_word = [np.empty((0, 2), np.int32)], 0, 0
+    """Every edge, as a row of two ids."""
+    batches = [np.empty((0, 2), np.int32)]
+    read = 0
+    announce_at = 0
     for batch in stored_edges(db, header.directed):
-        if read >= next_word:
+        if read >= announce_at:
             announce(header, f"Reading {header.edges:,} edges, {read / max(1, header.edges):.0%} done")
-            next_word += _BETWEEN_WORDS
+            announce_at += _EDGES_BETWEEN_ANNOUNCEMENTS
         batches.append(batch)
         read += len(batch)
     return np.concatenate(batches)
 
 
+def _sides(
+    db: sqlite3.Connection, header: Header, accounts: _AccountColumns, edges: NDArray[np.int32]
+) -> dict[str, Side]:
+    size = id_limit(db)
+
+    def side(direction: str, reported: Numbers, ends: NDArray[np.int32]) -> Side:
+        state = _states(db, direction, size)[accounts.ids]
+        read = np.bincount(ends, minlength=size)[accounts.ids]
+        return Side(state, reported, read)
+
+    if not header.directed:
+        reported = np.maximum(accounts.followers, accounts.following)
+        return {"following": side("following", reported, edges.ravel())}
+    return {
+        "followers": side("followers", accounts.followers, edges[:, 1]),
+        "following": side("following", accounts.following, edges[:, 0]),
+    }
+
+
 def _states(db: sqlite3.Connection, direction: str, size: int) -> Numbers:
-    states, numbers = np.zeros(size, np.int64), {state: number for number, state in enumerate(LIST_STATES)}
+    """The state of each node's list, by id. A list with no row is in state 0, which is `unread`."""
+    numbers = {state: number for number, state in enumerate(LIST_STATES)}
+    states = np.zeros(size, np.int64)
     for node, state in db.execute("SELECT node, state FROM lists WHERE direction = ?", [direction]):
         states[node] = numbers[state]
     return states
 
 
+def _members(db: sqlite3.Connection, ids: Numbers) -> Marks:
+    members = [node for (node,) in db.execute("SELECT node FROM members WHERE member")]
+    return np.isin(ids, members)
+
+
 def _matrix(edges: NDArray[np.int32], size: int, *, directed: bool) -> csr_array:
-    edges = edges[(edges >= 0).all(axis=1)]
+    """The adjacency matrix of edges that are given as places."""
+    edges = edges[(edges != LEFT_OUT).all(axis=1)]
     arcs = edges if directed else np.concatenate([edges, edges[:, ::-1]])
     return csr_array((np.ones(len(arcs), np.int8), (arcs[:, 0], arcs[:, 1])), shape=(size, size))

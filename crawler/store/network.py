@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain, compress, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adapters.files.graph import Indices
 from adapters.files.writers.network import EDGE_BATCH, Network, Value
@@ -15,7 +16,11 @@ from crawler.store.consent import pseudonym
 from crawler.store.header import read_header
 from crawler.store.timeline import EVERY_EDGE, Span, Timeline, was_watched
 
+LEFT_OUT = -1
+"""The place of a node that does not leave the database."""
+
 _EDGES = "SELECT source, target FROM edges"
+# Samples that do not say whether they are directed may hold an edge both ways. This gives it once.
 _FOLDED_EDGES = f"""
     {_EDGES} AS e WHERE source < target
     OR NOT EXISTS (SELECT 1 FROM edges WHERE source = e.target AND target = e.source)
@@ -28,96 +33,142 @@ _CHANGES = """
 """
 
 Change = tuple[int, int, str, float, float]
-"""Source and target as places among the keys, what happened, and the times between which it did."""
+"""The source and the target as places among the keys, what happened, and the times between which it did."""
 
 
 class Extract:
-    """The selected part of a crawl. It reads from `db` on demand, so the transaction must stay open."""
+    """The selected part of a crawl, ready for an export. A node's place is its index in `keys`.
+
+    It reads from `db` on demand, so the transaction must stay open.
+    """
 
     def __init__(self, db: sqlite3.Connection, selection: Selection) -> None:
-        self._db, self._selection, self.header = db, selection, read_header(db)
-        self._size, self._attributes = id_limit(db), Attributes(db, self.header, selection)
-        self.withheld, self.was_watched = self._attributes.withheld, was_watched(db)
-        unseen = set() if selection.as_of is None else self._timeline.unseen_nodes()
-        self._kept, ids, self.keys = bytearray(), [], []
-        for node, key in self._attributes.ids_and_keys():
-            self._kept.append(node not in unseen)
-            if self._kept[-1]:
-                ids.append(node)
-                self.keys.append(key)
-        self._ids = np.array(ids, np.int32)
+        self._db = db
+        self._selection = selection
+        self.header = read_header(db)
+        self.was_watched = was_watched(db)
+        self._attributes = Attributes(db, self.header, selection)
+        self.withheld = self._attributes.withheld
+        """The columns that are left empty, because they would tell where pseudonyms live."""
+
+        self.keys: list[str] = []
+        self._is_kept = bytearray()
+        """For each row of the attributes, whether its node was known at the selected time."""
+        self._ids = self._choose_nodes()
         self._shuffled_rows: list[Sequence[Value]] = []
         if selection.pseudonymise:
-            self._shuffle()
-        self._places = np.full(self._size, -1, np.int32)
-        self._places[self._ids] = np.arange(len(ids))
+            self._pseudonymise()
+
+        self._places = places_by_id(db, self._ids)
         db.create_function("place", 1, self._places.data.__getitem__, deterministic=True)
 
     def network(self, *, ended_too: bool = False) -> Network:
-        """`ended_too` adds the edges that are gone, which only their spans tell from the others."""
-        spans = self._spans if self.was_watched or ended_too else None
-        directed, columns = bool(self.header.directed), self._attributes.columns
-        return Network(directed, self.keys, self._edges(ended_too), columns, self._rows, spans)
+        """The graph for a writer. `ended_too` adds the edges that are gone, which only their spans tell."""
+        has_spans = self.was_watched or ended_too
+        return Network(
+            directed=bool(self.header.directed),
+            keys=self.keys,
+            batches=self._edges(ended_too),
+            columns=self._attributes.columns,
+            attributes=self._rows,
+            spans=self._spans if has_spans else None,
+        )
 
     def changes(self) -> Iterator[Change]:
+        """The changes among the selected nodes, in the order in which they became known."""
         until = math.inf if self._selection.as_of is None else self._selection.as_of
-        return self._db.execute(_CHANGES.format(self._ends()), [until])
+        return self._db.execute(_CHANGES.format(self._ends_as_places()), [until])
 
     @cached_property
     def _timeline(self) -> Timeline:
-        return Timeline(
-            self._db, self._size, directed=bool(self.header.directed), until=self._selection.as_of
-        )
+        directed = bool(self.header.directed)
+        return Timeline(self._db, id_limit(self._db), directed=directed, until=self._selection.as_of)
 
-    def _shuffle(self) -> None:
-        """The stored order would tell the order of discovery."""
+    def _choose_nodes(self) -> NDArray[np.int32]:
+        """Fills in the keys of the selected nodes, and returns their ids."""
+        unseen = set() if self._selection.as_of is None else self._timeline.unseen_nodes()
+        ids = []
+        for node, key in self._attributes.ids_and_keys():
+            is_kept = node not in unseen
+            self._is_kept.append(is_kept)
+            if is_kept:
+                ids.append(node)
+                self.keys.append(key)
+        return np.array(ids, np.int32)
+
+    def _pseudonymise(self) -> None:
+        """Replaces the keys by pseudonyms and sorts by those, since the stored order is that of discovery."""
         pseudonyms = [pseudonym(self.header.secret, key) for key in self.keys]
         order = sorted(range(len(pseudonyms)), key=pseudonyms.__getitem__)
         distinct: dict[Sequence[Value], Sequence[Value]] = {}  # most nodes have the same few rows
         rows = [distinct.setdefault(row, row) for row in self._rows()]
-        self.keys, self._ids = [pseudonyms[at] for at in order], self._ids[order]
+
+        self.keys = [pseudonyms[at] for at in order]
+        self._ids = self._ids[order]
         self._shuffled_rows = [rows[at] for at in order]
 
     def _rows(self) -> Iterable[Sequence[Value]]:
-        return self._shuffled_rows or compress(self._attributes.rows(), self._kept)
+        """The attributes of each node, in the order of `keys`."""
+        if self._shuffled_rows:
+            return self._shuffled_rows
+        return compress(self._attributes.rows(), self._is_kept)
 
-    def _ends(self) -> str:
-        """Which end of an undirected edge comes first would tell the order of discovery too."""
-        is_telling = self._selection.pseudonymise and not self.header.directed
-        return f"min({_PLACES}), max({_PLACES})" if is_telling else _PLACES
+    def _ends_as_places(self) -> str:
+        """The SQL columns that give an edge's two ends."""
+        if self._selection.pseudonymise and not self.header.directed:
+            # The end that is stored first was found first, which must not show.
+            return f"min({_PLACES}), max({_PLACES})"
+        return _PLACES
 
     def _edges(self, ended_too: bool) -> Iterator[Indices]:
-        if self.header.directed is None:  # samples alone, whose edges have no times
-            query = _FOLDED_EDGES
-        elif self._selection.as_of is None and not ended_too:
-            query = _EDGES
-        else:
-            line = self._timeline
-            self._db.create_function(
-                "wanted", 2, (lambda *edge: bool(line.spans(*edge))) if ended_too else line.holds
-            )
-            query = f"SELECT source, target FROM ({EVERY_EDGE}) WHERE wanted(source, target)"
+        """Batches of the edges among the selected nodes, as places."""
+        query = self._edge_query(ended_too)
         if self._selection.pseudonymise:  # SQLite sorts in temporary files what its cache cannot hold
-            batches = _batches(self._db, f"SELECT {self._ends()} FROM ({query}) ORDER BY 1, 2")
+            batches = _batches(self._db, f"SELECT {self._ends_as_places()} FROM ({query}) ORDER BY 1, 2")
         else:
             batches = (self._places[batch] for batch in _batches(self._db, query))
-        yield from (batch[(batch >= 0).all(axis=1)] for batch in batches)
+        for batch in batches:
+            yield batch[(batch != LEFT_OUT).all(axis=1)]
+
+    def _edge_query(self, ended_too: bool) -> str:
+        """SQL for the edges of the selected time, by node id."""
+        if self.header.directed is None:  # samples alone, whose edges have no times
+            return _FOLDED_EDGES
+        if self._selection.as_of is None and not ended_too:
+            return _EDGES
+        is_wanted = self._timeline.ever_held if ended_too else self._timeline.holds
+        self._db.create_function("is_wanted", 2, is_wanted)
+        return f"SELECT source, target FROM ({EVERY_EDGE}) WHERE is_wanted(source, target)"
 
     def _spans(self, source: int, target: int) -> list[Span]:
-        ends = [int(self._ids[source]), int(self._ids[target])]
-        return self._timeline.spans(*(ends if self.header.directed else sorted(ends)))
+        ids = [int(self._ids[source]), int(self._ids[target])]
+        if not self.header.directed:
+            ids.sort()  # as an undirected edge is stored
+        return self._timeline.spans(*ids)
 
 
 def id_limit(db: sqlite3.Connection) -> int:
+    """A number above every node's id."""
     return int(db.execute("SELECT coalesce(max(id), 0) + 1 FROM nodes").fetchone()[0])
 
 
+def places_by_id(db: sqlite3.Connection, ids: NDArray[np.integer]) -> NDArray[np.int32]:
+    """For every node's id, its place in `ids`, or `LEFT_OUT`."""
+    places = np.full(id_limit(db), LEFT_OUT, np.int32)
+    places[ids] = np.arange(len(ids))
+    return places
+
+
 def stored_edges(db: sqlite3.Connection, directed: int | None) -> Iterator[Indices]:
-    """Batches of the current edges, by node id, whoever they join."""
+    """Batches of the current edges, by node id. They include those of accounts that may not be shown."""
     return _batches(db, _FOLDED_EDGES if directed is None else _EDGES)
 
 
 def _batches(db: sqlite3.Connection, query: str) -> Iterator[Indices]:
+    """The rows of a query for two numbers, in arrays of a bounded size."""
     ends = chain.from_iterable(db.execute(query))
-    while len(batch := np.fromiter(islice(ends, 2 * EDGE_BATCH), np.int32)):
+    while True:
+        batch = np.fromiter(islice(ends, 2 * EDGE_BATCH), np.int32)
+        if not len(batch):
+            return
         yield batch.reshape(-1, 2)

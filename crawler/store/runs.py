@@ -3,46 +3,73 @@
 import json
 import sqlite3
 from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from adapters.files.writers.network import iso_time
+from crawler.settings.loading import remembered_settings
+from crawler.settings.model import Settings
 from crawler.store.rows import RunRow
 from crawler.store.seeds import Unused, count_unused
 
 _UNKNOWN_IN_FORMAT_1 = ("the version", "how many runs there were", "the settings of all but the last")
+_ORIGINS = """
+    SELECT (SELECT count(*) FROM seeds WHERE state = 'resolved'),
+        (SELECT count(*) FROM members WHERE seed),
+        (SELECT count(*) FROM samples),
+        EXISTS (SELECT 1 FROM forgotten)"""
 
 
 class Origins(NamedTuple):
+    """What a crawl started from, and whether anything was erased from it."""
+
     seeds: int
-    """Those in use. One may stand for many accounts, as a server or a list does."""
+    """The seeds in use. One may stand for many accounts, as a server or a list does."""
     seed_accounts: int
     unused_seeds: Counter[Unused]
     samples: int
     has_forgotten: bool
 
 
-def read_origins(db: sqlite3.Connection) -> Origins:
-    seeds, accounts, samples, forgotten = db.execute(
-        "SELECT count(*), (SELECT count(*) FROM members WHERE seed), (SELECT count(*) FROM samples),"
-        " EXISTS (SELECT 1 FROM forgotten) FROM seeds WHERE state = 'resolved'"
-    ).fetchone()
-    return Origins(seeds, accounts, count_unused(db), samples, bool(forgotten))
+@dataclass(frozen=True)
+class PastRun:
+    """What the database recorded of one run."""
 
+    row: RunRow
+    strategies: dict[str, int]
+    """How many rounds each strategy chose, in the order of first use."""
 
-def read_runs(db: sqlite3.Connection) -> list[dict[str, Any]]:
-    """docs/summary.md explains the keys."""
-    rows = map(RunRow._make, db.execute(f"SELECT {', '.join(RunRow._fields)} FROM runs ORDER BY number"))
-    return [
-        row._asdict()
-        | {
-            "started_at": None if row.started_at is None else iso_time(row.started_at),
-            "ended_at": None if row.ended_at is None else iso_time(row.ended_at),
-            "settings": json.loads(row.settings),
-            "strategies": _strategies(db, row),
-            "unknown": [] if row.version else list(_UNKNOWN_IN_FORMAT_1),
+    @cached_property
+    def settings(self) -> Settings:
+        return remembered_settings(self.row.settings)
+
+    @property
+    def unknown(self) -> list[str]:
+        """What was not recorded. One row with no version stands for all runs under format 1."""
+        return [] if self.row.version else list(_UNKNOWN_IN_FORMAT_1)
+
+    def as_json(self) -> dict[str, Any]:
+        """The run as a summary shows it. docs/summary.md explains the keys."""
+        return self.row._asdict() | {
+            "started_at": _iso_time_if_known(self.row.started_at),
+            "ended_at": _iso_time_if_known(self.row.ended_at),
+            "settings": json.loads(self.row.settings),  # shown as stored, with no defaults filled in
+            "strategies": self.strategies,
+            "unknown": self.unknown,
         }
-        for row in rows
-    ]
+
+
+def read_origins(db: sqlite3.Connection) -> Origins:
+    seeds, seed_accounts, samples, has_forgotten = db.execute(_ORIGINS).fetchone()
+    return Origins(seeds, seed_accounts, count_unused(db), samples, bool(has_forgotten))
+
+
+def read_runs(db: sqlite3.Connection) -> list[PastRun]:
+    """Every run, the earliest first."""
+    query = f"SELECT {', '.join(RunRow._fields)} FROM runs ORDER BY number"
+    rows = map(RunRow._make, db.execute(query))
+    return [PastRun(row, _strategies(db, row)) for row in rows]
 
 
 def first_run_at(db: sqlite3.Connection) -> float | None:
@@ -51,16 +78,22 @@ def first_run_at(db: sqlite3.Connection) -> float | None:
 
 
 def rounds_by_strategy(db: sqlite3.Connection) -> dict[str, int]:
-    """Over all runs, in the order of first use."""
-    rounds: dict[str, int] = {}
+    """How many rounds each strategy chose over all runs, in the order of first use."""
+    rounds: Counter[str] = Counter()
     for run in read_runs(db):
-        for strategy, count in run["strategies"].items():
-            rounds[strategy] = rounds.get(strategy, 0) + count
-    return rounds
+        rounds.update(run.strategies)
+    return dict(rounds)
 
 
 def _strategies(db: sqlite3.Connection, run: RunRow) -> dict[str, int]:
+    if not run.rounds:
+        return {}
     if run.strategy is not None:
-        return {run.strategy: run.rounds} if run.rounds else {}
+        return {run.strategy: run.rounds}
+    # The row of format 1 stands for many runs, so only its rounds know their strategies.
     query = "SELECT strategy, count(*) FROM rounds WHERE number <= ? GROUP BY strategy ORDER BY min(number)"
     return dict(db.execute(query, [run.rounds]))
+
+
+def _iso_time_if_known(time: float | None) -> str | None:
+    return None if time is None else iso_time(time)

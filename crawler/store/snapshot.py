@@ -1,6 +1,8 @@
-"""What the page shows, read from the database. Only the hosts and the days make it grow."""
+"""What the daemon's page and the report show, read from the database.
 
-import math
+Its size grows with the number of hosts and of days, and not with the graph or the rounds.
+"""
+
 import sqlite3
 from collections import Counter
 from dataclasses import dataclass
@@ -11,7 +13,8 @@ from typing import Any, NamedTuple
 from crawler.store.file import open_readonly
 from crawler.store.freshness import daily_changes, list_ages
 from crawler.store.header import read_header
-from crawler.store.status import HostStatus, Status, read_status
+from crawler.store.host_status import HostStatus
+from crawler.store.status import Status, read_status
 from crawler.store.timeline import was_watched
 
 GROWTH_POINTS = 240
@@ -21,10 +24,11 @@ BUSIEST_HOSTS = 50
 WAITING_HOSTS = 50
 SEEDS = 10
 _STEADY_REQUESTS = 100
+_FEWEST_YIELD_POINTS = 4
 
 
 class RoundYield(NamedTuple):
-    """New nodes a request, in some rounds that end with `number`."""
+    """The new nodes that a request found and was predicted to find, in rounds that end with `number`."""
 
     number: int
     rounds: int
@@ -33,13 +37,26 @@ class RoundYield(NamedTuple):
 
 
 class UnusedSeed(NamedTuple):
+    """A seed that is still pending, or was refused."""
+
     seed: str
     state: str
     message: str | None
 
 
+class _FinishedRound(NamedTuple):
+    """What one round cost, found and was predicted to find."""
+
+    number: int
+    requests: int
+    new_nodes: int
+    predicted: float | None
+
+
 @dataclass(frozen=True)
 class Snapshot:
+    """All the figures of the page, as they stood at one time."""
+
     name: str
     taken_at: float
     status: Status
@@ -48,14 +65,15 @@ class Snapshot:
     yields: list[RoundYield]
     seeds: list[UnusedSeed]
     changes: list[dict[str, Any]] | None
-    """None, with no `ages`, unless lists are watched."""
+    """None unless lists are watched."""
     ages: list[dict[str, Any]]
+    """Empty unless lists are watched."""
 
     def host_states(self) -> Counter[str]:
         return Counter(host.state for host in self.status.hosts)
 
     def shown_hosts(self) -> list[HostStatus]:
-        """The busiest, then those that are not ready, which would otherwise never be busy enough to show."""
+        """The busiest hosts, and then some that are not ready, which would never be busy enough to show."""
         hosts = self.status.hosts
         if len(hosts) <= BUSIEST_HOSTS + WAITING_HOSTS:
             return hosts
@@ -64,52 +82,67 @@ class Snapshot:
 
 
 def read_snapshot(database: Path, now: float) -> Snapshot:
-    with open_readonly(database) as connection:
-        growth, yields, seeds = _growth(connection), _yields(connection), _unused_seeds(connection)
-        header, watched = read_header(connection), was_watched(connection)
-        changes = daily_changes(connection, header) if watched else None
-        ages = list_ages(connection, header, now) if watched else []
+    with open_readonly(database) as db:
+        growth = _growth(db)
+        yields = _yields(db)
+        seeds = _unused_seeds(db)
+        changes = None
+        ages = []
+        if was_watched(db):
+            header = read_header(db)
+            changes = daily_changes(db, header)
+            ages = list_ages(db, header, now)
+
     status = read_status(database, now)  # last, so that the curve cannot run past it
-    return Snapshot(
-        database.name, now, status, [*growth, (status.requests, status.nodes)], yields, seeds, changes, ages
-    )
+    growth.append((status.requests, status.nodes))
+    return Snapshot(database.name, now, status, growth, yields, seeds, changes, ages)
 
 
-def _growth(connection: sqlite3.Connection) -> list[tuple[int, int]]:
-    """Looks up evenly spaced rounds by number, so as not to scan the table."""
-    (last,) = connection.execute("SELECT coalesce(max(number), 0) FROM rounds").fetchone()
+def _growth(db: sqlite3.Connection) -> list[tuple[int, int]]:
+    """Requests and nodes at the start of evenly spaced rounds. Looking them up by number spares a scan."""
+    (last,) = db.execute("SELECT coalesce(max(number), 0) FROM rounds").fetchone()
     numbers = sorted({1 + (last - 1) * step // (GROWTH_POINTS - 1) for step in range(GROWTH_POINTS)})
     marks = ", ".join("?" * len(numbers))
     query = f"SELECT start_requests, start_nodes FROM rounds WHERE number IN ({marks}) ORDER BY number"
-    return connection.execute(query, numbers).fetchall()
+    return db.execute(query, numbers).fetchall()
 
 
-def _yields(connection: sqlite3.Connection) -> list[RoundYield]:
-    """A small round's yield is mostly luck, so neighbours are pooled until they have enough requests."""
-    rounds = connection.execute(
-        "SELECT number, requests, new_nodes, predicted FROM rounds"
-        " WHERE done AND requests > 0 ORDER BY number DESC LIMIT ?",
-        [LATEST_ROUNDS],
-    ).fetchall()
-    total = sum(requests for _, requests, _, _ in rounds)
-    enough = max(total / YIELD_POINTS, min(_STEADY_REQUESTS, total / 4))
-    pools: list[list[Any]] = []
-    requests = math.inf
-    for row in rounds:
-        if requests >= enough and total >= enough:
+def _yields(db: sqlite3.Connection) -> list[RoundYield]:
+    """The yields of the latest rounds, oldest first."""
+    query = """
+        SELECT number, requests, new_nodes, predicted FROM rounds
+        WHERE done AND requests > 0 ORDER BY number DESC LIMIT ?"""
+    newest_first = [_FinishedRound(*row) for row in db.execute(query, [LATEST_ROUNDS])]
+    return [_yield_of(pool) for pool in reversed(_pools(newest_first))]
+
+
+def _pools(rounds: list[_FinishedRound]) -> list[list[_FinishedRound]]:
+    """Pools neighbouring rounds until each pool has enough requests: a small round's yield is mostly luck."""
+    requests_left = sum(each.requests for each in rounds)
+    steady = min(_STEADY_REQUESTS, requests_left / _FEWEST_YIELD_POINTS)
+    enough = max(steady, requests_left / YIELD_POINTS)
+
+    pools: list[list[_FinishedRound]] = []
+    requests_in_pool = 0
+    for each in rounds:
+        can_start_another = requests_in_pool >= enough and requests_left >= enough
+        if can_start_another or not pools:
             pools.append([])
-            requests = 0
-        pools[-1].append(row)
-        requests, total = requests + row[1], total - row[1]
-    return [_pooled(pool) for pool in reversed(pools)]
+            requests_in_pool = 0
+        pools[-1].append(each)
+        requests_in_pool += each.requests
+        requests_left -= each.requests
+    return pools
 
 
-def _pooled(rounds: list[Any]) -> RoundYield:
-    numbers, requests, found, predicted = zip(*rounds, strict=True)
-    expected = None if None in predicted else sum(predicted) / sum(requests)
-    return RoundYield(numbers[0], len(rounds), sum(found) / sum(requests), expected)
+def _yield_of(pool: list[_FinishedRound]) -> RoundYield:
+    requests = sum(each.requests for each in pool)
+    found = sum(each.new_nodes for each in pool) / requests
+    predictions = [each.predicted for each in pool if each.predicted is not None]
+    predicted = sum(predictions) / requests if len(predictions) == len(pool) else None
+    return RoundYield(pool[0].number, len(pool), found, predicted)
 
 
-def _unused_seeds(connection: sqlite3.Connection) -> list[UnusedSeed]:
+def _unused_seeds(db: sqlite3.Connection) -> list[UnusedSeed]:
     query = "SELECT seed, state, message FROM seeds WHERE state != 'resolved' ORDER BY rowid DESC LIMIT ?"
-    return [UnusedSeed(*row) for row in connection.execute(query, [SEEDS])]
+    return [UnusedSeed(*row) for row in db.execute(query, [SEEDS])]

@@ -2,20 +2,24 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from adapters.context import SourceOptions
-from adapters.rate import Rate
 from adapters.types import EndReason
 from crawler.store.file import open_readonly
 from crawler.store.header import Header, read_header
+from crawler.store.host_status import HostStatus, read_host_statuses
 from crawler.store.lock import holder
+from crawler.store.remaining import allowance_left, seconds_left, seconds_needed, spent_in_all
+
+LIST_STATES = ("unread", "open", *map(str, EndReason))
 
 _RECENT_ROUNDS = 5
-_PACE_SECONDS = 900
+_RECENT_YIELDS = f"""
+    SELECT 1.0 * sum(new_nodes) / sum(requests), sum(predicted) / sum(requests * (predicted NOT NULL))
+    FROM (SELECT * FROM rounds WHERE done AND requests ORDER BY number DESC LIMIT {_RECENT_ROUNDS})"""
+_ROUNDS = "SELECT coalesce(max(number), 0) FROM rounds"
+_OPTED_OUT = "SELECT count(*) FROM nodes WHERE opted_out"
 _MEMBERS = "SELECT count(*) FROM members WHERE member"
 _UNDECIDED = """
     SELECT count(*) FROM nodes LEFT JOIN members ON node = id
@@ -23,29 +27,28 @@ _UNDECIDED = """
 _TIES = """
     SELECT count(*) FROM members AS s CROSS JOIN edges ON source = s.node
     CROSS JOIN members AS t ON t.node = target WHERE s.member AND t.member"""
+# For each host: its members' lists, those read to the end, and those closed or cut by --max-pages.
 _MEMBER_LISTS = """
-    SELECT host, count(*), count(*) FILTER (WHERE state = 'complete'),
-        count(*) FILTER (WHERE state NOT IN ('open', 'complete') OR (:most AND state = 'open'
-            AND (m.node, value) IN (SELECT node, direction FROM pages GROUP BY 1, 2 HAVING count() >= :most)))
-    FROM members AS m JOIN nodes ON nodes.id = m.node CROSS JOIN json_each(:directions) AS d
-    LEFT JOIN lists AS l ON l.node = m.node AND direction = value WHERE member GROUP BY host"""
-
-
-@dataclass(frozen=True)
-class HostStatus:
-    host: str
-    software: str | None
-    state: str
-    """ready, cooling, failing, or the reason that its lists are closed."""
-    requests: int
-    refusals: int
-    wait_seconds: float
-    message: str | None
+    SELECT host,
+        count(*),
+        count(*) FILTER (WHERE state = 'complete'),
+        count(*) FILTER (
+            WHERE state NOT IN ('open', 'complete')
+            OR (:max_pages AND state = 'open' AND (m.node, value) IN (
+                SELECT node, direction FROM pages GROUP BY 1, 2 HAVING count() >= :max_pages)))
+    FROM members AS m
+    JOIN nodes ON nodes.id = m.node
+    CROSS JOIN json_each(:directions) AS d
+    LEFT JOIN lists AS l ON l.node = m.node AND direction = value
+    WHERE member GROUP BY host"""
 
 
 @dataclass(frozen=True)
 class Status:
-    """Its fields are the keys of `outprobe status --json`; docs/crawling.md explains them."""
+    """Where a crawl stands.
+
+    The fields are the keys of `outprobe status --json`, and docs/crawling.md explains them.
+    """
 
     source: str | None
     strategy: str | None
@@ -75,7 +78,7 @@ class Status:
     hosts: list[HostStatus]
     goal: str
     members: int | None
-    """None where every account is one."""
+    """None where every account is a member."""
     undecided: int
     unreadable_member_lists: int
     requests_needed: int | None
@@ -85,138 +88,101 @@ class Status:
 
 
 def read_status(path: Path, now: float) -> Status:
+    """The status at the system's time `now`. Reading it does not disturb a running crawl."""
     pid = holder(path)
-    with open_readonly(path) as connection:
-        header = read_header(connection)
-        now = header.run_time(now)
+    with open_readonly(path) as db:
+        header = read_header(db)
         pid = pid or holder(path)  # a crawl may start or end while we read
-        settings = json.loads(header.settings)
-        unit = "probes" if settings.get("unit") == "probes" else "requests"
-        spent = header.probes if unit == "probes" else header.requests
-        seeds = dict(connection.execute("SELECT state, count(*) FROM seeds GROUP BY state"))
-        recent_yield, predicted_yield = _yields(connection)
-        left = None if pid is None or settings.get("budget") is None else settings["budget"] - spent
-        return Status(
-            source=header.source,
-            strategy=settings.get("strategy"),
-            directed=bool(header.directed),
-            nodes=header.nodes,
-            edges=header.edges,
-            opted_out=_value(connection, "SELECT count(*) FROM nodes WHERE opted_out"),
-            probes=header.probes,
-            requests=header.requests,
-            unit=unit,
-            budget=settings.get("budget"),
-            spent=spent,
-            written_off=header.written_off,
-            budget_per=settings.get("budget_per"),
-            allowance_left=_allowance_left(connection, settings, unit, now),
-            seconds_left=None if left is None else _seconds_left(connection, settings, unit, left, now),
-            rounds=_value(connection, "SELECT coalesce(max(number), 0) FROM rounds"),
-            recent_yield=recent_yield,
-            predicted_yield=predicted_yield,
-            lists=_list_states(connection, header),
-            pending_seeds=seeds.get("pending", 0),
-            refused_seeds=seeds.get("refused", 0),
-            pid=pid,
-            activity=(header.activity or "starting") if pid else None,
-            stop_reason=None if pid else "crashed" if header.activity else header.stop_reason,
-            updated_at=header.updated_at,
-            hosts=_hosts(connection, now),
-            goal=settings.get("goal", "nodes"),
-            members=None if header.all_members else _value(connection, _MEMBERS),
-            undecided=_value(connection, _UNDECIDED) if settings.get("match") else 0,
-            unreadable_member_lists=0 if header.all_members else _unreadable(connection, header, settings),
-            requests_needed=(needed := header.requests_needed if settings.get("goal") == "ties" else None),
-            seconds_needed=None if needed is None else _seconds_needed(connection, settings, needed),
-            ties=_value(connection, _TIES) if settings.get("goal") == "ties" else None,
-        )
+        return _status(db, header, pid, header.run_time(now))
 
 
-def _value(connection: sqlite3.Connection, query: str, *arguments: object) -> Any:
-    return connection.execute(query, arguments).fetchone()[0]
+def _status(db: sqlite3.Connection, header: Header, pid: int | None, now: float) -> Status:
+    settings = header.remembered
+    is_running = pid is not None
+    has_run = header.source is not None
+    seeks_ties = settings.goal == "ties"
+    requests_needed = header.requests_needed if seeks_ties else None
+    seeds = dict(db.execute("SELECT state, count(*) FROM seeds GROUP BY state"))
+    recent_yield, predicted_yield = db.execute(_RECENT_YIELDS).fetchone()
 
-
-def _unreadable(connection: sqlite3.Connection, header: Header, settings: Mapping[str, Any]) -> int:
-    """Members' lists that are closed, cut by --max-pages, or on a host that the settings rule out."""
-    options = SourceOptions(
-        skip_hosts=frozenset(settings.get("skip_hosts", ())),
-        only_hosts=frozenset(settings.get("only_hosts", ())),
-    )
-    directions = ["followers", "following"] if header.directed else ["following"]
-    arguments = {"directions": json.dumps(directions), "most": settings.get("max_pages", 0)}
-    return sum(
-        closed if not host or options.allows(host) else lists - complete
-        for host, lists, complete, closed in connection.execute(_MEMBER_LISTS, arguments)
+    return Status(
+        source=header.source,
+        strategy=settings.strategy if has_run else None,
+        directed=bool(header.directed),
+        nodes=header.nodes,
+        edges=header.edges,
+        opted_out=_count(db, _OPTED_OUT),
+        probes=header.probes,
+        requests=header.requests,
+        unit=settings.unit,
+        budget=settings.budget,
+        spent=spent_in_all(header),
+        written_off=header.written_off,
+        budget_per=None if settings.budget_per is None else str(settings.budget_per),
+        allowance_left=allowance_left(db, header, now),
+        seconds_left=seconds_left(db, header, now) if is_running else None,
+        rounds=_count(db, _ROUNDS),
+        recent_yield=recent_yield,
+        predicted_yield=predicted_yield,
+        lists=_lists_by_state(db, header),
+        pending_seeds=seeds.get("pending", 0),
+        refused_seeds=seeds.get("refused", 0),
+        pid=pid,
+        activity=_activity(header) if is_running else None,
+        stop_reason=None if is_running else _stop_reason(header),
+        updated_at=header.updated_at,
+        hosts=read_host_statuses(db, now),
+        goal=settings.goal,
+        members=None if header.all_members else _count(db, _MEMBERS),
+        undecided=_count(db, _UNDECIDED) if settings.match else 0,
+        unreadable_member_lists=_unreadable_member_lists(db, header),
+        requests_needed=requests_needed,
+        seconds_needed=seconds_needed(db, header, requests_needed),
+        ties=_count(db, _TIES) if seeks_ties else None,
     )
 
 
-def _yields(connection: sqlite3.Connection) -> tuple[float | None, float | None]:
-    """New nodes a request in the latest finished rounds: found, and predicted."""
-    latest = f"SELECT * FROM rounds WHERE done AND requests ORDER BY number DESC LIMIT {_RECENT_ROUNDS}"
-    found, predicted = connection.execute(
-        "SELECT 1.0 * sum(new_nodes) / sum(requests), sum(predicted) / sum(requests * (predicted NOT NULL))"
-        f" FROM ({latest})"
-    ).fetchone()
-    return found, predicted
+def _count(db: sqlite3.Connection, query: str) -> int:
+    (count,) = db.execute(query).fetchone()
+    return int(count)
 
 
-def _list_states(connection: sqlite3.Connection, header: Header) -> dict[str, int]:
-    states = dict.fromkeys(["unread", "open", *map(str, EndReason)], 0)
+def _activity(header: Header) -> str:
+    """What a running crawl is doing. It says nothing before its first commit."""
+    return header.activity or "starting"
+
+
+def _stop_reason(header: Header) -> str | None:
+    """Why the last run ended. A clean stop would have cleared its activity."""
+    return "crashed" if header.activity else header.stop_reason
+
+
+def _directions(header: Header) -> list[str]:
+    return ["followers", "following"] if header.directed else ["following"]
+
+
+def _lists_by_state(db: sqlite3.Connection, header: Header) -> dict[str, int]:
     # Most lists are complete, and counting those apart spares sorting them.
-    states.update(
-        connection.execute("SELECT state, count(*) FROM lists WHERE state != 'complete' GROUP BY state")
-    )
-    touched = _value(connection, "SELECT count(*) FROM lists")
-    states["complete"] = touched - sum(states.values())
-    states["unread"] = max(0, header.nodes * (2 if header.directed else 1) - touched)
-    return states
+    incomplete = dict(db.execute("SELECT state, count(*) FROM lists WHERE state != 'complete' GROUP BY 1"))
+    touched = _count(db, "SELECT count(*) FROM lists")
+    existing = header.nodes * len(_directions(header))
+
+    counts = dict.fromkeys(LIST_STATES, 0) | incomplete
+    counts["complete"] = touched - sum(incomplete.values())
+    counts["unread"] = max(0, existing - touched)
+    return counts
 
 
-def _allowance_left(
-    connection: sqlite3.Connection, settings: Mapping[str, Any], unit: str, now: float
-) -> int | None:
-    if not settings.get("budget_per"):
-        return None
-    rate = Rate.parse(settings["budget_per"])
-    spent = _value(connection, f"SELECT total({unit}) FROM ledger WHERE until > ?", now - rate.seconds)
-    return max(0, rate.amount - int(spent))
+def _unreadable_member_lists(db: sqlite3.Connection, header: Header) -> int:
+    """Counts members' lists that are closed, cut by --max-pages, or on a host that the settings rule out."""
+    if header.all_members:
+        return 0
 
-
-def _seconds_left(
-    connection: sqlite3.Connection, settings: Mapping[str, Any], unit: str, left: int, now: float
-) -> float | None:
-    """At the last quarter of an hour's pace, or at the allowance's if that is slower."""
-    since = max(
-        now - _PACE_SECONDS, _value(connection, "SELECT total(started_at) FROM rounds WHERE number = 1")
-    )
-    spent = _value(connection, f"SELECT total({unit}) FROM ledger WHERE until > ?", since)
-    estimates = [left * (now - since) / spent] if spent > 0 else []
-    if settings.get("budget_per"):
-        rate = Rate.parse(settings["budget_per"])
-        beyond = left - (_allowance_left(connection, settings, unit, now) or 0)
-        estimates += [beyond * rate.interval] if beyond > 0 else []
-    return round(max(0.0, *estimates), 1) if estimates else None
-
-
-def _seconds_needed(connection: sqlite3.Connection, settings: Mapping[str, Any], needed: int) -> float | None:
-    """At the pace of the latest run that made a request, or at the allowance's if that is slower."""
-    latest = "FROM runs WHERE version NOT NULL AND requests ORDER BY number DESC LIMIT 1"
-    paces = [pace for (pace,) in connection.execute(f"SELECT (ended_at - started_at) / requests {latest}")]
-    if settings.get("budget_per") and needed > (rate := Rate.parse(settings["budget_per"])).amount:
-        paces.append(rate.interval)
-    return round(needed * max(0.0, *paces), 1) if paces else None
-
-
-def _hosts(connection: sqlite3.Connection, now: float) -> list[HostStatus]:
-    rows = connection.execute(
-        "SELECT name, json_extract(notes, '$.software'), closed, requests, refusals, failures, message,"
-        " max(cool_until, coalesce(json_extract(notes, '$.paused_until'), 0))"
-        " FROM hosts WHERE name != '' ORDER BY requests DESC, name"
-    )
-    hosts = []
-    for name, software, closed, requests, refusals, failures, message, ready_at in rows:
-        wait = round(max(0.0, ready_at - now), 1)
-        state = closed or ("cooling" if wait else "failing" if failures else "ready")
-        hosts.append(HostStatus(name, software, state, requests, refusals, wait, message))
-    return hosts
+    settings = header.remembered
+    options = settings.source_options()
+    arguments = {"directions": json.dumps(_directions(header)), "max_pages": settings.max_pages}
+    unreadable = 0
+    for host, lists, complete, closed in db.execute(_MEMBER_LISTS, arguments):
+        is_ruled_out = host and not options.allows(host)
+        unreadable += lists - complete if is_ruled_out else closed
+    return unreadable

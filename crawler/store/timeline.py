@@ -5,14 +5,16 @@ import sqlite3
 from array import array
 
 Span = tuple[float, float]
-"""From and until. Either may be infinite."""
+"""The times from and until which an edge was there. Either may be infinite."""
 
 EVERY_EDGE = (
     "SELECT source, target FROM edges UNION SELECT source, target FROM history WHERE source != target"
 )
 
 _ADDING = ("follow", "returned", "found")
-# A list that was opened again has lost its time, and its pages' rounds stand in.
+"""The changes that add an edge. All others remove it."""
+
+# When each list was first read. One that was opened again has lost that time, so its last round's stands in.
 _FIRST_READINGS = """
     SELECT p.node, p.direction, coalesce(w.first_at, l.read_at, r.started_at)
     FROM (SELECT node, direction, max(round) AS round FROM pages WHERE entries GROUP BY 1, 2) AS p
@@ -23,31 +25,38 @@ _FIRST_READINGS = """
 
 
 def was_watched(db: sqlite3.Connection) -> bool:
-    return bool(
-        db.execute("SELECT EXISTS (SELECT 1 FROM watched) OR EXISTS (SELECT 1 FROM history)").fetchone()[0]
-    )
+    """Whether any run has looked for changes."""
+    query = "SELECT EXISTS (SELECT 1 FROM watched) OR EXISTS (SELECT 1 FROM history)"
+    return bool(db.execute(query).fetchone()[0])
 
 
 def lists_read_again(db: sqlite3.Connection) -> int:
-    """A list is watched from its first reading on, so being watched does not show that."""
+    """Counts the lists that were read more than once. A watched list may have been read only once."""
     query = "SELECT count(*) FROM watched WHERE top_at > first_at OR (tried_at > first_at AND NOT misses)"
     return int(db.execute(query).fetchone()[0])
 
 
 class Timeline:
-    """What became known after `until` is left out."""
+    """Dates edges by the first reading of their lists, and by the changes that were seen later.
+
+    What became known after `until` is left out. `size` is above every node's id.
+    """
 
     def __init__(self, db: sqlite3.Connection, size: int, *, directed: bool, until: float | None) -> None:
-        self._db, self._size, self._until = db, size, math.inf if until is None else until
-        self._following = array("d", [math.inf]) * size
-        self._followers = array("d", [math.inf]) * size if directed else self._following
-        for node, direction, time in db.execute(_FIRST_READINGS):
-            if time is not None and node < size:
-                (self._following if direction == "following" else self._followers)[node] = time
+        self._db = db
+        self._size = size
+        self._until = math.inf if until is None else until
         self._has_history = {source for (source,) in db.execute("SELECT DISTINCT source FROM history")}
 
+        self._following_read_at = array("d", [math.inf]) * size
+        self._followers_read_at = array("d", [math.inf]) * size if directed else self._following_read_at
+        for node, direction, time in db.execute(_FIRST_READINGS):
+            if time is not None and node < size:
+                read_at = self._following_read_at if direction == "following" else self._followers_read_at
+                read_at[node] = time
+
     def spans(self, source: int, target: int) -> list[Span]:
-        """For an edge that is in the graph, or once was."""
+        """When an edge was in the graph. It must be there now, or once have been."""
         return [
             (start, end if end <= self._until else math.inf)
             for start, end in self._all_spans(source, target)
@@ -55,30 +64,47 @@ class Timeline:
         ]
 
     def holds(self, source: int, target: int) -> bool:
+        """Whether the edge was in the graph at the time `until`."""
         return any(start <= self._until < end for start, end in self._all_spans(source, target))
 
+    def ever_held(self, source: int, target: int) -> bool:
+        """Whether the edge was in the graph at any time up to `until`."""
+        return bool(self.spans(source, target))
+
     def unseen_nodes(self) -> set[int]:
-        """Those that only a later list showed."""
-        seen, later = bytearray(self._size), bytearray(self._size)
+        """The nodes that no list had shown by the time `until`, and that a later one did."""
+        seen_in_time = bytearray(self._size)
+        seen_later = bytearray(self._size)
         for source, target in self._db.execute(EVERY_EDGE):
-            marks = seen if self.spans(source, target) else later
-            marks[source] = marks[target] = True
-        found = self._db.execute("SELECT id FROM nodes WHERE found_round")
-        return {node for (node,) in found if later[node] and not seen[node]}
+            seen = seen_in_time if self.spans(source, target) else seen_later
+            seen[source] = True
+            seen[target] = True
+
+        found_in_lists = self._db.execute("SELECT id FROM nodes WHERE found_round")
+        return {node for (node,) in found_in_lists if seen_later[node] and not seen_in_time[node]}
 
     def _all_spans(self, source: int, target: int) -> list[Span]:
-        first_read = min(self._following[source], self._followers[target])
-        start: float | None = -math.inf if first_read == math.inf else first_read
+        history = self._history(source, target)
+        start: float | None = min(self._following_read_at[source], self._followers_read_at[target])
+        if start == math.inf:
+            start = -math.inf  # neither list was read, so the edge is from a sample
+        if history and history[0][1] in _ADDING:
+            start = None  # it was not there at the first reading
+
         spans = []
-        for number, (time, change) in enumerate(self._history(source, target)):
-            if change in _ADDING:
-                start = time if start is None or number == 0 else start
-            elif start is not None:
+        for time, change in history:
+            if start is None:
+                if change in _ADDING:
+                    start = time
+            elif change not in _ADDING:
                 spans.append((min(start, time), time))
                 start = None
-        return spans if start is None else [*spans, (start, math.inf)]
+        if start is not None:
+            spans.append((start, math.inf))
+        return spans
 
     def _history(self, source: int, target: int) -> list[tuple[float, str]]:
+        """The edge's changes, oldest first, each with the time when it became known."""
         if source not in self._has_history:
             return []
         query = "SELECT before, change FROM history WHERE source = ? AND target = ? ORDER BY before"

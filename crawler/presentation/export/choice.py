@@ -1,4 +1,4 @@
-"""The part of a crawl that the user asks for, with a word wherever it is not what they would expect."""
+"""The part of a crawl that the user asks for, with a warning where it is not what they would expect."""
 
 import logging
 import math
@@ -19,9 +19,12 @@ from crawler.store.timeline import lists_read_again
 log = logging.getLogger("outprobe")
 
 _ALMOST_NOTHING = 0.05
+"""A share of the nodes."""
 
 
 class Part(TypedDict, total=False):
+    """The keyword arguments that choose what to export."""
+
     explored_only: bool
     members_only: bool
     as_of: str | date | None
@@ -29,52 +32,66 @@ class Part(TypedDict, total=False):
 
 
 def moment(given: str | date) -> float:
-    """A bare date means the end of that day. A time with no zone is in UTC."""
-    value: object = given
-    if isinstance(given, str):
-        for kind in (datetime, date):
-            with suppress(ValueError):
-                value = kind.fromisoformat(given.strip())
-    if not isinstance(value, date):
+    """The time that --as-of names. A bare date means the end of that day, and a time with no zone is UTC."""
+    when = _parse(given) if isinstance(given, str) else given
+    if not isinstance(when, date):
         raise BadInput(
             f"Cannot read {printable(given, 60)} as a date. Write --as-of 2027-03-31, or 2027-03-31T12:00Z."
         )
-    when = value if isinstance(value, datetime) else datetime.combine(value, time.max)
-    return (when if when.tzinfo else when.replace(tzinfo=UTC)).timestamp()
-
-
-def _selection(as_of: str | date | None = None, **flags: bool) -> Selection:
-    return Selection(as_of=None if as_of is None else moment(as_of), **flags)
+    if not isinstance(when, datetime):
+        when = datetime.combine(when, time.max)
+    if when.tzinfo is None:
+        when = when.replace(tzinfo=UTC)
+    return when.timestamp()
 
 
 def extract(db: Connection, part: Part, *, changes: bool = False, handles: bool = False) -> Extract:
+    """Selects the part, and refuses or warns of choices that cannot give what they ask for."""
     selection = _selection(**part)
     if handles and selection.pseudonymise:
         raise BadInput("--handles would undo --pseudonymise. Leave one of them out.")
     if selection.as_of is not None:
         _check_date(db, selection.as_of)
+
     found = Extract(db, selection)
-    _warn(found, selection)
+    _warn_of_surprises(found, selection)
     if changes and not lists_read_again(db):
         remedy = "Run --goal changes again later" if found.was_watched else "Crawl it with --goal changes"
         log.warning("This crawl has read no list twice, which it takes to see what has changed. %s.", remedy)
     return found
 
 
+def _parse(text: str) -> date | None:
+    with suppress(ValueError):
+        return date.fromisoformat(text.strip())
+    with suppress(ValueError):
+        return datetime.fromisoformat(text.strip())
+    return None
+
+
+def _selection(as_of: str | date | None = None, **flags: bool) -> Selection:
+    return Selection(as_of=None if as_of is None else moment(as_of), **flags)
+
+
 def _check_date(db: Connection, as_of: float) -> None:
-    if (began := first_run_at(db)) is not None and as_of < math.floor(began):
+    began = first_run_at(db)
+    if began is not None and as_of < math.floor(began):
         raise BadInput(
             f"--as-of is before this crawl began, at {iso_time(began)}. Lists do not say when a follow"
             " was made, so nothing is known of an earlier time."
         )
+
     now = max(datetime.now(UTC).timestamp(), read_header(db).updated_at or 0.0)
-    if as_of > now and as_of != moment(datetime.fromtimestamp(now, UTC).date()):
+    end_of_today = moment(datetime.fromtimestamp(now, UTC).date())
+    if as_of > now and as_of != end_of_today:
         log.warning("--as-of is in the future, so this is all that is known now.")
 
 
-def _warn(found: Extract, selection: Selection) -> None:
-    kept, header = len(found.keys), found.header
-    if selection.explored_only and not selection.members_only and kept < _ALMOST_NOTHING * header.nodes:
+def _warn_of_surprises(found: Extract, selection: Selection) -> None:
+    header = found.header
+    kept = len(found.keys)
+    only_for_being_explored = selection.explored_only and not selection.members_only
+    if only_for_being_explored and kept < _ALMOST_NOTHING * header.nodes:
         log.warning(
             f"--explored-only keeps {kept:,} of {counted(header.nodes, 'node')}: few were read whole."
             " For every follow within a group, crawl with --goal ties and export with --members-only."

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from adapters.files.writers.network import Table
 
 _NULLABLE: dict[type, str] = {str: "string", int: "Int64", bool: "boolean"}
+_TIME_COLUMNS = {"after", "before"}
 
 
 def to_networkx(database: Path | str, **part: Unpack[Part]) -> nx.Graph[str]:
@@ -37,23 +38,27 @@ def to_networkx(database: Path | str, **part: Unpack[Part]) -> nx.Graph[str]:
 def to_pandas(
     database: Path | str, *, changes: bool = False, handles: bool = False, **part: Unpack[Part]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The node table and the edges or changes. Each has `attrs["directed"]`."""
+    """Two DataFrames: the nodes, and the edges or the changes. Each has `attrs["directed"]`."""
     try:
-        import pandas as pd
+        import pandas  # noqa: F401 - before any work is done
     except ImportError:
         raise BadInput("to_pandas needs pandas. In outprobe's folder, run: pip install '.[pandas]'") from None
-
-    def frame(table: Table) -> pd.DataFrame:
-        rows = pd.DataFrame(table.rows, columns=list(table.columns), dtype=object)
-        typed = rows.astype({name: _NULLABLE[kind] for name, kind in table.columns.items()})
-        for name in table.columns.keys() & {"after", "before"}:
-            typed[name] = pd.to_datetime(typed[name], utc=True)
-        typed.attrs["directed"] = table.directed
-        return typed
 
     with open_readonly(Path(database)) as db:
         found = extract(db, part, changes=changes, handles=handles)
         network = found.network()
+        nodes = _data_frame(network.node_table())
         if changes:
-            return frame(network.node_table()), frame(change_table(network, found.changes(), handles=handles))
-        return frame(network.node_table()), frame(edge_table(network, handles=handles))
+            return nodes, _data_frame(change_table(network, found.changes(), handles=handles))
+        return nodes, _data_frame(edge_table(network, handles=handles))
+
+
+def _data_frame(table: Table) -> pd.DataFrame:
+    import pandas as pd
+
+    untyped = pd.DataFrame(table.rows, columns=list(table.columns), dtype=object)
+    frame = untyped.astype({name: _NULLABLE[kind] for name, kind in table.columns.items()})
+    for name in table.columns.keys() & _TIME_COLUMNS:
+        frame[name] = pd.to_datetime(frame[name], utc=True)
+    frame.attrs["directed"] = table.directed
+    return frame

@@ -6,100 +6,105 @@ import numpy as np
 from scipy.sparse import coo_array, triu
 
 from adapters.text import counted, printable
+from crawler.presentation.map.colouring import LegendEntry, colourings
 from crawler.presentation.map.core import choose
 from crawler.presentation.map.layout import Reals, lay_out
 from crawler.presentation.pages import COLOURS
-from crawler.presentation.summary import Summary
-from crawler.presentation.summary.accounts import Accounts, largest
+from crawler.presentation.summary.accounts import FollowerCounts
 from crawler.presentation.summary.communities import Communities
-from crawler.presentation.summary.sections import name_of
+from crawler.presentation.summary.wording import Facts
 from crawler.store.findings import Findings, Numbers, announce
 
 MOST_EDGES = 60_000
+_LONGEST_NAME = 120
+_DECIMALS = 4
+
 _INK = 0.19
 """The share of the picture that the discs cover."""
 _LARGEST_RADIUS = 0.055
-
-
-class Key(NamedTuple):
-    """One line of a legend."""
-
-    colour: int
-    label: str
-    accounts: int
+_LARGEST_AREA = 150
+"""As a multiple of the median area."""
+_BASE_AREA = 0.15
+"""What every disc gets on top of its own area, as a share of the mean."""
+_SMALLEST_RADIUS = 0.08
+"""To be divided by the square root of the number of discs."""
 
 
 class Scene(NamedTuple):
+    """A map's picture, with its caption and a legend for each colouring."""
+
     caption: str
-    legends: dict[str, list[Key]]
+    legends: dict[str, list[LegendEntry]]
     data: dict[str, Any]
+    """What paint.js and controls.js read, as JSON."""
 
 
-def compose(accounts: Accounts, communities: Communities, summary: Summary) -> Scene:
-    findings = accounts.findings
+def compose(counts: FollowerCounts, communities: Communities, summary: Facts) -> Scene:
+    """Chooses the accounts and edges to draw, and gives them their places, sizes and colours."""
+    findings = counts.findings
     announce(findings.header, "Laying out the map")
-    drawn, which = choose(findings, communities.number)
-    drawn, names = _by_name(findings, drawn)
-    follows, community = findings.follows[drawn][:, drawn].sorted_indices().tocoo(), communities.number[drawn]
-    edges = follows if findings.header.directed else triu(follows, format="coo")
-    ends = np.random.default_rng(0).permutation(np.column_stack([edges.row, edges.col]))[:MOST_EDGES]
-    arcs = np.concatenate([ends, ends[:, ::-1]])
-    radii = _radii(np.maximum(accounts.seen, accounts.reported)[drawn])
-    points = lay_out(coo_array((np.ones(len(arcs)), tuple(arcs.T)), follows.shape), community, radii)
-    colourings = {"community": _by_community(community, summary), **_by_host(findings, drawn)}
+    drawn, which_accounts = choose(findings, communities.number)
+    drawn, names = _sorted_by_name(findings, drawn)
+    community = communities.number[drawn]
+    ends, edge_count = _edges_to_draw(findings, drawn)
+
+    radii = _radii(np.maximum(counts.seen, counts.reported)[drawn])
+    points = lay_out(_symmetric(ends, len(drawn)), community, radii)
+    offered = colourings(findings, drawn, community, summary)
+
     data = {
         "names": names,
         "labelled": not findings.anonymous,
-        "x": points.real.round(4).tolist(),
-        "y": points.imag.round(4).tolist(),
-        "radius": radii.round(4).tolist(),
+        "x": points.real.round(_DECIMALS).tolist(),
+        "y": points.imag.round(_DECIMALS).tolist(),
+        "radius": radii.round(_DECIMALS).tolist(),
         "edges": ends.ravel().tolist(),
-        "seen": accounts.seen[drawn].tolist(),
-        "reported": accounts.reported[drawn].tolist(),
+        "seen": counts.seen[drawn].tolist(),
+        "reported": counts.reported[drawn].tolist(),
         "community": community.tolist(),
         "strong": COLOURS,
-        "colours": {name: colours.tolist() for name, (colours, _) in colourings.items()},
+        "colours": {name: colouring.colours.tolist() for name, colouring in offered.items()},
     }
-    part = f"{len(ends):,} of the " if len(ends) < edges.nnz else ""
-    caption = f"{which}, with {part}{counted(edges.nnz, 'edge')} among them."
-    return Scene(caption, {name: keys for name, (_, keys) in colourings.items()}, data)
+    legends = {name: colouring.legend for name, colouring in offered.items()}
+    return Scene(_caption(which_accounts, len(ends), edge_count), legends, data)
 
 
-def _by_name(findings: Findings, drawn: Numbers) -> tuple[Numbers, list[str]]:
-    """The stored order would tell in which order pseudonyms were found."""
-    names = [printable(handle or key, 120) for key, handle in map(findings.name, drawn)]
+def _sorted_by_name(findings: Findings, drawn: Numbers) -> tuple[Numbers, list[str]]:
+    """The accounts and their names, sorted. The stored order would tell when pseudonyms were found."""
+    names = [printable(handle or key, _LONGEST_NAME) for key, handle in map(findings.name, drawn)]
     order = sorted(range(len(names)), key=names.__getitem__)
     return drawn[order], [names[at] for at in order]
 
 
+def _edges_to_draw(findings: Findings, drawn: Numbers) -> tuple[Numbers, int]:
+    """A random choice of the edges among `drawn`, as rows of two places there, and the number of all."""
+    edges = findings.follows[drawn][:, drawn].sorted_indices().tocoo()
+    if not findings.directed:
+        edges = triu(edges, format="coo")
+    shuffled = np.random.default_rng(0).permutation(np.column_stack([edges.row, edges.col]))
+    return shuffled[:MOST_EDGES], edges.nnz
+
+
+def _symmetric(ends: Numbers, size: int) -> coo_array:
+    rows, columns = np.concatenate([ends, ends[:, ::-1]]).T
+    return coo_array((np.ones(len(rows)), (rows, columns)), (size, size))
+
+
 def _radii(followers: Numbers) -> Reals:
-    """Areas follow the counts, but a celebrity may not cover the map, nor anyone vanish."""
+    """Sizes the discs. Areas follow the counts, but a celebrity may not cover the map, nor anyone vanish."""
     if not len(followers):
         return np.zeros(0)
-    areas = np.minimum(followers + 1.0, 150 * np.median(followers + 1.0))
-    areas += 0.15 * areas.mean()
-    radii, least = np.sqrt(_INK * areas / areas.sum()), 0.08 / np.sqrt(len(areas))
-    return np.asarray(np.clip(radii * min(1, _LARGEST_RADIUS / radii.max()), least, _LARGEST_RADIUS))
+    areas = followers + 1.0
+    areas = np.minimum(areas, _LARGEST_AREA * np.median(areas))
+    areas += _BASE_AREA * areas.mean()
+
+    radii = np.sqrt(_INK * areas / areas.sum())
+    radii *= min(1, _LARGEST_RADIUS / radii.max())
+    return np.asarray(np.clip(radii, _SMALLEST_RADIUS / np.sqrt(len(areas)), _LARGEST_RADIUS))
 
 
-def _with_the_rest(colours: Numbers, labels: list[str]) -> tuple[Numbers, list[Key]]:
-    """Beyond `COLOURS` the colours come again, muted, and share one key."""
-    counts = np.bincount(colours * (colours <= COLOURS), minlength=len(labels) + 1).tolist()
-    keys = [*enumerate(labels, 1), (0, "others, muted" if colours.max(initial=0) > COLOURS else "others")]
-    return colours, [Key(colour, label, counts[colour]) for colour, label in keys if counts[colour]]
-
-
-def _by_community(community: Numbers, summary: Summary) -> tuple[Numbers, list[Key]]:
-    labels = [f"{one['number']} · {name_of(one['leaders'][0])}" for one in summary["communities"][:COLOURS]]
-    muted = COLOURS + 1 + community % COLOURS
-    return _with_the_rest(np.where(community <= COLOURS, community, muted), labels)
-
-
-def _by_host(findings: Findings, drawn: Numbers) -> dict[str, tuple[Numbers, list[Key]]]:
-    host = findings.host[drawn] + 1
-    main = largest(np.bincount(host)[1:], COLOURS)
-    if len(main) < 2:
-        return {}
-    colours = np.zeros(len(findings.host_names) + 1, np.int64)
-    colours[np.add(main, 1)] = np.arange(1, len(main) + 1)
-    return {"server": _with_the_rest(colours[host], [findings.host_names[at] for at in main])}
+def _caption(which_accounts: str, edges_drawn: int, edge_count: int) -> str:
+    edges = counted(edge_count, "edge")
+    if edges_drawn < edge_count:
+        edges = f"{edges_drawn:,} of the {edges}"
+    return f"{which_accounts}, with {edges} among them."

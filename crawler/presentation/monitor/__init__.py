@@ -11,9 +11,9 @@ if TYPE_CHECKING:
 
 
 def page_if_asked(database: Path, settings: "Settings") -> AbstractAsyncContextManager[object]:
-    """For `Run.alongside`. Only a daemon with `--listen` loads the web server."""
+    """A context that serves the page while it is open. Without `--listen` it does nothing."""
     if settings.listen is None:
         return nullcontext()
-    from crawler.presentation.monitor.server import serving
+    from crawler.presentation.monitor.server import serving  # only now is the web server loaded
 
     return serving(database, settings.listen, SystemClock())

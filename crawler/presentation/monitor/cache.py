@@ -9,7 +9,8 @@ from adapters.threads import off_loop
 
 T = TypeVar("T")
 
-_SHORTEST_SECONDS, _LONGEST_SECONDS = 1.0, 60.0
+_SHORTEST_SECONDS = 1.0
+_LONGEST_SECONDS = 60.0
 _REST_FOR_A_SECOND_OF_WORK = 9
 
 
@@ -20,17 +21,23 @@ class Cached(Generic[T]):
     """
 
     def __init__(self, read: Callable[[], T], clock: Clock) -> None:
-        self._read, self._clock = read, clock
+        self._read = read
+        self._clock = clock
         self._reading: asyncio.Task[T] | None = None
-        self._read_at = self._kept_for = 0.0
+        self._read_at = 0.0
+        self._kept_for = 0.0
 
     async def get(self) -> T:
-        is_fresh = 0 <= self._clock.now() - self._read_at < self._kept_for  # a clock can be set back
-        if self._reading is None or (self._reading.done() and not is_fresh):
+        if self._reading is None or self._is_stale(self._reading):
             self._reading = asyncio.create_task(self._refresh())
-            # If every visitor has left, asyncio would print the error that nobody collected.
-            self._reading.add_done_callback(lambda task: task.cancelled() or task.exception())
+            self._reading.add_done_callback(_collect_error)
         return await asyncio.shield(self._reading)
+
+    def _is_stale(self, reading: asyncio.Task[T]) -> bool:
+        if not reading.done():
+            return False
+        age = self._clock.now() - self._read_at
+        return age < 0 or age >= self._kept_for  # a clock can be set back
 
     async def _refresh(self) -> T:
         began = self._clock.now()
@@ -40,3 +47,9 @@ class Cached(Generic[T]):
             self._read_at = self._clock.now()
             rest = _REST_FOR_A_SECOND_OF_WORK * (self._read_at - began)
             self._kept_for = min(max(rest, _SHORTEST_SECONDS), _LONGEST_SECONDS)
+
+
+def _collect_error(task: asyncio.Task[T]) -> None:
+    """Keeps asyncio from printing the error of a read whose visitors have all left."""
+    if not task.cancelled():
+        task.exception()

@@ -1,6 +1,5 @@
 """A status in Prometheus's text format. Every label value is a word of outprobe's own."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
@@ -8,20 +7,20 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from adapters.types import EndReason
-from crawler.store.status import Status
+from crawler.store.status import LIST_STATES, Status
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 _HOST_STATES = ("ready", "cooling", "failing", EndReason.ROBOTS, EndReason.LOGIN_REQUIRED, EndReason.FAILED)
-_LIST_STATES = ("unread", "open", *EndReason)
 
 
 def _gauge(name: str, meaning: str, value: float | None) -> Metric:
-    """An unknown value has no sample, where a zero would set off alerts."""
+    """A gauge. An unknown value gives it no sample, since a zero would set off alerts."""
     return GaugeMetricFamily(f"outprobe_{name}", meaning, value)
 
 
 def _labelled(name: str, meaning: str, label: str, values: Mapping[str, float | None]) -> Metric:
+    """A gauge with a sample for each known value, which `label` tells apart."""
     family = GaugeMetricFamily(f"outprobe_{name}", meaning, labels=[label])
     for key, value in values.items():
         if value is not None:
@@ -59,28 +58,39 @@ def _budget(status: Status) -> Iterator[Metric]:
 
 
 def _states(status: Status) -> Iterator[Metric]:
-    hosts = Counter(host.state if host.state in _HOST_STATES else "other" for host in status.hosts)
+    activity = status.activity or "stopped"
+    lists = {state: status.lists[state] for state in LIST_STATES}
     seeds = {"pending": status.pending_seeds, "refused": status.refused_seeds}
-    yield _labelled("activity", "What the daemon is doing.", "activity", {status.activity or "stopped": 1})
-    yield _labelled("lists", "Lists by state.", "state", {key: status.lists[key] for key in _LIST_STATES})
-    yield _labelled(
-        "hosts", "Hosts by state.", "state", {key: hosts[key] for key in (*_HOST_STATES, "other")}
-    )
+    yield _labelled("activity", "What the daemon is doing.", "activity", {activity: 1})
+    yield _labelled("lists", "Lists by state.", "state", lists)
+    yield _labelled("hosts", "Hosts by state.", "state", _hosts_by_state(status))
     yield _labelled("seeds", "Seeds not in use.", "state", seeds)
     yield _gauge("refusals", "Refusals from all hosts.", sum(host.refusals for host in status.hosts))
 
 
-class _Crawl(Collector):
+def _hosts_by_state(status: Status) -> dict[str, int]:
+    counts = dict.fromkeys((*_HOST_STATES, "other"), 0)
+    for host in status.hosts:
+        state = host.state if host.state in _HOST_STATES else "other"
+        counts[state] += 1
+    return counts
+
+
+class _StatusCollector(Collector):
+    """Hands the metrics of one status to prometheus_client."""
+
     def __init__(self, status: Status) -> None:
         self._status = status
 
     def collect(self) -> Iterator[Metric]:
-        for group in (_progress, _budget, _states):
-            yield from group(self._status)
+        yield from _progress(self._status)
+        yield from _budget(self._status)
+        yield from _states(self._status)
 
 
 def exposition(status: Status) -> bytes:
+    """The body of `/metrics`: the crawl's metrics, and those of this process."""
     registry = CollectorRegistry()
-    registry.register(_Crawl(status))
+    registry.register(_StatusCollector(status))
     ProcessCollector(registry=registry)
     return generate_latest(registry)

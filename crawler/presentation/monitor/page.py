@@ -3,13 +3,14 @@
 from datetime import date
 from pathlib import Path
 
-from crawler.presentation.pages import Page, save
-from crawler.presentation.pages.chart import Chart, line_chart
+from crawler.presentation.pages import PageTemplate, save
+from crawler.presentation.pages.chart import Chart, Point, line_chart
 from crawler.store.snapshot import BUSIEST_HOSTS, Snapshot
 
 REFRESH_SECONDS = 5
 
-_PAGE, _PROBLEM = Page("presentation/monitor/page.html"), Page("presentation/monitor/problem.html")
+_PAGE = PageTemplate("presentation/monitor/page.html")
+_PROBLEM = PageTemplate("presentation/monitor/problem.html")
 POLICY = _PAGE.policy
 
 _ENDINGS = {
@@ -24,26 +25,28 @@ _ENDINGS = {
 
 
 def _yield_chart(snapshot: Snapshot) -> Chart:
-    series = {
-        "predicted": [(one.number, one.predicted) for one in snapshot.yields if one.predicted is not None],
-        "found": [(one.number, one.found) for one in snapshot.yields],
-    }
-    return line_chart(series, from_zero=False, least_step=0.01)
+    found = [(each.number, each.found) for each in snapshot.yields]
+    predicted = [(each.number, each.predicted) for each in snapshot.yields if each.predicted is not None]
+    return line_chart({"predicted": predicted, "found": found}, from_zero=False, least_step=0.01)
 
 
 def _change_chart(snapshot: Snapshot) -> Chart:
-    """A day with no change has no row, and is drawn as zero."""
-    days = {date.fromisoformat(day["date"]).toordinal(): day for day in snapshot.changes or ()}
-    first, last = min(days, default=0), max(days, default=0)
-    drawn = sorted({day + step for day in days for step in (-1, 0, 1) if first <= day + step <= last})
-    series = {
-        style: [(day - first, days[day][kind] if day in days else 0) for day in drawn]
-        for style, kind in (("c3", "follows"), ("c4 dashed", "unfollows"))
-    }
-    return line_chart(series, from_zero=True, least_step=1)
+    """Follows and unfollows by the days since the first change."""
+    changes = {date.fromisoformat(day["date"]).toordinal(): day for day in snapshot.changes or ()}
+    first = min(changes, default=0)
+    last = max(changes, default=0)
+    # A day with no change has no row. Drawing the neighbours of those that have one brings the line to zero.
+    with_neighbours = {day + step for day in changes for step in (-1, 0, 1)}
+    drawn = sorted(day for day in with_neighbours if first <= day <= last)
+
+    def line(kind: str) -> list[Point]:
+        return [(day - first, changes[day][kind] if day in changes else 0) for day in drawn]
+
+    return line_chart({"c3": line("follows"), "c4 dashed": line("unfollows")}, from_zero=True, least_step=1)
 
 
 def render(snapshot: Snapshot, *, served: bool, refreshing: bool = False) -> str:
+    """The page. One that is `served` links to the other routes, and may keep `refreshing` itself."""
     lists = snapshot.status.lists
     return _PAGE.render(
         refresh_seconds=REFRESH_SECONDS,
@@ -62,7 +65,7 @@ def render(snapshot: Snapshot, *, served: bool, refreshing: bool = False) -> str
 
 
 def render_problem(problem: str) -> str:
-    """It keeps refreshing, so that the page comes back when the database does."""
+    """A page that tells of a problem. It keeps refreshing, so the figures return when the database does."""
     return _PROBLEM.render(problem=problem, refresh_seconds=REFRESH_SECONDS)
 
 

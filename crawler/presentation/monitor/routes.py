@@ -22,7 +22,7 @@ from adapters.threads import off_loop
 from crawler.presentation.monitor import metrics, page
 from crawler.presentation.monitor.address import names_loopback
 from crawler.presentation.monitor.cache import Cached
-from crawler.presentation.pages import duration
+from crawler.presentation.pages.filters import duration
 from crawler.store import open_readonly
 from crawler.store.header import Header, read_header
 from crawler.store.snapshot import read_snapshot
@@ -44,7 +44,7 @@ _HEADERS = {
 
 
 class _Unhealthy(OutprobeError):
-    pass
+    """The health check has failed, for the reason in the message."""
 
 
 class _Bodies:
@@ -64,23 +64,26 @@ def _header(database: Path) -> Header:
 
 
 class _Endpoints:
+    """Answers the four routes from cached readings of the database."""
+
     def __init__(self, database: Path, clock: Clock) -> None:
-        self._clock, self._started_at = clock, clock.now()
+        self._clock = clock
+        self._started_at = clock.now()
         self._bodies = Cached(partial(_Bodies, database, clock), clock)
         # Apart from the rest, so that a huge crawl's slow figures do not make it look ill.
         self._header = Cached(partial(_header, database), clock)
         self._building = asyncio.Lock()
 
     async def _body(self, form: Callable[[_Bodies], str | bytes]) -> str | bytes:
+        """Builds one form of the current snapshot, off the loop and one form at a time."""
         bodies = await self._bodies.get()
         async with self._building:
             return await off_loop(partial(form, bodies))
 
     async def page(self, request: Request) -> Response:
-        paused = "paused" in request.query_params
-        return HTMLResponse(
-            await self._body(lambda bodies: bodies.paused_page() if paused else bodies.page())
-        )
+        if "paused" in request.query_params:
+            return HTMLResponse(await self._body(lambda bodies: bodies.paused_page()))
+        return HTMLResponse(await self._body(lambda bodies: bodies.page()))
 
     async def status(self, _: Request) -> Response:
         return Response(await self._body(lambda bodies: bodies.status()), media_type="application/json")
@@ -95,22 +98,27 @@ class _Endpoints:
             raise _Unhealthy(
                 f"The database did not answer in {HEALTH_SECONDS:g} s. Check its disk."
             ) from None
-        silence = self._silence(header.updated_at or 0)
+
+        silence = self._seconds_without_commit(header.updated_at or 0)
         if header.activity == "crawling" and silence > STALLED_SECONDS:
             raise _Unhealthy(f"The crawl has saved nothing for {duration(silence)}. Restart the daemon.")
         return PlainTextResponse("ok\n")
 
-    def _silence(self, saved_at: float) -> float:
-        """After a crash, the file says "crawling" until this run's first commit.
+    def _seconds_without_commit(self, saved_at: float) -> float:
+        """The time since the last commit, or since this run began if that is later.
 
-        Once the clock has been set back, times that lie ahead would hide a stall.
+        After a crash, the file goes on saying "crawling" until the next run's first commit.
         """
         now = self._clock.now()
+        # Once the clock has been set back, times that lie ahead would hide a stall.
         self._started_at = min(self._started_at, now)
-        return now - max(saved_at if saved_at <= now + _SLACK_SECONDS else 0, self._started_at)
+        if saved_at > now + _SLACK_SECONDS:
+            return now - self._started_at
+        return now - max(saved_at, self._started_at)
 
 
 async def _unavailable(request: Request, error: Exception) -> Response:
+    """Answers any error with a 503 that says what is wrong."""
     problem = printable(error)
     if not isinstance(error, OutprobeError):
         problem = f"Cannot read the crawl's figures ({type(error).__name__}: {problem})."
@@ -121,8 +129,10 @@ async def _unavailable(request: Request, error: Exception) -> Response:
 
 
 def _refusal(scope: Scope, *, loopback: bool) -> Response | None:
+    """The answer to a request that may not be served, or None."""
     # A web page can point its own name at 127.0.0.1 and then read from it, but it cannot hide that name.
-    if loopback and not names_loopback(Headers(scope=scope).get("host", "localhost")):
+    host = Headers(scope=scope).get("host", "localhost")
+    if loopback and not names_loopback(host):
         return PlainTextResponse("Ask for localhost or a loopback address in the Host header.\n", 403)
     if scope["method"] not in ("GET", "HEAD"):
         return PlainTextResponse("This page is read-only.\n", 405, {"allow": "GET, HEAD"})
@@ -130,6 +140,7 @@ def _refusal(scope: Scope, *, loopback: bool) -> Response | None:
 
 
 def make_app(database: Path, clock: Clock, *, loopback: bool) -> ASGIApp:
+    """The web application. One on a `loopback` address answers only those who ask for it by such a name."""
     endpoints = _Endpoints(database, clock)
     routes = [
         Route("/", endpoints.page),
@@ -142,11 +153,12 @@ def make_app(database: Path, clock: Clock, *, loopback: bool) -> ASGIApp:
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(
-                    _HEADERS | {"date": formatdate(clock.now(), usegmt=True)}
-                )
+                headers = MutableHeaders(scope=message)
+                headers.update(_HEADERS)
+                headers["date"] = formatdate(clock.now(), usegmt=True)
             await send(message)
 
-        await (_refusal(scope, loopback=loopback) or app)(scope, receive, send_with_headers)
+        answer = _refusal(scope, loopback=loopback) or app
+        await answer(scope, receive, send_with_headers)
 
     return guarded

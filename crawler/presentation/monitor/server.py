@@ -21,8 +21,11 @@ MOST_CONNECTIONS = 64
 CONNECTION_SECONDS = 60.0
 
 
-class _Connection(H11Protocol):
-    """uvicorn keeps any number of silent clients for ever, and they would use up the crawl's sockets."""
+class _LimitedConnection(H11Protocol):
+    """A connection that is cut off when it is too old, or one too many.
+
+    uvicorn keeps any number of silent clients for ever, and they would use up the crawl's sockets.
+    """
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -35,11 +38,13 @@ class _Connection(H11Protocol):
         super().connection_lost(exc)
 
 
-class _Server(uvicorn.Server):
+class _PageServer(uvicorn.Server):
+    """A uvicorn that is a guest in the crawl's process, and runs until `stopping` is set."""
+
     def __init__(self, app: ASGIApp) -> None:
         config = uvicorn.Config(
             app,
-            http=_Connection,
+            http=_LimitedConnection,
             ws="none",
             lifespan="off",
             proxy_headers=False,
@@ -55,15 +60,15 @@ class _Server(uvicorn.Server):
 
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """The signals are the crawl's."""
+        """Leaves the signals to the crawl."""
         yield
 
     async def main_loop(self) -> None:
-        """uvicorn's own wakes ten times a second."""
+        """Sleeps until the end. uvicorn's own loop would wake ten times a second."""
         await self.stopping.wait()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        """Waits for no visitor: there is nothing that one could lose."""
+        """Stops without waiting for visitors, who have nothing to lose on a read-only page."""
         for connection in list(self.server_state.connections):
             connection.transport.abort()
         for task in self.server_state.tasks:
@@ -73,14 +78,16 @@ class _Server(uvicorn.Server):
 
 @asynccontextmanager
 async def serving(database: Path, listen: str, clock: Clock) -> AsyncIterator[str]:
-    """Gives the page's URL. `listen` is `[HOST:]PORT`, where port 0 takes any free one."""
+    """Serves the page and yields its URL. `listen` is `[HOST:]PORT`, where port 0 takes any free one."""
     wanted = Address.parse(listen)
     with wanted.listen() as listener:
-        url = f"http://{wanted._replace(port=listener.getsockname()[1])}/"
+        bound = wanted._replace(port=listener.getsockname()[1])
+        url = f"http://{bound}/"
         log.info("Serving the page at %s", url, extra={"fields": {"url": url}})
         if not wanted.ip.is_loopback:
             log.warning("The page has no password, and %s is not loopback: others may read it", wanted.ip)
-        server = _Server(make_app(database, clock, loopback=wanted.ip.is_loopback))
+
+        server = _PageServer(make_app(database, clock, loopback=wanted.ip.is_loopback))
         running = asyncio.create_task(server.serve([listener]))
         try:
             yield url

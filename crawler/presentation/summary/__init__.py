@@ -1,57 +1,61 @@
 """Who is in a crawl, how complete it is, and how it was made. docs/summary.md explains the keys."""
 
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from crawler.presentation.summary.accounts import Accounts
+from crawler.presentation.summary.accounts import FollowerCounts
 from crawler.presentation.summary.advice import advice
 from crawler.presentation.summary.communities import Communities, describe_communities, find_communities
 from crawler.presentation.summary.coverage import coverage
 from crawler.presentation.summary.hosts import hosts
 from crawler.presentation.summary.methods import BIBTEX, methods
+from crawler.presentation.summary.wording import Facts
 from crawler.store import open_readonly
 from crawler.store.findings import Findings, read_findings
 from crawler.store.freshness import daily_changes, list_ages
 from crawler.store.runs import read_origins, read_runs
 from crawler.store.timeline import lists_read_again, was_watched
 
-Summary = dict[str, Any]
 
-
-def summary_of(database: Path, now: float) -> Summary:
+def summary_of(database: Path, now: float) -> Facts:
+    """The document that `outprobe summary --json` prints."""
     with open_readonly(database) as db:
         findings = read_findings(db)
-        return summarise(Accounts(findings), find_communities(findings), now)
+        return summarise(FollowerCounts(findings), find_communities(findings), now)
 
 
-def summarise(accounts: Accounts, communities: Communities, now: float) -> Summary:
-    findings = accounts.findings
-    db, header = findings.db, findings.header
+def summarise(counts: FollowerCounts, communities: Communities, now: float) -> Facts:
+    """The summary of findings that are already read. The figures come first, and the words rest on them."""
+    findings = counts.findings
+    db = findings.db
+    header = findings.header
+    runs = read_runs(db)
+
     summary = {
         **_totals(findings),
-        **accounts.leaders(),
-        **describe_communities(communities, accounts),
+        **counts.leaders(),
+        **describe_communities(communities, counts),
         **hosts(findings),
         "coverage": coverage(findings),
         "changes": daily_changes(db, header) if was_watched(db) else None,
         "lists_read_again": lists_read_again(db),
         "list_ages": list_ages(db, header, now),
-        "runs": read_runs(db),
+        "runs": [run.as_json() for run in runs],
     }
-    summary["coverage"] |= advice(summary, findings.settings)
-    paragraph = methods(summary, findings.settings, read_origins(db), anonymous=findings.anonymous)
-    return summary | {"methods": paragraph, "bibtex": BIBTEX}
+
+    summary["coverage"] |= advice(summary, header.remembered)
+    origins = read_origins(db)
+    summary["methods"] = methods(summary, header.remembered, runs, origins, anonymous=findings.anonymous)
+    summary["bibtex"] = BIBTEX
+    return summary
 
 
-def _totals(findings: Findings) -> Summary:
+def _totals(findings: Findings) -> Facts:
     member = findings.member
     return {
         "source": findings.header.source,
-        "directed": bool(findings.header.directed),
+        "directed": findings.directed,
         "nodes": len(findings),
-        "edges": findings.edges_among(np.ones(len(findings), bool)),
+        "edges": findings.edges_among(findings.everyone()),
         "members": None if member is None else int(member.sum()),
         "member_edges": None if member is None else findings.edges_among(member),
         "left_out": max(0, findings.header.nodes - len(findings)),

@@ -1,52 +1,65 @@
 """The accounts that are followed most."""
 
-from typing import Any
-
 import numpy as np
 
-from crawler.store.findings import Findings, Numbers
+from crawler.presentation.summary.wording import Facts
+from crawler.store.findings import NO_COUNT, Findings, Numbers
 
 _LEADERS = 10
 
 
 def largest(values: Numbers, count: int) -> list[int]:
-    """The places of the largest values above 0. The earlier of two equals comes first."""
+    """The places of the `count` largest values above 0. The earlier of two equals comes first."""
     places = np.flatnonzero(values > 0)
-    return list(places[np.argsort(-values[places], kind="stable")[:count]].tolist())
+    order = np.argsort(-values[places], kind="stable")
+    return list(places[order[:count]].tolist())
 
 
-class Accounts:
+class FollowerCounts:
+    """Every account's followers, counted in three ways."""
+
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
         self.seen: Numbers = np.bincount(findings.follows.indices, minlength=len(findings))
-        """The followers of each that are in the graph."""
-        # A reported count would give a pseudonym away.
-        self.reported = np.full(len(findings), -1) if findings.anonymous else findings.followers.reported
+        """The followers that are in the graph."""
+
+        self.reported = findings.followers.reported
+        """The source's count, or `NO_COUNT`."""
+        if findings.anonymous:  # a reported count would give a pseudonym away
+            self.reported = np.full(len(findings), NO_COUNT)
+
         self.by_members: Numbers | None = None
+        """The followers that are members. None where every account is a member."""
         if findings.member is not None:
             self.by_members = findings.member.astype(np.int64) @ findings.follows
 
-    def describe(self, account: int) -> dict[str, Any]:
+    def describe(self, account: int) -> Facts:
+        """An account's names and counts, as the summary gives them."""
         key, handle = self.findings.name(account)
         reported = int(self.reported[account])
-        among_members = {} if self.by_members is None else {"member_followers": int(self.by_members[account])}
-        return {
+        description = {
             "key": key,
             "handle": handle,
             "followers_seen": int(self.seen[account]),
             "followers": None if reported < 0 else reported,
-            **among_members,
         }
+        if self.by_members is not None:
+            description["member_followers"] = int(self.by_members[account])
+        return description
 
-    def leaders(self) -> dict[str, list[dict[str, Any]]]:
+    def leaders(self) -> dict[str, list[Facts]]:
+        """The summary's four rankings. Those by members are empty where every account is a member."""
         member = self.findings.member
-        by_members = np.zeros_like(self.seen) if self.by_members is None else self.by_members
         rankings = {
-            "most_followed": self.seen,
-            "most_followed_reported": self.reported,
-            "most_followed_by_members": by_members if member is None else by_members * member,
-            "likely_members": by_members if member is None else by_members * ~member,
+            "most_followed": self._leaders_by(self.seen),
+            "most_followed_reported": self._leaders_by(self.reported),
+            "most_followed_by_members": [],
+            "likely_members": [],
         }
-        return {
-            name: list(map(self.describe, largest(values, _LEADERS))) for name, values in rankings.items()
-        }
+        if member is not None and self.by_members is not None:
+            rankings["most_followed_by_members"] = self._leaders_by(np.where(member, self.by_members, 0))
+            rankings["likely_members"] = self._leaders_by(np.where(member, 0, self.by_members))
+        return rankings
+
+    def _leaders_by(self, counts: Numbers) -> list[Facts]:
+        return [self.describe(account) for account in largest(counts, _LEADERS)]

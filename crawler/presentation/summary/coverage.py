@@ -1,52 +1,72 @@
 """How much of the truth a crawl holds, as far as that can be told from inside."""
 
-from collections.abc import Iterable
-from typing import Any
-
 import numpy as np
 
-from crawler.store.findings import LIST_STATES, Findings, Marks, Side
+from crawler.presentation.summary.wording import Facts
+from crawler.store.findings import Findings, Marks
+from crawler.store.status import LIST_STATES
 
 
-def coverage(findings: Findings) -> dict[str, Any]:
+def coverage(findings: Findings) -> Facts:
+    """The same measures for all accounts, and for the members if those are fewer."""
     return {
-        "all": _of(findings, np.ones(len(findings), bool)),
-        "members": None if findings.member is None else _of(findings, findings.member),
+        "all": _coverage_of(findings, findings.everyone()),
+        "members": None if findings.member is None else _coverage_of(findings, findings.member),
     }
 
 
-def _of(findings: Findings, group: Marks) -> dict[str, Any]:
-    sides, size = findings.sides.values(), int(group.sum())
-    states = np.bincount(np.concatenate([side.state[group] for side in sides]), minlength=len(LIST_STATES))
-    edges = np.sum([side.read for side in sides], axis=0)
+def _coverage_of(findings: Findings, group: Marks) -> Facts:
+    explored = group & findings.followers.complete & findings.following.complete
+    has_count = group & (findings.followers.reported >= 0)
     return {
-        "accounts": size,
-        "explored": int(np.all([group, *(side.complete for side in sides)], axis=0).sum()),
-        "with_counts": int((group & (findings.followers.reported >= 0)).sum()),
-        "follows_read": _follows_read(sides, group),
+        "accounts": int(group.sum()),
+        "explored": int(explored.sum()),
+        "with_counts": int(has_count.sum()),
+        "follows_read": _follows_read(findings, group),
         "pairs_known": _pairs_known(findings, group),
-        "seen_once": _share(int((edges[group] == 1).sum()), size),
-        "lists": dict(zip(LIST_STATES, states.tolist(), strict=True)),
+        "seen_once": _seen_once(findings, group),
+        "lists": _lists_by_state(findings, group),
     }
 
 
-def _share(part: float, whole: float) -> float | None:
-    return part / whole if whole else None
-
-
-def _follows_read(sides: Iterable[Side], group: Marks) -> float | None:
-    """A stale count may be below what was read, which must not make up for another account's gap."""
-    read = reported = 0.0
-    for side in sides:
-        counted = group & (side.reported >= 0)
-        read += float(np.minimum(side.read, side.reported)[counted].sum())
-        reported += float(side.reported[counted].sum(dtype=np.float64))
+def _follows_read(findings: Findings, group: Marks) -> float | None:
+    """The share that was read of the follows that the group's counts report."""
+    read = 0.0
+    reported = 0.0
+    for side in findings.sides.values():
+        has_count = group & (side.reported >= 0)
+        # A stale count may be below what was read, which must not make up for another account's gap.
+        read += float(np.minimum(side.read, side.reported)[has_count].sum())
+        reported += float(side.reported[has_count].sum(dtype=np.float64))
     return _share(read, reported)
 
 
 def _pairs_known(findings: Findings, group: Marks) -> float | None:
-    """Whether A follows B is known if A's following or B's followers were read whole."""
-    sources, targets = (group & ~side.complete for side in (findings.sides["following"], findings.followers))
-    unknown = int(sources.sum()) * int(targets.sum()) - int((sources & targets).sum())
-    pairs = int(group.sum()) * (int(group.sum()) - 1)
+    """The share of the group's ordered pairs for which it is known whether A follows B.
+
+    That is known if A's following or B's followers were read whole.
+    """
+    unread_sources = group & ~findings.following.complete
+    unread_targets = group & ~findings.followers.complete
+    paired_with_itself = int((unread_sources & unread_targets).sum())
+    unknown = int(unread_sources.sum()) * int(unread_targets.sum()) - paired_with_itself
+
+    size = int(group.sum())
+    pairs = size * (size - 1)
     return _share(pairs - unknown, pairs)
+
+
+def _seen_once(findings: Findings, group: Marks) -> float | None:
+    """The share of the group that has a single edge."""
+    edges = np.sum([side.read[group] for side in findings.sides.values()], axis=0)
+    return _share(int((edges == 1).sum()), len(edges))
+
+
+def _lists_by_state(findings: Findings, group: Marks) -> dict[str, int]:
+    states = np.concatenate([side.state[group] for side in findings.sides.values()])
+    counts = np.bincount(states, minlength=len(LIST_STATES))
+    return dict(zip(LIST_STATES, counts.tolist(), strict=True))
+
+
+def _share(part: float, whole: float) -> float | None:
+    return part / whole if whole else None

@@ -1,39 +1,58 @@
 """Accounts by server, and the follows between servers."""
 
-from typing import Any
-
 import numpy as np
-from scipy.sparse import csr_array, triu
+from scipy.sparse import coo_array, csr_array, triu
 
 from crawler.presentation.summary.accounts import largest
-from crawler.store.findings import Findings
+from crawler.presentation.summary.wording import Facts
+from crawler.store.findings import NO_HOST, Findings
 
 _PAIRS = 100
 
 
-def hosts(findings: Findings) -> dict[str, Any]:
-    names, housed = findings.host_names, np.flatnonzero(findings.host >= 0)
-    if not names:
+def hosts(findings: Findings) -> Facts:
+    """The summary's `hosts` and `host_follows`."""
+    if not findings.host_names:
         return {"hosts": [], "host_follows": []}
-    host = findings.host[housed]
-    homes = csr_array((np.ones(len(housed), np.int32), (housed, host)), shape=(len(findings), len(names)))
-    between = (homes.T.tocsr() @ (findings.follows @ homes)).tocoo()
-    within = between.diagonal() // (1 if findings.header.directed else 2)
-    pairs = between if findings.header.directed else triu(between, format="coo")
-    accounts = np.bincount(host, minlength=len(names))
-    members = None if findings.member is None else np.bincount(host, findings.member[housed])
-    return {
-        "hosts": [
-            {
-                "host": names[at],
-                "accounts": int(accounts[at]),
-                "members": None if members is None else int(members[at]),
-                "follows_within": int(within[at]),
-            }
-            for at in largest(accounts, len(names))
-        ],
-        "host_follows": [
-            {"source": names[pairs.row[at]], "target": names[pairs.col[at]], "follows": int(pairs.data[at])}
-            for at in largest(pairs.data * (pairs.row != pairs.col), _PAIRS)
-        ],
-    }
+    follows = _follows_between_hosts(findings)
+    return {"hosts": _by_size(findings, follows), "host_follows": _busiest_pairs(findings, follows)}
+
+
+def _follows_between_hosts(findings: Findings) -> coo_array:
+    """A matrix that counts how often the accounts of a row's host follow those of a column's."""
+    accounts = np.flatnonzero(findings.host != NO_HOST)
+    ones = np.ones(len(accounts), np.int32)
+    shape = (len(findings), len(findings.host_names))
+    lives_on = csr_array((ones, (accounts, findings.host[accounts])), shape=shape)
+    follows_by_host = findings.follows @ lives_on
+    return coo_array(lives_on.T.tocsr() @ follows_by_host)
+
+
+def _by_size(findings: Findings, follows: coo_array) -> list[Facts]:
+    names = findings.host_names
+    has_host = findings.host != NO_HOST
+    accounts = np.bincount(findings.host[has_host], minlength=len(names))
+    members = None
+    if findings.member is not None:
+        members = np.bincount(findings.host[has_host & findings.member], minlength=len(names))
+    within = follows.diagonal() if findings.directed else follows.diagonal() // 2
+
+    return [
+        {
+            "host": names[host],
+            "accounts": int(accounts[host]),
+            "members": None if members is None else int(members[host]),
+            "follows_within": int(within[host]),
+        }
+        for host in largest(accounts, len(names))
+    ]
+
+
+def _busiest_pairs(findings: Findings, follows: coo_array) -> list[Facts]:
+    names = findings.host_names
+    pairs = follows if findings.directed else triu(follows, format="coo")
+    between_two_hosts = np.where(pairs.row == pairs.col, 0, pairs.data)
+    return [
+        {"source": names[pairs.row[at]], "target": names[pairs.col[at]], "follows": int(pairs.data[at])}
+        for at in largest(between_two_hosts, _PAIRS)
+    ]

@@ -1,16 +1,27 @@
 """A summary laid out for people. The terminal and the map's page show the same sections."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from adapters.text import counted
-from crawler.presentation.summary.wording import listed, percent
-
-Facts = Mapping[str, Any]
+from crawler.presentation.summary.wording import Facts, listed, percent
 
 _ROWS = 10
+_RUNS = 20
 _MOST_PERIODS = 14
+# How much of an ISO time names its year, month, day or minute.
+_YEAR = len("2027")
+_MONTH = len("2027-03")
+_DAY = len("2027-03-31")
+_MINUTE = len("2027-03-31T12:00")
+
+_RANKINGS = (
+    ("most_followed_by_members", "Members that members follow most", "By their followers among members."),
+    ("likely_members", "Others that members follow most", "Some may belong to the group, but were missed."),
+    ("most_followed", "Most followed in the graph", "This favours those whose followers were read."),
+    ("most_followed_reported", "Most followed by report", "The source's counts include those not seen."),
+)
 _CHANGES = {
     "follows": "follows",
     "unfollows": "unfollows",
@@ -20,156 +31,185 @@ _CHANGES = {
 }
 
 
-class Share(float):
-    """A number that is written as a percentage."""
+class Percentage(float):
+    """A share that a table writes as a percentage."""
 
     def __format__(self, _: str) -> str:
         return percent(float(self))
 
 
+_Cells = Sequence[str | int | Percentage | None]
+
+_MEASURES = (
+    ("accounts", "accounts", int),
+    ("explored", "accounts read in full", int),
+    ("follows_read", "reported follows that were read", Percentage),
+    ("pairs_known", "pairs known to be linked or not", Percentage),
+    ("seen_once", "accounts seen only once", Percentage),
+)
+
+
 class Section(NamedTuple):
+    """A titled table, or a titled list of points."""
+
     id: str
     title: str
     note: str = ""
     headings: Sequence[str] = ()
-    rows: Sequence[Sequence[str | int | Share | None]] = ()
+    rows: Sequence[_Cells] = ()
     points: Sequence[str] = ()
 
 
 def name_of(account: Facts) -> str:
+    """What people call an account: its handle, or else its key."""
     return str(account["handle"] or account["key"])
 
 
 def sections(summary: Facts) -> list[Section]:
-    """All but the methods. What would be empty is left out."""
-    topics = (_leaders, _communities, _hosts, _coverage, _time, _runs)
-    return [_filled(one) for topic in topics for one in topic(summary) if one.rows or one.points]
+    """Everything in a summary but its methods. Empty sections and empty columns are left out."""
+    every = [
+        *_rankings(summary),
+        _communities(summary),
+        _hosts(summary),
+        _host_follows(summary),
+        _coverage(summary["coverage"]),
+        _lists(summary["coverage"]),
+        Section("can", "What this crawl can bear", points=summary["coverage"]["can"]),
+        Section("cannot", "What it cannot", points=summary["coverage"]["cannot"]),
+        _changes(summary["changes"] or []),
+        _list_ages(summary["list_ages"]),
+        _runs(summary["runs"]),
+    ]
+    return [_without_empty_columns(section) for section in every if section.rows or section.points]
 
 
-def _filled(section: Section) -> Section:
-    kept = [at for at in range(len(section.headings)) if any(row[at] is not None for row in section.rows)]
-    rows = [[row[at] for at in kept] for row in section.rows]
-    return section._replace(headings=[section.headings[at] for at in kept], rows=rows)
+def _without_empty_columns(section: Section) -> Section:
+    columns = range(len(section.headings))
+    filled = [column for column in columns if any(row[column] is not None for row in section.rows)]
+    headings = [section.headings[column] for column in filled]
+    rows = [[row[column] for column in filled] for row in section.rows]
+    return section._replace(headings=headings, rows=rows)
 
 
-def _share(value: float | None) -> Share | None:
-    return None if value is None else Share(value)
-
-
-def _leaders(summary: Facts) -> Iterator[Section]:
-    for key, title, note in (
-        ("most_followed_by_members", "Members that members follow most", "By their followers among members."),
-        (
-            "likely_members",
-            "Others that members follow most",
-            "Some may belong to the group, but were missed.",
-        ),
-        ("most_followed", "Most followed in the graph", "This favours those whose followers were read."),
-        ("most_followed_reported", "Most followed by report", "The source's counts include those not seen."),
-    ):
+def _rankings(summary: Facts) -> Iterator[Section]:
+    for key, title, note in _RANKINGS:
         rows = [
-            (name_of(one), one.get("member_followers"), one["followers_seen"], one["followers"])
-            for one in summary[key]
+            (name_of(leader), leader.get("member_followers"), leader["followers_seen"], leader["followers"])
+            for leader in summary[key]
         ]
         yield Section(key, title, note, ("account", "members", "seen", "reported"), rows)
 
 
-def _communities(summary: Facts) -> Iterator[Section]:
-    shown, count = summary["communities"][:_ROWS], summary["community_count"]
+def _communities(summary: Facts) -> Section:
+    shown = summary["communities"][:_ROWS]
+    count = summary["community_count"]
     whom = "all accounts" if summary["members"] is None else "the members"
-    part = f" These are the {len(shown)} largest." if count > len(shown) else ""
-    rows = [
-        (
-            one["number"],
-            one["size"],
-            ", ".join(map(name_of, one["leaders"])),
-            ", ".join(f"{h['host']} ({percent(h['accounts'] / one['size'])})" for h in one["hosts"])
-            if len(summary["hosts"]) > 1
-            else None,
-        )
-        for one in shown
-    ]
-    note = (
-        f"The Louvain method finds {count:,} among {whom}, with modularity {summary['modularity'] or 0:.2f}."
-    )
+    modularity = summary["modularity"] or 0
+    note = f"The Louvain method finds {count:,} among {whom}, with modularity {modularity:.2f}."
+    if count > len(shown):
+        note += f" These are the {len(shown)} largest."
+
+    rows = []
+    for community in shown:
+        leaders = ", ".join(map(name_of, community["leaders"]))
+        servers = _main_servers(community) if len(summary["hosts"]) > 1 else None
+        rows.append((community["number"], community["size"], leaders, servers))
     headings = ("community", "accounts", "leading accounts", "main servers")
-    yield Section("communities", "Communities", note + part, headings, rows)
+    return Section("communities", "Communities", note, headings, rows)
 
 
-def _hosts(summary: Facts) -> Iterator[Section]:
+def _main_servers(community: Facts) -> str:
+    size = community["size"]
+    return ", ".join(f"{host['host']} ({percent(host['accounts'] / size)})" for host in community["hosts"])
+
+
+def _hosts(summary: Facts) -> Section:
     hosts = summary["hosts"]
-    rows = [
-        (h["host"], h["accounts"], Share(h["accounts"] / summary["nodes"]), h["members"], h["follows_within"])
-        for h in hosts[:_ROWS]
-    ]
     note = f"The largest of {counted(len(hosts), 'server')}." if len(hosts) > _ROWS else ""
+    rows = []
+    for host in hosts[:_ROWS]:
+        share = Percentage(host["accounts"] / summary["nodes"])
+        rows.append((host["host"], host["accounts"], share, host["members"], host["follows_within"]))
     headings = ("server", "accounts", "share", "members", "follows within")
-    yield Section("hosts", "Accounts by server", note, headings, rows)
-    pairs = [(one["source"], one["target"], one["follows"]) for one in summary["host_follows"][:_ROWS]]
-    yield Section(
-        "host_follows", "Follows between servers", "The busiest pairs.", ("from", "to", "follows"), pairs
-    )
+    return Section("hosts", "Accounts by server", note, headings, rows)
 
 
-def _coverage(summary: Facts) -> Iterator[Section]:
-    coverage = summary["coverage"]
-    groups = [coverage["members"], coverage["all"]]
-    measures: list[Sequence[Any]] = [
-        (words, *(None if group is None else form(group[key]) for group in groups))
-        for key, words, form in (
-            ("accounts", "accounts", int),
-            ("explored", "accounts read in full", int),
-            ("follows_read", "reported follows that were read", _share),
-            ("pairs_known", "pairs known to be linked or not", _share),
-            ("seen_once", "accounts seen only once", _share),
-        )
-        if coverage["all"][key] is not None
-    ]
-    yield Section("coverage", "Coverage", "", ("measure", "members", "all"), measures)
-    lists = [
-        (state.replace("_", " "), *(group and group["lists"][state] for group in groups))
+def _host_follows(summary: Facts) -> Section:
+    rows = [(pair["source"], pair["target"], pair["follows"]) for pair in summary["host_follows"][:_ROWS]]
+    headings = ("from", "to", "follows")
+    return Section("host_follows", "Follows between servers", "The busiest pairs.", headings, rows)
+
+
+def _coverage(coverage: Facts) -> Section:
+    members = coverage["members"] or {}
+    rows = []
+    for key, words, kind in _MEASURES:
+        if coverage["all"][key] is not None:
+            of_members = None if members.get(key) is None else kind(members[key])
+            rows.append((words, of_members, kind(coverage["all"][key])))
+    return Section("coverage", "Coverage", "", ("measure", "members", "all"), rows)
+
+
+def _lists(coverage: Facts) -> Section:
+    of_members = coverage["members"]["lists"] if coverage["members"] else {}
+    rows = [
+        (state.replace("_", " "), of_members.get(state), count)
         for state, count in coverage["all"]["lists"].items()
         if count
     ]
-    yield Section("lists", "Lists, by how their reading ended", "", ("state", "members", "all"), lists)
-    yield Section("can", "What this crawl can bear", points=coverage["can"])
-    yield Section("cannot", "What it cannot", points=coverage["cannot"])
+    return Section("lists", "Lists, by how their reading ended", "", ("state", "members", "all"), rows)
 
 
-def _time(summary: Facts) -> Iterator[Section]:
-    days = summary["changes"] or []
-    width = next(
-        (width for width in (10, 7) if len({day["date"][:width] for day in days}) <= _MOST_PERIODS), 4
-    )
+def _changes(days: Sequence[Facts]) -> Section:
+    length = _period_length(days)
     periods: dict[str, Counter[str]] = {}
     for day in days:
-        periods.setdefault(day["date"][:width], Counter()).update({kind: day[kind] for kind in _CHANGES})
-    rows: list[Any] = [(period, *(counts[kind] for kind in _CHANGES)) for period, counts in periods.items()]
+        counts = periods.setdefault(day["date"][:length], Counter())
+        counts.update({kind: day[kind] for kind in _CHANGES})
+
+    rows: list[_Cells] = [[period, *(each[kind] for kind in _CHANGES)] for period, each in periods.items()]
     note = "By when they became known. Other edges left or returned with their accounts."
-    yield Section("changes", "Changes", note, ("when (UTC)", *_CHANGES.values()), rows)
-    ages = [tuple(one.values()) for one in summary["list_ages"] if one["newest"] or one["whole"]]
+    return Section("changes", "Changes", note, ("when (UTC)", *_CHANGES.values()), rows)
+
+
+def _period_length(days: Sequence[Facts]) -> int:
+    """Chooses days, months or years: the shortest period that makes few enough rows."""
+    for length in (_DAY, _MONTH):
+        periods = {day["date"][:length] for day in days}
+        if len(periods) <= _MOST_PERIODS:
+            return length
+    return _YEAR
+
+
+def _list_ages(ages: Sequence[Facts]) -> Section:
+    rows = [(age["age"], age["newest"], age["whole"]) for age in ages if age["newest"] or age["whole"]]
     note = "How long ago lists were last read: at least their newest entries, or whole."
-    yield Section("list_ages", "Age of the lists", note, ("age", "newest", "whole"), ages)
+    return Section("list_ages", "Age of the lists", note, ("age", "newest", "whole"), rows)
 
 
-def _runs(summary: Facts) -> Iterator[Section]:
-    runs = summary["runs"]
-    rows = [
-        (
-            run["number"],
-            run["started_at"] and run["started_at"][:16].replace("T", " "),
-            run["version"] or "unknown",
-            run["goal"],
-            ", ".join(f"{count:,} {name}" for name, count in run["strategies"].items()) or "0",
-            run["requests"],
-            run["new_nodes"],
-            (run["stop_reason"] or ("running, or killed" if run is runs[-1] else "killed")).replace("_", " "),
-        )
-        for run in runs[-2 * _ROWS :]
-    ]
-    notes = [f"The latest {len(rows)} of {len(runs):,}."] if len(runs) > len(rows) else []
+def _runs(runs: Sequence[Facts]) -> Section:
+    rows = [_run(run, is_latest=run is runs[-1]) for run in runs[-_RUNS:]]
+    notes = []
+    if len(runs) > len(rows):
+        notes.append(f"The latest {len(rows)} of {len(runs):,}.")
     if runs and runs[0]["unknown"]:
         unknown = listed(runs[0]["unknown"], "or")
         notes.append(f"Run 1 stands for all under database format 1, which did not record {unknown}.")
     headings = ("run", "started (UTC)", "version", "goal", "rounds", "requests", "new accounts", "end")
-    yield Section("runs", "Runs", " ".join(notes), headings, rows)
+    return Section("runs", "Runs", " ".join(notes), headings, rows)
+
+
+def _run(run: Facts, *, is_latest: bool) -> _Cells:
+    started = None
+    if run["started_at"]:
+        started = run["started_at"][:_MINUTE].replace("T", " ")
+    version = run["version"] or "unknown"
+    rounds = ", ".join(f"{count:,} {strategy}" for strategy, count in run["strategies"].items()) or "0"
+    end = _end_of(run, is_latest=is_latest)
+    return (run["number"], started, version, run["goal"], rounds, run["requests"], run["new_nodes"], end)
+
+
+def _end_of(run: Facts, *, is_latest: bool) -> str:
+    if run["stop_reason"]:
+        return str(run["stop_reason"]).replace("_", " ")
+    return "running, or killed" if is_latest else "killed"

@@ -1,17 +1,26 @@
 """Numbers and lists, as a sentence needs them."""
 
 from collections.abc import Iterable
+from typing import Any
+
+Facts = dict[str, Any]
+"""A summary or a part of one, as JSON. docs/summary.md explains the keys."""
 
 
 def percent(share: float) -> str:
-    """Rounding never makes "all" of nearly all, or "none" of a few."""
+    """A share as a percentage. Rounding never turns nearly all into 100%, or a few into 0%."""
     if 0 < share < 0.001:
         return "under 0.1%"
     if 0.999 < share < 1:
         return "over 99.9%"
-    return f"{share:.1%}" if 0 < share < 0.1 or 0.99 < share < 1 else f"{share:.0%}"
+    if 0 < share < 0.1 or 0.99 < share < 1:
+        return f"{share:.1%}"
+    return f"{share:.0%}"
 
 
-def listed(items: Iterable[str], last: str = "and") -> str:
-    *others, final = items
-    return f"{', '.join(others)} {last} {final}" if others else final
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """Joins one item or more, as in "a, b and c"."""
+    *others, last = items
+    if not others:
+        return last
+    return f"{', '.join(others)} {conjunction} {last}"

@@ -28,14 +28,18 @@ def plan_sample(
     clustering: float | None = None,
     random_seed: int = 0,
 ) -> Plan:
-    """One batch of `budget` probes. `ratio` and `clustering` each replace the appendix's estimate."""
+    """Chooses `budget` probes. `ratio` and `clustering` each replace the appendix's estimate."""
     if not len(sample.sources):
         raise BadInput("The sample has no edges, so there is nothing to rank by. Give a file with some.")
     graph = _observe(sample, explored)
-    ranker, estimates = load_strategy(strategy), {}
+
+    ranker = load_strategy(strategy)
+    estimates = {}
     if isinstance(ranker, MaxOut):
         estimate, source = _estimate(graph, known, ratio, clustering)
-        ranker, estimates = MaxOut(estimate), {**estimate._asdict(), "source": source}
+        ranker = MaxOut(estimate)
+        estimates = {**estimate._asdict(), "source": source}
+
     batch = Batch(nodes=graph.candidates)
     if len(graph.candidates):
         chooser = Chooser(strategy=ranker, random_seed=random_seed, batch=budget, known_sample=known)
@@ -48,25 +52,35 @@ def _observe(sample: GraphFile, explored: Collection[str]) -> ObservedGraph:
     graph.add_nodes(len(sample.labels), 0)
     graph.add_edges(sample.sources, sample.targets)
     view(graph.sample_degree)[:] = graph.snapshot().degree
-    done = set(explored)
+
+    explored = set(explored)
+    is_explored = [label in explored for label in sample.labels]
     for state in graph.state:
-        view(state)[[label in done for label in sample.labels]] = COMPLETE
+        view(state)[is_explored] = COMPLETE
     return graph.snapshot()
 
 
 def _estimate(
     graph: ObservedGraph, known: KnownSample | None, ratio: float | None, clustering: float | None
 ) -> tuple[Estimate, str]:
+    """The ratio and the clustering to rank by, and words that say where they come from."""
     if ratio is not None and clustering is not None:
         return Estimate(ratio, clustering), "your values"
-    sample = known or KnownSample("node" if graph.explored.any() else "edge", _ASSUMED_FRACTION)
+
+    sample = known or _assumed_sample(graph)
     estimate = from_known_sample(graph.adjacency, sample)
+    article = "a" if known else "an assumed"
     source = (
-        f"the appendix's estimators for {'a' if known else 'an assumed'} "
-        f"random-{sample.method} sample of fraction {sample.fraction:g}"
+        f"the appendix's estimators for {article} random-{sample.method} sample"
+        f" of fraction {sample.fraction:g}"
     )
     if ratio is not None:
         return estimate._replace(ratio=ratio), f"your ratio, and {source}"
     if clustering is not None:
         return estimate._replace(clustering=clustering), f"your clustering, and {source}"
     return estimate, source
+
+
+def _assumed_sample(graph: ObservedGraph) -> KnownSample:
+    """Only a node sample has explored nodes, so their presence tells the method."""
+    return KnownSample("node" if graph.explored.any() else "edge", _ASSUMED_FRACTION)

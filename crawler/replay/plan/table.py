@@ -9,9 +9,13 @@ import numpy as np
 from crawler.store.rows import DIRECTION_NAMES
 from crawler.strategies.contract import Batch
 
+_DECIMALS = 6
+
 
 @dataclass(frozen=True)
 class Plan:
+    """A round that is shown and not read: what `outprobe plan` prints."""
+
     strategy: str
     candidates: int
     columns: dict[str, list[Any]]
@@ -21,7 +25,7 @@ class Plan:
 
 
 def columns(batch: Batch, keys: Sequence[str]) -> dict[str, list[Any]]:
-    """`keys` names every node of the graph that the batch was chosen from."""
+    """Lays a batch out as columns. `keys` names every node of the graph that the batch was chosen from."""
     nodes = batch.nodes.tolist()
     result: dict[str, list[Any]] = {
         "rank": list(range(1, len(nodes) + 1)),
@@ -37,7 +41,7 @@ def columns(batch: Batch, keys: Sequence[str]) -> dict[str, list[Any]]:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no NaN or infinity, and the last digits of an estimate are noise."""
-    if isinstance(value, float):
-        return round(value, 6) if np.isfinite(value) else None
-    return value
+    """A value as it is printed: JSON has no NaN or infinity, and the last digits of an estimate are noise."""
+    if not isinstance(value, float):
+        return value
+    return round(value, _DECIMALS) if np.isfinite(value) else None

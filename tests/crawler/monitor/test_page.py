@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 from crawler.cli import app
 from crawler.presentation.monitor.metrics import exposition
 from crawler.presentation.monitor.page import render
-from crawler.presentation.pages import duration
 from crawler.presentation.pages.chart import line_chart
+from crawler.presentation.pages.filters import duration
 from crawler.store import file, open_readonly
 from crawler.store import snapshot as snapshots
 from crawler.store.lock import exclusive
@@ -71,7 +71,12 @@ def test_a_crash_is_shown(database):
 def test_text_from_others_stays_text(tmp_path):
     database = invent(tmp_path / "<script>.db")
     add_hostile_host(database, f"{HOSTILE}\N{RIGHT-TO-LEFT OVERRIDE}")
-    change(database, "INSERT INTO seeds VALUES (?, 'refused', NULL, ?)", f"@{HOSTILE}", f"why {HOSTILE}")
+    change(
+        database,
+        "INSERT INTO seeds (seed, state, node, message) VALUES (?, 'refused', NULL, ?)",
+        f"@{HOSTILE}",
+        f"why {HOSTILE}",
+    )
     change(database, "UPDATE crawl SET source = ?", HOSTILE)
     page = page_of(database)
     assert page.all("script") == page.all("img") == []

@@ -3,7 +3,7 @@ import pytest
 from crawler.replay.arena import Rules
 from crawler.replay.figures import gain_ccdf, nodes_against_budget, styles_of
 from crawler.replay.report import write_report
-from crawler.replay.summary import area, cells, gain_over_random, overall, tables
+from crawler.replay.summary import area, gain_over_random, ranking, tables, trial_means
 from crawler.replay.sweep import CrawlResult
 from tests.crawler.monitor.support import Document
 
@@ -18,9 +18,9 @@ ROWS = [row(10), row(30, trial=1), row(70, budget=20), row(90, budget=20, trial=
 
 
 def test_means_spreads_and_gains():
-    small, large = cells(ROWS)
+    small, large = trial_means(ROWS)
     assert (small.mean, small.deviation, small.gains) == (20, pytest.approx(200**0.5), (2, 1, 0.5))
-    assert overall([small, large]) == {"maxout": pytest.approx((4, 2, 1))}
+    assert dict(ranking([small, large])) == {"maxout": pytest.approx((4, 2, 1))}
     assert tables(ROWS)[0].lines[0] == ["maxout", 10, 10, 20, 14, 2, 1, 0.5]
 
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from functools import partial
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -182,6 +183,9 @@ def test_a_dask_cluster_gives_the_same_rows(scheduler):
     assert rows(play, strategies=list(BUILT_IN)) == rows(strategies=list(BUILT_IN))
     tasks = scheduler.run(lambda dask_worker: dask_worker.state.executed_count)
     assert min(tasks.values()) > 2
+
+    members = {name: np.arange(len(graph.labels)) % 2 == 0 for name, graph in GRAPHS.items()}
+    assert rows(play, members=members) == rows(members=members)
 
 
 def test_a_scheduler_that_is_not_there_is_a_clear_error(monkeypatch):

@@ -253,7 +253,7 @@ def test_it_shows_one_moment_of_a_running_crawl(tmp_path, monkeypatch):
 
 def test_a_large_crawl_shows_progress(db, monkeypatch):
     assert not run("summary", db).stderr
-    monkeypatch.setattr(findings, "_WORTH_A_WORD", 0)
+    monkeypatch.setattr(findings, "_EDGES_WORTH_ANNOUNCING", 0)
     assert "Finding communities" in run("summary", db, "--json").stderr
 
 

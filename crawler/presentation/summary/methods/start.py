@@ -1,0 +1,61 @@
+"""The paragraph's first sentence: what was crawled, when, and from where."""
+
+from collections.abc import Sequence
+
+from adapters.registry import SourceSpec
+from adapters.text import counted
+from crawler.presentation.summary.wording import Facts, listed
+from crawler.store.runs import Origins
+
+_SOURCES = {
+    "mastodon": "the fediverse (by Mastodon's API and ActivityPub)",
+    "activitypub": "the fediverse (by ActivityPub)",
+    "bluesky": "Bluesky",
+}
+"""What a paper calls the built-in networks. A plug-in's goes by its own name."""
+
+
+def how_it_started(summary: Facts, origins: Origins, *, anonymous: bool) -> str:
+    runs = summary["runs"]
+    source = _source_in_words(SourceSpec.parse(summary["source"] or ""), anonymous=anonymous)
+    versions = dict.fromkeys(run["version"] or "(a version that was not recorded)" for run in runs)
+    sentence = f"We crawled {source} with outprobe {listed(versions)}"
+
+    days = _days(runs)
+    if len(days) == 1:
+        sentence += f" on {days[0]} (UTC)"
+    elif days:
+        sentence += f" between {days[0]} and {days[-1]} (UTC)"
+
+    starts = _starts(origins)
+    if starts:
+        sentence += f", starting from {listed(starts)}"
+    return f"{sentence}."
+
+
+def _source_in_words(source: SourceSpec, *, anonymous: bool) -> str:
+    if source.name in _SOURCES:
+        return _SOURCES[source.name]
+    if not source.traits.from_file:
+        return source.name
+    if anonymous or source.file is None:
+        return "a dataset"
+    return f"the dataset {source.file.name}"
+
+
+def _days(runs: Sequence[Facts]) -> list[str]:
+    """The dates on which a run started or ended, in order."""
+    times = [run[end] for run in runs for end in ("started_at", "ended_at")]
+    return sorted({time.partition("T")[0] for time in times if time})
+
+
+def _starts(origins: Origins) -> list[str]:
+    starts = []
+    if origins.seeds:
+        seeds = counted(origins.seeds, "seed")
+        if origins.seed_accounts not in (0, origins.seeds):
+            seeds += f" (which named {counted(origins.seed_accounts, 'account')})"
+        starts.append(seeds)
+    if origins.samples:
+        starts.append(counted(origins.samples, "imported sample"))
+    return starts
