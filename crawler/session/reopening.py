@@ -1,49 +1,63 @@
 """A changed setting tries again what it had barred."""
 
-import json
 from pathlib import Path
 
-from adapters.types import EndReason
+from adapters.errors import Cause
 from crawler.settings import Settings
+from crawler.settings.loading import remembered_settings
 from crawler.state import CrawlState
 from crawler.store import open_readonly
-from crawler.store.barred import lists_ended_with, lists_refused
+from crawler.store.barred import barred_lists
 
 
 class Reopening:
-    """True if this run may reach something that the last one could not."""
+    """What this run's settings may reach that the last run's could not. It is false if there is nothing."""
 
-    def __init__(self, state: CrawlState, settings: Settings, remembered: str) -> None:
-        self._state, earlier = state, json.loads(remembered)
-        self._hosts = set(settings.own_hosts) - set(earlier.get("own_hosts", ()))
-        self._hosts |= settings.tokens.keys() - earlier.get("token_hosts", ())
-        self._hosts |= {
-            name for name in settings.tokens if state.hosts[name].closed == EndReason.LOGIN_REQUIRED
-        }
-        self._flags = []
-        """Those that changed, as the messages of what they barred name them."""
-        only, only_before = set(settings.only_hosts), set(earlier.get("only_hosts", ()))
-        if set(earlier.get("skip_hosts", ())) - set(settings.skip_hosts) or (
-            only_before and (not only or only - only_before)
-        ):
-            self._flags.append("--skip-host")
-        if settings.allow_private and not earlier.get("allow_private"):
-            self._flags.append("--allow-private")
-        if bool(settings.proxy) != earlier.get("proxied", False):
-            self._flags.append("--proxy")
+    def __init__(self, state: CrawlState, settings: Settings, earlier: Settings | str) -> None:
+        if isinstance(earlier, str):
+            earlier = remembered_settings(earlier)
+        self._state = state
+        self._hosts = _hosts_with_new_access(state, settings, earlier)
+        self._causes = _lifted_causes(settings, earlier)
 
     def __bool__(self) -> bool:
-        return bool(self._hosts or self._flags)
+        return bool(self._hosts or self._causes)
 
     def reopen(self, database: Path) -> None:
         if not self:
             return
         state = self._state
-        new_route = not {"--allow-private", "--proxy"}.isdisjoint(self._flags)
-        state.reopen_hosts({host.name for host in state.hosts.by_number} if new_route else self._hosts)
+        has_new_route = self._causes & {Cause.PRIVATE, Cause.NO_ROUTE}
+        if has_new_route:
+            state.reopen_hosts({host.name for host in state.hosts.by_number})
+        else:
+            state.reopen_hosts(self._hosts)
         with open_readonly(database) as connection:
-            barred = lists_refused(connection, self._hosts) | lists_ended_with(connection, self._flags)
-        retries = state.lists.retries
-        for time, waiting in retries.items():
-            retries[time] = [each for each in waiting if each not in barred]
-        retries[0.0] += sorted(barred)
+            state.lists.retry_now(barred_lists(connection, causes=self._causes, hosts=self._hosts))
+
+
+def _hosts_with_new_access(state: CrawlState, settings: Settings, earlier: Settings) -> set[str]:
+    """A token is never stored, so one for a host that refused the last may well be a better one."""
+    newly_own = set(settings.own_hosts) - set(earlier.own_hosts)
+    with_new_token = set(settings.tokens) - set(earlier.token_hosts)
+    with_another_token = {name for name in settings.tokens if state.hosts[name].cause == Cause.LOGIN}
+    return newly_own | with_new_token | with_another_token
+
+
+def _lifted_causes(settings: Settings, earlier: Settings) -> set[Cause]:
+    causes = set()
+    if _permits_more_hosts(settings, earlier):
+        causes.add(Cause.EXCLUDED)
+    if settings.allow_private and not earlier.allow_private:
+        causes.add(Cause.PRIVATE)
+    if bool(settings.proxy) != earlier.proxied:
+        causes.add(Cause.NO_ROUTE)
+    return causes
+
+
+def _permits_more_hosts(settings: Settings, earlier: Settings) -> bool:
+    if set(earlier.skip_hosts) - set(settings.skip_hosts):
+        return True
+    if not earlier.only_hosts:
+        return False
+    return not settings.only_hosts or bool(set(settings.only_hosts) - set(earlier.only_hosts))

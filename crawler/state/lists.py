@@ -85,6 +85,8 @@ class Lists:
             detail=refusal.message and printable(refusal.message, _LONGEST_DETAIL),
             read_at=now,
             retry_at=refusal.retry_at,
+            cause=None if is_complete else str(refusal.cause),
+            refused_by=refusal.host,
         )
 
     def close_all(self, node: int, refusal: Refusal, now: float | None) -> None:
@@ -97,6 +99,13 @@ class Lists:
         if not lists:
             return lists
         return lists.difference(*self.retries.values())
+
+    def retry_now(self, lists: list[ListId]) -> None:
+        """Has these closed lists opened at once, whatever their time."""
+        wanted = set(lists)
+        for time, waiting in self.retries.items():
+            self.retries[time] = [each for each in waiting if each not in wanted]
+        self.retries[0.0] += lists
 
     def reopen(self, node: int, direction: int) -> None:
         self._graph.state[direction][node] = OPEN

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
 
+from adapters.errors import Cause
 from crawler.store.file import open_readonly, transaction
 from crawler.store.rows import SeedRow
 
 _ADD = """
     INSERT INTO seeds (seed) VALUES (?)
-    ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL WHERE state = 'refused'"""
+    ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL WHERE state = 'refused'"""
 
 
 class Unused(StrEnum):
-    """Why a seed gave no account. The message of a refused one begins with it, and a colon."""
+    """Why a seed gave no account, in the words that a refused one's message begins with."""
 
     NOT_FOUND = "not found"
     OPTED_OUT = "no consent"
@@ -26,16 +27,30 @@ class Unused(StrEnum):
     UNANSWERED = "unanswered"
     UNTRIED = "untried"
 
-    @classmethod
-    def in_message(cls, message: str | None) -> "Unused":
-        return next((why for why in cls if (message or "").startswith(f"{why}: ")), cls.OTHER)
+
+_BY_CAUSE = {
+    Cause.NOT_FOUND: Unused.NOT_FOUND,
+    Cause.OPTED_OUT: Unused.OPTED_OUT,
+    Cause.EXCLUDED: Unused.EXCLUDED,
+    Cause.ROBOTS: Unused.ROBOTS,
+    Cause.LOGIN: Unused.LOGIN,
+}
+
+
+def why_refused(cause: str | None) -> Unused:
+    return _BY_CAUSE.get(Cause(cause or Cause.OTHER), Unused.OTHER)
 
 
 def count_unused(db: sqlite3.Connection) -> Counter[Unused]:
-    return Counter(
-        Unused.in_message(message) if state == "refused" else Unused.UNANSWERED if message else Unused.UNTRIED
-        for state, message in db.execute("SELECT state, message FROM seeds WHERE state != 'resolved'")
-    )
+    counts: Counter[Unused] = Counter()
+    for state, cause in db.execute("SELECT state, cause FROM seeds WHERE state != 'resolved'"):
+        if state == "refused":
+            counts[why_refused(cause)] += 1
+        elif cause:
+            counts[Unused.UNANSWERED] += 1
+        else:
+            counts[Unused.UNTRIED] += 1
+    return counts
 
 
 def add_seeds(path: Path, seeds: Sequence[str]) -> int:

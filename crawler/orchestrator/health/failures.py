@@ -122,7 +122,9 @@ class Failures:
         beyond = length - (MOST_ALIKE[reason] if has_worked else MOST_ALIKE_UNPROVEN)
         if beyond >= 0:
             seconds = doubled(HOUR / 4 if has_worked else DAY, beyond)
-            self._health.close(host, reason, f"{length} accounts in a row fared alike. {error}", seconds)
+            self._health.close(
+                host, reason, error.cause, f"{length} accounts in a row fared alike. {error}", seconds
+            )
         elif has_worked and reason is EndReason.FAILED and length >= PATTERN:
             self._health.pause(host, backoff(length))
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from adapters.clock import Clock
-from adapters.errors import HostClosed, HostUnavailable, NotYet, RateLimited
+from adapters.errors import Cause, HostClosed, HostUnavailable, NotYet, RateLimited
 from adapters.text import printable
 from adapters.types import EndReason
 from crawler.orchestrator.health.silence import Silence
@@ -71,11 +71,12 @@ class Health:
     def refused(self, host: Host, error: HostClosed) -> None:
         may_pass = error.reason is EndReason.ROBOTS or (error.reason is EndReason.FAILED and host.answered)
         host.failures = 0
-        self.close(host, error.reason, str(error), DAY if may_pass else WEEK)
+        self.close(host, error.reason, error.cause, str(error), DAY if may_pass else WEEK)
         self.troubled[host] = error
 
-    def close(self, host: Host, reason: EndReason, cause: str, seconds: float) -> None:
-        host.closed, host.message, self.troubled[host] = str(reason), printable(cause, 300), None
+    def close(self, host: Host, reason: EndReason, cause: Cause, message: str, seconds: float) -> None:
+        host.cause = str(cause)
+        host.closed, host.message, self.troubled[host] = str(reason), printable(message, 300), None
         name = printable(host.name) or "the source"
         level = logging.WARNING if _is_lost(host) else logging.INFO
         log.log(level, "Leaving %s for %g h: %s", name, seconds / HOUR, host.message)
@@ -111,7 +112,13 @@ class Health:
     def _rate_limited(self, host: Host, error: RateLimited) -> None:
         host.failures += 1
         if host.failures >= _MOST_RATE_LIMITS:
-            self.close(host, EndReason.FAILED, str(error), doubled(HOUR, host.failures - _MOST_RATE_LIMITS))
+            self.close(
+                host,
+                EndReason.FAILED,
+                error.cause,
+                str(error),
+                doubled(HOUR, host.failures - _MOST_RATE_LIMITS),
+            )
         else:
             self.pause(host, backoff(host.failures) / (1 if error.retry_after is None else 2))
 
@@ -162,7 +169,13 @@ class Health:
             return
         pauses = PAUSES if host.has_served else _STRANGER_PAUSES
         first_wait = HOUR / 4 if host.has_served or not others_work else 6 * HOUR if connected else HOUR
-        self.close(host, EndReason.FAILED, str(error), doubled(first_wait, host.failures - len(pauses) - 1))
+        self.close(
+            host,
+            EndReason.FAILED,
+            error.cause,
+            str(error),
+            doubled(first_wait, host.failures - len(pauses) - 1),
+        )
 
 
 def _is_lost(host: Host) -> bool:

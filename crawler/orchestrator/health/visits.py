@@ -56,7 +56,7 @@ class Visits:
     async def _await_turn(self, host: Host, longest_wait: float) -> None:
         while (wait := host.cool_until - self._clock.now()) > 0 or host in self._health.set_aside:
             if host.closed and (refusal := self._health.troubled.get(host)):
-                raise HostClosed(refusal.reason, str(refusal))
+                raise HostClosed(refusal.reason, str(refusal), cause=refusal.cause, host=refusal.host)
             if host.closed or wait > longest_wait or host in self._health.set_aside:
                 raise self._unavailable(host)
             await self._clock.sleep(wait)

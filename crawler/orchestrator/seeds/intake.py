@@ -49,7 +49,7 @@ class Intake:
         is_good = not given or (bool(len(self._state.nodes)) and bool(known & {"resolved", "pending"}))
         for seed in dict.fromkeys([*given, *(self._before if retry_refused else ())]):
             if states.get(seed) == "refused" and is_good and not retry_refused:
-                self._resolver.recall(seed, self._before[seed].message)
+                self._resolver.recall(self._before[seed])
             elif states.get(seed) != "resolved":
                 self._note_pending(seed)
         self._lanes.add(seed for seed in given if states.get(seed) == "pending")

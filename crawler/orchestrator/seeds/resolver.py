@@ -4,43 +4,32 @@ import logging
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from adapters.errors import BadInput, HostUnavailable, ListClosed
+from adapters.errors import BadInput, Cause, HostUnavailable, ListClosed
 from adapters.text import counted, printable
-from adapters.types import Account, EndReason, Hint
+from adapters.types import Account, Hint
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.visits import Visits
 from crawler.orchestrator.seeds.names import FORGOTTEN
-from crawler.store.seeds import Unused
+from crawler.store.rows import SeedRow
+from crawler.store.seeds import why_refused
 
 log = logging.getLogger("outprobe")
 
 _LONGEST_PAUSE = 5.0
 """A seed whose host needs longer makes way for the others."""
 _MOST_WARNINGS = 20
-_CLOSED = {
-    EndReason.GONE: Unused.NOT_FOUND,
-    EndReason.OPTED_OUT: Unused.OPTED_OUT,
-    EndReason.ROBOTS: Unused.ROBOTS,
-    EndReason.LOGIN_REQUIRED: Unused.LOGIN,
-}
 
 
 def problem(seed: str, reason: str) -> str:
     return f"{printable(seed, 100)}: {printable(reason, 300).rstrip('.')}"
 
 
-def _why_closed(error: ListClosed | BadInput) -> Unused:
-    if isinstance(error, BadInput):
-        return Unused.OTHER
-    return Unused.EXCLUDED if "--skip-host" in str(error) else _CLOSED.get(error.reason, Unused.OTHER)
-
-
-def _why_unusable(accounts: Sequence[Account]) -> tuple[str, Unused]:
+def _why_unusable(accounts: Sequence[Account]) -> tuple[str, Cause]:
     if not accounts:
-        return "it names no account", Unused.NOT_FOUND
+        return "it names no account", Cause.NOT_FOUND
     if all(account.hints & Hint.UNDISCOVERABLE for account in accounts):
-        return "it is not discoverable, which --consent strict requires", Unused.OPTED_OUT
-    return "it has opted out", Unused.OPTED_OUT
+        return "it is not discoverable, which --consent strict requires", Cause.OPTED_OUT
+    return "it has opted out", Cause.OPTED_OUT
 
 
 class Resolver:
@@ -67,28 +56,30 @@ class Resolver:
         try:
             question = partial(self._adapter.resolve, seed)
             accounts = await self._visits.ask(host, question, longest_wait=_LONGEST_PAUSE)
-        except (ListClosed, BadInput) as error:
-            self.refuse(seed, str(error), _why_closed(error))
+        except ListClosed as error:
+            self.refuse(seed, str(error), error.cause)
+        except BadInput as error:
+            self.refuse(seed, str(error), Cause.OTHER)
         except HostUnavailable as error:
-            self._postpone(seed, host, str(error))
+            self._postpone(seed, host, str(error), error.cause)
             raise
         else:
             self._add(seed, accounts)
 
-    def refuse(self, seed: str, reason: str, why: Unused = Unused.NOT_FOUND) -> None:
+    def refuse(self, seed: str, reason: str, why: Cause = Cause.NOT_FOUND) -> None:
         self.refused[seed] = reason
         self.postponed.pop(seed, None)
         if reason is not FORGOTTEN:
-            self._state.note_seed(seed, "refused", message=f"{why}: {reason}")
+            self._state.note_seed(seed, "refused", message=f"{why_refused(why)}: {reason}", cause=why)
         elif self._state.seeds.pop(seed, None):  # a forgotten name stays out of the file
             self._state.transaction.dropped_seeds.append(seed)
         self._warn_of_skipped(seed, reason, why)
 
-    def recall(self, seed: str, message: str | None) -> None:
+    def recall(self, row: SeedRow) -> None:
         """Says that an earlier run refused the seed."""
-        why = Unused.in_message(message)
-        reason = (message or "refused").removeprefix(f"{why}: ")
-        self._warn_of_skipped(seed, reason, why, " (in an earlier run; `outprobe seed` tries again)")
+        why = Cause(row.cause or Cause.OTHER)
+        reason = (row.message or "refused").removeprefix(f"{why_refused(why)}: ")
+        self._warn_of_skipped(row.seed, reason, why, " (in an earlier run; `outprobe seed` tries again)")
 
     def sum_up(self) -> None:
         """Counts the warnings that were not shown, and makes room for more."""
@@ -97,9 +88,9 @@ class Resolver:
             log.warning("Skipped or put off %s. The table `seeds` has each with its reason.", more)
         self._said, self._unsaid, self._causes_named = 0, 0, set()
 
-    def _warn_of_skipped(self, seed: str, reason: str, why: Unused, note: str = "") -> None:
+    def _warn_of_skipped(self, seed: str, reason: str, why: Cause, note: str = "") -> None:
         """A cause that lies with a host is named once, however many seeds live there."""
-        if why not in (Unused.NOT_FOUND, Unused.OPTED_OUT) and reason in self._causes_named:
+        if why not in (Cause.NOT_FOUND, Cause.OPTED_OUT) and reason in self._causes_named:
             self._unsaid += 1
             return
         self._causes_named.add(reason)
@@ -118,7 +109,7 @@ class Resolver:
         else:
             self._held_back.append(action)
 
-    def _postpone(self, seed: str, host: str, reason: str) -> None:
+    def _postpone(self, seed: str, host: str, reason: str, cause: Cause) -> None:
         if host not in self._hosts_named:
             self._hosts_named.add(host)
             self._warn(
@@ -126,7 +117,7 @@ class Resolver:
                 " seed on that host that has to wait."
             )
         self.postponed[seed] = reason
-        self._state.note_seed(seed, "pending", message=reason)
+        self._state.note_seed(seed, "pending", message=reason, cause=cause)
 
     def _add(self, seed: str, named: Sequence[Account]) -> None:
         accounts = [account for account in named if not self._state.identities.is_forgotten(account)]
