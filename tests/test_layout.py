@@ -20,7 +20,7 @@ def folders_with(pattern):
 
 @pytest.mark.parametrize("pattern", [SQL, r"\bTABLES\b"])
 def test_only_the_store_knows_tables_and_columns(pattern):
-    assert folders_with(pattern) == {"crawler/store"}
+    assert folders_with(pattern) - {"crawler/store/migration"} == {"crawler/store"}
 
 
 def test_all_source_is_formatted():

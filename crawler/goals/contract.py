@@ -30,6 +30,8 @@ class GoalTraits:
     """Accounts that one request for counts covers; 0 if the goal asks for none."""
     awaits_counts: bool = False
     """A node is not picked while its counts are being fetched."""
+    reviews_old_picks: bool = False
+    """It needs `prepare_round` before it can say which of the last run's picks it still wants."""
 
 
 @dataclass(frozen=True, kw_only=True)

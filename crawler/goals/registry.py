@@ -13,13 +13,14 @@ from crawler.goals.nodes import NodesGoal
 from crawler.goals.ties import TiesGoal
 from crawler.members import Terms
 from crawler.settings import Settings
+from crawler.settings.groups.goal import GoalName
 from crawler.state import CrawlState
 from crawler.store.header import Header
 from crawler.strategies.registry import DEFAULT
 
 log = logging.getLogger("outprobe")
 
-GOALS: dict[str, Callable[[Settings, CrawlState, Adapter, Clock], Goal]] = {
+GOALS: dict[GoalName, Callable[[Settings, CrawlState, Adapter, Clock], Goal]] = {
     "nodes": NodesGoal,
     "ties": TiesGoal,
     "changes": ChangesGoal,

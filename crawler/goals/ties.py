@@ -72,6 +72,7 @@ class TiesGoal:
             noun="tie",
             strategy_name="most-ties" if is_default else settings.strategy,
             counts_batch=adapter.traits.counts_batch,
+            reviews_old_picks=True,
         )
         state.on_commit.append(self._write_requests_needed)
 

@@ -22,7 +22,7 @@ class PendingInputs:
         self._run = run
         self._header = header
         self._sample = sample
-        self.reopening = Reopening(run.state, run.settings, header.settings)
+        self.reopening = Reopening(run.state, run.settings, header.remembered)
 
         run.state.transaction.crawl["settings"] = run.settings.remembered()
         run.state.on_trial = True

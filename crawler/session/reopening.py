@@ -4,7 +4,6 @@ from pathlib import Path
 
 from adapters.errors import Cause
 from crawler.settings import Settings
-from crawler.settings.loading import remembered_settings
 from crawler.state import CrawlState
 from crawler.store import open_readonly
 from crawler.store.barred import barred_lists
@@ -13,9 +12,7 @@ from crawler.store.barred import barred_lists
 class Reopening:
     """What this run's settings may reach that the last run's could not. It is false if there is nothing."""
 
-    def __init__(self, state: CrawlState, settings: Settings, earlier: Settings | str) -> None:
-        if isinstance(earlier, str):
-            earlier = remembered_settings(earlier)
+    def __init__(self, state: CrawlState, settings: Settings, earlier: Settings) -> None:
         self._state = state
         self._hosts = _hosts_with_new_access(state, settings, earlier)
         self._causes = _lifted_causes(settings, earlier)

@@ -12,7 +12,8 @@ from crawler.store.rows import SeedRow
 
 _ADD = """
     INSERT INTO seeds (seed) VALUES (?)
-    ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL WHERE state = 'refused'"""
+    ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL
+    WHERE state = 'refused'"""
 
 
 class Unused(StrEnum):

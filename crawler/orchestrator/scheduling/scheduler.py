@@ -65,9 +65,8 @@ class Scheduler:
 
     def resume(self) -> None:
         """Queues what the last run left of its rounds."""
-        if not self._state.open_rounds:
-            return
-        self._goal.prepare_round()  # so that it can say which of those picks it still wants
+        if self._state.open_rounds and self._goal.traits.reviews_old_picks:
+            self._goal.prepare_round()
         for round_ in list(self._state.open_rounds.values()):
             if round_.strategy != self._strategy_name:
                 round_.picks = self._paid_for(round_.picks)
