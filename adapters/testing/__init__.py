@@ -17,7 +17,7 @@ def __getattr__(name: str) -> object:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     import pytest
 
-    pytest.register_assert_rewrite("adapters.testing.suite", "adapters.testing.reader")
+    pytest.register_assert_rewrite("adapters.testing.suite", "adapters.testing.driver")
     from adapters.testing.suite import AdapterContract
 
     globals()[name] = AdapterContract

@@ -22,6 +22,7 @@ class Graph:
         return list(dict.fromkeys(node for follow in self.follows for node in follow))
 
     def neighbours(self, node: str, direction: str) -> list[str]:
+        """The names in one of the node's lists."""
         if direction == Direction.FOLLOWERS:
             return [source for source, target in self.follows if target == node]
         return [target for source, target in self.follows if source == node]

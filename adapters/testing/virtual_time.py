@@ -10,10 +10,12 @@ T = TypeVar("T")
 Args = TypeVarTuple("Args")
 
 EPOCH = 1_800_000_000.0
+_ROUNDING_MARGIN = 1e-6
+"""Outweighs the rounding in `EPOCH + elapsed`, so that a sleep never ends short."""
 
 
 class _SkippingSelector(selectors.DefaultSelector):
-    """Where the loop would wait for a timer with nothing else to do, it moves time on instead."""
+    """A selector that moves time on, where the loop would otherwise sit and wait for a timer."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -26,13 +28,15 @@ class _SkippingSelector(selectors.DefaultSelector):
             return events
         if timeout is None or self.thread_jobs:
             return super().select(None)
-        # The extra microsecond outweighs rounding in `EPOCH + elapsed`, so a sleep never ends short.
-        self.elapsed += timeout + 1e-6
+        self.elapsed += timeout + _ROUNDING_MARGIN
         return []
 
 
 class VirtualLoop(asyncio.SelectorEventLoop):
-    """Servers must run on this same loop: time does not wait for another process to answer."""
+    """An event loop whose time skips ahead to the next timer whenever it has nothing to do.
+
+    Servers must run on this same loop: time does not wait for another process to answer.
+    """
 
     def __init__(self) -> None:
         self._skipper = _SkippingSelector()
@@ -57,7 +61,7 @@ class VirtualLoop(asyncio.SelectorEventLoop):
 
 
 class VirtualClock:
-    """The time on the running `VirtualLoop`, counted from `start`."""
+    """A clock that tells the time on the running `VirtualLoop`, counted from `start`."""
 
     def __init__(self, start: float = EPOCH) -> None:
         self._start = start
@@ -70,6 +74,6 @@ class VirtualClock:
 
 
 def run_virtual(main: Coroutine[Any, Any, T]) -> T:
-    """Like `asyncio.run`, on a `VirtualLoop`."""
+    """Runs a coroutine as `asyncio.run` does, but on a `VirtualLoop`."""
     with asyncio.Runner(loop_factory=VirtualLoop) as runner:
         return runner.run(main)

@@ -16,10 +16,13 @@ _MOST_PAGES = 100
 
 
 class CappedMeter:
+    """A meter that counts requests, and refuses more once a test has set a `budget`."""
+
     def __init__(self) -> None:
         self.paid = 0
         self.budget: int | None = None
         self.asked = asyncio.Event()
+        """Set whenever the adapter is about to send a request."""
 
     async def spend(self, host: str) -> None:
         self.asked.set()
@@ -32,7 +35,9 @@ class CappedMeter:
         self.paid -= 1
 
 
-class _StoredNotes(MemoryNotes):
+class _JsonNotes(MemoryNotes):
+    """Host notes whose values pass through JSON, as they do on their way to the database."""
+
     def note(self, host: str, **values: object) -> None:
         super().note(host, **json.loads(json.dumps(values)))
 
@@ -43,13 +48,17 @@ async def _no_dns(name: str) -> Sequence[str]:
     return ["127.0.0.1"]
 
 
-class Reader:
+class AdapterDriver:
+    """Stands in for the crawler: it makes the adapter under test, and calls it as a crawl would."""
+
     def __init__(self, graph: Graph, served: Served, clock: Clock) -> None:
-        self.graph, self.served, self.meter = graph, served, CappedMeter()
+        self.graph = graph
+        self.served = served
+        self.meter = CappedMeter()
         self._context = replace(
             served.context,
             meter=self.meter,
-            notes=_StoredNotes(),
+            notes=_JsonNotes(),
             clock=clock,
             rng=random.Random(0),
             resolver=served.context.resolver or _no_dns,
@@ -58,61 +67,80 @@ class Reader:
         self.directions = list(Direction) if self.adapter.traits.directed else [Direction.FOLLOWING]
 
     async def restart(self) -> None:
-        """Go on with a new adapter, as a new process would: only the notes are kept."""
+        """Goes on with a new adapter, as a new process would: only the notes are kept."""
         await self.adapter.aclose()
         self.adapter = self.served.adapter(self._context)
 
     def expected(self, node: str, direction: Direction) -> list[str]:
-        """The keys in a list, sorted."""
+        """The sorted keys that a list has in the true graph."""
         sides = [direction] if self.adapter.traits.directed else list(Direction)
-        return sorted(
-            {self.served.key(other) for side in sides for other in self.graph.neighbours(node, side)}
-        )
+        neighbours = [other for side in sides for other in self.graph.neighbours(node, side)]
+        return sorted(set(map(self.served.key, neighbours)))
+
+    async def read(self, node: str, direction: Direction) -> list[str]:
+        """The sorted keys that the adapter gives for a list, starting from the node's seed."""
+        account = await self.find(node)
+        return await self.keys(await self.pages(account, direction))
 
     async def find(self, node: str) -> Account:
-        """A seed's account, ready to be read."""
+        """The account of a node's seed, ready to be read."""
         accounts = await self.adapter.resolve(self.served.seed(node))
         assert len(accounts) == 1, f"the seed of {node} names one account"
         return await self.prepare(accounts[0])
 
     async def prepare(self, account: Account) -> Account:
+        """The account, looked up first if the adapter needs that before it can read the lists."""
         if self.adapter.traits.lookup_cost and account.ref is None:
-            return await self.adapter.look_up(account._replace(aliases=()))
+            return await self.adapter.look_up(_as_stored(account))
         return account
 
     async def page(self, account: Account, direction: Direction, cursor: str | None = None) -> Page:
-        return await self.adapter.fetch(account._replace(aliases=()), direction, cursor)
+        return await self.adapter.fetch(_as_stored(account), direction, cursor)
 
     async def pages(self, account: Account, direction: Direction) -> list[Page]:
-        pages = [await self.page(account, direction)]
-        while (cursor := pages[-1].cursor) is not None:
+        """All the pages of a list."""
+        page = await self.page(account, direction)
+        pages = [page]
+        while page.cursor is not None:
             assert len(pages) < _MOST_PAGES, "the list must end, with a page whose cursor is None"
-            pages.append(await self.page(account, direction, cursor))
+            page = await self.page(account, direction, page.cursor)
+            pages.append(page)
         return pages
 
     async def keys(self, pages: Sequence[Page]) -> list[str]:
         """The stable keys on these pages, sorted."""
         return sorted([await self.stable_key(account) for page in pages for account in page.neighbours])
 
-    async def read(self, node: str, direction: Direction) -> list[str]:
-        return await self.keys(await self.pages(await self.find(node), direction))
-
     async def stable_key(self, account: Account) -> str:
+        """The account's key. A provisional one is settled first, by a look-up or by a page of its own."""
         if not account.provisional:
             return account.key
-        known: Account | None = await self.prepare(account)
-        if known and known.provisional:
-            known = (await self.page(known, Direction.FOLLOWING)).subject
-        assert known and not known.provisional, "`look_up` or `Page.subject` must settle a provisional key"
+
+        known = await self.prepare(account)
+        if known.provisional:
+            page = await self.page(known, Direction.FOLLOWING)
+            known = page.subject or known
+        assert not known.provisional, "`look_up` or `Page.subject` must settle a provisional key"
         assert account.key in (known.key, *known.aliases), "a provisional key must be among the aliases"
         return known.key
 
     async def end_reason(self, account: Account, direction: Direction) -> EndReason:
+        """Why a crawl would say that this list ended."""
+        if account.opted_out:
+            return EndReason.OPTED_OUT
         try:
-            if account.opted_out or (account := await self.prepare(account)).opted_out:
+            account = await self.prepare(account)
+            if account.opted_out:
                 return EndReason.OPTED_OUT
             pages = await self.pages(account, direction)
         except ListClosed as closed:
             return closed.reason
-        opted_out = any(page.subject and page.subject.opted_out for page in pages)
-        return EndReason.OPTED_OUT if opted_out else pages[-1].end
+
+        if any(page.subject and page.subject.opted_out for page in pages):
+            return EndReason.OPTED_OUT
+        return pages[-1].end
+
+
+def _as_stored(account: Account) -> Account:
+    """The account as the crawler hands it back, which is without its aliases."""
+    return account._replace(aliases=())
