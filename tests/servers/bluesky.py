@@ -23,8 +23,9 @@ def _error(name, message, status=400):
 
 
 class Bluesky(StandIn):
-    """`inactive` accounts are counted and never listed, which makes pages short or empty.
+    """An AppView on loopback that serves one follow graph.
 
+    `inactive` accounts are counted and never listed, which makes pages short or empty.
     `handleless` ones show as handle.invalid. `limit` is requests and seconds; by default there is none.
     `states` gives names and bios. `lists` maps a key to its owner and members; each is a starter pack too.
     """
@@ -35,10 +36,11 @@ class Bluesky(StandIn):
     ):  # fmt: skip
         super().__init__(**serving)
         self._people = populate(graph, nodes, states or {})
-        self._lists, self._follow_ids = lists or {}, later_follow_ids()
-        self._opted_out, self._inactive, self._handleless = (
-            {self._people[node] for node in group} for group in (opted_out, inactive, handleless)
-        )
+        self._lists = lists or {}
+        self._follow_ids = later_follow_ids()
+        self._opted_out = {self._people[node] for node in opted_out}
+        self._inactive = {self._people[node] for node in inactive}
+        self._handleless = {self._people[node] for node in handleless}
         self._by_actor = {}
         for person in self._people.values():
             digest = b32encode(hashlib.sha256(person.name.encode()).digest())
@@ -46,7 +48,9 @@ class Bluesky(StandIn):
             self._by_actor[person.uri] = person
             if person not in self._handleless:
                 self._by_actor[self._handle(person)] = person
-        self._limit, self._left, self._reset = limit, 0, 0
+        self._limit = limit
+        self._left = 0
+        self._reset = 0
 
     def _open(self):
         self.host = self._listen(self._serve).host
@@ -69,13 +73,16 @@ class Bluesky(StandIn):
         person = self._people[node]
         person.state = replace(person.state, **state)
         for group, belongs in ((self._inactive, inactive), (self._opted_out, opted_out)):
-            if belongs is not None:
-                (group.add if belongs else group.discard)(person)
+            if belongs:
+                group.add(person)
+            elif belongs is not None:
+                group.discard(person)
 
     def expected_edges(self, seeds):
         unread = self._opted_out | self._inactive
         waiting = [self._people[node] for node in seeds if self._people[node] not in unread]
-        found, seen = set(), set(waiting)
+        found = set()
+        seen = set(waiting)
         while waiting:
             person = waiting.pop()
             followers, following = (
@@ -95,7 +102,8 @@ class Bluesky(StandIn):
             return self._route(request)
         amount, seconds = self._limit
         if self.now() >= self._reset:
-            self._left, self._reset = amount, self.now() + seconds
+            self._left = amount
+            self._reset = self.now() + seconds
         self._left -= 1
         if self._left >= 0:
             reply = self._route(request)
@@ -115,7 +123,7 @@ class Bluesky(StandIn):
             return text_reply("User-agent: *\nAllow: /\n")
         space, _, method = request.path.removeprefix("/xrpc/app.bsky.").partition(".")
         if method in ("getList", "getStarterPack"):
-            return self._group(request, method == "getStarterPack")
+            return self._curated_list(request, method == "getStarterPack")
         actors = request.query.get("actors" if method == "getProfiles" else "actor", [])
         if not 0 < len(actors) <= 25 or any(actor.startswith("@") for actor in actors):
             return _error("InvalidRequest", "Error: actor must be a valid did or a handle")
@@ -136,7 +144,7 @@ class Bluesky(StandIn):
                 return _error("InvalidRequest", f"Actor not found: {actors[0]}")
         return _error("MethodNotImplemented", "Method Not Implemented", 501)
 
-    def _group(self, request, is_pack):
+    def _curated_list(self, request, is_pack):
         did, kind, key = request.param("starterPack" if is_pack else "list").removeprefix("at://").split("/")
         owner, members = self._lists.get(key, (None, ()))
         if owner is None or did != self.did(owner) or kind.endswith("starterpack") != is_pack:
@@ -152,7 +160,8 @@ class Bluesky(StandIn):
         return json_reply({"list": described, "items": items, **onward})
 
     def _list(self, request, person, direction, field):
-        limit, cursor = request.number("limit", 50), request.param("cursor")
+        limit = request.number("limit", 50)
+        cursor = request.param("cursor")
         if not 1 <= limit <= 100:
             return _error("InvalidRequest", "Error: limit can not be greater than 100")
         below = int(cursor.removeprefix("3k+"), 16) if cursor else math.inf

@@ -14,6 +14,8 @@ _ACCIDENTS = ("reset", "timeout", "cut", 500, 502, 503)
 
 
 class Logged(NamedTuple):
+    """One request in a stand-in's log, and how it was answered."""
+
     host: str
     path: str
     """With its query."""
@@ -26,7 +28,10 @@ class Logged(NamedTuple):
 
 
 class StandIn:
-    """`async with` serves on the running loop; `with` serves from a thread, in real time."""
+    """The base of the servers that tests crawl.
+
+    `async with` serves on the running loop; `with` serves from a thread, in real time.
+    """
 
     def __init__(self, *, clock=None, log=True, failure_rate=0.0, accidents=_ACCIDENTS, seed=0):
         self.now = clock.now if clock else time.time
@@ -36,7 +41,9 @@ class StandIn:
         self.log = []
         self.requests = 0
         self.statuses = Counter()
-        self._logging, self._accidents, self._rng = log, accidents, random.Random(seed)
+        self._logging = log
+        self._accidents = accidents
+        self._rng = random.Random(seed)
         self._listeners = {}
         self._thread = self._loop = None
         self._crashes = []
@@ -54,7 +61,9 @@ class StandIn:
 
     def _answer(self, serve, request):
         try:
-            reply = (self.intercept and self.intercept(request)) or serve(request)
+            reply = self.intercept(request) if self.intercept else None
+            if not reply:
+                reply = serve(request)
         except Exception as error:  # A crawler would shrug off a 500, so leaving the block raises it.
             self._crashes.append(error)
             reply = html_reply(500)

@@ -16,6 +16,8 @@ JSON = "application/json; charset=utf-8"
 
 @dataclass(slots=True)
 class Request:
+    """A request as a stand-in received it."""
+
     host: str
     target: str
     """The path and the query, as sent."""
@@ -34,6 +36,8 @@ class Request:
 
 @dataclass(slots=True)
 class Reply:
+    """What a stand-in sends back, and how the sending is to go wrong."""
+
     status: int = 200
     body: bytes | Iterator[bytes] = b""
     """An iterator is sent in chunks, `pause` seconds apart."""
@@ -76,7 +80,10 @@ def _encode(reply):
     head += "".join([f"{name}: {value}\r\n" for name, value in reply.headers.items()])
     if isinstance(reply.body, bytes):
         whole = f"{head}Content-Length: {len(reply.body)}\r\n\r\n".encode() + reply.body
-        yield whole[: -(len(reply.body) // 2 + 1)] if reply.accident == "cut" else whole
+        if reply.accident == "cut":
+            lost = len(reply.body) // 2 + 1
+            whole = whole[:-lost]
+        yield whole
         return
     yield f"{head}Transfer-Encoding: chunked\r\n\r\n".encode()
     for chunk in reply.body:
@@ -86,8 +93,11 @@ def _encode(reply):
 
 
 class _Connection:
+    """One client's socket, on which requests are answered one after another."""
+
     def __init__(self, listener, sock):
-        self._listener, self._socket = listener, sock
+        self._listener = listener
+        self._socket = sock
         self._loop = asyncio.get_running_loop()
         self._received = self._unsent = b""
         self._reply = self._pieces = self._timer = None
@@ -120,7 +130,8 @@ class _Connection:
             self._start(self._listener.answer(_parse(self._listener.host, head)))
 
     def _start(self, reply):
-        self._reply, self._pieces = reply, _encode(reply)
+        self._reply = reply
+        self._pieces = _encode(reply)
         if reply.accident == "reset":
             self.close(reset=True)
         elif reply.accident == "timeout":
@@ -132,7 +143,10 @@ class _Connection:
 
     def _write(self):
         self._loop.remove_writer(self._socket.fileno())
-        while piece := self._unsent or next(self._pieces, b""):
+        while True:
+            piece = self._unsent or next(self._pieces, b"")
+            if not piece:
+                break
             try:
                 self._unsent = piece[self._socket.send(piece) :]
             except BlockingIOError:

@@ -16,7 +16,8 @@ def serve(site, request):
         return json_reply(
             {"error": {"code": "UNKNOWN_API_ENDPOINT", "message": "Unknown API endpoint."}}, 404
         )
-    if refusal := _refusal(site, request):
+    refusal = _refusal(site, request)
+    if refusal:
         return refusal
     match request.path.split("/")[2:]:
         case ["v1", "accounts", "lookup"] if site.profile.lookup:
@@ -42,7 +43,8 @@ def serve(site, request):
 
 def _refusal(site, request):
     family = site.software.family
-    if authorization := request.headers.get("authorization"):
+    authorization = request.headers.get("authorization")
+    if authorization:
         if site.profile.token and authorization == f"Bearer {site.profile.token}":
             return None
         if family == "takahe":
@@ -57,11 +59,9 @@ def _refusal(site, request):
 
 
 def _not_found(site):
-    return (
-        html_reply(404)
-        if site.software.family == "takahe"
-        else json_reply({"error": "Record not found"}, 404)
-    )
+    if site.software.family == "takahe":
+        return html_reply(404)
+    return json_reply({"error": "Record not found"}, 404)
 
 
 def _one(site, person):
@@ -91,14 +91,15 @@ def _directory(site, request):
     people = site.residents.values()
     if request.param("local") not in ("true", "1"):
         people = filter(site.knows, site.network.by_index)
-    listed = [
-        person
-        for person in people
-        if (state := person.state).discoverable
-        and not (state.suspended or state.deleted or state.moved_to is not None)
-    ]
+    listed = [person for person in people if _is_in_directory(person.state)]
     offset = request.number("offset", 0)
     return _many(site, listed[offset : offset + min(request.number("limit", 40), 80)])
+
+
+def _is_in_directory(state):
+    if state.suspended or state.deleted:
+        return False
+    return state.discoverable and state.moved_to is None
 
 
 def _tagged(site, request, tag):
@@ -114,7 +115,8 @@ def _tagged(site, request, tag):
 
 
 def _list(site, request, person, direction):
-    software, fault = site.software, site.profile.fault
+    software = site.software
+    fault = site.profile.fault
     withheld = person.state.hides(direction) or person.state.suspended or software.family == "snac"
     if withheld:
         return _many(site, [])
@@ -134,11 +136,15 @@ def _list(site, request, person, direction):
 
 def _page(site, entries, request, limit):
     """The newest `limit` entries between the request's bounds, both exclusive."""
-    start, stop = 0, len(entries)
-    if request and (max_id := site.parse_id(request.param("max_id"))) is not None:
-        stop = bisect_left(entries, max_id, key=itemgetter(0))
-    if request and (since_id := site.parse_id(request.param("since_id"))) is not None:
-        start = bisect_left(entries, since_id + 1, key=itemgetter(0))
+    start = 0
+    stop = len(entries)
+    if request:
+        max_id = site.parse_id(request.param("max_id"))
+        since_id = site.parse_id(request.param("since_id"))
+        if max_id is not None:
+            stop = bisect_left(entries, max_id, key=itemgetter(0))
+        if since_id is not None:
+            start = bisect_left(entries, since_id + 1, key=itemgetter(0))
     return entries[max(start, stop - limit) : stop][::-1]
 
 

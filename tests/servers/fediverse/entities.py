@@ -8,8 +8,8 @@ def account(site, person):
     if person.state.opt_out and shows_opt_out(site, person, "api"):
         site.network.shown_opt_outs.add(person.uri)
     if person.state.moved_to is not None and site.software.family == "mastodon":
-        moved = _fields(site, target := site.network.people[person.state.moved_to])
-        moved = {"id": site.account_id(target), **moved}
+        target = site.network.people[person.state.moved_to]
+        moved = {"id": site.account_id(target), **_fields(site, target)}
         return orjson.dumps({"id": site.account_id(person), **_fields(site, person), "moved": moved})
     cache = site.local_accounts if person.home is site else site.remote_accounts
     tail = cache.get(person)
@@ -40,9 +40,14 @@ def _padded(fields, size):
 
 
 def _fields(site, person):
-    state, local = person.state, person.home is site
+    state = person.state
+    local = person.home is site
     lying = site.profile.lies and not local
-    name = "impostor" if lying else person.name if local else state.old_name or person.name
+    name = person.name
+    if lying:
+        name = "impostor"
+    elif state.old_name and not local:
+        name = state.old_name
     handle = f"{name}@{person.home.unicode_domain}"
     count = person.count if local or not person.copied_counts else person.copied_counts.get
     fields = {

@@ -15,10 +15,10 @@ def opted_out(person, source):
 
 
 def _host_refusal(site, source):
-    profile, software = site.profile, site.software
-    if profile.dead or (
-        profile.trouble and not (profile.trouble == "unfederated" and _uses_api(site, source))
-    ):
+    profile = site.profile
+    software = site.software
+    escapes_trouble = profile.trouble == "unfederated" and _uses_api(site, source)
+    if profile.dead or (profile.trouble and not escapes_trouble):
         return "failed"
     if software.family == "gotosocial" and profile.robots is None:
         return "robots"
@@ -28,13 +28,17 @@ def _host_refusal(site, source):
 
 
 def end_reason(person, direction, source, *, opt_outs=True):
-    site, state = person.home, person.state
-    family, uses_api = site.software.family, _uses_api(site, source)
+    site = person.home
+    state = person.state
+    family = site.software.family
+    uses_api = _uses_api(site, source)
     if opt_outs and opted_out(person, source):
         return "opted_out"
-    if refusal := _host_refusal(site, source):
+    refusal = _host_refusal(site, source)
+    if refusal:
         return refusal
-    if state.deleted or (state.suspended and not (uses_api and family in ("takahe", "snac"))):
+    conceals_suspension = uses_api and family in ("takahe", "snac")
+    if state.deleted or (state.suspended and not conceals_suspension):
         return "gone"
     if family == "takahe" and not uses_api:
         return "failed"
@@ -48,7 +52,8 @@ def end_reason(person, direction, source, *, opt_outs=True):
 
 def _listed(person, direction, source):
     site = person.home
-    reason, uses_api = end_reason(person, direction, source), _uses_api(site, source)
+    reason = end_reason(person, direction, source)
+    uses_api = _uses_api(site, source)
     entries = site.api_list(person, direction) if uses_api else site.known_list(person, direction)
     if reason == "failed" and site.profile.fault in FIRST_PAGE_ONLY:
         entries = entries[-(site.software.max_page if uses_api else site.software.collection_page) :]
@@ -58,7 +63,9 @@ def _listed(person, direction, source):
 
 
 def edges(seeds, directions, source):
-    found, seen, waiting = set(), set(seeds), list(seeds)
+    found = set()
+    seen = set(seeds)
+    waiting = list(seeds)
     while waiting:
         person = waiting.pop()
         for direction in directions:

@@ -31,7 +31,8 @@ def spoil(fault, request, reply):
         case "nested":
             reply.body = b"[" * 100_000 + b"]" * 100_000
         case "dripping":
-            reply.body, reply.pause = chain(repeat(b" ", 100_000), [reply.body]), 2
+            reply.body = chain(repeat(b" ", 100_000), [reply.body])
+            reply.pause = 2
     return reply
 
 

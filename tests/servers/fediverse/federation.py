@@ -11,7 +11,8 @@ ACTIVITY_JSON = "application/activity+json"
 def serve(site, request):
     base, _, direction = request.path.rstrip("/").rpartition("/")
     if direction not in DIRECTIONS:
-        base, direction = request.path.rstrip("/"), None
+        base = request.path.rstrip("/")
+        direction = None
     person = site.by_path.get(base.lower())
     if person is None:
         return html_reply(404)
@@ -71,13 +72,16 @@ def _actor(site, person):
 
 
 def _collection(site, request, person, direction):
-    family, hidden = site.software.family, person.state.hides(direction)
+    family = site.software.family
+    hidden = person.state.hides(direction)
     is_page = "page" in request.query
-    if person.state.suspended or (hidden and (is_page or family == "misskey")):
+    refuses_if_hidden = is_page or family == "misskey"
+    if person.state.suspended or (hidden and refuses_if_hidden):
         return text_reply("", 403)
     url = _collection_url(person, direction)
     root = {"id": url, "type": "OrderedCollection"}
-    if (count := person.count(direction)) >= 0:
+    count = person.count(direction)
+    if count >= 0:
         root["totalItems"] = 0 if family == "snac" else count
     if family == "snac":
         return _document(root | {"orderedItems": []})
@@ -101,7 +105,8 @@ def _collection(site, request, person, direction):
 
 
 def _page(site, request, url, entries):
-    size, fault = site.software.collection_page, site.profile.fault
+    size = site.software.collection_page
+    fault = site.profile.fault
     number = request.number("page", 1)
     if site.software.family == "misskey":
         cursor = site.parse_id(request.param("cursor"))

@@ -8,21 +8,28 @@ _PAGING_PARAMETERS = {"page", "max_id", "min_id", "since_id"}
 
 
 class _Bucket:
+    """The requests left in the current window of one rate limit."""
+
     def __init__(self, limit, seconds):
-        self.limit, self._seconds = limit, seconds
+        self.limit = limit
+        self._seconds = seconds
         self.left = self.reset = 0
 
     def take(self, now):
         if now >= self.reset:
-            self.left, self.reset = self.limit, (now // self._seconds + 1) * self._seconds
+            self.left = self.limit
+            self.reset = (now // self._seconds + 1) * self._seconds
         self.left -= 1
         return self.left >= 0
 
 
 class Limiter:
+    """Applies one host's rate limits, and writes the headers that describe them."""
+
     def __init__(self, profile):
         self._profile = profile
-        self._general, self._paging = _Bucket(*profile.general_limit), _Bucket(*profile.paging_limit)
+        self._general = _Bucket(*profile.general_limit)
+        self._paging = _Bucket(*profile.paging_limit)
 
     def admit(self, request, now):
         """Whether the request may be served, and the headers that its reply carries."""
@@ -33,7 +40,10 @@ class Limiter:
         for bucket in buckets:
             if not bucket.take(now):
                 return False, self._describe(bucket, now) | self._retry_after(bucket, now)
-        return True, self._describe(min(buckets, key=lambda bucket: bucket.left), now) if is_api else {}
+        if not is_api:
+            return True, {}
+        emptiest = min(buckets, key=lambda bucket: bucket.left)
+        return True, self._describe(emptiest, now)
 
     def _describe(self, bucket, now):
         if self._profile.reset_header is None:

@@ -14,9 +14,17 @@ from tests.servers.stand_in import StandIn, allow_open_files
 from tests.servers.wire import json_reply
 
 
-class Fediverse(StandIn):
-    """`graph` is a networkx graph or (follower, followed) pairs; `nodes` adds accounts with no follows.
+def _ascii_name(site):
+    """The site's DNS name, or None if it goes by its address."""
+    if not site.profile.name:
+        return None
+    return idna.encode(site.profile.name).decode()
 
+
+class Fediverse(StandIn):
+    """Servers on loopback that share one follow graph between them.
+
+    `graph` is a networkx graph or (follower, followed) pairs; `nodes` adds accounts with no follows.
     `hosts` is a number of Mastodon servers or a list of `Host`. `home` gives a node's place in that
     list, as a mapping or a function. `account_bytes` pads each account; real ones take about 1,300.
     With `stale_counts`, other servers go on showing the counts that an account began with.
@@ -35,7 +43,9 @@ class Fediverse(StandIn):
         profiles = [Host()] * hosts if isinstance(hosts, int) else hosts
         self._sites = [Site(self, number, profile, limits=limits) for number, profile in enumerate(profiles)]
         self._home = home if callable(home) else (home or {}).get
-        self._port, self._stale_counts, self._follow_ids = port, stale_counts, later_follow_ids()
+        self._port = port
+        self._stale_counts = stale_counts
+        self._follow_ids = later_follow_ids()
         self.shown_opt_outs = set()
         """The URI of each account whose opt-out some reply has held."""
         self.hosts = []
@@ -46,23 +56,26 @@ class Fediverse(StandIn):
     def _open(self):
         allow_open_files(4 * len(self._sites) + 1_024)
         for site in self._sites:
-            name = site.profile.name and idna.encode(site.profile.name).decode()
-            prefix = "social." if name and site.profile.split_domain else ""
-            self.hosts.append(self._listen(site.serve, self._port, name and prefix + name).host)
+            name = _ascii_name(site)
+            if name and site.profile.split_domain:
+                name = f"social.{name}"
+            self.hosts.append(self._listen(site.serve, self._port, name).host)
         for site, host in zip(self._sites, self.hosts, strict=True):
             site.place(host, self._handle_domain(site) if site.profile.split_domain else host)
         if any(site.profile.fault == "next_elsewhere" for site in self._sites):
             self.elsewhere = self._listen(lambda request: json_reply([])).host
         for node, person in self.people.items():
             number = self._home(node)
-            self._sites[person.index % len(self._sites) if number is None else number].welcome(person)
+            if number is None:
+                number = person.index % len(self._sites)
+            self._sites[number].welcome(person)
         dead = {site.host for site in self._sites if site.profile.dead}
         for host in self._listeners.keys() - dead:
             self.switch_on(host)
 
     def _handle_domain(self, site):
-        name = site.profile.name and idna.encode(site.profile.name).decode()
-        return self._listen(partial(discovery.serve_handle_domain, site), self._port, name).host
+        serve = partial(discovery.serve_handle_domain, site)
+        return self._listen(serve, self._port, _ascii_name(site)).host
 
     def follow(self, follower, followed):
         add_follow(next(self._follow_ids), self._touch(follower), self._touch(followed))

@@ -10,10 +10,13 @@ _ORDINARY = State()
 
 
 class Person:
+    """One account in a stand-in, with its state and its two lists."""
+
     __slots__ = ("copied_counts", "home", "index", "lists", "name", "state", "uri")
 
     def __init__(self, index, node, state):
-        self.index, self.state = index, state
+        self.index = index
+        self.state = state
         self.name = node if re.fullmatch(r"[A-Za-z]\w*", str(node), re.ASCII) else f"u{node}"
         self.lists = {direction: [] for direction in DIRECTIONS}
         """Pairs of a follow's id and the other person, oldest first."""
@@ -34,7 +37,8 @@ class Person:
 def nodes_and_follows(graph, nodes=()):
     """From pairs or a networkx graph, where an undirected edge is a follow each way."""
     if hasattr(graph, "is_directed"):
-        nodes, graph = [*graph, *nodes], graph.to_directed().edges()
+        nodes = [*graph, *nodes]
+        graph = graph.to_directed().edges()
     follows = list(dict.fromkeys(map(tuple, graph)))
     return list(dict.fromkeys([*nodes, *(node for follow in follows for node in follow)])), follows
 

@@ -108,7 +108,8 @@ class FediverseProcess:
             self.__exit__()
             raise RuntimeError("The stand-in fediverse did not start; see its standard error.")
         ready = json.loads(line)
-        self._control, self.hosts = ready["control"], ready["hosts"]
+        self._control = ready["control"]
+        self.hosts = ready["hosts"]
         return self
 
     def __exit__(self, *exception):

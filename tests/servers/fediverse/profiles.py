@@ -18,6 +18,8 @@ _GOTOSOCIAL_ROBOTS = (
 
 @dataclass(frozen=True)
 class Software:
+    """How one kind of server behaves, wherever it runs."""
+
     version: str
     family: str
     """Whose dialect it speaks."""
@@ -95,6 +97,8 @@ OPT_OUTS = ("#nobot", "#NoBots", "#noindex", "field", "noindex")
 
 @dataclass(frozen=True)
 class Host:
+    """How one server is set up: its software, its limits and its misbehaviour."""
+
     software: str = "mastodon"
     name: str | None = None
     """A domain, which may be internationalised, in place of the address. Needs `Fediverse.resolver`."""
@@ -151,6 +155,8 @@ class Host:
 
 @dataclass(frozen=True)
 class State:
+    """What one account has chosen, and what has happened to it."""
+
     hidden: bool | str = False
     """True, or the one direction that is hidden, as Pleroma and Misskey allow."""
     suspended: bool = False

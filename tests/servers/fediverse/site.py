@@ -17,17 +17,25 @@ def _http_date(second):
 
 
 class Site:
+    """One running server of the stand-in fediverse, as its `Host` profile describes it."""
+
     def __init__(self, network, number, profile, *, limits):
-        self.network, self.profile, self.software = network, profile, SOFTWARE[profile.software]
+        self.network = network
+        self.profile = profile
+        self.software = SOFTWARE[profile.software]
         limited = self.software.limited if profile.limited is None else profile.limited
         self._limiter = Limiter(profile) if limits and limited else None
         self._first_id = 110_000_000_000_000_000 + number * 10**10
         self.trouble = profile.trouble
-        self.residents, self.by_path, self.local_accounts = {}, {}, {}
+        self.residents = {}
+        self.by_path = {}
+        self.local_accounts = {}
         self.remote_accounts = network.remote_accounts[profile.software, profile.omits_uri, profile.lies]
 
     def place(self, host, domain):
-        self.host, self.origin, self.domain = host, f"http://{host}", domain
+        self.host = host
+        self.origin = f"http://{host}"
+        self.domain = domain
         name, _, port = domain.rpartition(":")
         self.unicode_domain = f"{idna.decode(name)}:{port}" if "xn--" in name else domain
 

@@ -67,9 +67,11 @@ def _postgres_programs():
 @contextmanager
 def postgres():
     """The URL of a new cluster, whose folder is not pytest's because another user must reach it."""
-    programs, port = _postgres_programs(), str(free_port())
+    programs = _postgres_programs()
+    port = str(free_port())
     with tempfile.TemporaryDirectory(prefix="outprobe-postgres-") as name:
-        folder, owner = Path(name), {}
+        folder = Path(name)
+        owner = {}
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
             nobody = pwd.getpwnam("nobody")
             os.chown(folder, nobody.pw_uid, nobody.pw_gid)
@@ -115,7 +117,8 @@ def bluesky(plan, folder):
 
 def change_bluesky(folder, follows, unfollows):
     """Returns once the AppView shows the changes."""
-    draft, change = folder / "change.tmp", folder / "change.json"
+    draft = folder / "change.tmp"
+    change = folder / "change.json"
     draft.write_text(json.dumps({"follows": follows, "unfollows": unfollows}))
     draft.rename(change)
     deadline = time.monotonic() + PATIENCE
