@@ -58,7 +58,9 @@ class NodeInfo:
         try:
             name = await self._ask(host)
         except ServerError as error:
-            if self._spend_a_try(host, error):
+            failures = self._notes.recall(host).get("nodeinfo_failed", 0) + 1
+            if failures < _most_failures(error):
+                self._notes.note(host, {"nodeinfo_failed": failures})
                 raise
             # A host whose NodeInfo alone is broken must still be read.
             name = UNKNOWN_SOFTWARE
@@ -80,15 +82,6 @@ class NodeInfo:
         """Whether the host names its software right now. It always costs a request."""
         return await self._ask(host) != UNKNOWN_SOFTWARE
 
-    def _spend_a_try(self, host: str, error: ServerError) -> bool:
-        """Counts a failure of NodeInfo, and says whether it is to be tried again."""
-        most = _MOST_FAILURES_WHILE_DOWN if isinstance(error, HostDown) else _MOST_FAILURES
-        failures = self._notes.recall(host).get("nodeinfo_failed", 0) + 1
-        if failures >= most:
-            return False
-        self._notes.note(host, {"nodeinfo_failed": failures})
-        return True
-
     async def _ask(self, host: str) -> str:
         # Most software keeps the document at one path, and trying it saves the request for the index.
         name = _software_in(await self._document(host, _USUAL_PATH))
@@ -102,6 +95,13 @@ class NodeInfo:
 
     async def _document(self, host: str, target: str) -> JsonObject:
         return json_object(await optional_reply(self._client, f"//{host}{target}"))
+
+
+def _most_failures(error: ServerError) -> int:
+    """How often NodeInfo may fail in this way before the host is read without it."""
+    if isinstance(error, HostDown):
+        return _MOST_FAILURES_WHILE_DOWN
+    return _MOST_FAILURES
 
 
 def _linked_document(index: JsonObject, host: str) -> str | None:

@@ -16,6 +16,8 @@ _UNDISCOVERABLE = int(Hint.UNDISCOVERABLE)
 
 def field_texts(fields: object) -> tuple[str, ...]:
     """The name and the value of each profile field, as plain text. Empty ones are left out."""
+    if not fields:
+        return ()
     texts: list[str | None] = []
     for field in as_objects(fields)[:_MOST_FIELDS]:
         texts.append(as_prose(field.get("name")))

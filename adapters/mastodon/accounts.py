@@ -17,6 +17,8 @@ _DORMANT_AFTER = timedelta(days=365)
 _PLACEHOLDER_DOMAIN = "handle.invalid"
 _NO_EXTRAS: JsonObject = {}
 
+_Keys = tuple[str, ...]
+
 # As plain integers: arithmetic on flags is slow, and this runs for every entry.
 _HIDES_LISTS = int(Hint.HIDES_LISTS)
 _ACTIVE = int(Hint.ACTIVE)
@@ -60,6 +62,7 @@ class AccountReader:
         """The account, or None for a malformed entry."""
         if type(entry) is not dict:
             return None
+        # Pleroma and its forks keep their own fields in an object apart.
         pleroma = as_object(entry["pleroma"]) if "pleroma" in entry else _NO_EXTRAS
 
         # Where it lives. Without an actor URI, only its handle can tell.
@@ -76,25 +79,19 @@ class AccountReader:
             host = self._server
 
         # What it is called.
-        handle = None
-        aliases: tuple[str, ...] = ()
-        loose_names: tuple[str, ...] = ()
-        if domain:
-            handle = f"{name}@{domain}"
-            aliases = names.aliases(name, host, domain, self._proven_domain if is_home else host)
-            if domain != host:
-                loose_names = names.unproven(name, domain, aliases)
-            if provisional:
-                loose_names += _names_in_link(entry.get("url"), name, aliases, domain)
-                key = aliases[0]
-                aliases = aliases[1:]
+        handle, aliases, loose_names = self._names(name, domain, host)
+        if provisional and domain:
+            loose_names += _names_in_link(entry.get("url"), name, aliases, domain)
+            key = aliases[0]
+            aliases = aliases[1:]
 
         # What is said of it.
         followers = None if pleroma.get("hide_followers_count") else as_count(entry.get("followers_count"))
         following = None if pleroma.get("hide_follows_count") else as_count(entry.get("following_count"))
         suspended = entry.get("suspended") is True or pleroma.get("deactivated") is True
         ref = make_ref(entry, pleroma, followers, following, suspended=suspended) if is_home else None
-        # A suspended account's bio is blanked, which withdraws nothing.
+
+        # Whether it consents. A suspended account's bio is blanked, which withdraws nothing.
         opted_out, hints = self._consent(entry, is_home and not suspended)
         hints |= self._hints(entry, pleroma, suspended)
         described = _profile(entry) if self._wants_profiles and not opted_out else None
@@ -127,6 +124,15 @@ class AccountReader:
         if domain == _PLACEHOLDER_DOMAIN or not names.is_username(name):
             domain = None
         return name, domain, at_sign != ""
+
+    def _names(self, name: str, domain: str | None, host: str) -> tuple[str | None, _Keys, _Keys]:
+        """The handle, the aliases and the loose names of an account that lives on `host`."""
+        if domain is None:
+            return None, (), ()
+        proven_domain = self._proven_domain if host == self._server else host
+        aliases = names.aliases(name, host, domain, proven_domain)
+        loose_names = () if domain == host else names.unproven(name, domain, aliases)
+        return f"{name}@{domain}", aliases, loose_names
 
     def _host_behind(self, name: str, domain: str, profile_url: object) -> str:
         """The server behind a handle. On a split domain only the profile URL shows it.
@@ -190,19 +196,18 @@ def _privacy_flags(entry: JsonObject) -> JsonObject:
 
 
 def _profile(entry: JsonObject) -> Profile:
-    return Profile(
-        name=as_prose(entry.get("display_name")),
-        bio=as_prose(plain(entry.get("note"))),
-        fields=profile.field_texts(entry.get("fields")),
-        created=as_date(entry.get("created_at")),
-        last_post=as_date(entry.get("last_status_at")),
-        posts=as_count(entry.get("statuses_count")),
-        bot=as_flag(entry.get("bot")),
-        locked=as_flag(entry.get("locked")),
-    )
+    name = as_prose(entry.get("display_name"))
+    bio = as_prose(plain(entry.get("note")))
+    fields = profile.field_texts(entry.get("fields"))
+    created = as_date(entry.get("created_at"))
+    last_post = as_date(entry.get("last_status_at"))
+    posts = as_count(entry.get("statuses_count"))
+    bot = as_flag(entry.get("bot"))
+    locked = as_flag(entry.get("locked"))
+    return Profile(name, bio, fields, created, last_post, posts, bot, locked)
 
 
-def _names_in_link(url: object, name: str, aliases: tuple[str, ...], domain: str) -> tuple[str, ...]:
+def _names_in_link(url: object, name: str, aliases: _Keys, domain: str) -> _Keys:
     """What the account would be called if its profile URL were its actor URI, as on some software."""
     host = host_of(url)
     if host is None:

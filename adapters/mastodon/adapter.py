@@ -70,10 +70,11 @@ class MastodonAdapter(FediverseAdapter):
         first = in_api[0]
         with self._client.step():
             if self._support.takes_batches(first.host):
+                asked_at = self.context.clock.now()
                 counted = await self._count_batch(first.host, in_api[:BATCH_SIZE])
                 if counted is not None:
                     return counted
-                self._support.record_no_batches(first.host)
+                self._support.record_no_batches(first.host, asked_at)
 
             found = await self._count_one(first)
             return [found] if found else []

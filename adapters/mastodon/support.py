@@ -61,9 +61,9 @@ class ApiSupport:
         refused_at = self._notes.recall(host).get("no_batch_at", -math.inf)
         return abs(self._clock.now() - refused_at) >= _BATCH_RETRY_SECONDS
 
-    def record_no_batches(self, host: str) -> None:
+    def record_no_batches(self, host: str, asked_at: float) -> None:
         """Notes that the host is too old for batches. It may be upgraded, so that holds for a month."""
-        self._notes.note(host, {"no_batch_at": self._clock.now()})
+        self._notes.note(host, {"no_batch_at": asked_at})
 
     def _verdict(self, host: str) -> bool | None:
         seen = self._notes.recall(host).get("api")
