@@ -1,1 +1,1 @@
-"""One writer a kind of format, chosen by the suffix."""
+"""Writes graphs and tables. `formats` picks a writer by the suffix of the file's name."""

@@ -1,79 +1,116 @@
-"""Writes GraphML and GEXF as a stream; networkx would build the whole document first."""
+"""Writes GraphML and GEXF piece by piece. networkx would build the whole document in memory first."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from adapters.files.text import escapes
-from adapters.files.writers.network import Network, Value, iso_time
-from adapters.files.writers.tables import edge_rows
+from adapters.files.writers.network import OutputNetwork, Value, iso_time
+from adapters.files.writers.tables import edge_lines
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_TYPES: dict[type, str] = {str: "string", int: "long", bool: "boolean"}
-_REFERENCES = str.maketrans(
+_TYPE_NAMES: dict[type, str] = {str: "string", int: "long", bool: "boolean"}
+_CHARACTER_REFERENCES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 )
 
 
-def graphml(network: Network) -> Iterator[str]:
-    names = list(map(_text, network.keys))
-    yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    # igraph looks for names in "name", and garbles an & in the id itself.
+def graphml(network: OutputNetwork) -> Iterator[str]:
+    ids = [_xml_text(key) for key in network.keys]
+    # igraph garbles an & in an id and looks for the node's name under "name", so the id is repeated there.
     columns = {"display_name" if name == "name" else name: kind for name, kind in network.columns.items()}
+
+    yield _DECLARATION
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for name, kind in {"name": str, "label": str, **columns}.items():
-        yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{_TYPES[kind]}"/>\n'
+        yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{_TYPE_NAMES[kind]}"/>\n'
+
     yield f'<graph edgedefault="{_direction(network)}">\n'
-    for node, (_, values) in zip(names, network.nodes(), strict=True):
-        known = _known(columns, values)
-        known = {"name": node, "label": known.get("handle", node), **known}
-        data = "".join(f'<data key="{name}">{text}</data>' for name, text in known.items())
-        yield f'<node id="{node}">{data}</node>\n'
-    yield from edge_rows(network, names, '<edge source="', '" target="', '"/>\n')
+    for node, (_, values) in zip(ids, network.nodes(), strict=True):
+        yield _graphml_node(node, _known_attributes(columns, values))
+    yield from edge_lines(network, ids, before='<edge source="', between='" target="', after='"/>')
     yield "</graph>\n</graphml>\n"
 
 
-def gexf(network: Network) -> Iterator[str]:
-    names = list(map(_text, network.keys))
-    yield _DECLARATION + '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
+def _graphml_node(node: str, attributes: dict[str, str]) -> str:
+    label = attributes.get("handle", node)
+    attributes = {"name": node, "label": label, **attributes}
+    data = "".join(f'<data key="{name}">{text}</data>' for name, text in attributes.items())
+    return f'<node id="{node}">{data}</node>\n'
+
+
+def gexf(network: OutputNetwork) -> Iterator[str]:
+    ids = [_xml_text(key) for key in network.keys]
     # networkx cannot read the time format "dateTime", and Gephi takes a time of day under "date" too.
     mode = 'mode="dynamic" timeformat="date"' if network.spans else 'mode="static"'
-    yield f'<graph {mode} defaultedgetype="{_direction(network)}">\n<attributes class="node">\n'
+
+    yield _DECLARATION
+    yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
+    yield f'<graph {mode} defaultedgetype="{_direction(network)}">\n'
+
+    yield '<attributes class="node">\n'
     for name, kind in network.columns.items():
-        yield f'<attribute id="{name}" title="{name}" type="{_TYPES[kind]}"/>\n'
-    yield "</attributes>\n<nodes>\n"
-    for node, (_, values) in zip(names, network.nodes(), strict=True):
-        known = _known(network.columns, values)
-        data = "".join(f'<attvalue for="{name}" value="{text}"/>' for name, text in known.items())
-        yield f'<node id="{node}" label="{known.get("handle", node)}"><attvalues>{data}</attvalues></node>\n'
-    yield "</nodes>\n<edges>\n"
-    serial = count()
-    for sources, targets in network.places():
-        yield "".join(
-            f'<edge id="{next(serial)}" source="{names[s]}" target="{names[t]}"'
-            + (f">{_spells(network.spans(s, t))}</edge>\n" if network.spans else "/>\n")
-            for s, t in zip(sources, targets, strict=True)
-        )
+        yield f'<attribute id="{name}" title="{name}" type="{_TYPE_NAMES[kind]}"/>\n'
+    yield "</attributes>\n"
+
+    yield "<nodes>\n"
+    for node, (_, values) in zip(ids, network.nodes(), strict=True):
+        yield _gexf_node(node, _known_attributes(network.columns, values))
+    yield "</nodes>\n"
+
+    yield "<edges>\n"
+    yield from _gexf_edges(network, ids)
     yield "</edges>\n</graph>\n</gexf>\n"
 
 
+def _gexf_node(node: str, attributes: dict[str, str]) -> str:
+    label = attributes.get("handle", node)
+    values = "".join(f'<attvalue for="{name}" value="{text}"/>' for name, text in attributes.items())
+    return f'<node id="{node}" label="{label}"><attvalues>{values}</attvalues></node>\n'
+
+
+def _gexf_edges(network: OutputNetwork, ids: Sequence[str]) -> Iterator[str]:
+    serial = count()
+    for sources, targets in network.places():
+        lines = []
+        for source, target in zip(sources, targets, strict=True):
+            opening = f'<edge id="{next(serial)}" source="{ids[source]}" target="{ids[target]}"'
+            if network.spans:
+                lines.append(f"{opening}>{_spells(network.spans(source, target))}</edge>\n")
+            else:
+                lines.append(f"{opening}/>\n")
+        yield "".join(lines)
+
+
 def _spells(spans: Iterable[tuple[float, float]]) -> str:
-    """A spell with no start or no end is open on that side, and an edge with no spell is always there."""
-    bounds = (_bound("start", start) + _bound("end", end) for start, end in spans)
-    spells = "".join(f"<spell{bound}/>" for bound in bounds if bound)
-    return spells and f"<spells>{spells}</spells>"
+    """Writes the periods in which an edge was there. In GEXF, an edge without any is always there."""
+    spells = ""
+    for start, end in spans:
+        bounds = _bound("start", start) + _bound("end", end)
+        if bounds:
+            spells += f"<spell{bounds}/>"
+
+    if not spells:
+        return ""
+    return f"<spells>{spells}</spells>"
 
 
 def _bound(name: str, time: float) -> str:
-    return f' {name}="{iso_time(math.ceil(time))}"' if math.isfinite(time) else ""
+    """Writes one end of a period. An infinite end is left out, which leaves the period open."""
+    if not math.isfinite(time):
+        return ""
+    return f' {name}="{iso_time(math.ceil(time))}"'
 
 
-def _direction(network: Network) -> str:
+def _direction(network: OutputNetwork) -> str:
     return "directed" if network.directed else "undirected"
 
 
-def _known(columns: Iterable[str], values: Sequence[Value]) -> dict[str, str]:
-    return {name: _text(value) for name, value in zip(columns, values, strict=True) if value is not None}
+def _known_attributes(names: Iterable[str], values: Sequence[Value]) -> dict[str, str]:
+    return {name: _xml_text(value) for name, value in zip(names, values, strict=True) if value is not None}
 
 
-def _text(value: Value) -> str:
-    return escapes.XML.apply(value).translate(_REFERENCES) if isinstance(value, str) else str(value).lower()
+def _xml_text(value: Value) -> str:
+    if isinstance(value, str):
+        return escapes.XML.apply(value).translate(_CHARACTER_REFERENCES)
+    return str(value).lower()

@@ -1,4 +1,4 @@
-"""A graph on its way to a file. Nodes are in memory; edges pass through in batches."""
+"""What the writers are given: a graph or a table on its way to a file."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,16 +11,19 @@ import numpy as np
 from adapters.files.graph import Indices
 
 Value = str | int | bool | None
+"""What a cell or an attribute may hold. None means that it is not known."""
 
 EDGE_BATCH = 50_000
+"""How many edges or rows are in memory at a time."""
 
 
 def iso_time(seconds: float) -> str:
+    """Writes a Unix time in ISO 8601, in UTC."""
     return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
-class Table(NamedTuple):
-    """Rows that belong to a graph: its nodes, its edges or its changes."""
+class OutputTable(NamedTuple):
+    """A table to be written, whose rows are the nodes, the edges or the changes of a graph."""
 
     columns: Mapping[str, type]
     rows: Iterable[Sequence[Value]]
@@ -28,11 +31,13 @@ class Table(NamedTuple):
 
 
 @dataclass
-class Network:
+class OutputNetwork:
+    """A graph to be written. Its nodes are in memory, and its edges pass through once, in batches."""
+
     directed: bool
     keys: Sequence[str]
     batches: Iterable[Indices]
-    """Rows of source and target, as indices into `keys`. Read once."""
+    """Rows of source and target, as indices into `keys`."""
     columns: Mapping[str, type] = field(default_factory=dict)
     """The name and type of each node attribute."""
     attributes: Callable[[], Iterable[Sequence[Value]]] = lambda: repeat(())
@@ -40,39 +45,47 @@ class Network:
     spans: Callable[[int, int], Iterable[tuple[float, float]]] | None = None
     """Gives the times from and until which an edge was there. Either may be infinite."""
     edge_count: int = field(default=0, init=False)
-    """The edges that have passed so far."""
+    """How many edges have passed so far."""
 
     def __post_init__(self) -> None:
-        self._linked = np.zeros(len(self.keys), np.bool_)
+        self._has_edge = np.zeros(len(self.keys), np.bool_)
 
     def nodes(self) -> Iterator[tuple[str, Sequence[Value]]]:
+        """Yields each node's key with its attributes."""
         return zip(self.keys, self.attributes(), strict=False)
 
     def labels(self) -> Iterator[str]:
-        """What Gephi shows beside each node: its handle, or else its key."""
+        """Yields what Gephi shows beside each node: its handle, or else its key."""
         if "handle" not in self.columns:
             return iter(self.keys)
-        at = list(self.columns).index("handle")
-        return (str(values[at] or key) for key, values in self.nodes())
 
-    def node_table(self) -> Table:
-        rows = (
-            (key, *values, label) for (key, values), label in zip(self.nodes(), self.labels(), strict=True)
-        )
-        return Table({"id": str, **self.columns, "label": str}, rows, self.directed)
+        handle_at = list(self.columns).index("handle")
+        return (str(values[handle_at] or key) for key, values in self.nodes())
+
+    def node_table(self) -> OutputTable:
+        """Returns a row for each node, with its key, its attributes and its label."""
+        columns = {"id": str, **self.columns, "label": str}
+        labelled_nodes = zip(self.nodes(), self.labels(), strict=True)
+        rows = ((key, *values, label) for (key, values), label in labelled_nodes)
+        return OutputTable(columns, rows, self.directed)
 
     def places(self) -> Iterator[tuple[list[int], list[int]]]:
-        """Batches of sources and targets."""
+        """Yields the sources and the targets of each batch of edges, as indices into `keys`."""
         for batch in self.batches:
-            self._linked[batch] = True
+            self._has_edge[batch] = True
             self.edge_count += len(batch)
             yield batch[:, 0].tolist(), batch[:, 1].tolist()
 
     def edges(self, names: Sequence[str]) -> Iterator[tuple[list[str], list[str]]]:
-        """The same, with each node written as `names` has it."""
+        """Yields the sources and the targets of each batch of edges, spelt as in `names`."""
         for sources, targets in self.places():
-            yield [names[at] for at in sources], [names[at] for at in targets]
+            yield [names[node] for node in sources], [names[node] for node in targets]
 
     def lone_nodes(self) -> list[int]:
-        """The nodes without edges, once the edges have passed."""
-        return np.flatnonzero(~self._linked).tolist()
+        """Returns the nodes without edges. Call it only after the edges have passed."""
+        return np.flatnonzero(~self._has_edge).tolist()
+
+
+# The names under which the crawler imports the two.
+Network = OutputNetwork
+Table = OutputTable

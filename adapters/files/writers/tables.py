@@ -1,102 +1,105 @@
-"""Writes edges, nodes or changes one to a row: CSV, TSV, JSON Lines, edge lists and Parquet."""
+"""The text formats with an edge, a node or a change on each line: CSV, TSV, edge lists and JSON Lines.
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
-from pathlib import Path
-from typing import Any
+Each function yields the file's text piece by piece.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import orjson
 
-from adapters.errors import BadInput
 from adapters.files.tables.cells import quote_cell
 from adapters.files.tables.preamble import LONE_NODE, own_first_line
 from adapters.files.text import escapes
-from adapters.files.writers.network import EDGE_BATCH, Network, Table, Value
+from adapters.files.writers.network import OutputNetwork, OutputTable, Value
+
+# JSON allows these in a string, but some readers end a line at them.
+_LINE_BREAK_ESCAPES = str.maketrans({"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"})
 
 
-def edge_rows(network: Network, names: Sequence[str], before: str, between: str, after: str) -> Iterator[str]:
+def edge_lines(
+    network: OutputNetwork, names: Sequence[str], *, before: str = "", between: str, after: str = ""
+) -> Iterator[str]:
+    """Yields a line for each edge, a batch at a time. `names` spells each node as the format needs it."""
+    ending = after + "\n"
     for sources, targets in network.edges(names):
-        yield "".join([f"{before}{s}{between}{t}{after}" for s, t in zip(sources, targets, strict=True)])
+        edges = zip(sources, targets, strict=True)
+        yield "".join([f"{before}{source}{between}{target}{ending}" for source, target in edges])
 
 
-def delimited_edges(network: Network, delimiter: str) -> Iterator[str]:
+def delimited_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
+    """Yields a table with the columns `source` and `target`."""
+    names = [_cell(key) for key in network.keys]
+
     yield f"source{delimiter}target\n"
-    yield from edge_rows(network, list(map(_cell, network.keys)), "", delimiter, "\n")
+    yield from edge_lines(network, names, between=delimiter)
 
 
-def typed_edges(network: Network, delimiter: str) -> Iterator[str]:
-    """Gephi's table, whose third column holds the direction. Here it also marks nodes without edges."""
-    names = list(map(_cell, network.keys))
-    yield delimiter.join(["source", "target", "type\n"])
-    kind = "Directed" if network.directed else "Undirected"
-    yield from edge_rows(network, names, "", delimiter, f"{delimiter}{kind}\n")
-    yield from (delimiter.join([names[node], "", f"{kind} node\n"]) for node in network.lone_nodes())
+def typed_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
+    """Yields Gephi's table, whose third column holds the direction. It also marks nodes without edges."""
+    names = [_cell(key) for key in network.keys]
+    direction = "Directed" if network.directed else "Undirected"
+
+    yield delimiter.join(["source", "target", "type"]) + "\n"
+    yield from edge_lines(network, names, between=delimiter, after=delimiter + direction)
+    for node in network.lone_nodes():
+        yield delimiter.join([names[node], "", f"{direction} node"]) + "\n"
 
 
-def delimited_rows(table: Table, delimiter: str) -> Iterator[str]:
+def delimited_rows(table: OutputTable, delimiter: str) -> Iterator[str]:
+    """Yields any table, with its header."""
     yield delimiter.join(table.columns) + "\n"
-    yield from (delimiter.join(map(_cell, row)) + "\n" for row in table.rows)
+    for row in table.rows:
+        yield delimiter.join(map(_cell, row)) + "\n"
+
+
+def edge_list(network: OutputNetwork) -> Iterator[str]:
+    """Yields pairs of ids. Comments hold the direction and the nodes without edges."""
+    names = [escapes.EDGE_LIST.apply(key) for key in network.keys]
+
+    yield own_first_line(network.directed) + "\n"
+    yield from edge_lines(network, names, between=" ")
+    for node in network.lone_nodes():
+        yield f"{LONE_NODE}{names[node]}\n"
+
+
+def ncol(network: OutputNetwork) -> Iterator[str]:
+    """Yields an edge list without comments, since igraph allows none."""
+    names = [escapes.EDGE_LIST.apply(key) for key in network.keys]
+    return edge_lines(network, names, between=" ")
+
+
+def json_edges(network: OutputNetwork) -> Iterator[str]:
+    """Yields a JSON object for each edge."""
+    names = [_json(key) for key in network.keys]
+    closing = f',"directed":{_json(network.directed)}}}'
+    return edge_lines(network, names, before='{"source":', between=',"target":', after=closing)
+
+
+def json_edges_and_lone_nodes(network: OutputNetwork) -> Iterator[str]:
+    """Yields a JSON object for each edge, and then one for each node without edges."""
+    yield from json_edges(network)
+    for node in network.lone_nodes():
+        yield _json({"node": network.keys[node], "directed": network.directed}) + "\n"
+
+
+def json_rows(table: OutputTable) -> Iterator[str]:
+    """Yields a JSON object for each row of any table."""
+    for row in table.rows:
+        record = dict(zip(table.columns, row, strict=True))
+        yield _json(record) + "\n"
 
 
 def _cell(value: Value) -> str:
     if isinstance(value, str):
-        # Quotes keep an edge from "source" to "target" apart from the header.
+        # Without quotes, an edge from "source" to "target" would read as the header.
         return quote_cell(escapes.spreadsheet_safe(value), always=value == "source")
-    return "" if value is None else str(value).lower()
-
-
-def edge_list(network: Network) -> Iterator[str]:
-    names = list(map(escapes.EDGE_LIST.apply, network.keys))
-    yield own_first_line(network.directed) + "\n"
-    yield from edge_rows(network, names, "", " ", "\n")
-    yield from (f"{LONE_NODE}{names[node]}\n" for node in network.lone_nodes())
-
-
-def ncol(network: Network) -> Iterator[str]:
-    """An edge list without comments, which igraph does not allow."""
-    return edge_rows(network, list(map(escapes.EDGE_LIST.apply, network.keys)), "", " ", "\n")
-
-
-def json_edges(network: Network, *, lone_nodes: bool = False) -> Iterator[str]:
-    names = list(map(_json, network.keys))
-    end = f',"directed":{_json(network.directed)}}}\n'
-    yield from edge_rows(network, names, '{"source":', ',"target":', end)
-    if lone_nodes:
-        yield from (f'{{"node":{names[node]}{end}' for node in network.lone_nodes())
-
-
-def json_rows(table: Table) -> Iterator[str]:
-    return (_json(dict(zip(table.columns, row, strict=True))) + "\n" for row in table.rows)
+    if value is None:
+        return ""
+    return str(value).lower()
 
 
 def _json(value: object) -> str:
     text = orjson.dumps(value).decode()
-    for char in "" if text.isascii() else "\x85\u2028\u2029":  # some readers end a line at these
-        text = text.replace(char, f"\\u{ord(char):04x}")
-    return text
-
-
-def parquet_edges(network: Network, path: Path) -> None:
-    _parquet(path, network.directed, {"source": str, "target": str}, network.edges(network.keys))
-
-
-def parquet_rows(table: Table, path: Path) -> None:
-    rows = iter(table.rows)
-    batches = iter(lambda: list(zip(*islice(rows, EDGE_BATCH), strict=True)), [])
-    _parquet(path, table.directed, table.columns, batches)
-
-
-def _parquet(
-    path: Path, directed: bool, columns: Mapping[str, type], batches: Iterable[Sequence[Any]]
-) -> None:
-    try:
-        import pyarrow as pa
-        import pyarrow.parquet as pq
-    except ImportError:
-        raise BadInput("Parquet needs pyarrow. In outprobe's folder, run: pip install '.[parquet]'") from None
-    types = {str: pa.string(), int: pa.int64(), bool: pa.bool_()}
-    fields = [(name, types[kind]) for name, kind in columns.items()]
-    schema = pa.schema(fields, metadata={"directed": _json(directed)})
-    with pq.ParquetWriter(path, schema) as writer:
-        for batch in batches:
-            writer.write_table(pa.table(list(batch), schema=schema))
+    if text.isascii():
+        return text
+    return text.translate(_LINE_BREAK_ESCAPES)

@@ -1,0 +1,54 @@
+"""Writes Parquet, through the optional pyarrow. The graph's direction goes into the file's metadata."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+
+from adapters.errors import BadInput
+from adapters.files.text.source import split_suffixes
+from adapters.files.writers.network import EDGE_BATCH, OutputNetwork, OutputTable, Value
+from adapters.text import printable
+
+ColumnBatch = Sequence[Sequence[Value]]
+"""Some rows of a table, given column by column."""
+
+
+def write_edges(network: OutputNetwork, path: Path, name: str) -> None:
+    _refuse_packing(name)
+    columns = {"source": str, "target": str}
+    _write(path, columns, network.edges(network.keys), directed=network.directed)
+
+
+def write_rows(table: OutputTable, path: Path, name: str) -> None:
+    _refuse_packing(name)
+    _write(path, table.columns, _column_batches(table), directed=table.directed)
+
+
+def _refuse_packing(name: str) -> None:
+    _, packing = split_suffixes(name)
+    if packing:
+        raise BadInput(f"Parquet is packed already. Leave {packing} off {printable(name)}.")
+
+
+def _column_batches(table: OutputTable) -> Iterator[ColumnBatch]:
+    rows = iter(table.rows)
+    while batch := list(islice(rows, EDGE_BATCH)):
+        yield list(zip(*batch, strict=True))
+
+
+def _write(
+    path: Path, columns: Mapping[str, type], batches: Iterable[ColumnBatch], *, directed: bool
+) -> None:
+    try:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+    except ImportError:
+        raise BadInput("Parquet needs pyarrow. In outprobe's folder, run: pip install '.[parquet]'") from None
+
+    types = {str: pa.string(), int: pa.int64(), bool: pa.bool_()}
+    fields = [(name, types[kind]) for name, kind in columns.items()]
+    schema = pa.schema(fields, metadata={"directed": str(directed).lower()})
+
+    with pq.ParquetWriter(path, schema) as writer:
+        for batch in batches:
+            writer.write_table(pa.table(list(batch), schema=schema))
