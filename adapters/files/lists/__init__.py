@@ -1,1 +1,1 @@
-"""Files that list things and are no graph: seeds, explored nodes, labels and hosts."""
+"""Reads the files that list things and are no graph: seeds, explored nodes, labels and hosts."""

@@ -1,11 +1,11 @@
-"""Files that give each node its labels, such as its class or its topics."""
+"""Reads files that give each node its labels, such as its class or its topics."""
 
-import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from adapters.files.containers.opening import first_table
+from adapters.files.lists.reading import cell_at, open_list
 from adapters.files.tables import values, words
 from adapters.files.tables.cells import SPACES, split_cells
 from adapters.files.tables.delimiters import EXCEL_HINT, TITLE_ROWS, Row, sample_rows
@@ -13,104 +13,157 @@ from adapters.files.tables.preamble import is_content
 from adapters.files.tables.table import Table
 from adapters.files.text import escapes
 from adapters.files.text.faults import Malformed, listed, quoted
-from adapters.files.text.lines import BLANKS
-from adapters.files.text.source import open_source
-from adapters.text import printable
+from adapters.files.text.lines import BLANKS, Lines
 
-logger = logging.getLogger("outprobe")
+LabelPairs = Iterator[tuple[str, str]]
+"""Yields a node with one of its labels."""
 
-_LABEL = re.compile(
+_SAMPLE_ROWS = 100
+_LABEL_COLUMN = re.compile(
     r"(?:label|class|categor|group|communit|cluster|topic|tag|type|target|field)(?:e?s|y|ies)?"
 )
-_SPACED_ID = re.compile(r'(?:\d+|[^\s,;|]+@[^\s,;|]+|"[^"]*") +[^\s,;|]')
+# A number, a handle or a quoted text is surely a whole id, so a space after it begins the label.
+_ID_THEN_SPACE = re.compile(r'(?:\d+|[^\s,;|]+@[^\s,;|]+|"[^"]*") +[^\s,;|]')
 
 
 def read_labels(path: Path | str, *, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
-    """Lines of `node label`, or a table with a header. A node may stand on several lines."""
-    labels: dict[str, tuple[str, ...]] = {}
-    shared: dict[str, str] = {}  # a million nodes have only a few labels between them
-    with open_source(path) as source:
+    """Reads lines of `node label`, or a table with a header. A node may appear on several lines."""
+    with open_list(path) as source:
         table = first_table(source, encoding)
-        for node, label in _pairs(table, source.notes):
-            known = labels.get(node, ())
-            if label not in known:
-                labels[node] = (*known, shared.setdefault(label, label))
+        labels = _group_by_node(_label_pairs(table, source.notes))
         if not labels:
             raise Malformed("the file holds no labels. Write a node and its label on each line.")
-    for note in source.notes:
-        logger.warning("%s: %s", printable(path), note)
-    return (
-        labels
-        if table.exact
-        else dict(zip(escapes.SPREADSHEET.restore_all(list(labels)), labels.values(), strict=True))
-    )
+
+    if table.exact:
+        return labels
+    nodes = escapes.SPREADSHEET.restore_all(list(labels))
+    return dict(zip(nodes, labels.values(), strict=True))
 
 
-def _pairs(table: Table, notes: list[str]) -> Iterator[tuple[str, str]]:
-    head = table.lines.head(100, is_content)
-    delimiter = table.delimiter or _delimiter(head)
-    names = table.names or _skip_header(table, sample_rows(head, delimiter), notes)
-    if delimiter == SPACES and len(names) < 3:
-        return _spaced_pairs(table)
-    return _table_pairs(table, delimiter, names, notes)
+def _group_by_node(pairs: LabelPairs) -> dict[str, tuple[str, ...]]:
+    labels: dict[str, tuple[str, ...]] = {}
+    one_copy: dict[str, str] = {}  # a million nodes have only a few labels between them
+    for node, label in pairs:
+        known = labels.get(node, ())
+        if label not in known:
+            labels[node] = (*known, one_copy.setdefault(label, label))
+    return labels
 
 
-def _spaced_pairs(table: Table) -> Iterator[tuple[str, str]]:
-    """The label is the rest of the line, but several numbers are several labels."""
-    for line in table.lines:
+def _label_pairs(table: Table, notes: list[str]) -> LabelPairs:
+    head = table.lines.head(_SAMPLE_ROWS, is_content)
+    delimiter = table.delimiter or _find_delimiter(head)
+    names = table.names or _skip_header(table.lines, sample_rows(head, delimiter), notes)
+
+    if delimiter == SPACES and len(names) <= 2:
+        return _pairs_in_lines(table.lines)
+    return _pairs_in_table(table, delimiter, names, notes)
+
+
+def _pairs_in_lines(lines: Lines) -> LabelPairs:
+    for line in lines:
         cells = line.split()
-        if len(cells) == 2 and line[0].isalnum() and '"' not in line:
+        is_plain_pair = len(cells) == 2 and line[0].isalnum() and '"' not in line
+        if is_plain_pair:
             yield cells[0], cells[1]
         elif is_content(line) and not EXCEL_HINT.fullmatch(line):
-            node, *rest = split_cells(line.partition(" # ")[0], SPACES, table.lines)
-            several = '"' in line.lstrip(BLANKS)[len(node) + 2 :] or all(map(str.isdigit, rest))
-            yield from ((node, label) for label in (rest if several else [" ".join(rest)]))
+            yield from _pairs_in_line(line, lines)
 
 
-def _table_pairs(
-    table: Table, delimiter: str, names: list[str], notes: list[str]
-) -> Iterator[tuple[str, str]]:
-    node = next((at for at, name in enumerate(names) if words.names_own_node(name)), 0)
-    others = [at for at, name in enumerate(names) if at != node and name]
-    wanted = [at for at in others if any(map(_LABEL.fullmatch, words.words_of(names[at])))] or others
-    if len(others) > 1:
-        notes.append(
-            f"took the nodes from {quoted(names[node])} and labels from {listed(names[at] for at in wanted)}"
-        )
+def _pairs_in_line(line: str, lines: Lines) -> LabelPairs:
+    """Takes the rest of the line for one label, unless it holds quoted texts or only numbers."""
+    without_comment = line.partition(" # ")[0]
+    node, *rest = split_cells(without_comment, SPACES, lines)
+
+    after_node = line.lstrip(BLANKS)[len(node) + len('""') :]  # the node may have quotes of its own
+    holds_several = '"' in after_node or all(map(str.isdigit, rest))
+    labels = rest if holds_several else [" ".join(rest)]
+    for label in labels:
+        yield node, label
+
+
+def _pairs_in_table(table: Table, delimiter: str, names: list[str], notes: list[str]) -> LabelPairs:
+    node_column, label_columns = _choose_columns(names, notes)
     for row in table.rows(delimiter):
-        if len(row) <= node or not row[node] or row == names:
+        node = cell_at(row, node_column)
+        if not node or row == names:
             continue
-        for at in wanted or range(1, len(row)):
-            cell = row[at] if at < len(row) else ""
-            if cell.startswith("[") and cell.endswith("]"):
-                yield from ((row[node], label) for label in values.entries(cell, values.BRACKETS))
-            elif cell:
-                yield row[node], cell
+
+        for column in label_columns or range(1, len(row)):
+            for label in _labels_in_cell(cell_at(row, column)):
+                yield node, label
 
 
-def _delimiter(head: list[str]) -> str:
-    """In `7 drama, comedy` the comma is the label's, and in `Ann Lee,drama` the space is the node's."""
+def _choose_columns(names: list[str], notes: list[str]) -> tuple[int, list[int]]:
+    """Returns the column of the nodes and those of the labels. Without names, no label column is known."""
+    node_column = next((column for column, name in enumerate(names) if words.names_own_node(name)), 0)
+    others = [column for column, name in enumerate(names) if name and column != node_column]
+    if len(others) <= 1:
+        return node_column, others
+
+    label_columns = [column for column in others if _speaks_of_labels(names[column])] or others
+    label_names = listed(names[column] for column in label_columns)
+    notes.append(f"took the nodes from {quoted(names[node_column])} and labels from {label_names}")
+    return node_column, label_columns
+
+
+def _speaks_of_labels(name: str) -> bool:
+    return any(map(_LABEL_COLUMN.fullmatch, words.words_of(name)))
+
+
+def _labels_in_cell(cell: str) -> list[str]:
+    is_list = cell.startswith("[") and cell.endswith("]")
+    return values.entries(cell, values.BRACKETS if is_list else None)
+
+
+def _find_delimiter(head: list[str]) -> str:
+    """Returns what parts most lines. In `7 drama, comedy` it is the space, in `Ann Lee,drama` the comma."""
     lines = [line.strip(BLANKS) for line in head if is_content(line)]
-    if 2 * sum(bool(_SPACED_ID.match(line)) for line in lines) > len(lines):
+    half = len(lines) / 2
+    if len(list(filter(_ID_THEN_SPACE.match, lines))) > half:
         return SPACES
-    return next((mark for mark in "\t;,|" if 2 * sum(mark in line for line in lines) > len(lines)), SPACES)
+
+    for mark in "\t;,|":
+        if sum(mark in line for line in lines) > half:
+            return mark
+    return SPACES
 
 
-def _skip_header(table: Table, rows: list[Row], notes: list[str]) -> list[str]:
-    for at, (line, cells) in enumerate(rows[:TITLE_ROWS]):
-        if values.kind(cells[0]):
+def _skip_header(lines: Lines, rows: list[Row], notes: list[str]) -> list[str]:
+    """Moves `lines` past any title and header, and returns the names of the columns, if there are any."""
+    for position, row in enumerate(rows[:TITLE_ROWS]):
+        rows_below = rows[position + 1 :]
+        if _is_data(row.cells, rows_below):
             break
-        numbered = values.common_kind([row.cells[0] for row in rows[at + 1 : at + 2]])
-        named = any(map(words.names_own_node, cells)) or any(
-            _LABEL.fullmatch(words.plain(c)) for c in cells[1:]
-        )
-        repeats = any(set(cells[1:]) & set(row.cells[1:]) - {""} for row in rows[at + 1 :])
-        fits = len(cells) == 2 or any(len(row.cells) >= len(cells) for row in rows[at + 1 :])
-        if repeats:
-            break
-        if len(cells) > 1 and (named or numbered) and fits:
-            table.lines.skip_to(line + 1)
-            if not named:
-                notes.append(f"took line {line} for a header")
-            return cells
+        if not _is_as_wide_as_table(row.cells, rows_below):
+            continue
+
+        has_known_names = _has_known_names(row.cells)
+        stands_above_ids = bool(rows_below) and values.kind(rows_below[0].cells[0])
+        if has_known_names or stands_above_ids:
+            if not has_known_names:
+                notes.append(f"took line {row.line} for a header")
+            lines.skip_to(row.line + 1)
+            return row.cells
     return []
+
+
+def _is_data(cells: list[str], rows_below: list[Row]) -> bool:
+    """Tells whether a row begins with what can only be an id, or has a label that another row has too."""
+    if values.kind(cells[0]):
+        return True
+    labels = set(cells[1:]) - {""}
+    return any(labels.intersection(row.cells[1:]) for row in rows_below)
+
+
+def _is_as_wide_as_table(cells: list[str], rows_below: list[Row]) -> bool:
+    """Tells a header from a title, which has one cell, or more words than any row has cells."""
+    if len(cells) <= 2:
+        return len(cells) == 2
+    return any(len(row.cells) >= len(cells) for row in rows_below)
+
+
+def _has_known_names(cells: list[str]) -> bool:
+    if any(map(words.names_own_node, cells)):
+        return True
+    return any(_LABEL_COLUMN.fullmatch(words.plain(cell)) for cell in cells[1:])

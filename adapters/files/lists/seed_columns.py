@@ -1,120 +1,191 @@
-"""Chooses the column of a table that holds the seeds, by what the source makes of its cells."""
+"""Chooses the column of a table that holds the seeds, by its name and by what the source makes of it."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from adapters.files.lists.keys import header_rank
-from adapters.files.lists.prose import Recognise, is_bare_address
+from adapters.files.lists.found_seeds import Recognise
+from adapters.files.lists.key_headers import header_rank
+from adapters.files.lists.prose import is_bare_address
 from adapters.files.tables import values, words
 from adapters.files.text.faults import quoted
 from adapters.types import SeedKind
 
-_SAMPLE = 300
+_SAMPLE_ROWS = 300
+
+# These are searched for in the words of a column's name.
 _NETWORKS = re.compile("mastodon|fedi|bluesky|bsky")
 _SURELY_ACCOUNTS = re.compile(rf"account|acct|handle|\bdid\b|seed|\bkey\b|actor|{_NETWORKS.pattern}")
 _ACCOUNTS = re.compile(f"profile|user|screen|{_SURELY_ACCOUNTS.pattern}")
 _SERVERS = re.compile(r"\b(?:domain|host|hostname|instance|server)s?\b")
-# Their cells can look just like accounts.
-_OTHER_THINGS = re.compile(
-    r"mail|correo|courriel|\bweb|site|home|blog|avatar|image|picture|contact|admin|orcid|twitter|github|linkedin|youtube|\bbio\b"
+_LOOKALIKES = re.compile(
+    r"mail|correo|courriel|contact|admin"
+    r"|\bweb|site|home|blog|\bbio\b|avatar|image|picture"
+    r"|orcid|twitter|github|linkedin|youtube"
 )
+"""Columns of other things, whose cells can look just like accounts."""
+
+# The share of its cells that must be servers, in a column that is named for them and in one that is not.
+_NAMED_SERVER_SHARE = 0.5
+_UNNAMED_SERVER_SHARE = 0.9
+
+# A column with this share of the fullest column's accounts is about as full. Any small number is a node
+# of some dataset, so among numbers the name counts for more.
+_NEARLY_FULL = 0.8
+_NEARLY_FULL_OF_NUMBERS = 0.5
+
+_UNKNOWN_NAME_RANK = 99
 
 
-class Column:
-    def __init__(self, at: int, name: str, rows: Sequence[Sequence[str]], recognise: Recognise) -> None:
-        self.at, self.name = at, name
-        self._words = " ".join(words.words_of(name))
-        sample = rows[:: len(rows) // _SAMPLE + 1]
-        self.cells = [cell for cell in values.column(sample, at) if cell.lower() not in values.MISSING]
-        self._kinds = Counter(map(recognise, self.cells))
+class _ColumnMerits(NamedTuple):
+    """What speaks for a column, the weightiest first, so that two columns can be compared."""
+
+    is_nearly_full: bool
+    is_about_own_node: bool
+    holds_keys: bool
+    is_named: bool
+    sureness_of_name: int
+    account_count: int
+
+
+class SeedColumn:
+    """One column of a seed table, judged by its name and by a sample of its cells."""
+
+    def __init__(self, index: int, name: str, rows: Sequence[Sequence[str]], recognise: Recognise) -> None:
+        self.index = index
+        self.name = name
+        self._name_words = _spaced_words(name)
+
+        sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
+        self.cells = [cell for cell in values.column(sample, index) if cell.lower() not in values.MISSING]
         self._form = values.common_form(self.cells)
-        self._sure = self._kinds[SeedKind.HANDLE] + self._kinds[SeedKind.KEY]
-        self.size = self._sure + self._kinds[SeedKind.DOUBTFUL]
+
+        self._kinds = Counter(map(recognise, self.cells))
+        self._sure_count = self._kinds[SeedKind.HANDLE] + self._kinds[SeedKind.KEY]
+        self.account_count = self._sure_count + self._kinds[SeedKind.DOUBTFUL]
 
     def __str__(self) -> str:
-        return f"the column {quoted(self.name)}" if self.name else f"column {self.at + 1}"
+        if self.name:
+            return f"the column {quoted(self.name)}"
+        return f"column {self.index + 1}"
+
+    @property
+    def is_ruled_out(self) -> bool:
+        """Whether its name says that it holds something other than accounts."""
+        if is_named_for_other_things(self.name):
+            return True
+        return self._form == "number" and _is_named_for_numbers(self.name)
 
     @property
     def is_named(self) -> bool:
-        """Its name says that it holds accounts, which settles a doubt about its cells."""
-        has_hosts = self._form in ("link", "domain", None)
-        return not self.is_barred and (
-            bool(_ACCOUNTS.search(self._words)) or (header_rank(self.name) is not None and not has_hosts)
-        )
+        """Whether its name says that it holds accounts, which settles any doubt about its cells."""
+        if self.is_ruled_out:
+            return False
+        if _ACCOUNTS.search(self._name_words):
+            return True
 
-    @property
-    def is_barred(self) -> bool:
-        counts = words.is_attribute(self.name) or words.is_trait(self.name) or words.names_several(self.name)
-        return is_named_for_other_things(self.name) or (self._form == "number" and bool(self.name) and counts)
+        # A name such as `url` or `name` settles nothing about cells that may be home pages.
+        may_hold_pages = self._form in ("link", "domain", None)
+        return header_rank(self.name) is not None and not may_hold_pages
 
     @property
     def holds_accounts(self) -> bool:
-        # A `profile` may as well be a page at a university.
-        only_pages = not self._sure and self._form == "link" and not _SURELY_ACCOUNTS.search(self._words)
-        if self.is_barred or not self.size or only_pages:
+        if self.is_ruled_out or not self.account_count:
             return False
-        return (self._sure > 0 and self.is_named) or 2 * (self.size if self.is_named else self._sure) >= len(
-            self.cells
-        )
+        if self._sure_count:
+            return self.is_named or self._is_at_least_half(self._sure_count)
+
+        # All its accounts are doubtful, and a `profile` may as well be a page at a university.
+        if self._form == "link" and not _SURELY_ACCOUNTS.search(self._name_words):
+            return False
+        return self.is_named and self._is_at_least_half(self.account_count)
 
     @property
     def may_be_mail(self) -> bool:
-        return not self.is_named and 2 * sum(map(is_bare_address, self.cells)) > len(self.cells)
+        """Whether most cells are like `ann@a.example`, with no name above to say that they are accounts."""
+        if self.is_named:
+            return False
+        return 2 * sum(map(is_bare_address, self.cells)) > len(self.cells)
 
     @property
     def holds_servers(self) -> bool:
-        """A home page looks the same, so its name must say so, or it must lead its rows as bare hosts."""
-        share = self._kinds[SeedKind.SERVER] / max(len(self.cells), 1)
-        if self.is_barred:
+        """Whether it lists servers. Home pages look the same, so it must be named for them or come first."""
+        if self.is_ruled_out:
             return False
-        if _SERVERS.search(self._words) or "seed" in self._words:
-            return share >= 0.5
-        return (
-            share >= 0.9
-            and self.at == 0
-            and not self.is_named
-            and not any("/" in cell for cell in self.cells)
-        )
 
-    def preference(self) -> tuple[bool, bool, bool, int, int]:
-        rank = header_rank(self.name)
-        return (
-            not words.names_other_node(self.name),
-            2 * self._kinds[SeedKind.KEY] > self.size,
-            self.is_named,
-            -99 if rank is None else -rank,
-            self.size,
-        )
+        share = self._kinds[SeedKind.SERVER] / max(len(self.cells), 1)
+        if self._is_called_seeds or _SERVERS.search(self._name_words):
+            return share >= _NAMED_SERVER_SHARE
+        if self.index > 0 or self.is_named:
+            return False
 
-    def takes(self, cell: str, kind: SeedKind) -> bool:
-        """Among accounts, a bare server or an odd link is most likely somebody's home page."""
+        are_bare_hosts = not any("/" in cell for cell in self.cells)
+        return are_bare_hosts and share >= _UNNAMED_SERVER_SHARE
+
+    def accepts(self, cell: str, kind: SeedKind) -> bool:
+        """Tells whether a whole cell is a seed. Among accounts, a server or an odd link is a home page."""
         if kind is SeedKind.SERVER:
-            return self.holds_servers or "seed" in self._words
-        return kind >= SeedKind.HANDLE or (kind is SeedKind.DOUBTFUL and (self.is_named or "/" not in cell))
+            return self.holds_servers or self._is_called_seeds
+        if kind is SeedKind.DOUBTFUL:
+            return self.is_named or "/" not in cell
+        return kind >= SeedKind.HANDLE
+
+    def merits(self, most_accounts: int) -> _ColumnMerits:
+        """Rates the column against others, of which the fullest has `most_accounts`."""
+        holds_named_numbers = self.is_named and all(map(str.isdigit, self.cells))
+        least_share = _NEARLY_FULL_OF_NUMBERS if holds_named_numbers else _NEARLY_FULL
+
+        rank = header_rank(self.name)
+        if rank is None:
+            rank = _UNKNOWN_NAME_RANK
+
+        return _ColumnMerits(
+            is_nearly_full=self.account_count >= most_accounts * least_share,
+            is_about_own_node=not words.names_other_node(self.name),
+            holds_keys=2 * self._kinds[SeedKind.KEY] > self.account_count,
+            is_named=self.is_named,
+            sureness_of_name=-rank,
+            account_count=self.account_count,
+        )
+
+    @property
+    def _is_called_seeds(self) -> bool:
+        return "seed" in self._name_words
+
+    def _is_at_least_half(self, count: int) -> bool:
+        return 2 * count >= len(self.cells)
+
+
+def account_columns(columns: Sequence[SeedColumn]) -> list[SeedColumn]:
+    """Returns the columns that hold accounts, the best first."""
+    found = [column for column in columns if column.holds_accounts]
+    surely_not_mail = [column for column in found if not column.may_be_mail]
+    if surely_not_mail:
+        found = surely_not_mail
+
+    most_accounts = max((column.account_count for column in found), default=0)
+    return sorted(found, key=lambda column: column.merits(most_accounts), reverse=True)
+
+
+def is_named_for_seeds(name: str) -> bool:
+    """Tells whether a header or a title speaks of accounts or of servers."""
+    name_words = _spaced_words(name)
+    return bool(_ACCOUNTS.search(name_words) or _SERVERS.search(name_words))
 
 
 def is_named_for_other_things(name: str) -> bool:
-    text = " ".join(words.words_of(name))
-    return bool(_OTHER_THINGS.search(text)) and not _NETWORKS.search(text)
+    """Tells whether a header or a title speaks of e-mail, home pages or the like."""
+    name_words = _spaced_words(name)
+    return bool(_LOOKALIKES.search(name_words)) and not _NETWORKS.search(name_words)
 
 
-def is_header(text: str) -> bool:
-    """Whether the first line of a list is a name for its accounts or servers."""
-    name = " ".join(words.words_of(text))
-    return bool(_ACCOUNTS.search(name) or _SERVERS.search(name))
+def _is_named_for_numbers(name: str) -> bool:
+    """Tells whether numbers under this name count or describe something, as under `age` or `followers`."""
+    if not name:
+        return False
+    return words.is_attribute(name) or words.is_trait(name) or words.names_several(name)
 
 
-def account_columns(columns: Sequence[Column]) -> list[Column]:
-    """The best first. Of those that the source recognises about equally well, keys go before handles."""
-    found = [column for column in columns if column.holds_accounts]
-    found = [column for column in found if not column.may_be_mail] or found
-    most = max((column.size for column in found), default=0)
-    return sorted(
-        found, key=lambda column: (column.size >= _near(most, column), column.preference()), reverse=True
-    )
-
-
-def _near(most: int, column: Column) -> float:
-    """Any small number is a node of some dataset, so among numbers the header counts for more."""
-    return most * (0.5 if column.is_named and all(map(str.isdigit, column.cells)) else 0.8)
+def _spaced_words(name: str) -> str:
+    return " ".join(words.words_of(name))

@@ -1,176 +1,229 @@
 """Takes the seeds from a table's rows, and says which column gave them and which rows gave none."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from adapters.files.lists.prose import Prose, Recognise, identity
-from adapters.files.lists.seed_columns import Column, account_columns
+from adapters.files.lists.found_seeds import FoundSeeds, Recognise
+from adapters.files.lists.prose import AccountFinder, identity
+from adapters.files.lists.reading import cell_at
+from adapters.files.lists.seed_columns import SeedColumn, account_columns
 from adapters.files.tables import headers, values, words
 from adapters.files.text.faults import Malformed, listed, quoted
 from adapters.text import counted
 from adapters.types import SeedKind
 
-_USERNAME = re.compile(r"(?:mastodon)?(?:user(?:name)?|screenname|acct|account|handle)")
-_WIDEST = 200
-_ROWS_NAMED = 5
+_USERNAME_COLUMN = re.compile(r"(?:mastodon)?(?:user(?:name)?|screenname|acct|account|handle)")
+_MOST_COLUMNS = 200
+_SAMPLE_ROWS = 20
+_ROWS_IN_WARNING = 5
+_LONGEST_NAME_WORDS = 2
 
 
-class Row(list[str]):
-    def __init__(self, cells: Iterable[str], number: int) -> None:
-        super().__init__(cells)
-        self.number = number
+class SheetRow(NamedTuple):
+    """A row with the number that a spreadsheet shows beside it. Its cells may span several lines."""
 
-
-Rows = list[Row]
-
-
-@dataclass
-class Found:
-    seeds: list[str] = field(default_factory=list)
-    how: str = ""
-    warnings: list[str] = field(default_factory=list)
-    is_named: bool = False
-    """A header says that they are accounts."""
+    number: int
+    cells: list[str]
 
 
 class SeedTable:
-    def __init__(self, names: Sequence[str], rows: Rows, recognise: Recognise) -> None:
-        self.names, self.rows = list(names), [row for row in rows if any(row) and row != names]
+    """A table in which each row may give some seeds. `names` is empty if it has no header."""
+
+    def __init__(self, names: list[str], rows: list[SheetRow], recognise: Recognise) -> None:
+        self.names = names
+        self.rows = [row for row in rows if any(row.cells) and row.cells != names]
         self._recognise = recognise
-        self._prose = Prose(recognise)
-        width = min(max([len(names), *map(len, self.rows)]), _WIDEST)
-        padded = [*names, *[""] * width]
-        self._columns = [Column(at, padded[at], self.rows, recognise) for at in range(width)]
-        if self._is_numbered():
+        self._finder = AccountFinder(recognise)
+
+        cells = [row.cells for row in self.rows]
+        width = min(max(map(len, [names, *cells])), _MOST_COLUMNS)
+        self._columns = [SeedColumn(index, cell_at(names, index), cells, recognise) for index in range(width)]
+        if self._has_row_numbers():
             self._columns[0].name = "row"
 
-    def asked(self, name: str) -> Found:
-        column = self._columns[
-            headers.asked_column(name.strip(), self.names, len(self._columns), None, "--seed-column")
-        ]
-        found = self._take(lambda row: self._in_cell(row, column, trusted=True), column)
-        if not found.seeds:
-            raise Malformed(
-                f"{column} names no account of this source. It holds {listed(column.cells) or 'nothing'}."
-            )
-        return found
+    def from_asked_column(self, name: str) -> FoundSeeds:
+        """Takes the seeds from the column that the user gave, by its name or its number."""
+        index = headers.asked_column(name.strip(), self.names, len(self._columns), None, "--seed-column")
+        column = self._columns[index]
 
-    def chosen(self) -> Found | None:
-        """None if no column is sure enough."""
-        if accounts := account_columns(self._columns):
-            # Of two columns of bare addresses, one is e-mail.
-            return None if len(accounts) > 1 and accounts[0].may_be_mail else self._from_accounts(*accounts)
-        if server := next((column for column in self._columns if column.holds_servers), None):
-            return self._from_servers(server)
+        seeds_by_row = [self._seeds_in_cell(row, column, is_trusted=True) for row in self.rows]
+        if not any(seeds_by_row):
+            contents = listed(column.cells) or "nothing"
+            raise Malformed(f"{column} names no account of this source. It holds {contents}.")
+        return self._gather(seeds_by_row, column)
+
+    def from_best_column(self) -> FoundSeeds | None:
+        """Takes the seeds from the likeliest column. Returns None if no column is sure enough."""
+        candidates = account_columns(self._columns)
+        if candidates:
+            best, *others = candidates
+            if others and best.may_be_mail:
+                return None  # of two columns of bare addresses, one is e-mail
+            return self._from_accounts(best, others)
+
         for column in self._columns:
-            holding = sum(bool(self._search(cell)) for cell in column.cells)
-            if not column.is_barred and holding and 2 * holding >= len(column.cells):
-                return self._from_accounts(column)
+            if column.holds_servers:
+                return self._from_servers(column)
+
+        for column in self._columns:
+            if self._mentions_accounts(column):
+                return self._from_accounts(column, [])
         return None
 
+    def from_all_columns(self) -> FoundSeeds:
+        """Takes every cell for a seed."""
+        seeds = [cell for row in self.rows for cell in row.cells if cell]
+        return FoundSeeds(seeds, "from all columns")
+
     def is_all_accounts(self) -> bool:
-        """Whether a row lists several people, as `@ann@a.example, @bob@b.example` does."""
-        cells = [cell for row in self.rows[:20] for cell in row if cell]
+        """Tells whether each row lists several people, as `@ann@a.example, @bob@b.example` does."""
+        if self.names:
+            return False
+
+        cells = [cell for row in self.rows[:_SAMPLE_ROWS] for cell in row.cells if cell]
         kinds = set(map(self._recognise, cells))
-        alike = (
-            len(kinds) == 1
-            and min(kinds) >= SeedKind.HANDLE
-            and values.is_distinct(list(map(identity, cells)))
-        )
-        return not self.names and alike and (len(self.rows) == 1 or not any(map(str.isdigit, cells)))
+        if len(kinds) != 1 or min(kinds) < SeedKind.HANDLE:
+            return False
+
+        may_be_ids_and_counts = len(self.rows) > 1 and any(map(str.isdigit, cells))
+        if may_be_ids_and_counts:
+            return False
+        return values.is_distinct([identity(cell) for cell in cells])
 
     def may_be_prose(self) -> bool:
-        """Sentences have commas too, but not equally many, and no row of short names above them."""
-        known = any(column.is_named or column.is_barred for column in self._columns if column.name)
-        headed = len(self.names) > 1 and (known or all(len(name.split()) < 3 for name in self.names))
-        widths = {len(row) for row in (self.names, *self.rows) if row}
-        return not headed and (len(widths) > 1 or not any(column.holds_accounts for column in self._columns))
+        """Tells whether the rows may be sentences, which have commas too, but not equally many."""
+        if self._has_real_header():
+            return False
 
-    def _is_numbered(self) -> bool:
-        """pandas and R put the rows' numbers first, with no name."""
-        return len(self.names) > 1 and not self.names[0] and all(map(str.isdigit, self._columns[0].cells))
+        widths = {len(row.cells) for row in self.rows}
+        if self.names:
+            widths.add(len(self.names))
+        return len(widths) > 1 or not any(column.holds_accounts for column in self._columns)
 
-    def _from_accounts(self, best: Column, *others: Column) -> Found:
-        spares = [other for other in others if words.names_own_node(other.name) or other.is_named]
-        spares = [spare for spare in spares if not words.names_other_node(spare.name)]
-        used: dict[str, None] = {}
+    def _has_real_header(self) -> bool:
+        if len(self.names) < 2:
+            return False
+        if any(column.is_named or column.is_ruled_out for column in self._columns):
+            return True
+        return all(len(name.split()) <= _LONGEST_NAME_WORDS for name in self.names)
 
-        def in_row(row: list[str]) -> list[str]:
-            for column in (best, *spares):
-                if seeds := self._in_cell(row, column):
-                    used[str(column)] = None
-                    return seeds
-            return []
+    def _has_row_numbers(self) -> bool:
+        """Spots the unnamed first column in which pandas and R number the rows."""
+        if len(self.names) < 2 or self.names[0]:
+            return False
+        return all(map(str.isdigit, self._columns[0].cells))
 
-        found = self._take(in_row, best)
-        found.how += "".join(f", or else {name}" for name in used if name != str(best))
-        if unread := [other for other in others if other not in spares and not other.cells[0].isdigit()]:
-            found.how += f", and none from {unread[0]}"
+    def _mentions_accounts(self, column: SeedColumn) -> bool:
+        """Tells whether at least half the cells have an account among other words."""
+        mentions = sum(1 for cell in column.cells if self._accounts_within(cell))
+        if column.is_ruled_out or not mentions:
+            return False
+        return 2 * mentions >= len(column.cells)
+
+    def _from_accounts(self, best: SeedColumn, others: list[SeedColumn]) -> FoundSeeds:
+        """Takes the best column. Where that is blank, another that spells the same account stands in."""
+        spares = [column for column in others if _may_stand_in(column)]
+        seeds_by_row = []
+        spares_used = []
+        for row in self.rows:
+            column, seeds = self._first_with_seeds(row, [best, *spares])
+            seeds_by_row.append(seeds)
+            if seeds and str(column) != str(best):
+                spares_used.append(str(column))
+
+        found = self._gather(seeds_by_row, best)
+        for spare in dict.fromkeys(spares_used):
+            found.origin += f", or else {spare}"
+
+        unread = [column for column in others if column not in spares and not column.cells[0].isdigit()]
+        if unread:
+            found.origin += f", and none from {unread[0]}"
         return found
 
-    def _from_servers(self, server: Column) -> Found:
-        """Beside a column of usernames, the servers are only where those accounts live."""
-        users = (column for column in self._columns if _USERNAME.fullmatch(words.plain(column.name)))
-        user = next((column for column in users if not all(map(values.kind, column.cells))), None)
-        if user is None:
-            return self._take(lambda row: self._in_cell(row, server), server, ", which holds servers")
+    def _first_with_seeds(self, row: SheetRow, columns: list[SeedColumn]) -> tuple[SeedColumn, list[str]]:
+        for column in columns:
+            seeds = self._seeds_in_cell(row, column)
+            if seeds:
+                return column, seeds
+        return columns[0], []
 
-        def joined(row: list[str]) -> list[str]:
-            name, host = (row[column.at] if column.at < len(row) else "" for column in (user, server))
-            handle = f"{name.lstrip('@')}@{host.rpartition('//')[2].strip('@/')}"
-            return [handle] if self._recognise(handle) >= SeedKind.HANDLE else []
+    def _from_servers(self, servers: SeedColumn) -> FoundSeeds:
+        """Takes the servers as seeds, unless a column of usernames shows that they only host accounts."""
+        usernames = next(filter(_holds_usernames, self._columns), None)
+        if usernames is None:
+            found = self._gather([self._seeds_in_cell(row, servers) for row in self.rows], servers)
+            found.origin += ", which holds servers"
+            return found
 
-        return self._take(joined, user, f" with {server}")
+        found = self._gather([self._joined_handle(row, usernames, servers) for row in self.rows], usernames)
+        found.origin += f" with {servers}"
+        return found
 
-    def _take(self, in_row: Callable[[list[str]], list[str]], column: Column, more: str = "") -> Found:
-        found, odd = Found(how=f"from {column}{more}", is_named=column.is_named), []
-        for row in self.rows:
-            seeds = in_row(row)
+    def _joined_handle(self, row: SheetRow, usernames: SeedColumn, servers: SeedColumn) -> list[str]:
+        username = cell_at(row.cells, usernames.index).lstrip("@")
+        host = cell_at(row.cells, servers.index).rpartition("//")[2].strip("@/")
+        handle = f"{username}@{host}"
+        if self._recognise(handle) < SeedKind.HANDLE:
+            return []
+        return [handle]
+
+    def _gather(self, seeds_by_row: list[list[str]], column: SeedColumn) -> FoundSeeds:
+        """Puts together what each row gave, and warns of the rows that gave nothing."""
+        found = FoundSeeds(origin=f"from {column}", is_named=column.is_named)
+        skipped = []
+        for row, seeds in zip(self.rows, seeds_by_row, strict=True):
             found.seeds += seeds
             if not seeds:
-                odd.append(row)
-        if odd:
-            found.warnings.append(
-                f"skipped {counted(len(odd), 'row')} with no account: {_places(odd, column)}"
-            )
+                skipped.append(row)
+
+        if skipped:
+            count = counted(len(skipped), "row")
+            found.warnings.append(f"skipped {count} with no account: {_describe_rows(skipped, column)}")
         return found
 
-    def _in_cell(self, row: list[str], column: Column, *, trusted: bool = False) -> list[str]:
-        cell = row[column.at] if column.at < len(row) else ""
-        kind = self._recognise(cell) if cell else SeedKind.NONE
-        if column.takes(cell, kind) or (trusted and kind):
+    def _seeds_in_cell(self, row: SheetRow, column: SeedColumn, *, is_trusted: bool = False) -> list[str]:
+        """Returns the cell itself if it is a seed, and otherwise the accounts within it."""
+        cell = cell_at(row.cells, column.index)
+        if not cell:
+            return []
+
+        kind = self._recognise(cell)
+        is_seed = bool(kind) if is_trusted else column.accepts(cell, kind)
+        if is_seed:
             return [cell]
-        return self._search(cell)
+        return self._accounts_within(cell)
 
-    def _search(self, cell: str) -> list[str]:
-        if cell.startswith(('["', "['")):
+    def _accounts_within(self, cell: str) -> list[str]:
+        is_printed_list = cell.startswith(('["', "['"))
+        if is_printed_list:
             return [entry for entry in values.entries(cell, values.BRACKETS) if self._recognise(entry)]
-        return self._prose.accounts(cell)
+        return self._finder.accounts(cell)
 
 
-def _places(rows: Rows, column: Column) -> str:
-    """The other cells may be private, and do not belong in a log."""
-    cells = ((row.number, "".join(row[column.at : column.at + 1])) for row in rows[:_ROWS_NAMED])
-    named = ", ".join(f"row {number} ({quoted(cell) if cell else 'empty'})" for number, cell in cells)
-    return named + (f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else "")
+def _may_stand_in(column: SeedColumn) -> bool:
+    """Tells whether a column is about the row's own account, and not about a friend or a follower."""
+    if words.names_other_node(column.name):
+        return False
+    return words.names_own_node(column.name) or column.is_named
 
 
-def split_header(rows: Rows, recognise: Recognise) -> tuple[list[str], Rows]:
-    """The header is the fullest row above the first that has an account."""
-    first = next(
-        (at for at, row in enumerate(rows[:20]) if any(_is_data(cell, recognise) for cell in row)), 1
-    )
-    if not first or not rows:
-        return [], rows
-    header = max(
-        range(first), key=lambda at: (sum(map(bool, rows[at])), any(map(words.is_column_word, rows[at])))
-    )
-    return rows[header], rows[header + 1 :]
+def _holds_usernames(column: SeedColumn) -> bool:
+    """Tells whether a column is named for users, and holds something other than numbers or addresses."""
+    if not _USERNAME_COLUMN.fullmatch(words.plain(column.name)):
+        return False
+    return not all(map(values.kind, column.cells))
 
 
-def _is_data(cell: str, recognise: Recognise) -> bool:
-    """R names a column `display.name`, which could be a domain."""
-    if (cell and recognise(cell) >= SeedKind.HANDLE) or "@" in cell[1:]:
-        return True
-    return values.form(cell) in values.ACCOUNT_FORMS and not words.is_column_word(cell.rpartition(".")[2])
+def _describe_rows(rows: Sequence[SheetRow], column: SeedColumn) -> str:
+    """Names the first few rows by their number and one cell. The other cells may be private."""
+    descriptions = []
+    for row in rows[:_ROWS_IN_WARNING]:
+        cell = cell_at(row.cells, column.index)
+        contents = quoted(cell) if cell else "empty"
+        descriptions.append(f"row {row.number} ({contents})")
+
+    text = ", ".join(descriptions)
+    if len(rows) > _ROWS_IN_WARNING:
+        text += f" and {len(rows) - _ROWS_IN_WARNING:,} more"
+    return text
