@@ -1,173 +1,148 @@
-"""A graph as a file gave it, and the draft that each reader fills in."""
+"""The graph that a file holds, and the draft of it that each reader fills in."""
 
 from __future__ import annotations
 
-from array import array
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adapters.files.text import limits
-from adapters.files.text.faults import Malformed
 from adapters.text import counted
 
 Indices = NDArray[np.int32]
+"""Nodes, each given by its place in a list of labels."""
+
+_LOOP = -1  # sorts before the code of any edge
 
 
 @dataclass(frozen=True, eq=False)
 class GraphFile:
-    """A simple graph. Edges are sorted, and an undirected one stands once, the lower index first."""
+    """A graph without loops or repeated edges, with an account of how it was read.
+
+    The edges are sorted. An undirected edge appears once, with the lower index as its source.
+    """
 
     labels: list[str] = field(repr=False)
-    """Distinct ids in order of first appearance, isolated nodes included."""
+    """The id of every node, with or without edges, in order of first appearance."""
     sources: Indices
     targets: Indices
     directed: bool
     declared: bool
-    """The file or the user stated the direction."""
+    """Whether the file or the user stated the direction. If not, it was assumed."""
     format: str
     loops: int
+    """How many edges from a node to itself were dropped."""
     duplicates: int
+    """How many repeated edges were dropped."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or skipped."""
 
     def describe(self) -> str:
+        """Says in one line what was read, for the user to check."""
         direction = "directed" if self.directed else "undirected"
-        return (
-            f"{self.format}, {direction}{'' if self.declared else ' (assumed)'}: "
-            f"{counted(len(self.labels), 'node')}, {counted(len(self.sources), 'edge')}; "
-            f"{counted(self.loops, 'loop')} and {counted(self.duplicates, 'duplicate')} dropped"
-        ) + "".join(f"; {note}" for note in self.notes)
+        if not self.declared:
+            direction += " (assumed)"
+
+        size = f"{counted(len(self.labels), 'node')}, {counted(len(self.sources), 'edge')}"
+        dropped = f"{counted(self.loops, 'loop')} and {counted(self.duplicates, 'duplicate')} dropped"
+        return "; ".join([f"{self.format}, {direction}: {size}", dropped, *self.notes])
 
     def undirected(self) -> GraphFile:
-        """The same graph with each reciprocal pair folded into one edge."""
+        """Returns the same graph without direction. Two opposite edges become one."""
         if not self.directed:
             return self
-        sources, targets, _, folded = _simplify(self.sources, self.targets, directed=False)
+
+        edges = _simplify(self.sources, self.targets, directed=False)
         return replace(
-            self, sources=sources, targets=targets, directed=False, duplicates=self.duplicates + folded
+            self,
+            sources=edges.sources,
+            targets=edges.targets,
+            directed=False,
+            duplicates=self.duplicates + edges.duplicates,
         )
-
-
-class Numbering(dict[str, int]):
-    """Gives each text the next index when it is first looked up."""
-
-    def __missing__(self, text: str) -> int:
-        self[text] = index = len(self)
-        return index
 
 
 @dataclass
 class Draft:
-    """The records of a file, before its direction is settled and its loops and duplicates are dropped."""
+    """The edges as a file lists them, before the direction is settled and loops and repeats are dropped."""
 
     format: str
     labels: list[str]
     ends: Indices
-    """One row a record: source, target."""
+    """A row for each edge, which holds its source and its target."""
     directed: bool | None = None
-    """What the file declares."""
+    """The direction that the file declares, if it declares one."""
     mutual: NDArray[np.bool_] | None = None
-    """In a file that mixes the two kinds, the records that have no direction and so run both ways."""
+    """Marks the undirected edges of a file that mixes both kinds. They run both ways."""
     follows: str = ""
-    """Who was taken to follow whom, where that needs saying."""
+    """A note on who was taken to follow whom, where the file leaves room for doubt."""
 
     def finish(self, directed: bool | None, default_directed: bool = False) -> GraphFile:
-        stated = self.directed if directed is None else directed
-        directed = default_directed if stated is None else stated
-        ends = self.ends
-        if directed and self.mutual is not None:
-            reverse = ends[self.mutual & (ends[:, 0] != ends[:, 1]), ::-1]
-            ends = np.concatenate([ends, reverse])
-        sources, targets, loops, duplicates = _simplify(ends[:, 0], ends[:, 1], directed=directed)
-        notes = (self.follows,) if directed and self.follows else ()
+        """Makes the graph. `directed` overrides the file, and the default applies if neither says."""
+        if directed is None:
+            directed = self.directed
+        declared = directed is not None
+        if directed is None:
+            directed = default_directed
+
+        ends = self._directed_ends() if directed else self.ends
+        edges = _simplify(ends[:, 0], ends[:, 1], directed=directed)
+        needs_note = directed and self.follows
         return GraphFile(
-            self.labels, sources, targets, directed, stated is not None, self.format, loops, duplicates, notes
+            labels=self.labels,
+            sources=edges.sources,
+            targets=edges.targets,
+            directed=directed,
+            declared=declared,
+            format=self.format,
+            loops=edges.loops,
+            duplicates=edges.duplicates,
+            notes=(self.follows,) if needs_note else (),
         )
 
+    def _directed_ends(self) -> Indices:
+        """Returns the edges together with the reverse of each mutual one."""
+        if self.mutual is None:
+            return self.ends
 
-class Records:
-    """Collects edges between ids, one at a time, each with the direction that the file gives it."""
-
-    def __init__(self) -> None:
-        self.ids = Numbering()
-        self._ends = array("i")
-        self._mutual = bytearray()
-        self._any_directed = False
-
-    def node(self, name: str) -> int:
-        return self.ids[name]
-
-    def edge(self, source: str, target: str, directed: bool | None = None) -> None:
-        self._ends.append(self.ids[source])
-        self._ends.append(self.ids[target])
-        self._mutual.append(directed is False)
-        if directed:
-            self._any_directed = True
-
-    def draft(self, format: str, directed: bool | None = None) -> Draft:
-        """One directed edge makes the graph directed. `directed` counts if the edges do not settle it."""
-        mutual = np.frombuffer(self._mutual, np.bool_)
-        if self._any_directed:
-            directed = True
-        elif len(mutual) and mutual.all():
-            directed = False
-        ends = np.frombuffer(self._ends, np.int32).reshape(-1, 2)
-        return Draft(
-            format, list(self.ids), ends, directed, mutual if self._any_directed and mutual.any() else None
-        )
+        is_loop = self.ends[:, 0] == self.ends[:, 1]
+        reversed_ends = self.ends[self.mutual & ~is_loop, ::-1]
+        return np.concatenate([self.ends, reversed_ends])
 
 
-def side_label(name: object, *, right: bool) -> str:
-    return f"{'right' if right else 'left'}:{name}"
+class _SimpleEdges(NamedTuple):
+    """Sorted, distinct edges, and the counts of those that were dropped."""
+
+    sources: Indices
+    targets: Indices
+    loops: int
+    duplicates: int
 
 
-def split_sides(draft: Draft, notes: list[str]) -> Draft:
-    """For a bipartite file that numbers each side from 1, where source 1 is not target 1."""
-    sided = (draft.ends * 2 + np.array([0, 1], np.int32)).ravel()
-    first_seen = np.full(2 * len(draft.labels), len(sided))
-    np.minimum.at(first_seen, sided, np.arange(len(sided)))
-    order = first_seen.argsort()[: np.count_nonzero(first_seen < len(sided))]
-    indices = np.empty(len(first_seen), np.int32)
-    indices[order] = np.arange(len(order))
-    labels = [side_label(draft.labels[code // 2], right=bool(code % 2)) for code in order.tolist()]
-    notes.append("bipartite, so ids are left:N and right:N")
-    return replace(draft, labels=labels, ends=indices[sided].reshape(-1, 2))
+def _simplify(sources: Indices, targets: Indices, *, directed: bool) -> _SimpleEdges:
+    """Sorts the edges and drops loops and repeats. It works in place where it can, to save memory."""
+    codes = _edge_codes(sources, targets, directed=directed)
+
+    is_loop = sources == targets
+    loops = int(np.count_nonzero(is_loop))
+    codes[is_loop] = _LOOP
+    codes.sort()
+    codes = codes[loops:]
+
+    is_first = np.ones(len(codes), np.bool_)
+    is_first[1:] = codes[1:] != codes[:-1]
+
+    # Viewing each code as its two halves avoids the 64-bit copies that shifting would make.
+    halves = codes.astype("<i8", copy=False).view("<i4")
+    kept_sources = halves[1::2][is_first]
+    kept_targets = halves[0::2][is_first]
+    return _SimpleEdges(kept_sources, kept_targets, loops, duplicates=len(codes) - len(kept_sources))
 
 
-def prefer_names(draft: Draft, names: dict[str, str], notes: list[str]) -> Draft:
-    """Swaps a format's serial numbers for the nodes' names, unless two nodes would become one."""
-    labels = [names.get(label) or label for label in draft.labels]
-    if len(set(labels)) == len(labels):
-        return replace(draft, labels=labels)
-    notes.append("some nodes share a label, so ids are the file's node numbers")
-    return draft
-
-
-def check_declared_nodes(count: int, line: int, named: int = limits.DECLARED_NODES) -> None:
-    """Keeps a header of a few bytes from claiming gigabytes. The records name at most `named` nodes."""
-    if count > limits.DECLARED_NODES:
-        limit = f"{limits.DECLARED_NODES:,}"
-    elif count > named + limits.UNNAMED_NODES:
-        limit = f"{limits.UNNAMED_NODES:,} that the file never mentions"
-    else:
-        return
-    raise Malformed(f"{count:,} nodes are declared, past the limit of {limit}. Correct this line.", line)
-
-
-def _simplify(sources: Indices, targets: Indices, *, directed: bool) -> tuple[Indices, Indices, int, int]:
-    """Sorted distinct edges, then the numbers of loops and of duplicates dropped."""
+def _edge_codes(sources: Indices, targets: Indices, *, directed: bool) -> NDArray[np.int64]:
+    """Packs each edge into one integer, with the source in the high half."""
     codes = (sources if directed else np.minimum(sources, targets)).astype(np.int64)
     codes <<= 32
     codes |= targets if directed else np.maximum(sources, targets)
-    is_loop = sources == targets
-    loops = int(np.count_nonzero(is_loop))
-    codes[is_loop] = -1
-    codes.sort()
-    codes = codes[loops:]
-    is_first = np.ones(len(codes), np.bool_)
-    is_first[1:] = codes[1:] != codes[:-1]
-    halves = codes.astype("<i8", copy=False).view("<i4")  # no 64-bit temporaries
-    kept = halves[1::2][is_first], halves[0::2][is_first]
-    return *kept, loops, len(codes) - len(kept[0])
+    return codes

@@ -1,1 +1,1 @@
-"""One reader a format, and the detection that picks one."""
+"""Reads graphs. There is a module for each format, and `detection` picks one by the file's content."""

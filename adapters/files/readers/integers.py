@@ -1,157 +1,124 @@
-"""The fast path: lines of plain integers, parsed and numbered a block at a time with NumPy."""
-
-from array import array
+"""Parses integers. Its main work is the fast path, which takes a whole block of lines at once with NumPy."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adapters.files.graph import Indices
+from adapters.files.readers.id_codes import MOST_DIGITS, PADDED_BASE, Codes
 from adapters.files.tables.cells import SPACES
 
-Codes = NDArray[np.uint64]
+Bytes = NDArray[np.uint8]
 Positions = NDArray[np.intp]
 
-_MOST_DIGITS = 19
-# An integer is its own code. With leading zeros, it is this plus the digits behind a 1: 007 gives 1007.
-_PADDED: int = 10**_MOST_DIGITS
-_TEXT: int = 12 * 10 ** (_MOST_DIGITS - 1)  # other ids count up from here
 _NUMERALS = b"0123456789.+-eE:"  # further columns may hold weights and times
+_WHITE_SPACE = b" \t\r\n"
+_QUOTE = ord('"')
+_ZERO = ord("0")
+
+
+def is_whole_number(text: str, most_digits: int) -> bool:
+    """Tells whether the text is ASCII digits and nothing else. `int` alone would take far more."""
+    return text.isdigit() and text.isascii() and len(text) <= most_digits
 
 
 def integer_pairs(block: bytes, delimiter: str, columns: tuple[int, int], widest: int | None) -> Codes | None:
-    """Two columns of `block`, or None unless its lines are alike and those cells are all digits."""
-    marks = b"" if delimiter == SPACES else delimiter.encode() + b'"'
-    if block.translate(None, _NUMERALS + b" \t\r\n" + marks):
+    """Returns the codes of the ids in two columns of a block of lines, a row for each line.
+
+    Returns None, which leaves the block to be read line by line, unless all lines have equally many cells,
+    no more than `widest`, and the two columns hold only digits.
+    """
+    if not _is_numeric(block, delimiter):
         return None
+
+    text = np.frombuffer(_without_blank_lines(block), np.uint8)
+    cells = _cell_bounds(text, delimiter)
+    if cells is None:
+        return None
+
+    width = cells.shape[1]
+    if width <= max(columns):
+        return None
+    if widest and width > widest:
+        return None
+    if b'"' in block and not _quotes_enclose_cells(text, cells):
+        return None
+
+    id_cells = cells[:, columns].reshape(-1, 2)
+    codes = _parse_codes(text, starts=id_cells[:, 0], stops=id_cells[:, 1])
+    if codes is None:
+        return None
+    return codes.reshape(-1, 2)
+
+
+def _is_numeric(block: bytes, delimiter: str) -> bool:
+    allowed = _NUMERALS + _WHITE_SPACE
+    if delimiter != SPACES:
+        allowed += delimiter.encode() + b'"'
+    return not block.translate(None, allowed)
+
+
+def _without_blank_lines(block: bytes) -> bytes:
     block = block.replace(b"\r", b"\n")
     while b"\n\n" in block:
         block = block.replace(b"\n\n", b"\n")
-    text = np.frombuffer(block.lstrip(b"\n"), np.uint8)
-    cells = _cell_bounds(text, delimiter)
-    if cells is None or not max(columns) < cells.shape[1] <= (widest or cells.shape[1]):
-        return None
-    if b'"' in block and not _quotes_hug_cells(text, cells):
-        return None
-    picked = cells[:, columns].reshape(-1, 2)
-    values = _values(text, picked[:, 0], picked[:, 1])
-    return None if values is None else values.reshape(-1, 2)
+    return block.lstrip(b"\n")
 
 
-def _cell_bounds(text: NDArray[np.uint8], delimiter: str) -> Positions | None:
-    """Start and stop of each cell of each line, if all lines have equally many and none is empty."""
-    in_cell = (text > ord('"')) & (text != ord(delimiter))
+def _cell_bounds(text: Bytes, delimiter: str) -> Positions | None:
+    """Returns the start and the stop of each cell of each line, if all lines have equally many full cells."""
+    in_cell = (text > _QUOTE) & (text != ord(delimiter))  # white space comes before the quote in ASCII
     bounds = np.flatnonzero(np.diff(in_cell, prepend=False))
     line_ends = np.flatnonzero(text == ord("\n"))
     if not len(bounds) or len(bounds) % (2 * len(line_ends)):
         return None
+
+    # Deal the cells out evenly, and then check that each has landed on its own line.
     cells = bounds.reshape(len(line_ends), -1, 2)
-    if (cells[:, -1, 1] > line_ends).any() or (cells[1:, 0, 0] < line_ends[:-1]).any():
+    row_starts = cells[:, 0, 0]
+    row_stops = cells[:, -1, 1]
+    if (row_stops > line_ends).any() or (row_starts[1:] < line_ends[:-1]).any():
         return None
-    if delimiter != SPACES:
-        marks = np.flatnonzero(text == ord(delimiter))
-        before, after = cells[:, :-1, 1].ravel(), cells[:, 1:, 0].ravel()
-        if len(marks) != len(before) or (marks < before).any() or (marks > after).any():
-            return None
+
+    if delimiter != SPACES and not _has_one_delimiter_per_gap(text, cells, delimiter):
+        return None
     return cells
 
 
-def _quotes_hug_cells(text: NDArray[np.uint8], cells: Positions) -> bool:
-    quotes = text == ord('"')
-    hugged = quotes[cells[..., 0] - 1] & quotes[cells[..., 1]]
-    return bool(np.count_nonzero(quotes) == 2 * np.count_nonzero(hugged))
+def _has_one_delimiter_per_gap(text: Bytes, cells: Positions, delimiter: str) -> bool:
+    delimiters = np.flatnonzero(text == ord(delimiter))
+    gap_starts = cells[:, :-1, 1].ravel()
+    gap_stops = cells[:, 1:, 0].ravel()
+    if len(delimiters) != len(gap_starts):
+        return False
+    return bool((gap_starts <= delimiters).all() and (delimiters <= gap_stops).all())
 
 
-def _values(text: NDArray[np.uint8], starts: Positions, stops: Positions) -> Codes | None:
+def _quotes_enclose_cells(text: Bytes, cells: Positions) -> bool:
+    """Tells whether every quote is one of a pair that stands directly round a cell."""
+    is_quote = text == _QUOTE
+    is_enclosed = is_quote[cells[..., 0] - 1] & is_quote[cells[..., 1]]
+    return bool(np.count_nonzero(is_quote) == 2 * np.count_nonzero(is_enclosed))
+
+
+def _parse_codes(text: Bytes, starts: Positions, stops: Positions) -> Codes | None:
+    """Returns the code of each cell, or None if some cell is not an integer that fits a code."""
     lengths = stops - starts
     longest = int(lengths.max())
-    padded = (text[starts] == ord("0")) & (lengths > 1)
-    if longest > _MOST_DIGITS or (lengths[padded] == _MOST_DIGITS).any():
+    is_padded = (text[starts] == _ZERO) & (lengths > 1)
+    if longest > MOST_DIGITS or (lengths[is_padded] == MOST_DIGITS).any():
         return None
-    lengths_8 = lengths.astype(np.uint8)
-    values = np.zeros(len(starts), np.uint64)
-    at = stops - longest
+
+    # All cells are read together, aligned at their right ends, one decimal place at a time.
+    small_lengths = lengths.astype(np.uint8)
+    codes = np.zeros(len(starts), np.uint64)
+    positions = stops - longest
     for place in range(longest, 0, -1):
-        digits = (text.take(at, mode="clip") - np.uint8(ord("0"))) * (lengths_8 >= place)
+        digits = text.take(positions, mode="clip") - np.uint8(_ZERO)
+        digits *= small_lengths >= place  # a shorter cell has no digit in this place
         if digits.max() > 9:
             return None
-        values *= np.uint64(10)
-        values += digits
-        at += 1
-    values[padded] += np.uint64(_PADDED) + np.uint64(10) ** lengths_8[padded]
-    return values
+        codes *= np.uint64(10)
+        codes += digits
+        positions += 1
 
-
-class IdCodes(dict[str, int]):
-    """One 64-bit code for each id. Only the ids that are not integers are stored."""
-
-    def __missing__(self, text: str) -> int:
-        if text.isdigit() and text.isascii():
-            if len(text) <= _MOST_DIGITS and (text[0] != "0" or text == "0"):
-                return int(text)
-            if len(text) < _MOST_DIGITS:
-                return _PADDED + int("1" + text)
-        code = self[text] = _TEXT + len(self)
-        return code
-
-    def labels(self, codes: Codes) -> list[str]:
-        texts = list(self)
-        return [
-            str(code) if code < _PADDED else str(code - _PADDED)[1:] if code < _TEXT else texts[code - _TEXT]
-            for code in codes.data
-        ]
-
-
-class CodedEdges:
-    """Collects pairs of codes as pairs of indices, which count up in order of first appearance."""
-
-    def __init__(self) -> None:
-        self._known: Codes = np.empty(0, np.uint64)  # sorted
-        self._indices: Indices = np.empty(0, np.int32)
-        self._table: Indices = np.zeros(1 << 23, np.int32)  # index + 1; untouched pages cost no memory
-        self._ends = array("i")
-
-    def add(self, pairs: Codes) -> None:
-        self._ends.frombytes(self.number(pairs.ravel()).tobytes())
-
-    def number(self, codes: Codes) -> Indices:
-        """Most files have small ids, and a table answers for those seen before without any sorting."""
-        if not len(codes) or codes.max() >= len(self._table):
-            return self._number_by_sorting(codes)
-        slots = codes.view(np.int64)
-        indices = self._table[slots] - 1
-        missed = np.flatnonzero(indices < 0)
-        indices[missed] = self._number_by_sorting(codes[missed])
-        self._table[slots[missed]] = indices[missed] + 1
-        return indices
-
-    def _number_by_sorting(self, codes: Codes) -> Indices:
-        indices = np.empty(len(codes), np.int32)
-        if len(codes):
-            order = codes.argsort()
-            ordered = codes[order]
-            runs = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
-            distinct = self._number_distinct(ordered[runs], np.minimum.reduceat(order, runs))
-            indices[order] = np.repeat(distinct, np.diff(runs, append=len(codes)))
-        return indices
-
-    def _number_distinct(self, codes: Codes, first_seen: Positions) -> Indices:
-        places = self._known.searchsorted(codes)
-        known = places < len(self._known)
-        known[known] = self._known[places[known]] == codes[known]
-        indices = np.empty(len(codes), np.int32)
-        indices[known] = self._indices[places[known]]
-        new = np.flatnonzero(~known)
-        if len(new):
-            indices[new[first_seen[new].argsort()]] = np.arange(len(new)) + len(self._known)
-            self._known = np.insert(self._known, places[new], codes[new])
-            self._indices = np.insert(self._indices, places[new], indices[new])
-        return indices
-
-    def codes(self) -> Codes:
-        """The code of each index."""
-        codes = np.empty_like(self._known)
-        codes[self._indices] = self._known
-        return codes
-
-    def ends(self) -> Indices:
-        return np.frombuffer(self._ends, np.int32).reshape(-1, 2)
+    codes[is_padded] += np.uint64(PADDED_BASE) + np.uint64(10) ** small_lengths[is_padded]
+    return codes

@@ -1,152 +1,197 @@
-"""Reads GraphML, GEXF and XGMML as a stream, straight from expat, which lets us refuse entities and depth."""
+"""Reads the three XML formats for graphs: GraphML, GEXF and Cytoscape's XGMML."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from xml.parsers import expat
 
-from adapters.files.graph import Draft, Records, prefer_names
-from adapters.files.readers.nodes import Attributes, name_accounts
+from adapters.files.graph import Draft
+from adapters.files.readers.nodes import NodeAttributes, NodeTexts, name_accounts, prefer_names
+from adapters.files.readers.records import EdgeRecords
+from adapters.files.readers.xml_stream import TagAttributes, XmlStream
 from adapters.files.text import escapes, limits
-from adapters.files.text.faults import Malformed, quoted
+from adapters.files.text.faults import quoted
 
 OPENING = re.compile(rb"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?(?:graphml|gexf|html|graph)[\s>])", re.IGNORECASE)
 
-_FORMATS = {"graphml": "GraphML", "gexf": "GEXF", "graph": "XGMML"}
-_DIRECTED = {"directed": True, "true": True, "1": True}
-_DIRECTED |= {"undirected": False, "mutual": False, "false": False, "0": False}
+_FORMAT_BY_ROOT = {"graphml": "GraphML", "gexf": "GEXF", "graph": "XGMML"}
+_EDGE_DIRECTION_ATTRIBUTE = {"GraphML": "directed", "GEXF": "type", "XGMML": "cy:directed"}
+_MEANS_DIRECTED = {
+    "directed": True,
+    "true": True,
+    "1": True,
+    "undirected": False,
+    "mutual": False,
+    "false": False,
+    "0": False,
+}
+
+# igraph numbers the nodes n0, n1 and so on, and keeps their names under this key.
+_IGRAPH_NAME_KEY = "v_name"
 
 
 def read_markup(chunks: Iterable[bytes], notes: list[str], *, live: bool) -> Draft:
-    document = _Document(live=live)
-    document.parse(chunks)
-    draft = document.records.draft(document.format, document.directed)
-    if document.names and all(re.fullmatch(r"n\d+", label) for label in draft.labels):
-        draft = prefer_names(draft, document.names, notes)  # as igraph writes them
+    reader = _MarkupReader(keeps_attributes=live)
+    draft = reader.read(chunks)
+
+    if reader.igraph_names and all(map(_is_igraph_id, draft.labels)):
+        draft = prefer_names(draft, reader.igraph_names, notes)
     else:
         draft = replace(draft, labels=escapes.XML.restore_all(draft.labels))
-    return name_accounts(draft, document.attributes, notes) if live else draft
+
+    if live:
+        return name_accounts(draft, reader.attributes, notes)
+    return draft
 
 
-class _Document:
-    def __init__(self, *, live: bool) -> None:
-        self.records = Records()
-        self.format = ""
-        self.directed: bool | None = None
-        self.names: dict[str, str] = {}
-        self.attributes: Attributes = defaultdict(dict)
-        self._live = live  # only then are the attributes needed
-        self._titles: dict[str, str] = {}  # of the nodes' attributes, by key
-        self._path: list[str] = []
-        self._defaults: list[bool | None] = []  # of each open graph
-        self._graphs = 0
-        self._name_key: str | None = None
-        self._node = ""
-        self._skipped_lines = 0
-        self._parser = expat.ParserCreate("utf-8")
-        self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = self._end
-        self._parser.EntityDeclHandler = self._refuse_entity
-        self._parser.AttlistDeclHandler = self._refuse_entity
+def _is_igraph_id(label: str) -> bool:
+    return label.startswith("n") and label[1:].isdecimal()
 
-    def parse(self, chunks: Iterable[bytes]) -> None:
-        fed = 0
-        try:
-            for chunk in chunks:
-                if not fed:  # XML allows nothing before its declaration, and people paste blank lines there
-                    self._skipped_lines += chunk.count(b"\n", 0, len(chunk) - len(chunk.lstrip()))
-                    chunk = chunk.lstrip()
-                self._parser.Parse(chunk, False)
-                fed += len(chunk)
-                if fed - self._parser.CurrentByteIndex > limits.XML_TAG_BYTES:
-                    raise self._fault(f"a tag is longer than the limit of {limits.XML_TAG_BYTES:,} bytes.")
-            self._parser.Parse(b"", True)
-        except expat.ExpatError as error:
-            cause = f"the XML is broken or cut short ({expat.ErrorString(error.code)}). Export it again."
-            raise Malformed(cause, error.lineno + self._skipped_lines) from None
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+def _direction(stated: str | None, default: bool | None) -> bool | None:
+    """Returns whether an attribute's value means directed, or `default` if it means nothing."""
+    if not stated:
+        return default
+    return _MEANS_DIRECTED.get(stated.strip().lower(), default)
+
+
+class _MarkupReader:
+    """Builds a graph from a document's tags. The three formats are alike enough to share one reader."""
+
+    def __init__(self, *, keeps_attributes: bool) -> None:
+        self.igraph_names: NodeTexts = {}
+        self.attributes: NodeAttributes = defaultdict(dict)
+
+        self._stream = XmlStream(self._start_element, self._end_element)
+        self._records = EdgeRecords()
+        self._format = ""
+        self._directed: bool | None = None
+        self._has_seen_graph = False
+
+        self._keeps_attributes = keeps_attributes
+        self._attribute_names: dict[str, str] = {}  # by the key under which the nodes give their values
+        self._has_igraph_names = False
+
+        self._path: list[str] = []  # the open elements, the outermost first
+        self._edge_defaults: list[bool | None] = []  # the direction of each open graph
+        self._node = ""  # the latest
+
+    def read(self, chunks: Iterable[bytes]) -> Draft:
+        self._stream.parse(chunks)
+        return self._records.draft(self._format, self._directed)
+
+    def _start_element(self, tag: str, attributes: TagAttributes) -> None:
         name = tag.rpartition(":")[2].lower()
         parent = self._path[-1] if self._path else None
         self._path.append(name)
         if len(self._path) > limits.NESTING:
-            raise self._fault(f"elements are nested past the limit of {limits.NESTING} levels.")
-        if name == "edge" and parent in ("graph", "edges") and self._defaults:
-            self._edge(attributes)
-        elif name == "node" and parent in ("graph", "nodes") and self._defaults:
-            self._node = self._required(attributes, "id")
-            self.records.node(self._node)
-            if self._live and "label" in attributes:
-                self.attributes["label"][self._node] = attributes["label"]
-        elif name == "data" and parent == "node" and attributes.get("key", "") == self._name_key:
-            self._parser.CharacterDataHandler = partial(self._add_text, self.names)
-        elif name == "key" and (attributes.get("id"), attributes.get("attr.name")) == ("v_name", "name"):
-            self._name_key = "v_name"
-        elif name == "graph":
-            self._graph(attributes, root=parent is None)
-        elif name == "hyperedge":
-            raise self._fault("hyperedges cannot be read. Export the graph with plain edges.")
-        elif self._live:
-            self._attribute(name, attributes)
-        if parent is None:
-            if name not in _FORMATS:
-                raise self._fault(f"this is {quoted(tag)} markup, not GraphML or GEXF. Is it the right file?")
-            self.format = _FORMATS[name]
+            raise self._stream.fault(f"elements are nested past the limit of {limits.NESTING} levels.")
 
-    def _end(self, _tag: str) -> None:
+        if name == "edge" and parent in ("graph", "edges"):
+            self._add_edge(attributes)
+        elif name == "node" and parent in ("graph", "nodes"):
+            self._add_node(attributes)
+        elif name == "graph":
+            self._start_graph(attributes, is_root=parent is None)
+        elif name == "hyperedge":
+            raise self._stream.fault("hyperedges cannot be read. Export the graph with plain edges.")
+        elif name in ("key", "attribute"):
+            self._declare_attribute(name, attributes)
+        elif name in ("data", "attvalue", "att"):
+            self._start_value(name, attributes, parent)
+
+        if parent is None:
+            self._set_format(tag, name)
+
+    def _end_element(self, _tag: str) -> None:
         name = self._path.pop()
         if name == "graph":
-            self._defaults.pop()
+            self._edge_defaults.pop()
         elif name == "data":
-            self._parser.CharacterDataHandler = None
+            self._stream.send_text_to(None)
 
-    def _attribute(self, name: str, attributes: dict[str, str]) -> None:
-        title = attributes.get("attr.name") or attributes.get("title")
-        if name in ("key", "attribute") and title and attributes.get("for") != "edge":
-            self._titles.setdefault(attributes.get("id", ""), title)
-        elif "node" in self._path[-3:]:
-            key = attributes.get("key") or attributes.get("for") or attributes.get("name", "")
-            if name in ("attvalue", "att"):
-                self.attributes[self._titles.get(key, key)][self._node] = attributes.get("value", "")
-            elif name == "data":
-                self._parser.CharacterDataHandler = partial(
-                    self._add_text, self.attributes[self._titles.get(key, key)]
-                )
+    def _set_format(self, tag: str, name: str) -> None:
+        if name not in _FORMAT_BY_ROOT:
+            message = f"this is {quoted(tag)} markup, not GraphML or GEXF. Is it the right file?"
+            raise self._stream.fault(message)
+        self._format = _FORMAT_BY_ROOT[name]
 
-    def _graph(self, attributes: dict[str, str], *, root: bool) -> None:
-        stated = attributes.get("edgedefault") or attributes.get("defaultedgetype")
-        stated = attributes.get("directed") if root else stated
-        default = _DIRECTED.get((stated or "").strip().lower())
-        if self._defaults:
-            default = self._defaults[-1] if default is None else default
-        elif self._graphs:
-            raise self._fault("a second graph begins. Save each in a file of its own.")
+    def _start_graph(self, attributes: TagAttributes, *, is_root: bool) -> None:
+        if is_root:  # as in XGMML
+            stated = attributes.get("directed")
         else:
-            self.directed = default = False if default is None and self.format == "GEXF" else default
-        self._graphs += 1
-        self._defaults.append(default)
+            stated = attributes.get("edgedefault") or attributes.get("defaultedgetype")
 
-    def _edge(self, attributes: dict[str, str]) -> None:
-        stated = attributes.get({"GraphML": "directed", "GEXF": "type"}.get(self.format, "cy:directed"))
-        directed = _DIRECTED.get(stated.strip().lower(), self._defaults[-1]) if stated else self._defaults[-1]
-        self.records.edge(
-            self._required(attributes, "source"), self._required(attributes, "target"), directed
-        )
+        is_nested = bool(self._edge_defaults)
+        if is_nested:
+            self._edge_defaults.append(_direction(stated, default=self._edge_defaults[-1]))
+            return
+        if self._has_seen_graph:
+            raise self._stream.fault("a second graph begins. Save each in a file of its own.")
 
-    def _add_text(self, names: dict[str, str], text: str) -> None:
-        names[self._node] = name = names.get(self._node, "") + text
-        if len(name) > limits.LINE_BYTES:
-            raise self._fault(f"a name is longer than the limit of {limits.LINE_BYTES:,} bytes.")
+        self._has_seen_graph = True
+        self._directed = _direction(stated, default=False if self._format == "GEXF" else None)
+        self._edge_defaults.append(self._directed)
 
-    def _required(self, attributes: dict[str, str], name: str) -> str:
-        if value := attributes.get(name):
-            return value
-        raise self._fault(f"this {self._path[-1]} has no {name}. Add one.")
+    def _add_node(self, attributes: TagAttributes) -> None:
+        if not self._edge_defaults:
+            return  # it stands outside any graph
 
-    def _refuse_entity(self, *_declaration: object) -> None:
-        raise self._fault("XML entity and attribute declarations are not expanded. Remove the DOCTYPE.")
+        self._node = self._required(attributes, "id")
+        self._records.add_node(self._node)
+        if self._keeps_attributes and "label" in attributes:
+            self.attributes["label"][self._node] = attributes["label"]
 
-    def _fault(self, message: str) -> Malformed:
-        return Malformed(message, self._parser.CurrentLineNumber + self._skipped_lines)
+    def _add_edge(self, attributes: TagAttributes) -> None:
+        if not self._edge_defaults:
+            return  # it stands outside any graph
+
+        source = self._required(attributes, "source")
+        target = self._required(attributes, "target")
+        stated = attributes.get(_EDGE_DIRECTION_ATTRIBUTE[self._format])
+        self._records.add_edge(source, target, _direction(stated, self._edge_defaults[-1]))
+
+    def _declare_attribute(self, element: str, attributes: TagAttributes) -> None:
+        key = attributes.get("id", "")
+        is_igraph_name = key == _IGRAPH_NAME_KEY and attributes.get("attr.name") == "name"
+        if element == "key" and is_igraph_name:
+            self._has_igraph_names = True
+            return
+
+        name = attributes.get("attr.name") or attributes.get("title")
+        if name and attributes.get("for") != "edge":
+            self._attribute_names.setdefault(key, name)
+
+    def _start_value(self, element: str, attributes: TagAttributes, parent: str | None) -> None:
+        """Takes a node's value for an attribute. GraphML has it as text, and the others inside the tag."""
+        if self._has_igraph_names and attributes.get("key") == _IGRAPH_NAME_KEY:
+            is_name_of_node = element == "data" and parent == "node"
+            if is_name_of_node:
+                self._collect_text(self.igraph_names)
+                return
+
+        if not self._keeps_attributes or "node" not in self._path[-3:]:
+            return
+
+        key = attributes.get("key") or attributes.get("for") or attributes.get("name", "")
+        texts = self.attributes[self._attribute_names.get(key, key)]
+        if element == "data":
+            self._collect_text(texts)
+        else:
+            texts[self._node] = attributes.get("value", "")
+
+    def _collect_text(self, texts: NodeTexts) -> None:
+        self._stream.send_text_to(partial(self._append_text, texts))
+
+    def _append_text(self, texts: NodeTexts, piece: str) -> None:
+        text = texts.get(self._node, "") + piece
+        if len(text) > limits.LINE_BYTES:
+            raise self._stream.fault(f"a name is longer than the limit of {limits.LINE_BYTES:,} bytes.")
+        texts[self._node] = text
+
+    def _required(self, attributes: TagAttributes, name: str) -> str:
+        value = attributes.get(name)
+        if not value:
+            raise self._stream.fault(f"this {self._path[-1]} has no {name}. Add one.")
+        return value

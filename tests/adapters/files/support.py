@@ -1,3 +1,5 @@
+"""Sample ids, and builders of the archives and workbooks that the tests read."""
+
 import io
 import tarfile
 import zipfile
@@ -22,13 +24,13 @@ ids = st.one_of(
 
 
 def edges_of(graph):
-    """A GraphFile's edges by label; an undirected one has its ends sorted."""
+    """Returns a graph's edges as pairs of ids. An undirected edge has its ends sorted."""
     pairs = [(graph.labels[s], graph.labels[t]) for s, t in zip(graph.sources, graph.targets, strict=True)]
     return {pair if graph.directed else tuple(sorted(pair)) for pair in pairs}
 
 
 def pairs(text):
-    """`"a>b b>c"` as a set of pairs."""
+    """Turns `"a>b b>c"` into a set of pairs. An underscore stands for a space."""
     return {tuple(edge.replace("_", " ").split(">")) for edge in text.split()}
 
 
@@ -51,14 +53,17 @@ def tarred(members, packing=""):
 
 
 class Linked(NamedTuple):
+    """A spreadsheet cell that shows a text and links to an address."""
+
     text: str
     link: str
 
 
 def workbook(sheets, suffix="xlsx"):
-    """From each sheet's title to its rows."""
+    """Returns the bytes of a workbook. `sheets` maps each sheet's title to its rows."""
+    build = {"xlsx": _excel, "ods": _libreoffice}[suffix]
     saved = io.BytesIO()
-    {"xlsx": _excel, "ods": _libreoffice}[suffix](sheets).save(saved)
+    build(sheets).save(saved)
     return saved.getvalue()
 
 
@@ -78,18 +83,30 @@ def _excel(sheets):
 
 
 def _libreoffice(sheets):
-    from odf import opendocument, table, text
+    from odf import opendocument, table
 
     book = opendocument.OpenDocumentSpreadsheet()
     for title, rows in sheets.items():
-        book.spreadsheet.addElement(sheet := table.Table(name=title))
+        sheet = table.Table(name=title)
+        book.spreadsheet.addElement(sheet)
         for values in rows:
-            sheet.addElement(row := table.TableRow())
+            row = table.TableRow()
+            sheet.addElement(row)
             for value in values:
-                row.addElement(cell := table.TableCell(valuetype="string"))
-                cell.addElement(paragraph := text.P(text=None if isinstance(value, Linked) else value))
-                if isinstance(value, Linked):
-                    paragraph.addElement(text.A(href=value.link, text=value.text))
-                elif str(value).startswith("=HYPERLINK"):
-                    cell.setAttribute("formula", f"of:{value}")
+                row.addElement(_libreoffice_cell(value))
     return book
+
+
+def _libreoffice_cell(value):
+    from odf import table, text
+
+    cell = table.TableCell(valuetype="string")
+    if isinstance(value, Linked):
+        paragraph = text.P()
+        paragraph.addElement(text.A(href=value.link, text=value.text))
+    else:
+        paragraph = text.P(text=value)
+        if str(value).startswith("=HYPERLINK"):
+            cell.setAttribute("formula", f"of:{value}")
+    cell.addElement(paragraph)
+    return cell

@@ -1,3 +1,5 @@
+"""The formats made for graphs: Matrix Market, Pajek, GraphML, GEXF and GML."""
+
 from contextlib import suppress
 
 import igraph
@@ -149,9 +151,8 @@ def test_faults_are_named_with_their_line(read, text, message):
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, text, data):
     start = data.draw(st.integers(0, len(text)))
     stop = start + data.draw(st.integers(0, 12))
-    insert = data.draw(st.text('"[]<>*%#,\n 019-²x\0', max_size=4)).encode() + data.draw(
-        st.binary(max_size=1)
-    )
+    insert = data.draw(st.text('"[]<>*%#,\n 019-²x\0', max_size=4)).encode()
+    insert += data.draw(st.binary(max_size=1))
     with suppress(BadInput):
         graph = read(text[:start].encode() + insert + text[stop:].encode())
         assert len(set(graph.labels)) == len(graph.labels) > max([0, *graph.sources, *graph.targets])

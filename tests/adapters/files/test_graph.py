@@ -1,3 +1,5 @@
+"""What a graph keeps of its file: the order of its nodes, its direction, and counts of what was dropped."""
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -18,7 +20,8 @@ def test_labels_keep_their_order_and_loops_and_duplicates_are_counted(read):
 
 
 def test_folding_equals_reading_as_undirected(read):
-    folded, direct = read(RECORDS, directed=True).undirected(), read(RECORDS, directed=False)
+    folded = read(RECORDS, directed=True).undirected()
+    direct = read(RECORDS, directed=False)
     assert edges_of(folded) == edges_of(direct) == pairs("4>9 2>4")
     assert folded.describe() == direct.describe()
 

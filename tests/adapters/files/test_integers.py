@@ -1,3 +1,5 @@
+"""The fast path for integers gives just what reading line by line gives."""
+
 import random
 from unittest.mock import patch
 
@@ -7,7 +9,8 @@ from hypothesis import strategies as st
 
 from adapters.errors import BadInput
 from adapters.files.readers import edge_rows
-from adapters.files.readers.integers import IdCodes, integer_pairs
+from adapters.files.readers.id_codes import IdCodes
+from adapters.files.readers.integers import integer_pairs
 from adapters.files.text import source
 
 plain = st.one_of(
@@ -40,6 +43,7 @@ odd = st.sampled_from(
 
 @st.composite
 def tables(draw):
+    """Draws the text of a table of integers, with up to two cells changed, added or removed."""
     delimiter = draw(st.sampled_from([" ", "\t", ",", ";", ", ", "  "]))
     width = draw(st.integers(2, 3))
     rows = draw(st.lists(st.lists(plain, min_size=width, max_size=width), min_size=4, max_size=25))
@@ -47,9 +51,12 @@ def tables(draw):
         row = draw(st.sampled_from(rows))
         at = draw(st.integers(0, width))
         row[at : at + draw(st.integers(0, 1))] = draw(st.lists(odd, max_size=1))
-    header = [["source", "target", "weight"][:width]] * draw(st.booleans())
+
     # The rows that the layout is taken from never reach the fast path.
-    rows = header + [["1"] * width] * 101 + rows
+    rows = [["1"] * width] * 101 + rows
+    if draw(st.booleans()):
+        rows.insert(0, ["source", "target", "weight"][:width])
+
     end = draw(st.sampled_from(["\n", "\r\n", "\r", "\n\n", " \n"]))
     return end.join(map(delimiter.join, rows)) + draw(st.sampled_from(["", end]))
 

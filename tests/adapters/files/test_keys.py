@@ -1,3 +1,5 @@
+"""Plain lists of keys, read and written."""
+
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st

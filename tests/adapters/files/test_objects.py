@@ -1,3 +1,5 @@
+"""Graphs given in memory, by networkx, igraph or pandas."""
+
 import igraph
 import networkx as nx
 import numpy as np

@@ -1,3 +1,5 @@
+"""Published files, and one graph saved by many programs."""
+
 import pytest
 
 from adapters.files import read_graph, read_keys
@@ -5,14 +7,15 @@ from tests.adapters.files.support import edges_of
 
 
 def indexed(folder):
-    rows = [
-        line.split("|") for line in (folder / "INDEX.md").read_text().splitlines() if line.startswith("| ")
-    ]
+    """Returns the rows of the table in a folder's index, without its header."""
+    lines = (folder / "INDEX.md").read_text().splitlines()
+    rows = [line.split("|") for line in lines if line.startswith("| ")]
     return [[cell.strip() for cell in row[1:-1]] for row in rows[1:]]
 
 
 def test_every_published_file_gives_its_known_counts(shared):
-    expected, found = {}, {}
+    expected = {}
+    found = {}
     for name, _, directed, nodes, edges, loops, *_ in indexed(shared / "formats"):
         if directed != "-":
             graph = read_graph(shared / "formats" / name)

@@ -1,3 +1,5 @@
+"""Seed files: lists, tables and pages, as each source reads them."""
+
 import json
 import logging
 from contextlib import suppress
@@ -26,11 +28,12 @@ def dataset(*known):
 
 
 def anything(text):
-    """As an older plug-in answers."""
+    """Answers as an older plug-in does, which cannot tell a seed from any other text."""
     return SeedKind.DOUBTFUL
 
 
-A, B = "ann@a.example", "bob@b.example"
+A = "ann@a.example"
+B = "bob@b.example"
 AT = [f"@{A}", f"@{B}"]
 LINKS = ["https://a.example/@ann", "https://b.example/@bob"]
 URIS = ["https://a.example/users/ann", "https://b.example/users/bob"]
@@ -244,7 +247,8 @@ def test_a_mistyped_line_of_a_list_is_kept_to_be_reported(saved):
 @settings(max_examples=100)
 @given(st.lists(ids, unique=True, max_size=5))
 def test_a_datasets_written_keys_read_back(saved, keys):
-    write_keys(path := saved("", "keys.txt"), keys)
+    path = saved("", "keys.txt")
+    write_keys(path, keys)
     assert read_seeds(path, dataset(*keys)) == keys
 
 
@@ -252,10 +256,8 @@ def test_a_datasets_written_keys_read_back(saved, keys):
 @given(st.sampled_from([text for text, _ in MASTODON.values()]), st.data())
 def test_a_damaged_list_is_read_or_refused_but_never_crashes(saved, text, data):
     start = data.draw(st.integers(0, len(text)))
-    damaged = (
-        text[:start]
-        + data.draw(st.text('"[]<>!|,\n #', max_size=3))
-        + text[start + data.draw(st.integers(0, 30)) :]
-    )
+    insert = data.draw(st.text('"[]<>!|,\n #', max_size=3))
+    stop = start + data.draw(st.integers(0, 30))
+    damaged = text[:start] + insert + text[stop:]
     with suppress(BadInput):
         assert all(read_seeds(saved(damaged), mastodon))

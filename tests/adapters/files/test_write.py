@@ -1,3 +1,5 @@
+"""Whatever is written reads back the same, and a failed write leaves nothing behind."""
+
 import networkx as nx
 import pytest
 from hypothesis import given
@@ -52,12 +54,14 @@ def test_a_suffix_that_would_mislead_is_refused(tmp_path):
 @given(st.text("'=+-@ \t\ra1"))
 def test_no_cell_runs_as_a_formula_and_the_text_comes_back(text):
     safe = spreadsheet_safe(text)
-    assert not safe.startswith(("\t", "\r")) and not safe.lstrip().startswith(tuple("=+-@"))
+    assert not safe.startswith(("\t", "\r"))
+    assert not safe.lstrip().startswith(tuple("=+-@"))
     assert from_spreadsheet_safe(safe) == text
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
-    (path := tmp_path / "out.csv").write_text("old")
+    path = tmp_path / "out.csv"
+    path.write_text("old")
     with pytest.raises(KeyboardInterrupt), atomic_output(path) as temporary:
         temporary.write_text("half")
         raise KeyboardInterrupt
@@ -65,8 +69,10 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
 
 def test_a_replaced_file_keeps_its_mode_and_its_links(tmp_path):
-    (path := tmp_path / "out.csv").touch(0o600)
-    (link := tmp_path / "link.csv").symlink_to(path)
+    path = tmp_path / "out.csv"
+    path.touch(0o600)
+    link = tmp_path / "link.csv"
+    link.symlink_to(path)
     with atomic_output(link) as temporary:
         temporary.write_text("new")
     assert (path.read_text(), path.stat().st_mode & 0o777, link.is_symlink()) == ("new", 0o600, True)
