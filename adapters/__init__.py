@@ -1,6 +1,7 @@
 """How to read one network. This is all that an adapter's author needs to import."""
 
-from adapters.clock import Clock
+from typing import TYPE_CHECKING, Any
+
 from adapters.context import Context, SourceOptions
 from adapters.contract import Adapter
 from adapters.errors import (
@@ -18,6 +19,9 @@ from adapters.errors import (
 )
 from adapters.rate import Rate
 from adapters.types import Account, Direction, EndReason, Hint, ListShape, Page, Profile, SeedKind, Traits
+
+if TYPE_CHECKING:
+    from adapters.clock import Clock
 
 __all__ = [
     "Account",
@@ -46,3 +50,12 @@ __all__ = [
     "TryAgain",
     "UnknownAccount",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports `Clock` on first use, because it loads asyncio, which would slow the command line's start."""
+    if name != "Clock":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from adapters.clock import Clock
+
+    return Clock

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from adapters.clock import Clock, SystemClock
 from adapters.options import FileOptions, HttpOptions, OptionGroup, declarations
 
 if TYPE_CHECKING:
     import httpx
+
+    from adapters.clock import Clock
 
 Group = TypeVar("Group", bound=OptionGroup)
 
@@ -97,6 +98,12 @@ class SourceOptions(HttpOptions, FileOptions):
         return options_class(**{name: values[name] for name in names})
 
 
+def _system_clock() -> "Clock":
+    from adapters.clock import SystemClock  # it loads asyncio, which `outprobe --help` can do without
+
+    return SystemClock()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Context:
     """All that an adapter is given when it is made."""
@@ -106,7 +113,7 @@ class Context:
     options: SourceOptions = field(default_factory=SourceOptions)
     meter: Meter = field(default_factory=Tally)
     notes: HostNotes = field(default_factory=MemoryNotes)
-    clock: Clock = field(default_factory=SystemClock)
+    clock: "Clock" = field(default_factory=_system_clock)
     rng: random.Random = field(default_factory=random.Random)
     crashed_at: float | None = None
     """Set after a crash: until this time, requests that `notes` does not show may have left."""

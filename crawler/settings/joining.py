@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from adapters.errors import BadInput
 from crawler.settings.hosts import check_host, hosts_in_file, without_wildcard
-from crawler.settings.layers import Asked, Layer
+from crawler.settings.layers import AskedFor, Layer
 from crawler.settings.model import DECLARED, RememberedSettings, Settings
 from crawler.settings.validation import validated
 from crawler.settings.values import as_items
@@ -15,7 +15,7 @@ _ADDING_UP = ("skip_hosts", "skip_hosts_file", "tokens")
 """The settings for which a stronger layer adds to the weaker ones, and does not replace them."""
 
 
-def join(asked: Asked, earlier: RememberedSettings) -> Settings:
+def join(asked: AskedFor, earlier: RememberedSettings) -> Settings:
     """The settings that result when each layer overrides those below it, and all override the database."""
     layers = [_prepared(layer) for layer in asked.layers]
     chosen = {name: value for layer in layers for name, value in layer.items()}
@@ -28,7 +28,7 @@ def join(asked: Asked, earlier: RememberedSettings) -> Settings:
     return settings
 
 
-def join_for_run(asked: Asked, earlier: RememberedSettings) -> Settings:
+def join_for_run(asked: AskedFor, earlier: RememberedSettings) -> Settings:
     """As `join`, for a run that will spend: it refuses what would bend the last run's instructions."""
     settings = join(asked, earlier)
     _check_unit(settings, asked, earlier)
@@ -109,7 +109,7 @@ def _check_companions(settings: Settings) -> None:
         raise BadInput("One column names the accounts of a --seeds-file. For a graph, write --columns A,B.")
 
 
-def _check_unit(settings: Settings, asked: Asked, earlier: RememberedSettings) -> None:
+def _check_unit(settings: Settings, asked: AskedFor, earlier: RememberedSettings) -> None:
     """Refuses a new unit unless each budget came with it. Any other number was written for the old unit."""
     if "unit" not in earlier.given_names or earlier.unit == settings.unit:
         return
@@ -132,7 +132,7 @@ def _given_with_unit(layers: list[Layer]) -> set[str]:
     return set(layers[-1])
 
 
-def _check_proxy(settings: Settings, asked: Asked, earlier: RememberedSettings) -> None:
+def _check_proxy(settings: Settings, asked: AskedFor, earlier: RememberedSettings) -> None:
     if settings.proxy or "proxy" in asked.lifted:
         return
     if earlier.proxied:

@@ -19,7 +19,7 @@ Layer = dict[str, Any]
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
-class Asked(NamedTuple):
+class AskedFor(NamedTuple):
     """All that the user asks of one run, with the values still as they were written."""
 
     layers: list[Layer]
@@ -28,10 +28,10 @@ class Asked(NamedTuple):
     """The settings that `--lift` names. They are gone from every layer but the arguments."""
 
 
-def read_layers(given: Mapping[str, Any], config: Path | None) -> Asked:
+def read_layers(given: Mapping[str, Any], config: Path | None) -> AskedFor:
     """Gathers the layers, and refuses a name that is no setting."""
     arguments = {name: value for name, value in given.items() if value is not None}
-    lifted = {_lifted_setting(text) for text in as_items(arguments.pop("lift", ()))}
+    lifted = _lifted_settings(arguments.pop("lift", ()))
 
     from_file = _read_config(config) if config else {}
     from_environment = read_environment(Settings)
@@ -42,7 +42,7 @@ def read_layers(given: Mapping[str, Any], config: Path | None) -> Asked:
     layers = [from_file, from_environment, arguments]
     for layer in layers:
         _check_names(layer)
-    return Asked(layers, lifted)
+    return AskedFor(layers, lifted)
 
 
 def _check_names(layer: Layer) -> None:
@@ -55,6 +55,14 @@ def _check_names(layer: Layer) -> None:
 def _suggestion(name: str, choices: Iterable[str]) -> str:
     matches = get_close_matches(name, choices, n=1)
     return f" Did you mean {matches[0]}?" if matches else ""
+
+
+def _lifted_settings(lift: object) -> set[str]:
+    try:
+        texts = list(as_items(lift))
+    except (ValueError, TypeError):
+        texts = [lift]  # it is no list, so it is refused as a name
+    return {_lifted_setting(text) for text in texts}
 
 
 def _lifted_setting(text: object) -> str:

@@ -124,8 +124,8 @@ def _explain(group: type, problem: Mapping[str, Any]) -> str:
 def _reason(declared: Declaration, problem: Mapping[str, Any]) -> str:
     """Why a value was refused, in our words. Those of pydantic are for programmers."""
     message: str = problem["msg"]
-    is_ours = problem["type"] == "value_error"
-    if is_ours:
+    is_plain_already = problem["type"] in ("value_error", "literal_error")
+    if is_plain_already:
         return message.removeprefix("Value error, ")
     if declared.option.advice:
         return declared.option.advice

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from adapters.options import Option, OptionGroup
 from adapters.options.loosening import drops_items, limit
-from crawler.members.rule import ProfileField
+from crawler.attributes import ProfileField
 
 if TYPE_CHECKING:
     from crawler.members.rule import Others, Rule

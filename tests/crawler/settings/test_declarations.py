@@ -110,7 +110,7 @@ def test_source_options_have_the_defaults_that_the_dataset_declares():
 
 @pytest.mark.parametrize(
     ("command", "libraries"),
-    [("--help", {"numpy", "pydantic", "httpx"}), ("status a.db", {"pydantic_settings", "httpx"})],
+    [("--help", {"asyncio", "numpy", "pydantic", "httpx"}), ("status a.db", {"pydantic_settings", "httpx"})],
 )
 def test_quick_commands_load_no_slow_library(tmp_path, command, libraries):
     crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seeds=[0], budget=9)

@@ -90,6 +90,12 @@ def test_host_names_are_spelt_as_adapters_spell_them(text, name):
     assert host_name(text) == name
 
 
+@pytest.mark.parametrize("lift", [3, "[depth"])
+def test_a_lift_that_is_no_list_is_bad_input(lift):
+    with pytest.raises(BadInput, match="names no setting that can be lifted"):
+        load_settings({"lift": lift})
+
+
 @given(st.text(max_size=20))
 def test_any_text_is_a_host_or_bad_input(text):
     try:
