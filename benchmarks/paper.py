@@ -14,7 +14,7 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import GraphFile, read_graph
 from crawler.budget import Budget
 from crawler.chooser import Chooser
@@ -37,13 +37,15 @@ class ScoredAfterEstimation(MaxOut):
         )
 
 
-def simulation(network: Network, start: Start, strategy: Strategy, seed: int, rounds: int = 1) -> Simulation:
+def simulation(
+    network: TrueGraph, start: Start, strategy: Strategy, seed: int, rounds: int = 1
+) -> Simulation:
     budget = network.size // 20
     chooser = Chooser(strategy=strategy, random_seed=seed, batch=-(-budget // rounds))
     return Simulation(network, start, chooser, Budget(budget, "probes"))
 
 
-def trial(network: Network, start: Start, seed: int) -> list[int]:
+def trial(network: TrueGraph, start: Start, seed: int) -> list[int]:
     """New nodes of high-degree, then of each column."""
     strategies = (HighDegree(), Random(), MaxOut(), ScoredAfterEstimation())
     crawls = [simulation(network, start, strategy, seed) for strategy in strategies]
@@ -62,7 +64,7 @@ def gains(paths: list[Path], trials: int) -> None:
     lines = []
     for path in paths:
         graph = read_graph(path, directed=False)
-        network, sampler, ratios = Network(graph), Sampler(graph), []
+        network, sampler, ratios = TrueGraph(graph), Sampler(graph), []
         for method in METHODS:
             found = np.sum(
                 [trial(network, sampler.draw(method, seed), seed) for seed in range(trials)], axis=0
@@ -79,7 +81,7 @@ def show(name: str, ratios: list[float]) -> None:
 
 def batch(path: Path) -> None:
     graph = read_graph(path, directed=False)
-    network, start = Network(graph), Sampler(graph).draw("edge", 0)
+    network, start = TrueGraph(graph), Sampler(graph).draw("edge", 0)
     for strategy in (HighDegree(), MaxOut()):
         began = time.process_time()
         (crawl := simulation(network, start, strategy, 0)).run()

@@ -1,8 +1,10 @@
 """An option is a field of a frozen dataclass, annotated with an `Option` that says all else about it.
 
-@dataclass(frozen=True, kw_only=True)
-class ClubOptions(HttpOptions):
-    season: Annotated[int, Option(help="The season to read.", metavar="YEAR", bounds={"ge": 1990})] = 2027
+For example:
+
+    @dataclass(frozen=True, kw_only=True)
+    class ClubOptions(HttpOptions):
+        season: Annotated[int, Option(help="The season to read.", bounds={"ge": 1990})] = 2027
 """
 
 import inspect

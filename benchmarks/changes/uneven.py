@@ -5,7 +5,7 @@ import re
 import networkx as nx
 import numpy as np
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import from_networkx
 from benchmarks.changes.world import Changing
 from benchmarks.uneven.crawl import crawl
@@ -18,7 +18,7 @@ class _ChangingWorld(World):
     def __init__(self, changing, size):
         graph = nx.empty_graph(size, nx.DiGraph)
         graph.add_edges_from(changing.edges)
-        super().__init__(Network(from_networkx(graph)), MIXES["usual"])
+        super().__init__(TrueGraph(from_networkx(graph)), MIXES["usual"])
         self._lists = changing.lists
 
     def entries(self, node, direction, now):

@@ -3,7 +3,7 @@
 import random
 from pathlib import Path
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import read_graph
 from benchmarks.speed.processes import fresh_crawl, medians, python
 from benchmarks.speed.sizes import print_sizes
@@ -13,7 +13,7 @@ HOSTS, SEEDS = 50, 5
 
 
 def seed_nodes(graph: Path) -> list[str]:
-    network = Network(read_graph(graph, directed=True))
+    network = TrueGraph(read_graph(graph, directed=True))
     active = [
         label for label, length in zip(network.labels, network.following.lengths, strict=True) if length >= 5
     ]

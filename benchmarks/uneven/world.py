@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import read_graph
 from benchmarks.strategies.synthetic import synthetic
 
@@ -126,13 +126,13 @@ def host_name(host):
 def follows(graph, seed=0):
     """In an undirected graph the end of lower degree, with noise, follows the other, and some follow back."""
     if graph.directed:
-        return Network(graph)
+        return TrueGraph(graph)
     rng, ends = np.random.default_rng([seed, 0]), np.stack([graph.sources, graph.targets])
     standing = np.bincount(ends.ravel())[ends] * rng.lognormal(0, 0.5, ends.shape)
     fans, stars = np.where(standing[0] < standing[1], ends, ends[::-1])
     back = rng.random(len(fans)) < _FOLLOW_BACK
     sources, targets = np.concatenate([fans, stars[back]]), np.concatenate([stars, fans[back]])
-    return Network(replace(graph, sources=sources, targets=targets, directed=True))
+    return TrueGraph(replace(graph, sources=sources, targets=targets, directed=True))
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.dataset.network import Ids
 from adapters.errors import BadInput
 from adapters.files import GraphFile
@@ -117,8 +117,8 @@ class Arena:
         return Sampler(self.graph, self.member)
 
     @cached_property
-    def _network(self) -> Network:
-        return Network(self.graph)
+    def _network(self) -> TrueGraph:
+        return TrueGraph(self.graph)
 
     def play(self, job: SweepJob) -> JobOutcome:
         """Runs the job's crawls, and reads off what each budget bought."""

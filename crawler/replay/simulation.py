@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.dataset.network import Ids
 from crawler.budget import Budget
 from crawler.chooser import Chooser, Pick, picks
@@ -45,7 +45,7 @@ class Simulation:
 
     def __init__(
         self,
-        network: Network,
+        network: TrueGraph,
         start: Start,
         chooser: Chooser,
         budget: Budget,
@@ -188,7 +188,7 @@ def _with_seeds(member: NDArray[np.bool_] | None, start: Start) -> NDArray[np.bo
     return member
 
 
-def true_counts(network: Network) -> Ids:
+def true_counts(network: TrueGraph) -> Ids:
     """The counts that an honest source reports. An undirected one says nothing of followers."""
     followers = network.followers.lengths if network.directed else np.full(network.size, _NO_COUNT, np.int32)
     return np.stack([followers, network.following.lengths])

@@ -60,8 +60,6 @@ class Settings(
             profiles=self.wants_profiles,
         )
 
-    source_options = adapter_options
-
     def remembered(self, *, with_time: bool = False) -> str:
         """What the database keeps, as JSON. Of the proxy and the tokens, only that there were some."""
         kept = {name: getattr(self, name) for name, each in DECLARED.items() if each.option.remembered}

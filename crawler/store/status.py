@@ -179,10 +179,9 @@ def _unreadable_member_lists(db: sqlite3.Connection, header: Header) -> int:
         return 0
 
     settings = header.remembered
-    options = settings.source_options()
     arguments = {"directions": json.dumps(_directions(header)), "max_pages": settings.max_pages}
     unreadable = 0
     for host, lists, complete, closed in db.execute(_MEMBER_LISTS, arguments):
-        is_ruled_out = host and not options.allows(host)
+        is_ruled_out = host and not settings.allows(host)
         unreadable += lists - complete if is_ruled_out else closed
     return unreadable

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import crawler
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import from_networkx
 from benchmarks.community.finding import share_seen
 from benchmarks.community.groups import Labelled
@@ -30,7 +30,7 @@ def towns(size, count, inside, outside):
 
 def test_it_finds_far_more_members_than_the_baselines():
     graph = from_networkx(nx.relabel_nodes(nx.dual_barabasi_albert_graph(6000, 1, 6, 0.6, seed=1), str))
-    group = Labelled(graph, Network(graph), np.random.default_rng(0).random(6000) < 0.25)
+    group = Labelled(graph, TrueGraph(graph), np.random.default_rng(0).random(6000) < 0.25)
     assert share_seen(group, "maxout-adaptive", 0) > 1.1 * share_seen(group, "snowball", 0)
 
 

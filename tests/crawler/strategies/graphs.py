@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import from_networkx
 from crawler.budget import Budget
 from crawler.chooser import Chooser
@@ -47,7 +47,7 @@ def rng(seed=0):
 
 
 def simulation(graph, start, strategy, budget, unit="probes", *, counts=False, max_pages=None, **chooser):
-    network = Network(from_networkx(graph))
+    network = TrueGraph(from_networkx(graph))
     return Simulation(
         network,
         start,

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import from_networkx
 from benchmarks.strategies import fit_prior
 from benchmarks.strategies.examples import examples
@@ -117,7 +117,7 @@ def test_a_profiler_that_keeps_frames_does_not_stop_the_graph_from_growing():
 
 
 def test_pages_of_nothing_but_new_nodes_predict_no_more_than_a_page_holds():
-    network = Network(from_networkx(nx.balanced_tree(60, 2)))
+    network = TrueGraph(from_networkx(nx.balanced_tree(60, 2)))
     simulation = crawl(network, FIRST, 100, "requests", counts=true_counts(network), page_size=10)
     shares = []
     for graph, batch in rounds(simulation):
@@ -145,7 +145,7 @@ def test_predictions_are_near_the_actual_yield_and_the_parts_make_the_score():
 @pytest.mark.parametrize("page_size", [None, 3])
 def test_an_endless_budget_reads_the_whole_graph_in_few_rounds(unit, directed, page_size):
     true = clustered(150, directed=directed)
-    network = Network(from_networkx(true))
+    network = TrueGraph(from_networkx(true))
     counts = spoiled(true_counts(network), rng())
     simulation = crawl(network, FIRST, 2**62, unit, counts=counts, page_size=page_size)
     simulation.run()
@@ -156,7 +156,7 @@ def test_an_endless_budget_reads_the_whole_graph_in_few_rounds(unit, directed, p
 
 
 def test_a_lone_long_list_is_read_in_growing_steps():
-    simulation = crawl(Network(from_networkx(nx.star_graph(3000))), FIRST, 2**62, page_size=1)
+    simulation = crawl(TrueGraph(from_networkx(nx.star_graph(3000))), FIRST, 2**62, page_size=1)
     for graph, batch in rounds(simulation):
         read(simulation, graph, batch)
         view(simulation.graph.state[FOLLOWING])[1:] = CLOSED
@@ -167,7 +167,7 @@ def test_a_lone_long_list_is_read_in_growing_steps():
 def test_a_claim_of_a_billion_with_endless_fresh_pages_gets_about_half_at_most():
     true = clustered(2000)
     true.add_edges_from((0, 2000 + fake) for fake in range(10_000))
-    network = Network(from_networkx(true))
+    network = TrueGraph(from_networkx(true))
     counts = true_counts(network)
     counts[FOLLOWING, 0] = 10**9
     simulation = crawl(network, Start(np.arange(5, dtype=np.int32)), 200, counts=counts, page_size=20)
@@ -195,7 +195,7 @@ def test_a_look_up_counts_against_a_pick():
 
 
 def test_it_learns_that_one_direction_is_always_hidden():
-    network = Network(from_networkx(clustered(3000, directed=True)))
+    network = TrueGraph(from_networkx(clustered(3000, directed=True)))
     simulation = crawl(network, Start(np.arange(5, dtype=np.int32)), 10**6, page_size=80, batch=10)
     shares = []
     for (graph, batch), _ in zip(rounds(simulation), range(25), strict=False):
@@ -251,7 +251,7 @@ def test_the_mutual_share_is_that_of_the_accounts_read_whole():
 
 
 def test_where_all_follow_back_few_accounts_have_both_lists_read():
-    network = Network(from_networkx(nx.barabasi_albert_graph(3000, 4, seed=1).to_directed()))
+    network = TrueGraph(from_networkx(nx.barabasi_albert_graph(3000, 4, seed=1).to_directed()))
     simulation = crawl(network, FIRST, 200, "requests", counts=true_counts(network), page_size=80, batch=40)
     simulation.run()
     assert np.count_nonzero((simulation.graph.snapshot().pages > 0).all(axis=0)) < 10
@@ -271,7 +271,7 @@ def test_after_a_steep_falloff_a_round_takes_first_pages_before_later_ones(monke
     tree = nx.star_graph(10)
     for child, leaves in enumerate([500] * 3 + [30] * 7, 1):
         tree.add_edges_from((child, leaf) for leaf in range(len(tree), len(tree) + leaves))
-    network = Network(from_networkx(tree))
+    network = TrueGraph(from_networkx(tree))
     simulation = crawl(network, FIRST, 100, "requests", counts=true_counts(network), page_size=50, batch=6)
     read(simulation, *next(rounds(simulation)))
     assert next(rounds(simulation))[1].pages.tolist() == [2, 2, 2]
