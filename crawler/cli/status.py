@@ -12,7 +12,8 @@ from crawler.cli import options
 from crawler.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
-    from crawler.store.status import HostStatus, Status
+    from crawler.store.host_status import HostStatus
+    from crawler.store.status import Status
 
 _LONGEST_SECONDS = 10**12
 """A `timedelta` holds little more than this."""
