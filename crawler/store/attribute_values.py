@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import aiosqlite
 
 from crawler.attributes import Attribute, AttributeUpdate, Origin
-from crawler.store.bulk import as_json, delete_rows, insert_rows
+from crawler.store.bulk import as_json, delete_rows, execute_on_rows, insert_rows
 
 _KINDS: dict[str, type] = {"text": str, "integer": int, "boolean": bool}
 _TYPE_NAMES = {kind: name for name, kind in _KINDS.items()}
@@ -15,8 +15,6 @@ _ERASE_ORIGIN = """
     DELETE FROM attribute_values
     WHERE node IN (SELECT value FROM json_each(?))
         AND attribute IN (SELECT id FROM attributes WHERE origin = ?)"""
-_UNLESS_NONE = """
-    ON CONFLICT (node, attribute) DO UPDATE SET value = excluded.value WHERE excluded.value NOT NULL"""
 _IN_USE = """
     SELECT id, name, type, origin FROM attributes
     WHERE EXISTS (SELECT 1 FROM attribute_values WHERE attribute = attributes.id) ORDER BY id"""
@@ -29,13 +27,8 @@ async def write_attributes(db: aiosqlite.Connection, update: AttributeUpdate) ->
         return
 
     ids = await _declare(db, update)
-    rows = (
-        (node, attribute, value)
-        for node, values in sorted(update.values.items())
-        for attribute, value in zip(ids, values, strict=True)
-    )
-    columns = ("node", "attribute", "value")
-    await insert_rows(db, "INSERT INTO attribute_values", columns, rows, on_conflict=_UNLESS_NONE)
+    rows = [(node, *update.values[node]) for node in sorted(update.values)]
+    await execute_on_rows(db, _upsert(ids), 1 + len(ids), rows)
 
 
 async def erase_attributes(db: aiosqlite.Connection, nodes: Sequence[int]) -> None:
@@ -53,6 +46,21 @@ def stored_attributes(db: sqlite3.Connection) -> dict[Attribute, str]:
 
 def _value_expression(attribute_id: int) -> str:
     return f"(SELECT value FROM attribute_values WHERE node = n.id AND attribute = {attribute_id:d})"
+
+
+def _upsert(ids: Sequence[int]) -> str:
+    """The statement that stores rows of a node and a value for each attribute in `ids`.
+
+    SQLite splits them into single values, which is much faster than binding each with its node.
+    """
+    cases = [f"WHEN {attribute} THEN given.column{place}" for place, attribute in enumerate(ids, 2)]
+    attributes = [f"({attribute})" for attribute in ids]
+    return f"""
+        INSERT INTO attribute_values (node, attribute, value)
+        SELECT given.column1, attribute.column1, CASE attribute.column1 {" ".join(cases)} END
+        FROM ({{rows}}) AS given CROSS JOIN (VALUES {", ".join(attributes)}) AS attribute WHERE true
+        ON CONFLICT (node, attribute) DO UPDATE SET value = excluded.value
+        WHERE excluded.value NOT NULL AND excluded.value IS NOT value"""
 
 
 async def _declare(db: aiosqlite.Connection, update: AttributeUpdate) -> list[int]:

@@ -26,24 +26,24 @@ async def delete_rows(db: aiosqlite.Connection, table: str, column: str, values:
 
 
 async def insert_rows(
-    db: aiosqlite.Connection,
-    into: str,
-    columns: Sequence[str],
-    rows: Iterable[Sequence[Any]],
-    *,
-    on_conflict: str = "",
+    db: aiosqlite.Connection, into: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]
 ) -> None:
     """Inserts the rows. `into` is the start of the statement, such as "REPLACE INTO lists"."""
+    await execute_on_rows(db, f"{into} ({', '.join(columns)}) {{rows}}", len(columns), rows)
+
+
+async def execute_on_rows(
+    db: aiosqlite.Connection, statement: str, width: int, rows: Iterable[Sequence[Any]]
+) -> None:
+    """Runs the statement on batches of the rows, with a VALUES clause in the place of its `{rows}`."""
     values = list(chain.from_iterable(rows))
-    width = len(columns)
     one_row = f"({','.join('?' * width)})"
 
     start = 0
     while start < len(values):
         count = _batch_size(min(len(values) - start, _MOST_VARIABLES) // width)
         end = start + count * width
-        statement = f"{into} ({', '.join(columns)}) VALUES {','.join([one_row] * count)} {on_conflict}"
-        await db.execute(statement, values[start:end])
+        await db.execute(statement.format(rows=f"VALUES {','.join([one_row] * count)}"), values[start:end])
         start = end
 
 

@@ -1,7 +1,6 @@
 """Reads back what a crawl wrote, for a run that resumes it."""
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from sqlite3 import Connection
 from typing import Any, TypeVar
 
@@ -20,11 +19,6 @@ _FIRST_READINGS = f"""
     SELECT node, {_DIRECTION}, min(started_at), coalesce(read_at, max(started_at)), count(*), sum(entries)
     FROM pages JOIN rounds ON number = round JOIN lists USING (node, direction)
     LEFT JOIN watched USING (node, direction) WHERE whole_at IS NULL GROUP BY node, direction"""
-_ATTRIBUTE_COUNTS = """(
-    SELECT node, sum(attribute IN (
-        SELECT id FROM attributes WHERE origin = ?1 AND name IN (SELECT value FROM json_each(?2))
-    )) AS present
-    FROM attribute_values WHERE attribute IN (SELECT id FROM attributes WHERE origin = ?1) GROUP BY node)"""
 
 
 class Stored:
@@ -60,8 +54,12 @@ class Stored:
 
     def attribute_counts(self, origin: Origin, wanted: Sequence[Attribute]) -> IntegerColumns:
         """The nodes with any attribute of `origin`, and how many of `wanted` each of them has."""
-        names = json.dumps([attribute.name for attribute in wanted])
-        return self._integers("node", "present", rows=_ATTRIBUTE_COUNTS, arguments=(origin, names))
+        ids = dict(self._connection.execute("SELECT name, id FROM attributes WHERE origin = ?", [origin]))
+        wanted_ids = [ids[attribute.name] for attribute in wanted if attribute.name in ids]
+        counts = f"""(
+            SELECT node, sum({_is_among("attribute", wanted_ids)}) AS present
+            FROM attribute_values WHERE {_is_among("attribute", ids.values())} GROUP BY node)"""
+        return self._integers("node", "present", rows=counts)
 
     def is_watching(self) -> bool:
         """Whether any list is watched for changes."""
@@ -107,8 +105,14 @@ class Stored:
         query = f"SELECT {', '.join(kind._fields)} FROM {TABLES[kind]} WHERE {condition}"
         return map(kind._make, self._connection.execute(query))
 
-    def _integers(self, *columns: str, rows: str, arguments: Sequence[int | str] = ()) -> IntegerColumns:
+    def _integers(self, *columns: str, rows: str, arguments: Sequence[int] = ()) -> IntegerColumns:
         """Fetches each column as one text for NumPy to parse, which is several times faster than rows."""
         joined = ", ".join(f"group_concat({column})" for column in columns)
         texts = self._connection.execute(f"SELECT {joined} FROM {rows}", arguments).fetchone()
         return [np.fromstring(text or "", np.int32, sep=",") for text in texts]
+
+
+def _is_among(column: str, numbers: Iterable[int]) -> str:
+    """An SQL condition. With a few numbers it is faster than IN, which looks each row up in an index."""
+    comparisons = [f"+{column} = {number:d}" for number in numbers]
+    return " OR ".join(comparisons) or "0"
