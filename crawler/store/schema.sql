@@ -1,8 +1,8 @@
 -- Format 3. docs/database.md explains each table. Times are seconds since the Unix epoch.
 --
--- An older file gains whatever stands here and not in it. So a new column goes at the end of its table,
--- and allows NULL or has a default. An INTEGER column named node, source, target or entry holds a node's
--- id, and merges and `forget` cover it.
+-- A file of an older format gains whatever stands here and not in it. So a new column goes at the end of
+-- its table, and allows NULL or has a default. An INTEGER column named node, source, target or entry holds
+-- a node's id, and merges and `forget` cover it.
 
 CREATE TABLE crawl (
     id            INTEGER PRIMARY KEY CHECK (id = 1),

@@ -15,6 +15,7 @@ RowType = TypeVar("RowType", bound=tuple[Any, ...])
 IntegerColumns = list[NDArray[np.int32]]
 
 _DIRECTION = "direction = 'following'"  # as the graph's row number
+_ATTRIBUTES = "SELECT id, origin, name FROM attributes"
 _FIRST_READINGS = f"""
     SELECT node, {_DIRECTION}, min(started_at), coalesce(read_at, max(started_at)), count(*), sum(entries)
     FROM pages JOIN rounds ON number = round JOIN lists USING (node, direction)
@@ -54,11 +55,19 @@ class Stored:
 
     def attribute_counts(self, origin: Origin, wanted: Sequence[Attribute]) -> IntegerColumns:
         """The nodes with any attribute of `origin`, and how many of `wanted` each of them has."""
-        ids = dict(self._connection.execute("SELECT name, id FROM attributes WHERE origin = ?", [origin]))
-        wanted_ids = [ids[attribute.name] for attribute in wanted if attribute.name in ids]
+        wanted_names = {attribute.name for attribute in wanted}
+        foreign = []
+        unwanted = []
+        for attribute_id, its_origin, name in self._connection.execute(_ATTRIBUTES):
+            if its_origin != origin:
+                foreign.append(attribute_id)
+            elif name not in wanted_names:
+                unwanted.append(attribute_id)
+
+        # It names the attributes to leave out because there are usually none, and then no row is tested.
         counts = f"""(
-            SELECT node, sum({_is_among("attribute", wanted_ids)}) AS present
-            FROM attribute_values WHERE {_is_among("attribute", ids.values())} GROUP BY node)"""
+            SELECT node, count(*) FILTER (WHERE {_is_none_of(unwanted)}) AS present
+            FROM attribute_values WHERE {_is_none_of(foreign)} GROUP BY node)"""
         return self._integers("node", "present", rows=counts)
 
     def is_watching(self) -> bool:
@@ -112,7 +121,5 @@ class Stored:
         return [np.fromstring(text or "", np.int32, sep=",") for text in texts]
 
 
-def _is_among(column: str, numbers: Iterable[int]) -> str:
-    """An SQL condition. With a few numbers it is faster than IN, which looks each row up in an index."""
-    comparisons = [f"+{column} = {number:d}" for number in numbers]
-    return " OR ".join(comparisons) or "0"
+def _is_none_of(attribute_ids: Iterable[int]) -> str:
+    return f"attribute NOT IN ({', '.join(map(str, attribute_ids))})"

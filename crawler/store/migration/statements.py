@@ -16,7 +16,7 @@ class Migration:
 
     def upgrade(self) -> Iterator[str]:
         """The statements that change the file. They belong in the transaction of its first write."""
-        if self._is_current():
+        if not self._steps:
             return
 
         for view in self._new.views.keys() & self._old.views.keys():
@@ -35,7 +35,7 @@ class Migration:
 
     def disguise(self) -> Iterator[str]:
         """The statements that lay temporary tables and views over the file, and leave it as it is."""
-        if self._is_current():
+        if not self._steps:
             return
 
         stand_ins = {table: _temporary(create) for table, create in self._missing_tables().items()}
@@ -51,17 +51,10 @@ class Migration:
             yield from step.new_rows
         yield from map(_temporary, self._new.views.values())
 
-    def _is_current(self) -> bool:
-        if self._steps:
-            return False
-        if self._missing_tables() or self._missing_indexes():
-            return False
-        if any(self._missing_columns(table, present) for table, present in self._old.columns.items()):
-            return False
-        return self._new.views.items() <= self._old.views.items()
-
     def _missing_tables(self) -> dict[str, str]:
-        return {name: create for name, create in self._new.tables.items() if name not in self._old.tables}
+        """The tables that are newer than the file's format, with the statements that create them."""
+        not_new = self._steps[0].old_tables | self._old.tables.keys()
+        return {name: create for name, create in self._new.tables.items() if name not in not_new}
 
     def _missing_indexes(self) -> list[str]:
         return [create for name, create in self._new.indexes.items() if name not in self._old.indexes]

@@ -20,6 +20,8 @@ class TableReplacement(NamedTuple):
 class MigrationStep:
     """What one format derives from the data of the one before. It serves a writer and a reader alike."""
 
+    old_tables: frozenset[str] = frozenset()
+    """The tables of the older format. A file that lacks one is damaged, and gets no empty one instead."""
     new_columns: Mapping[tuple[str, str], str] = field(default_factory=dict)
     """For a table and its new column, an SQL expression on the old row that gives the value."""
     new_rows: tuple[str, ...] = ()
@@ -27,6 +29,38 @@ class MigrationStep:
     replacements: tuple[TableReplacement, ...] = ()
     """Each applies if the file has its old table. A reader gets a view, so that nothing is copied."""
 
+
+_TABLES_OF_FORMAT_1 = frozenset(
+    {
+        "crawl",
+        "nodes",
+        "aliases",
+        "edges",
+        "lists",
+        "pages",
+        "probes",
+        "rounds",
+        "picks",
+        "strategy_memory",
+        "ledger",
+        "hosts",
+        "seeds",
+        "samples",
+        "forgotten",
+    }
+)
+_TABLES_OF_FORMAT_2 = _TABLES_OF_FORMAT_1 | {
+    "twins",
+    "members",
+    "profiles",
+    "watched",
+    "passes",
+    "doubts",
+    "history",
+    "leavers",
+    "runs",
+    "inputs",
+}
 
 # Format 1 did not note the accounts of a seed that named a server. Without a sample, they are round 0.
 _MARK_SEEDS = """
@@ -40,7 +74,7 @@ _SUM_UP_EARLIER_RUNS = """
         (SELECT count(*) FROM rounds), requests, probes, nodes, stop_reason
     FROM crawl WHERE source NOT NULL"""
 
-_TO_FORMAT_2 = MigrationStep(new_rows=(_MARK_SEEDS, _SUM_UP_EARLIER_RUNS))
+_TO_FORMAT_2 = MigrationStep(old_tables=_TABLES_OF_FORMAT_1, new_rows=(_MARK_SEEDS, _SUM_UP_EARLIER_RUNS))
 
 _LINK_SEEDS = "INSERT INTO seed_accounts (node, seed) SELECT node, seed FROM seeds WHERE node NOT NULL"
 # Format 2 had a column for each profile field, and a bit in `asked`. These ids are those bits.
@@ -56,6 +90,7 @@ _PROFILE_VALUES = """
     FROM main.profiles AS p CROSS JOIN attributes AS a WHERE p.asked & a.id"""
 
 _TO_FORMAT_3 = MigrationStep(
+    old_tables=_TABLES_OF_FORMAT_2,
     new_columns={
         ("lists", "cause"): "cause_of_closing(state, detail)",
         ("lists", "refused_by"): "refusing_host(state, detail)",

@@ -18,8 +18,10 @@ GROUP = f"""
     UPDATE nodes SET handle = key || '@a.example' WHERE key != 'cyd';
     UPDATE nodes SET opted_out = 1 WHERE key = 'shy';
     INSERT INTO members (node, member, depth) VALUES (0, 1, 0), (1, 1, 1), (2, 0, 2), (3, 1, 1);
-    INSERT INTO profiles (node, asked, name, bio, bot) VALUES
-        (0, 35, 'Ann Lee', '{BIO}', 0), (2, 35, 'No member', 'stale', 1), (3, 35, 'Opted out', 'stale', 1);
+    INSERT INTO attributes VALUES
+        (1, 'profile', 'name', 'text'), (2, 'profile', 'bio', 'text'), (3, 'profile', 'bot', 'boolean');
+    INSERT INTO attribute_values VALUES (0, 1, 'Ann Lee'), (0, 2, '{BIO}'), (0, 3, 0),
+        (2, 1, 'No member'), (2, 2, 'stale'), (2, 3, 1), (3, 1, 'Opted out'), (3, 2, 'stale'), (3, 3, 1);
 """
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from crawler.store import layout
+from crawler.store import file, layout
 
 
 @pytest.fixture
@@ -10,7 +10,8 @@ def edit_schema(monkeypatch):
     def edit(old, new):
         text = layout.schema()
         assert old in text
-        monkeypatch.setattr(layout, "schema", lambda: text.replace(old, new, 1))
+        for module in (layout, file):
+            monkeypatch.setattr(module, "schema", lambda: text.replace(old, new, 1))
         layout.current_layout.cache_clear()
 
     yield edit

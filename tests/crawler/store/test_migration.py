@@ -1,5 +1,6 @@
 """What holds for the migration from any format."""
 
+import sqlite3
 import subprocess
 import sys
 
@@ -150,12 +151,9 @@ def test_causes_are_derived_only_once(tmp_path):
     assert set(query(migrated(database), "SELECT cause FROM seeds")) == {("login",)}
 
 
-@pytest.mark.parametrize("name", ["format-1-fediverse", "format-2-fediverse", "current"])
+@pytest.mark.parametrize("name", ["format-1-fediverse", "format-2-fediverse"])
 def test_a_new_table_column_and_index_need_only_their_lines_in_the_schema(tmp_path, edit_schema, name):
-    if name == "current":
-        database = migrated(restored(tmp_path, "format-2-fediverse"))
-    else:
-        database = restored(tmp_path, name)
+    database = restored(tmp_path, name)
     edit_schema("CREATE TABLE samples", "CREATE TABLE notes (node INTEGER);\nCREATE TABLE samples")
     edit_schema("CREATE TABLE samples", "CREATE INDEX notes_node ON notes (node);\nCREATE TABLE samples")
     edit_schema(
@@ -165,6 +163,17 @@ def test_a_new_table_column_and_index_need_only_their_lines_in_the_schema(tmp_pa
     migrated(database)
     assert set(query(database, "SELECT tries FROM probes")) == {(7,)}
     assert query(database, "SELECT node FROM notes INDEXED BY notes_node") == []
+
+
+@pytest.mark.parametrize("file_format", [1, 2, FORMAT])
+def test_a_table_that_was_lost_is_not_taken_for_an_empty_one(tmp_path, file_format):
+    database = restored(tmp_path, f"format-{min(file_format, 2)}-dataset")
+    if file_format == FORMAT:
+        migrated(database)
+    query(database, "DROP TABLE pages")
+    for opening in (open_readonly, transaction):
+        with pytest.raises(sqlite3.OperationalError, match="no such table"), opening(database) as db:
+            db.execute("SELECT * FROM pages")
 
 
 KILLED_WRITES = {

@@ -33,8 +33,8 @@ def insert_row(db, table, **values):
 @pytest.fixture
 def database(tmp_path, edit_schema):
     """Every table names the node OLD in each column that can, and so does one that the code never met."""
-    create(path := tmp_path / "a.db")
     edit_schema("CREATE TABLE samples", "CREATE TABLE notes (node INTEGER, note TEXT);\nCREATE TABLE samples")
+    create(path := tmp_path / "a.db")
     with transaction(path) as db:
         db.execute("UPDATE crawl SET directed = 1, nodes = 3, edges = 2")
         db.executemany(
