@@ -4,6 +4,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from adapters.files.tables.preamble import COMMENT_MARKS
 from adapters.files.text import limits
 from adapters.files.text.faults import Malformed
 from adapters.files.text.lines import BLANKS, Lines
@@ -12,10 +13,7 @@ SPACES = " "
 """The delimiter that stands for any run of white space."""
 
 _UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
-_NEEDS_QUOTES = re.compile(
-    r'[",;|\x00-\x1f]'  # a quote, a delimiter or a control character
-    r"|^(?:[#%]|//|```)"  # the mark of a comment
-)
+_SPECIAL_CHARACTER = re.compile(r'[",;|\x00-\x1f]')  # a quote, a delimiter or a control character
 
 
 class _CellSyntax(NamedTuple):
@@ -40,8 +38,8 @@ def split_cells(line: str, delimiter: str, lines: Lines) -> list[str]:
 
 def quote_cell(text: str, *, always: bool = False) -> str:
     """Quotes `text` if it would otherwise be split, trimmed or taken for a comment."""
-    is_padded = text != text.strip(BLANKS)
-    if always or is_padded or _NEEDS_QUOTES.search(text):
+    would_be_lost = text.startswith(COMMENT_MARKS) or text != text.strip(BLANKS)
+    if always or would_be_lost or _SPECIAL_CHARACTER.search(text):
         return '"' + text.replace('"', '""') + '"'
     return text
 
