@@ -5,7 +5,7 @@ import pytest
 from adapters.errors import BadInput
 from tests.adapters.files.support import edges_of, pairs
 
-# ann and bob follow cy. A capital stands for the account's DID, and /a for its link.
+# In each of these tables, a and b follow c. They are in the shorthand of `table`.
 FANS = [
     "did,follower_did|C,A|C,B",
     "followerDID,did|A,C|B,C",
@@ -42,35 +42,50 @@ UNDECLARED = [
 ]
 
 
-def table(text):
-    for letter in "abc":
-        text = text.replace(f"/{letter}", f"https://x.example/@{letter}")
-    header, *rows = text.split("|")
-    spelled = str.maketrans({letter.upper(): f"did:plc:{letter}" for letter in "abc"})
-    rows = [",".join(c.translate(spelled) if len(c) == 1 else c for c in row.split(",")) for row in rows]
-    return "\n".join([header, *rows])
+def table(shorthand):
+    """Spells out a table. A bar ends a row, a lone capital is an account's DID, and /a is its link."""
+    rows = [row.split(",") for row in shorthand.split("|")]
+    return "\n".join(",".join(map(spelled_out, row)) for row in rows)
+
+
+def spelled_out(cell):
+    if cell in ("A", "B", "C"):
+        return f"did:plc:{cell.lower()}"
+    if cell in ("/a", "/b", "/c"):
+        return f"https://x.example/@{cell[1]}"
+    return cell
 
 
 def letters(graph):
+    """The edges, with each id cut to its last letter, which is the same however an account is spelled."""
     return {(source[-1], target[-1]) for source, target in edges_of(graph)}
 
 
 @pytest.mark.parametrize("text", FANS)
 def test_the_headers_words_say_who_follows_whom(read, text):
     graph = read(table(text))
-    assert (graph.directed, len(graph.labels), letters(graph)) == (True, 3, pairs("a>c b>c"))
+
+    assert graph.directed
+    assert len(graph.labels) == 3
+    assert letters(graph) == pairs("a>c b>c")
     assert "was taken to" in graph.describe()
 
 
 @pytest.mark.parametrize("text", UNDECLARED)
 def test_columns_are_found_where_no_name_declares_a_direction(read, text):
     graph = read(table(text), default_directed=True)
-    assert (graph.declared, len(graph.labels), letters(graph)) == (False, 3, pairs("a>c b>c"))
+
+    assert not graph.declared
+    assert len(graph.labels) == 3
+    assert letters(graph) == pairs("a>c b>c")
 
 
 def test_the_reading_names_the_follower_first(read):
-    assert "'follower_did' was taken to follow 'did'" in read(table(FANS[0])).describe()
-    assert "column 1 was taken to follow column 2" in read("a b\nb c", live=True, directed=True).describe()
+    named = read(table("did,follower_did|C,A|C,B"))
+    assert "'follower_did' was taken to follow 'did'" in named.describe()
+
+    unnamed = read("a b\nb c", live=True, directed=True)
+    assert "column 1 was taken to follow column 2" in unnamed.describe()
 
 
 @pytest.mark.parametrize(
@@ -80,7 +95,9 @@ def test_an_unclear_direction_is_asked_for(read, header):
     text = f"{header}\nann,bob\nbob,cy\n"
     with pytest.raises(BadInput, match=r"who follows whom.*--columns"):
         read(text)
-    assert edges_of(read(text, columns=("2", "1"), directed=True)) == pairs("bob>ann cy>bob")
+
+    graph = read(text, columns=("2", "1"), directed=True)
+    assert edges_of(graph) == pairs("bob>ann cy>bob")
 
 
 def test_a_relation_column_never_turns_source_and_target(read):
@@ -161,5 +178,6 @@ def test_a_doubt_about_the_columns_is_said(read, text, note):
 
 def test_options_that_cannot_apply_are_reported(read):
     assert "--columns does not apply" in read("*Vertices 1\n", columns=("a", "b")).describe()
+
     with pytest.raises(BadInput, match="--format 'csv' is unknown"):
         read("a,b", format="csv")

@@ -24,6 +24,7 @@ FRAME = pd.DataFrame(ROWS, columns=TABLE[0])
 GRAPH = nx.DiGraph(ROWS)
 CSV = b"source,target\nann,bob\nbob,cy\n"
 
+# In each of these files, ann follows bob and bob follows cy.
 TEXTS = {
     "pairs": json.dumps(ROWS),
     "pairs, indented, in a fence": f"```json\n{json.dumps(ROWS, indent=2)}\n```\n",
@@ -54,6 +55,8 @@ TEXTS = {
     "Markdown, two tables": "|a|b|\n|-|-|\n|x|1|\n\n|from|to|\n|-|-|\n|ann|bob|\n|bob|cy|\n",
     "psql": " source | target\n--------+-------\n ann | bob\n bob | cy\n(2 rows)\n",
 }
+
+# The same graph again. These files are slow to make, so each is a function.
 BINARY = {
     "xlsx": lambda: workbook({"Sheet1": [["Our survey"], [], *TABLE]}),
     "ods": lambda: workbook({"Sheet1": TABLE}, "ods"),
@@ -73,8 +76,12 @@ BINARY = {
 
 @pytest.mark.parametrize("case", [*TEXTS, *BINARY])
 def test_every_container_gives_the_same_graph(read, case):
-    graph = read(TEXTS.get(case) or BINARY[case](), directed=True)
-    assert (sorted(graph.labels), edges_of(graph)) == (["ann", "bob", "cy"], pairs("ann>bob bob>cy"))
+    content = TEXTS[case] if case in TEXTS else BINARY[case]()
+
+    graph = read(content, directed=True)
+
+    assert sorted(graph.labels) == ["ann", "bob", "cy"]
+    assert edges_of(graph) == pairs("ann>bob bob>cy")
 
 
 @settings(max_examples=200)
@@ -83,17 +90,23 @@ def test_a_damaged_text_is_read_or_refused_but_never_crashes(read, text, data):
     start = data.draw(st.integers(0, len(text)))
     stop = start + data.draw(st.integers(0, 12))
     insert = data.draw(st.sampled_from(["", "null", "[]", "{}", "1", '"', ",", "\n", "|", '"\\ud800"']))
+    damaged = text[:start] + insert + text[stop:]
+
     with suppress(BadInput):
-        graph = read(text[:start] + insert + text[stop:], live=data.draw(st.booleans()))
-        assert len(set(graph.labels)) == len(graph.labels) > max([0, *graph.sources, *graph.targets])
+        graph = read(damaged, live=data.draw(st.booleans()))
+        highest_node = max([0, *graph.sources, *graph.targets])
+        assert len(set(graph.labels)) == len(graph.labels)
+        assert highest_node < len(graph.labels)
 
 
 @pytest.mark.parametrize("case", ["xlsx", "ods", "Parquet", "tar"])
 def test_a_damaged_container_is_read_or_refused_but_never_crashes(read, case):
     whole = BINARY[case]()
     for at in range(5, min(len(whole), 6000), 97):
+        damaged = whole[:at] + b"\xff" + whole[at + 1 :]
         with suppress(BadInput):
-            assert read(whole[:at] + b"\xff" + whole[at + 1 :]).labels
+            assert read(damaged).labels
+
     with pytest.raises(BadInput, match="damaged or cut short"):
         read(whole[:520])
 
@@ -103,14 +116,21 @@ def test_declared_nodes_and_direction_are_kept(read):
     lonely.add_node("di")
     gdf = "nodedef>name\nann\nbob\ncy\ndi\nedgedef>node1,node2,directed BOOLEAN\nann,bob,true\nbob,cy,true\n"
     sheets = workbook({"Nodes": [["Id"], *zip(lonely)], "Edges": [["follower", "followee"], *ROWS]})
-    for content in json.dumps(nx.node_link_data(lonely, edges="links")), gdf, sheets:
+    node_link = json.dumps(nx.node_link_data(lonely, edges="links"))
+
+    for content in (node_link, gdf, sheets):
         graph = read(content)
-        assert (graph.labels, graph.directed, graph.declared) == (["ann", "bob", "cy", "di"], True, True)
+        assert graph.labels == ["ann", "bob", "cy", "di"]
+        assert graph.directed
+        assert graph.declared
 
 
 def test_a_sheets_numbers_are_ids_as_they_are_shown(read):
-    assert read(workbook({"S": [[1, 2.0], [2, "007"]]})).labels == ["1", "2", "007"]
-    assert "may have rounded" in read(workbook({"S": [TABLE[0], [1, 1.0934567890123456e17]]})).describe()
+    short = read(workbook({"S": [[1, 2.0], [2, "007"]]}))
+    assert short.labels == ["1", "2", "007"]
+
+    long = read(workbook({"S": [["source", "target"], [1, 1.0934567890123456e17]]}))
+    assert "may have rounded" in long.describe()
 
 
 def test_a_fault_in_a_sheet_names_its_row(read):
@@ -121,8 +141,11 @@ def test_a_fault_in_a_sheet_names_its_row(read):
 def test_parquet_keeps_its_ids_and_our_note_of_its_direction(tmp_path):
     table = pa.table({"source": AWKWARD_IDS[:-1], "target": AWKWARD_IDS[1:]}, metadata={"directed": "true"})
     pq.write_table(table, tmp_path / "g.parquet")
+
     graph = read_graph(tmp_path / "g.parquet")
-    assert (graph.directed, graph.labels) == (True, AWKWARD_IDS)
+
+    assert graph.directed
+    assert graph.labels == AWKWARD_IDS
 
 
 def test_a_list_may_be_longer_than_a_line(read):
@@ -131,6 +154,7 @@ def test_a_list_may_be_longer_than_a_line(read):
 
 
 def edited(content, part, old, new):
+    """The workbook with `old` replaced by `new` in one file of its archive."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     assert old in parts[part]
@@ -139,7 +163,8 @@ def edited(content, part, old, new):
 
 def parquet_of_one_long_text():
     column = pa.DictionaryArray.from_arrays(pa.array([0] * 10_000), pa.array(["x" * 100_000]))
-    pq.write_table(pa.table({"source": column, "target": column}), saved := io.BytesIO())
+    saved = io.BytesIO()
+    pq.write_table(pa.table({"source": column, "target": column}), saved)
     return saved.getvalue()
 
 
@@ -159,14 +184,17 @@ PAST_A_LIMIT = {
 
 @pytest.mark.parametrize("case", PAST_A_LIMIT)
 def test_the_limits_hold_for_containers(read, case):
-    content, message = PAST_A_LIMIT[case]
+    make_file, message = PAST_A_LIMIT[case]
     with pytest.raises(BadInput, match=message):
-        read(content())
+        read(make_file())
 
 
-A, B = "ann@a.example", "bob@b.example"
+A = "ann@a.example"
+B = "bob@b.example"
 NUMBERED = nx.DiGraph([(0, 1)])
 nx.set_node_attributes(NUMBERED, {0: A, 1: B}, "label")
+
+# In each of these files, node 0 follows node 1, and their labels are A and B.
 LABELLED = {
     "GEXF": "\n".join(nx.generate_gexf(NUMBERED)),
     "GEXF with names and handles": '<gexf><graph><attributes><attribute id="0" title="acct"/></attributes>'
@@ -196,12 +224,19 @@ LABELLED = {
 @pytest.mark.parametrize("case", LABELLED)
 def test_labels_name_the_accounts_for_a_live_source_alone(read, case):
     graph = read(LABELLED[case], live=True, directed=True)
-    assert (graph.labels, edges_of(graph)) == ([A, B], {(A, B)})
+    assert graph.labels == [A, B]
+    assert edges_of(graph) == {(A, B)}
     assert "names the accounts" in graph.describe()
+
     assert read(LABELLED[case]).labels == ["0", "1"]
 
 
 def test_labels_replace_nothing_but_numbers_and_only_with_accounts(read):
-    assert read(LABELLED["GEXF"].replace('"0"', '"x"'), live=True).labels == ["x", "1"]
-    assert read(LABELLED["GEXF"].replace(B, A), live=True).labels == [A]
-    assert read(LABELLED["GEXF"].replace(B, "Bob").replace(A, "Ann"), live=True).labels == ["0", "1"]
+    gexf = LABELLED["GEXF"]
+    with_a_named_node = gexf.replace('"0"', '"x"')
+    with_one_account = gexf.replace(B, A)
+    without_accounts = gexf.replace(B, "Bob").replace(A, "Ann")
+
+    assert read(with_a_named_node, live=True).labels == ["x", "1"]
+    assert read(with_one_account, live=True).labels == [A]
+    assert read(without_accounts, live=True).labels == ["0", "1"]

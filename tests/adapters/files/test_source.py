@@ -23,8 +23,13 @@ def zip_from_a_mac(data):
     )
 
 
-PACKERS = [gzip.compress, bz2.compress, lzma.compress, source.zstd.compress, zip_from_a_mac]
-PACKERS.append(lambda data: tarred({"g/._e.csv": b"x", "g/e.csv": data, "g/README": b"x"}, "gz"))
+def tar_from_a_mac(data):
+    return tarred({"g/._e.csv": b"x", "g/e.csv": data, "g/README": b"x"}, "gz")
+
+
+# Zstandard's checksum is optional, and off by default.
+PACKERS_WITH_CHECKSUM = [gzip.compress, bz2.compress, lzma.compress, zip_from_a_mac, tar_from_a_mac]
+PACKERS = [*PACKERS_WITH_CHECKSUM, source.zstd.compress]
 
 
 @pytest.mark.parametrize("pack", [*PACKERS, bytes])
@@ -38,15 +43,12 @@ def test_a_download_cut_short_is_refused(read, pack):
         read(pack(TABLE.encode())[:-9])
 
 
-@given(
-    st.sampled_from([pack for pack in PACKERS if pack is not source.zstd.compress]),
-    st.integers(10, 10_000),
-    st.integers(0, 255),
-)
+@given(st.sampled_from(PACKERS_WITH_CHECKSUM), st.integers(10, 10_000), st.integers(0, 255))
 def test_a_damaged_archive_is_refused_or_reads_the_same(read, pack, at, byte):
-    """Zstandard's checksum is optional, and off by default."""
     data = bytearray(pack(TABLE.encode()))
-    data[10 + at % (len(data) - 10)] = byte
+    signature = 10  # these bytes are spared, or the file would be no archive at all
+    data[signature + at % (len(data) - signature)] = byte
+
     try:
         labels = read(bytes(data)).labels
     except BadInput:
@@ -84,7 +86,9 @@ def test_a_missing_file_and_a_folder_are_bad_input(tmp_path):
 def test_encodings_are_found_wherever_a_chunk_ends(read, monkeypatch, encoding):
     monkeypatch.setattr(source, "_FIRST_CHUNK", 18)
     monkeypatch.setattr(source, "_CHUNK", 3)
+
     graph = read(TABLE.encode(encoding))
+
     assert graph.labels == ["Zoë", "João"]
     assert ("Windows-1252" in graph.describe()) == (encoding == "cp1252")
 
@@ -111,7 +115,9 @@ def test_an_unknown_encoding_is_refused(read, encoding):
 def test_xml_is_read_in_the_encoding_that_it_declares(read):
     text = '<?xml version="1.0" encoding="Shift_JIS"?>'
     text += '<gexf><graph><nodes><node id="さくら"/></nodes></graph></gexf>'
-    assert read(text.encode("shift_jis")).labels == read(text.encode("utf-16")).labels == ["さくら"]
+
+    assert read(text.encode("shift_jis")).labels == ["さくら"]
+    assert read(text.encode("utf-16")).labels == ["さくら"]  # a byte-order mark beats the declaration
 
 
 @given(st.lists(st.text("a\r\n", max_size=5)))
@@ -127,6 +133,7 @@ def test_a_line_may_be_as_long_as_the_limit_and_no_longer(read):
         read(f"source,target\n{longest}b\n")
 
 
+# Each case has a function that makes the file, and words of the refusal.
 PAST_A_LIMIT = {
     "gzip bomb": (lambda: gzip.compress(b"1 2\n" * 5_000_000), "200 times its size"),
     "zstd bomb": (lambda: source.zstd.compress(b"1 2\n" * 5_000_000), "200 times its size"),
@@ -156,9 +163,9 @@ PAST_A_LIMIT = {
 
 @pytest.mark.parametrize("case", PAST_A_LIMIT)
 def test_input_past_a_limit_is_refused(read, case):
-    content, message = PAST_A_LIMIT[case]
+    make_file, message = PAST_A_LIMIT[case]
     with pytest.raises(BadInput, match=message):
-        read(content())
+        read(make_file())
 
 
 def test_the_unpacked_size_has_a_ceiling(read, monkeypatch):

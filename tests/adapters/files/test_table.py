@@ -1,8 +1,11 @@
+"""Delimited text as people save it: delimiters, titles, headers, comments and shapes."""
+
 import pytest
 
 from adapters.errors import BadInput
 from tests.adapters.files.support import edges_of, pairs
 
+# In each of these tables, ann follows bob and bob follows cy.
 NAMES = {
     "plain": "source,target\nann,bob\nbob,cy\n",
     "no header": "ann,bob\nbob,cy",
@@ -37,6 +40,8 @@ NAMES = {
     "R's write.table, filtered": '"who","whom","weight"\n"4","ann","bob",1\n"9","bob","cy",2\n',
     "code fence": "```csv\nsource,target\nann,bob\nbob,cy\n```\n",
 }
+
+# In each of these, 1 follows 2 and 2 follows 3.
 NUMBERS = {
     "unknown header": "wer,wen\n1,2\n2,3\n",
     "title and unknown header": "Survey of 2024\nwer;wen\n1;2\n2;3\n",
@@ -55,13 +60,17 @@ NUMBERS = {
 @pytest.mark.parametrize("case", NAMES)
 def test_a_table_of_names_reads_like_a_clean_one(read, case):
     graph = read(NAMES[case], directed=True)
-    assert (graph.labels, edges_of(graph)) == (["ann", "bob", "cy"], pairs("ann>bob bob>cy"))
+
+    assert graph.labels == ["ann", "bob", "cy"]
+    assert edges_of(graph) == pairs("ann>bob bob>cy")
 
 
 @pytest.mark.parametrize("case", NUMBERS)
 def test_a_table_of_numbers_reads_like_a_clean_one(read, case):
     graph = read(NUMBERS[case], directed=True)
-    assert (graph.labels, edges_of(graph)) == (["1", "2", "3"], pairs("1>2 2>3"))
+
+    assert graph.labels == ["1", "2", "3"]
+    assert edges_of(graph) == pairs("1>2 2>3")
 
 
 @pytest.mark.parametrize(
@@ -179,7 +188,10 @@ def test_columns_that_are_not_there_are_refused(read, columns, message):
 )
 def test_gephis_type_column_gives_the_direction(read, first, second, directed, expected):
     graph = read(f"Source,Target,Type,Id\na,b,{first},0\nb,c,{second},1\n")
-    assert (graph.directed, graph.declared, edges_of(graph)) == (directed, True, pairs(expected))
+
+    assert graph.directed == directed
+    assert graph.declared
+    assert edges_of(graph) == pairs(expected)
 
 
 def test_the_sides_of_a_bipartite_konect_file_stay_apart(read):
@@ -204,14 +216,19 @@ def test_the_sides_of_a_bipartite_konect_file_stay_apart(read):
 )
 def test_the_follower_is_the_source_and_declares_the_direction(read, text):
     graph = read(text)
-    assert (graph.directed, graph.declared, edges_of(graph)) == (True, True, pairs("ann>bob"))
+    assert graph.directed
+    assert graph.declared
+    assert edges_of(graph) == pairs("ann>bob")
+
     assert not read(text, directed=False).directed
 
 
 @pytest.mark.parametrize("top", ["source,target", "source,target,followers", "# Twitter,followers"])
 def test_other_names_declare_no_direction(read, top):
-    assert not read(f"{top}\n1,2\n").declared
-    assert edges_of(read(f"{top}\n1,2\n", directed=True)) == pairs("1>2")
+    text = f"{top}\n1,2\n"
+
+    assert not read(text).declared
+    assert edges_of(read(text, directed=True)) == pairs("1>2")
 
 
 @pytest.mark.parametrize(
@@ -224,4 +241,7 @@ def test_other_names_declare_no_direction(read, top):
 )
 def test_a_comment_settles_the_direction_even_in_quotes(read, comments):
     graph = read(comments + "1,2\n2,1\n")
-    assert (graph.directed, graph.declared, graph.notes) == (False, True, ())
+
+    assert not graph.directed
+    assert graph.declared
+    assert graph.notes == ()
