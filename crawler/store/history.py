@@ -1,5 +1,7 @@
 """Writes what changed in the graph, and keeps the file from growing with the reads that found it."""
 
+from enum import StrEnum
+
 import aiosqlite
 
 from crawler.store.transaction import Transaction
@@ -8,64 +10,120 @@ WATCHING = "changes"
 """The strategy of the rounds that `--goal changes` chooses."""
 
 _ROUNDS_KEPT = 100
-_EARLIER = "FROM history WHERE source = ?1 AND target = ?2"
-# A change comes after the one before it, and an edge that went with its account comes back with it.
-_ADD = f"""
-    REPLACE INTO history SELECT ?1, ?2, ?3,
-        min(?3, max(iif(is_back AND ?5 = 'found', 0, ?4), coalesce((SELECT max(after) {_EARLIER}), 0))),
+
+
+class Change(StrEnum):
+    """What a row of the `history` table says has happened, to an edge or to an account."""
+
+    FOLLOW = "follow"
+    UNFOLLOW = "unfollow"
+    DELETED = "deleted"
+    SUSPENDED = "suspended"
+    MOVED = "moved"
+    RETURNED = "returned"
+    """A deleted or suspended account, or an edge that ended with it, is back."""
+    FOUND = "found"
+    """The graph gained an edge that may be old. The `changes` view leaves this out."""
+    DROPPED = "dropped"
+    """The graph lost an edge that may never have been true. The `changes` view leaves this out."""
+
+
+# Its parameters are a `HistoryRow`. A change comes after the edge's previous one, and an edge that
+# ended with its account has returned with it.
+_ADD_CHANGE = """
+    REPLACE INTO history (source, target, before, after, change)
+    WITH
+        earlier AS (SELECT * FROM history WHERE source = ?1 AND target = ?2),
+        edge AS (SELECT
+            ?5 IN ('follow', 'found')
+                AND (SELECT change FROM earlier ORDER BY before DESC) IN ('deleted', 'suspended') AS is_back,
+            (SELECT coalesce(max(after), 0) FROM earlier) AS earliest)
+    SELECT ?1, ?2, ?3,
+        min(?3, max(earliest, iif(is_back AND ?5 = 'found', 0, ?4))),
         iif(is_back, 'returned', ?5)
-    FROM (SELECT ?5 IN ('follow', 'found')
-        AND (SELECT change {_EARLIER} ORDER BY before DESC) IN ('deleted', 'suspended') AS is_back)
+    FROM edge
     WHERE NOT EXISTS (SELECT 1 FROM nodes WHERE id IN (?1, ?2) AND opted_out)"""
-_DATE = """
-    UPDATE history SET after = ?4, change = ?5 WHERE source = ?1 AND target = ?2 AND before = ?3
-        AND change = 'found'"""
-_RELABEL = """
-    UPDATE history SET change = ?3 WHERE change = 'unfollow' AND ?1 IN (source, target) AND before >= ?2"""
+
+# Its parameters are a `HistoryRow`.
+_DATE_FOUND_EDGE = """
+    UPDATE history SET after = ?4, change = ?5
+    WHERE source = ?1 AND target = ?2 AND before = ?3 AND change = 'found'"""
+
+# Its parameters are a `LeaverRow`.
+_CORRECT_UNFOLLOWS = """
+    UPDATE history SET change = ?3
+    WHERE change = 'unfollow' AND ?1 IN (source, target) AND before >= ?2"""
+
 _OPTED_OUT = "(SELECT id FROM nodes WHERE opted_out)"
-_SUM_UP = (
+_ERASE_OPTED_OUT = (
+    f"DELETE FROM history WHERE source IN {_OPTED_OUT} OR target IN {_OPTED_OUT}",
+    f"DELETE FROM leavers WHERE node IN {_OPTED_OUT}",
+)
+
+_SUM_SPENDING_BY_DAY = (
     """INSERT INTO ledger
         SELECT (until / 86400 + 1) * 86400, sum(requests), sum(probes) FROM ledger
-        WHERE until < :time AND until % 86400 GROUP BY 1 ON CONFLICT (until)
+        WHERE until < :before AND until % 86400 GROUP BY 1
+        ON CONFLICT (until)
         DO UPDATE SET requests = requests + excluded.requests, probes = probes + excluded.probes""",
-    "DELETE FROM ledger WHERE until < :time AND until % 86400",
-    f"""DELETE FROM rounds WHERE strategy = '{WATCHING}' AND done AND number > 1
+    "DELETE FROM ledger WHERE until < :before AND until % 86400",
+)
+
+# The first round dates the crawl, and a round with pages dates a first reading.
+_DELETE_OLD_ROUNDS = f"""
+    DELETE FROM rounds
+    WHERE strategy = '{WATCHING}' AND done AND number > 1
         AND number <= (SELECT max(number) FROM rounds) - {_ROUNDS_KEPT}
-        AND number NOT IN (SELECT round FROM pages)""",
+        AND number NOT IN (SELECT round FROM pages)"""
+
+# Changes between the two accounts go, and the others move. What could not move goes too: a change that
+# both accounts have, and all those of an account that is erased, for which `into` is negative.
+_MERGE_ACCOUNTS = (
+    "DELETE FROM history WHERE source != target AND source IN (:node, :into) AND target IN (:node, :into)",
+    """UPDATE OR IGNORE history
+        SET source = iif(source = :node, :into, source), target = iif(target = :node, :into, target)
+        WHERE :into >= 0 AND :node IN (source, target)""",
+    "DELETE FROM history WHERE :node IN (source, target)",
 )
 
 
-async def write_history(db: aiosqlite.Connection, changes: Transaction) -> int:
-    """Returns how many edges it removed."""
-    if changes.history:
-        await db.executemany(_ADD, changes.history)
-    if changes.dated:
-        await db.executemany(_DATE, changes.dated)
-    if changes.nodes and any(changes.nodes.opted_out[: len(changes.stale_nodes)]):
-        await db.execute(f"DELETE FROM history WHERE source IN {_OPTED_OUT} OR target IN {_OPTED_OUT}")
-        await db.execute(f"DELETE FROM leavers WHERE node IN {_OPTED_OUT}")
-    if changes.fates:
-        await db.executemany(_RELABEL, changes.fates)
-    if changes.sum_up_before is not None:
-        for statement in _SUM_UP:
-            await db.execute(statement, {"time": changes.sum_up_before})
-    if not changes.removed_edges:
+async def write_history(db: aiosqlite.Connection, transaction: Transaction) -> int:
+    """Writes the transaction's changes, and returns how many edges that removed."""
+    if transaction.history:
+        await db.executemany(_ADD_CHANGE, transaction.history)
+    if transaction.dated:
+        await db.executemany(_DATE_FOUND_EDGE, transaction.dated)
+    if _rewrites_opted_out_node(transaction):
+        for statement in _ERASE_OPTED_OUT:
+            await db.execute(statement)
+    if transaction.fates:
+        await db.executemany(_CORRECT_UNFOLLOWS, transaction.fates)
+
+    if transaction.sum_up_before is not None:
+        for statement in _SUM_SPENDING_BY_DAY:
+            await db.execute(statement, {"before": transaction.sum_up_before})
+        await db.execute(_DELETE_OLD_ROUNDS)
+
+    if not transaction.removed_edges:
         return 0
-    return (
-        await db.executemany("DELETE FROM edges WHERE source = ? AND target = ?", changes.removed_edges)
-    ).rowcount
+    cursor = await db.executemany(
+        "DELETE FROM edges WHERE source = ? AND target = ?", transaction.removed_edges
+    )
+    return cursor.rowcount
 
 
 async def merge_history(db: aiosqlite.Connection, moved: dict[int, int]) -> None:
-    if not await db.execute_fetchall("SELECT 1 FROM history LIMIT 1"):
+    """Gives the changes of each node that was merged away to the node that it became."""
+    has_history = await db.execute_fetchall("SELECT 1 FROM history LIMIT 1")
+    if not has_history:
         return
-    for pair in moved.items():
-        await db.execute(
-            "DELETE FROM history WHERE source != target AND source IN (?1, ?2) AND target IN (?1, ?2)", pair
-        )
-        await db.execute(
-            "UPDATE OR IGNORE history SET source = iif(source = ?1, ?2, source),"
-            " target = iif(target = ?1, ?2, target) WHERE ?2 >= 0 AND ?1 IN (source, target)",
-            pair,
-        )
-        await db.execute("DELETE FROM history WHERE ? IN (source, target)", pair[:1])
+    for node, into in moved.items():
+        for statement in _MERGE_ACCOUNTS:
+            await db.execute(statement, {"node": node, "into": into})
+
+
+def _rewrites_opted_out_node(transaction: Transaction) -> bool:
+    """Whether an account that was stored before has opted out. A new one has no history to erase."""
+    if not transaction.nodes:
+        return False
+    return any(transaction.nodes.opted_out[: len(transaction.stale_nodes)])

@@ -1,44 +1,47 @@
-"""What is worth a request now, and the strategy that takes it in order."""
+"""A round's requests, and the strategy that hands them to the scheduler."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.goals.changes.history.watched import ListId
+from crawler.goals.changes.offers import Offers
 from crawler.graph import ObservedGraph
+from crawler.state.lists import ListId
 from crawler.strategies.contract import Ask, Batch
 
 
 @dataclass(frozen=True, kw_only=True)
 class Agenda:
-    nodes: NDArray[Any]
-    directions: NDArray[Any]
-    worth: NDArray[Any]
-    """Of each request for these lists, best first."""
+    """What is worth a request in one round."""
+
+    picks: Offers
+    """The lists to read and the accounts to look up, best first."""
     passes: dict[ListId, bool]
-    """Those that are watched, and whether each is to be read to its end."""
-    to_check: list[int]
-    """Those of `nodes` to look up first."""
+    """The picks that are watched lists, and whether each is to be read whole."""
+    to_look_up: list[int]
+    """The picked accounts that need a look-up."""
     to_count: list[int]
-    bar: float
+    """The accounts whose counts are to be fetched."""
+    cutoff: float
     """What the last request that the budget allows would be worth."""
 
 
-class InOrder:
-    """The goal sets `agenda` before each round. All of it is worth doing, so nothing is held back."""
+class AgendaStrategy:
+    """Picks the whole of the agenda, which the goal sets before each round, in its order."""
 
     agenda: Agenda
 
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
-        agenda = self.agenda
-        chosen = np.flatnonzero(graph.readable[agenda.directions, agenda.nodes])[: ask.batch]
-        to_count = np.array(agenda.to_count, np.intp)
+        picks = self.agenda.picks
+        readable = np.flatnonzero(graph.readable[picks.directions, picks.nodes])
+        chosen = picks.take(readable[: ask.batch])
+
+        to_count = np.array(self.agenda.to_count, np.intp)
+        can_count = graph.readable[graph.directions[0], to_count]
         return Batch(
-            nodes=agenda.nodes[chosen],
-            directions=agenda.directions[chosen],
-            parts={"score": agenda.worth[chosen]},
-            count_nodes=to_count[graph.readable[graph.directions[0], to_count]],
+            nodes=chosen.nodes,
+            directions=chosen.directions,
+            parts={"score": chosen.worth},
+            count_nodes=to_count[can_count],
             whole=True,
         )

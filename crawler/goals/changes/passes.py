@@ -1,205 +1,254 @@
-"""Reads a watched list again: from the top, and on to its end where something may be missing."""
+"""What a pass proves. Any page can show a follow, but only a whole pass with no skips shows an unfollow."""
 
 import math
 import zlib
 from array import array
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Sequence
 
-import orjson
-
-from adapters.types import EndReason, ListShape, Page
-from crawler.goals.changes.history.edges import History
-from crawler.goals.changes.history.watched import ListId
-from crawler.goals.changes.news import HOUR, News, learn_rate
-from crawler.graph import COMPLETE, ERASED, UNKNOWN
+from adapters.errors import usual_cause
+from adapters.types import EndReason, ListShape
+from crawler.goals.changes.counts import WatchedCounts
+from crawler.goals.changes.history.record import History
+from crawler.goals.changes.history.watched import NEVER
+from crawler.goals.changes.progress import OpenPasses, Pass, PassProgress
+from crawler.goals.changes.rates import note_changes
+from crawler.goals.changes.units import HOUR
+from crawler.graph import COMPLETE
 from crawler.state import CrawlState
-from crawler.store.rows import DIRECTION_NAMES, PassRow
-from crawler.store.transaction import Transaction
+from crawler.state.lists import ListId, Refusal
+from crawler.store.history import Change
 
 _FRESH_COUNT = 60.0
 """A count that came within so many seconds of a pass's first page describes that very list."""
 
 
-@dataclass
-class Progress:
-    began: float
-    gap: float
-    """What the count suggested then."""
-    pages: int = 0
-    found: int = 0
-    count: float = UNKNOWN
-    """The entries that a fresh count promised at the first page."""
-    at_top: bool = True
-    """No entry that the list had shown before has come yet."""
-    repeated: bool = False
-
-
-@dataclass
-class Pass:
-    progress: Progress
-    cursor: str | None = None
-    seen: set[int] = field(default_factory=set)
-
-
 class Passes:
+    """Tells the history what passes show. A pass ends at the list's end, at its top, or when it closes."""
+
     def __init__(
         self,
         state: CrawlState,
-        stored: Iterable[PassRow],
         history: History,
-        news: News,
+        open_passes: OpenPasses,
+        counts: WatchedCounts,
         shape_of: Callable[[int], ListShape],
     ) -> None:
-        self._state, self._history, self._watched = state, history, history.watched
-        self._news, self._shape_of = news, shape_of
-        self.under_way = {
-            (row.node, DIRECTION_NAMES.index(row.direction)): Pass(
-                Progress(**orjson.loads(row.progress)), row.cursor, set(array("i", row.seen))
-            )
-            for row in stored
-        }
-        self._changed: set[ListId] = set()
-        state.graph.on_merge.append(self._merge)
-        state.on_commit.append(self._write_to)
+        self.open = open_passes
+        self._state = state
+        self._history = history
+        self._watched = history.watched
+        self._counts = counts
+        self._shape_of = shape_of
+
+    def begin(self, list_id: ListId, asked_at: float) -> Pass:
+        """Starts a pass, whose first page was asked for at a time."""
+        slot = self._watched.slots[list_id]
+        progress = PassProgress(began=asked_at, gap=self._watched.gap[slot])
+        if self._counts.came_after(slot, asked_at - _FRESH_COUNT):
+            progress.count = self._watched.promised_length(slot)
+        return Pass(progress)
 
     def add_page(
-        self, list_id: ListId, entries: Sequence[int], page: Page, asked_at: float, now: float
+        self, list_id: ListId, pass_: Pass, entries: Sequence[int], cursor: str | None, now: float
     ) -> None:
-        """Ends the pass if this is the list's last page."""
-        watched, slot = self._watched, self._watched.slots[list_id]
-        this = self.under_way.setdefault(list_id, Pass(Progress(asked_at, watched.gap[slot])))
-        if not this.progress.pages and self._news.counted_at.get(slot, 0) > asked_at - _FRESH_COUNT:
-            this.progress.count = watched.reported[slot] - watched.surplus[slot]
-        this.progress.pages += 1
-        this.cursor = page.cursor
-        self._changed.add(list_id)
-        self._show(list_id, this, (entry for entry in entries if entry != list_id[0]), now)
-        if page.cursor is not None:
-            return
-        # A list that is hidden between two pages goes on with an empty one.
-        may_be_withheld = not entries and (bool(this.seen) or self._should_have_entries(list_id))
-        if page.end is not EndReason.COMPLETE:
-            self.close(list_id, page.end, None, now)
-        elif may_be_withheld and not this.seen and not self._shape_of(list_id[0]).always_open:
-            self.close(list_id, EndReason.HIDDEN, None, now)
-        else:
-            self._end_whole(list_id, this, self._skipped_nothing(list_id, this, may_be_withheld), now)
+        """Records the new follows on a page, and moves the pass on to `cursor`."""
+        owner, _ = list_id
+        progress = pass_.progress
+        absent_from_top_at, absent_below_at = self._absence_times(list_id, progress)
 
-    def end_at_top(self, list_id: ListId, now: float, *, capped: bool) -> None:
-        """The rest of the list is left unread, and so proves nothing. If `capped`, it always will be."""
-        watched, slot, progress = self._watched, self._watched.slots[list_id], self._end(list_id, now)
-        has_all_new = self._shape_of(list_id[0]).newest_first and not progress.at_top
-        if has_all_new and watched.top_at[slot] and (capped or watched.gap[slot] <= 0):
-            watched.top_at[slot] = progress.began
-        if capped:
+        for entry in entries:
+            if entry == owner:
+                continue
+            if entry in pass_.seen:
+                progress.repeated = True
+            pass_.seen.add(entry)
+
+            if progress.at_top and self._history.has_shown(list_id, entry):
+                progress.at_top = False
+            absent_at = absent_from_top_at if progress.at_top else absent_below_at
+            if self._history.note_entry(list_id, entry, absent_at, now):
+                progress.found += 1
+
+        progress.pages += 1
+        pass_.cursor = cursor
+        self.open.put(list_id, pass_)
+
+    def has_all_new_follows(self, list_id: ListId, progress: PassProgress) -> bool:
+        """Whether the pass has got past the follows that were made since the list's top was last read."""
+        owner, _ = list_id
+        top_was_read = self._watched.top_at[self._watched.slots[list_id]] != NEVER
+        return top_was_read and self._shape_of(owner).newest_first and not progress.at_top
+
+    def update_gap(self, list_id: ListId, progress: PassProgress) -> None:
+        """Sets the list's gap to what its count leaves unexplained, once all the new follows are in."""
+        watched = self._watched
+        slot = watched.slots[list_id]
+        if not progress.gap or not watched.has_count(slot):
+            return
+
+        watched.gap[slot] = progress.gap - progress.found
+        count_is_old = progress.began - watched.heard_at[slot] > HOUR
+        if count_is_old:  # follows beyond it are newer than it, and no sign of as many unfollows
+            watched.gap[slot] = max(watched.gap[slot], min(progress.gap, 0))
+
+    def end_at_last_page(self, list_id: ListId, pass_: Pass, *, page_is_empty: bool, now: float) -> None:
+        """Ends a pass after the page that the source calls the list's last."""
+        owner, _ = list_id
+        if not page_is_empty:
+            self._end_whole(list_id, pass_, may_be_withheld=False, now=now)
+        elif pass_.seen:  # a list that is hidden between two pages goes on with an empty one
+            self._end_whole(list_id, pass_, may_be_withheld=True, now=now)
+        elif not self._should_have_entries(list_id):
+            self._end_whole(list_id, pass_, may_be_withheld=False, now=now)
+        elif self._shape_of(owner).always_open:
+            self._end_whole(list_id, pass_, may_be_withheld=True, now=now)
+        else:  # some servers hide a list by sending an empty one
+            self.end_closed(list_id, usual_refusal(EndReason.HIDDEN), now)
+
+    def end_at_top(self, list_id: ListId, progress: PassProgress, *, is_capped: bool, now: float) -> None:
+        """Ends a pass with the rest of the list unread. If `is_capped`, the rest will never be read."""
+        watched = self._watched
+        slot = watched.slots[list_id]
+        self._end(list_id, now)
+
+        if is_capped:  # so that the count draws no more reads for what cannot be seen
             watched.surplus[slot] += watched.gap[slot]
             watched.gap[slot] = 0
+        if self.has_all_new_follows(list_id, progress) and watched.gap[slot] <= 0:
+            watched.top_at[slot] = progress.began
         self._learn(slot, progress, now)
 
-    def close(self, list_id: ListId, reason: EndReason, detail: str | None, now: float) -> None:
-        """A failure may pass, so it leaves the list's state as it was."""
-        node, direction = list_id
+    def end_closed(self, list_id: ListId, refusal: Refusal, now: float) -> None:
+        """Ends any pass over a list that cannot be read now. That proves nothing about its entries."""
+        owner, _ = list_id
+        slot = self._watched.slots[list_id]
         self._end(list_id, now)
-        self._watched.misses[slot := self._watched.slots[list_id]] += 1
+        self._watched.misses[slot] += 1
         self._watched.missing[slot] = 0
-        if reason is EndReason.GONE:
-            self._news.note_fate(node, self._history.leavers.fates.get(node, "deleted"), now)
-        if reason is not EndReason.FAILED:
-            self._state.lists.end(node, direction, reason, now, detail)
 
-    def _show(self, list_id: ListId, this: Pass, entries: Iterable[int], now: float) -> None:
-        history, progress, slot = self._history, this.progress, self._watched.slots[list_id]
-        watched, shape = self._watched, self._shape_of(list_id[0])
-        above = below = watched.whole_at[slot]
-        if shape.newest_first:
-            # Below a known entry stands a new follow only if that entry was followed anew. More often
-            # it is an old one that was skipped, or left out of the list while the count included it.
-            is_one_page = watched.length[slot] - progress.found < (shape.page_size or math.inf)
-            above = watched.top_at[slot]
-            below *= (shape.steady or is_one_page) and watched.surplus[slot] <= 0
-        for entry in entries:
-            progress.repeated |= entry in this.seen
-            progress.at_top &= not history.has_shown(list_id, entry)
-            this.seen.add(entry)
-            progress.found += history.show(list_id, entry, (above if progress.at_top else below) or None, now)
+        if refusal.reason is EndReason.GONE:
+            self._history.note_gone(owner, now)
+        if refusal.reason is not EndReason.FAILED:  # a failure may pass, so it leaves the list's state alone
+            # It is the planner that tries a watched list again.
+            self._state.lists.close(list_id, refusal._replace(retry_at=None), now)
+
+    def _absence_times(self, list_id: ListId, progress: PassProgress) -> tuple[float, float]:
+        """When a new entry was last known to be absent: one above all the old entries, and one below some."""
+        watched = self._watched
+        owner, _ = list_id
+        slot = watched.slots[list_id]
+        shape = self._shape_of(owner)
+        if not shape.newest_first:
+            return watched.whole_at[slot], watched.whole_at[slot]
+
+        # A new follow stands below an old entry only if that entry was followed anew. More often it is
+        # an old follow that was skipped, or that the list left out while the count included it.
+        was_one_page = watched.length[slot] - progress.found < (shape.page_size or math.inf)
+        may_be_skipped = not shape.steady and not was_one_page
+        may_be_left_out = watched.surplus[slot] > 0
+        if may_be_skipped or may_be_left_out:
+            return watched.top_at[slot], NEVER
+        return watched.top_at[slot], watched.whole_at[slot]
 
     def _should_have_entries(self, list_id: ListId) -> bool:
-        """Some servers hide a list by sending an empty one."""
-        watched, slot = self._watched, self._watched.slots[list_id]
-        if not watched.whole_at[slot]:
-            return watched.length[slot] > 0
-        return watched.length[slot] > 0 and watched.reported[slot] > max(0.0, watched.surplus[slot])
-
-    def _end_whole(self, list_id: ListId, this: Pass, is_sound: bool, now: float) -> None:
-        watched, slot, (node, direction) = self._watched, self._watched.slots[list_id], list_id
-        progress = self._end(list_id, now)
-        if is_sound:
-            progress.found += self._history.show_whole(list_id, this.seen, progress.began, now)
-            watched.whole_at[slot], watched.missing[slot] = progress.began, 0
-            # If the pass found changes, they may have come after the count.
-            count_holds = not progress.found or self._news.counted_at.get(slot, 0) > progress.began - HOUR
-            if watched.reported[slot] != UNKNOWN and count_holds:
-                watched.surplus[slot] = watched.reported[slot] - watched.length[slot]
-        watched.top_at[slot] = progress.began if watched.whole_at[slot] or watched.top_at[slot] else 0.0
-        watched.gap[slot], watched.misses[slot] = 0 if is_sound else -1, 0
-        self._learn(slot, progress, now)
-        if self._history.leavers.fates.get(node) == "deleted":
-            self._news.note_fate(node, None, now)
-        self._state.members.once_read.add(node)
-        if self._state.graph.state[direction][node] != COMPLETE:
-            self._state.lists.end(node, direction, EndReason.COMPLETE, now)
-
-    def _skipped_nothing(self, list_id: ListId, this: Pass, may_be_withheld: bool) -> bool:
-        """Where pages are offsets, an unfollow between two of them makes the pass skip an entry. Then it
-        comes out short of the count, and the next pass misses others than it did.
-        """
-        watched, progress, slot = self._watched, this.progress, self._watched.slots[list_id]
-        if progress.pages == 1 or self._shape_of(list_id[0]).steady:
-            expected = watched.reported[slot] - watched.surplus[slot]
-            if not may_be_withheld or (watched.reported[slot] != UNKNOWN and expected == len(this.seen)):
-                return True
-        missing = sorted(self._history.entries[list_id] - this.seen)
-        if not missing or (progress.count == len(this.seen) and not progress.repeated):
+        watched = self._watched
+        slot = watched.slots[list_id]
+        if watched.length[slot] == 0:
+            return False
+        if watched.whole_at[slot] == NEVER:
             return True
-        earlier, watched.missing[slot] = watched.missing[slot], zlib.crc32(array("i", missing)) + 1
-        return earlier == watched.missing[slot]
+        return watched.reported[slot] > max(0.0, watched.surplus[slot])
 
-    def _end(self, list_id: ListId, now: float) -> Progress:
-        slot, ended = self._watched.slots[list_id], self.under_way.pop(list_id, None)
+    def _end_whole(self, list_id: ListId, pass_: Pass, *, may_be_withheld: bool, now: float) -> None:
+        watched = self._watched
+        slot = watched.slots[list_id]
+        self._end(list_id, now)
+
+        missing = watched.entries[list_id] - pass_.seen
+        is_sound = not missing or self._skipped_nothing(list_id, pass_, may_be_withheld=may_be_withheld)
+        # Two passes in a row would not skip the very same entries.
+        if is_sound or watched.missing[slot] == _fingerprint(missing):
+            self._accept_whole(list_id, pass_, now)
+        else:
+            watched.missing[slot] = _fingerprint(missing)
+            watched.gap[slot] = -1  # this draws the second pass
+
+        was_ever_read = watched.whole_at[slot] != NEVER or watched.top_at[slot] != NEVER
+        if was_ever_read:
+            watched.top_at[slot] = pass_.progress.began
+        watched.misses[slot] = 0
+        self._learn(slot, pass_.progress, now)
+        self._mark_complete(list_id, now)
+
+    def _skipped_nothing(self, list_id: ListId, pass_: Pass, *, may_be_withheld: bool) -> bool:
+        """Whether a pass that reached the list's end has surely seen every entry.
+
+        Where pages are numbered, an unfollow between two of them makes the pass skip an entry.
+        """
+        owner, _ = list_id
+        slot = self._watched.slots[list_id]
+        progress = pass_.progress
+        if progress.count == len(pass_.seen) and not progress.repeated:
+            return True
+
+        pages_may_shift = progress.pages > 1 and not self._shape_of(owner).steady
+        if pages_may_shift:
+            return False
+        if not may_be_withheld:
+            return True
+        return self._watched.has_count(slot) and self._watched.promised_length(slot) == len(pass_.seen)
+
+    def _accept_whole(self, list_id: ListId, pass_: Pass, now: float) -> None:
+        """Takes the entries that the pass saw for the whole list, and so records the unfollows."""
+        watched = self._watched
+        slot = watched.slots[list_id]
+        progress = pass_.progress
+        progress.found += self._history.note_whole_list(list_id, pass_.seen, progress.began, now)
+        watched.whole_at[slot] = progress.began
+        watched.missing[slot] = 0
+        watched.gap[slot] = 0
+
+        # If the pass found changes, they may have come after an old count.
+        count_holds = not progress.found or self._counts.came_after(slot, progress.began - HOUR)
+        if count_holds and watched.has_count(slot):
+            watched.surplus[slot] = watched.reported[slot] - watched.length[slot]
+
+    def _mark_complete(self, list_id: ListId, now: float) -> None:
+        """Undoes what was concluded while the list was closed."""
+        owner, direction = list_id
+        if self._history.leavers.fates.get(owner) is Change.DELETED:
+            self._history.note_fate(owner, None, now)
+        self._state.members.once_read.add(owner)
+        if self._state.graph.state[direction][owner] != COMPLETE:
+            self._state.lists.end(owner, direction, EndReason.COMPLETE, now)
+
+    def _end(self, list_id: ListId, now: float) -> None:
+        slot = self._watched.slots[list_id]
+        self.open.discard(list_id)
         self._watched.tried_at[slot] = now
         self._watched.changed.add(slot)
-        self._changed.add(list_id)
-        return ended.progress if ended else Progress(now, 0.0)
 
-    def _learn(self, slot: int, progress: Progress, now: float) -> None:
-        watched, promised = self._watched, abs(progress.gap)
-        if promised and not watched.gap[slot]:
-            watched.trust[slot] = (watched.trust[slot] + min(1.0, progress.found / promised)) / 2
-        learn_rate(watched, slot, max(0.0, progress.found - promised), now)
-        # The next count must not be taken for news of the same changes.
-        if watched.reported[slot] != UNKNOWN:
-            watched.reported[slot] = max(
-                0.0, watched.length[slot] + watched.surplus[slot] + watched.gap[slot]
-            )
+    def _learn(self, slot: int, progress: PassProgress, now: float) -> None:
+        """Updates what is expected of the list, from what the pass found and what was suspected."""
+        watched = self._watched
+        suspected = abs(progress.gap)
+        if suspected and not watched.gap[slot]:
+            share_true = min(1.0, progress.found / suspected)
+            watched.trust[slot] = (watched.trust[slot] + share_true) / 2
 
-    def _merge(self, node: int, into: int) -> None:
-        for list_id, each in list(self.under_way.items()):
-            if list_id[0] == node:
-                del self.under_way[list_id]
-            elif node in each.seen and into != ERASED:
-                each.seen = each.seen - {node} | {into}
-                self._changed.add(list_id)
+        # The count has told the list's rate of the suspected changes already.
+        note_changes(watched, slot, max(0.0, progress.found - suspected), now)
+        # Nor must the next count be taken for news of the changes that were just found.
+        if watched.has_count(slot):
+            count = watched.length[slot] + watched.surplus[slot] + watched.gap[slot]
+            watched.reported[slot] = max(0.0, count)
 
-    def _write_to(self, changes: Transaction) -> None:
-        for list_id in self.under_way.keys() - self._watched.slots.keys():  # its owner has opted out
-            del self.under_way[list_id]
-            self._changed.add(list_id)
-        for node, direction in self._changed:
-            key, each = (node, DIRECTION_NAMES[direction]), self.under_way.get((node, direction))
-            if each and each.cursor is not None:
-                progress = orjson.dumps(asdict(each.progress)).decode()
-                changes.add(PassRow(*key, each.cursor, progress, array("i", each.seen).tobytes()))
-            else:
-                changes.deleted[PassRow].append(key)
-        self._changed = set()
+
+def usual_refusal(reason: EndReason) -> Refusal:
+    """A refusal of which nothing is known but its reason."""
+    return Refusal(reason, usual_cause(reason))
+
+
+def _fingerprint(entries: set[int]) -> int:
+    """A hash that is the same in every run, and never 0."""
+    return zlib.crc32(array("i", sorted(entries))) + 1

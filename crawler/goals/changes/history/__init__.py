@@ -1,1 +1,4 @@
-"""What the watched lists held, where they disagree, and what has changed in them."""
+"""What the watched lists hold, and the record of what has changed in them.
+
+Nothing here decides what to read. It is loaded under every goal once a database watches any list.
+"""

@@ -5,12 +5,14 @@ from collections.abc import Set
 from enum import StrEnum
 from typing import NamedTuple
 
-from crawler.goals.changes.history.watched import ListId
+from crawler.state.lists import ListId
 from crawler.store.rows import DIRECTION_NAMES, DoubtRow
 from crawler.store.transaction import Transaction
 
 
-class Kind(StrEnum):
+class DoubtKind(StrEnum):
+    """How a list and the graph disagree about an edge."""
+
     UNSEEN = "unseen"
     """The graph has the edge, and this list may never have shown it."""
     DENIED = "denied"
@@ -22,44 +24,75 @@ class Kind(StrEnum):
 
 
 class Doubt(NamedTuple):
-    kind: Kind
+    """One disagreement, and when it arose."""
+
+    kind: DoubtKind
     since: float
+
+    @property
+    def edge_was_removed(self) -> bool:
+        """Whether it is the graph that lacks the edge, and not the list."""
+        return self.kind in (DoubtKind.STALE, DoubtKind.CLAIMED)
+
+    @property
+    def is_objection(self) -> bool:
+        """Whether the list has been read since the doubt arose, and contradicted the graph."""
+        return self.kind in (DoubtKind.DENIED, DoubtKind.CLAIMED)
 
 
 class Doubts:
+    """The `doubts` table in memory: at most one doubt for each entry of each watched list."""
+
     def __init__(self) -> None:
         self._by_list: defaultdict[ListId, dict[int, Doubt]] = defaultdict(dict)
         self._changed: set[tuple[ListId, int]] = set()
 
     def load(self, row: DoubtRow) -> None:
-        self._by_list[row.node, DIRECTION_NAMES.index(row.direction)][row.entry] = Doubt(
-            Kind(row.kind), row.since
-        )
+        list_id = (row.node, DIRECTION_NAMES.index(row.direction))
+        self._by_list[list_id][row.entry] = Doubt(DoubtKind(row.kind), row.since)
 
-    def of(self, list_id: ListId) -> dict[int, Doubt]:
-        return self._by_list.get(list_id) or {}
+    def get(self, list_id: ListId, entry: int) -> Doubt | None:
+        doubts = self._by_list.get(list_id)
+        return doubts.get(entry) if doubts else None
 
-    def put(self, list_id: ListId, entry: int, kind: Kind, since: float) -> None:
+    def kind(self, list_id: ListId, entry: int) -> DoubtKind | None:
+        doubt = self.get(list_id, entry)
+        return doubt.kind if doubt else None
+
+    def removed_from(self, list_id: ListId) -> set[int]:
+        """The entries that the list may still show, though the graph has lost their edges."""
+        doubts = self._by_list.get(list_id, {})
+        return {entry for entry, doubt in doubts.items() if doubt.edge_was_removed}
+
+    def put(self, list_id: ListId, entry: int, kind: DoubtKind, since: float) -> None:
         self._by_list[list_id][entry] = Doubt(kind, since)
         self._changed.add((list_id, entry))
 
     def pop(self, list_id: ListId, entry: int) -> Doubt | None:
-        if doubt := self.of(list_id).pop(entry, None):
+        doubt = self.get(list_id, entry)
+        if doubt:
+            del self._by_list[list_id][entry]
             self._changed.add((list_id, entry))
         return doubt
 
-    def leave_out(self, nodes: Set[int]) -> None:
-        """Keeps only those doubts about the nodes that say no more than the graph's edges do."""
+    def erase(self, nodes: Set[int]) -> None:
+        """Drops the doubts of these accounts' lists, and those that tell of an edge that they once had."""
         for list_id, doubts in self._by_list.items():
-            for entry in list(doubts) if list_id[0] in nodes else doubts.keys() & nodes:
-                if list_id[0] in nodes or doubts[entry].kind in (Kind.STALE, Kind.CLAIMED):
-                    self.pop(list_id, entry)
-
-    def write_to(self, changes: Transaction) -> None:
-        for (node, direction), entry in self._changed:
-            key = (node, DIRECTION_NAMES[direction], entry)
-            if doubt := self.of((node, direction)).get(entry):
-                changes.add(DoubtRow(*key, str(doubt.kind), doubt.since))
+            owner, _ = list_id
+            if owner in nodes:
+                entries = list(doubts)
             else:
-                changes.deleted[DoubtRow].append(key)
+                entries = [entry for entry in doubts.keys() & nodes if doubts[entry].edge_was_removed]
+            for entry in entries:
+                self.pop(list_id, entry)
+
+    def write_to(self, transaction: Transaction) -> None:
+        for list_id, entry in self._changed:
+            node, direction = list_id
+            key = (node, DIRECTION_NAMES[direction], entry)
+            doubt = self.get(list_id, entry)
+            if doubt:
+                transaction.add(DoubtRow(*key, doubt.kind.value, doubt.since))
+            else:
+                transaction.deleted[DoubtRow].append(key)
         self._changed = set()

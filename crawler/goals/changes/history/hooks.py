@@ -1,41 +1,62 @@
-"""Joins the record of changes to a crawl's state."""
+"""Loads the history of a crawl, and joins it to the crawl's state."""
 
 from collections.abc import Sequence
 
-from crawler.goals.changes.history.adoption import Adoption
+from crawler.goals.changes.history.first_readings import EdgesByList, FirstReadings
+from crawler.goals.changes.history.leavers import Leavers
+from crawler.goals.changes.history.record import History
+from crawler.goals.changes.history.watched import NEVER
+from crawler.graph import WorkingGraph
 from crawler.graph.links import Ids
 from crawler.state import CrawlState
 from crawler.state.history import HistoryHooks
 from crawler.state.lists import ListId
-from crawler.store.rows import PassRow
+from crawler.store.rows import DIRECTION_NAMES, DoubtRow, LeaverRow, PassRow, WatchedRow
 from crawler.store.stored import Stored
 
 
-class Watch(HistoryHooks):
-    """The watched lists of a crawl."""
+class WatchHooks(HistoryHooks):
+    """The hooks of a crawl that watches lists. They pass on to its `History` what any goal reads."""
 
-    def __init__(self, state: CrawlState, stored: Stored) -> None:
-        self.adoption = Adoption(state.graph, stored)
+    def __init__(self, graph: WorkingGraph, stored: Stored) -> None:
+        self.history = _stored_history(graph, stored)
+        self.first_readings = FirstReadings(graph, self.history, stored)
         self.stored_passes = list(stored.rows(PassRow))
+        """The passes that an earlier run left unfinished."""
 
     def is_watched(self, list_id: ListId) -> bool:
-        return list_id in self.adoption.history.entries
+        return list_id in self.history.watched
 
     def add_first_page(self, list_id: ListId, entries: Sequence[int], round_at: float, now: float) -> None:
-        self.adoption.add_page(list_id, entries, round_at, now)
+        self.first_readings.add_page(list_id, entries, round_at, now)
 
     def add_edges(self, sources: Ids, targets: Ids) -> None:
-        self.adoption.history.merged.update(sources.tolist(), targets.tolist())
+        self.history.out_of_date.update(sources.tolist(), targets.tolist())
 
     def update_graph(self) -> None:
-        self.adoption.history.update_graph()
+        self.history.edits.update_graph()
 
 
 def load_history(state: CrawlState, stored: Stored) -> None:
-    """Does nothing for a crawl that watches no list and is not about to."""
-    if state.members.rule.others != "read" and not stored.is_watching():
+    """Gives the state its history, if the crawl watches any list or is about to."""
+    is_about_to_watch = state.members.rule.others == "read"
+    if not is_about_to_watch and not stored.is_watching():
         return
-    watch = state.history = Watch(state, stored)
-    watched = watch.adoption.history.watched
-    state.members.once_read = {node for node, at in zip(watched.node, watched.whole_at, strict=True) if at}
-    state.on_commit.append(watch.adoption.history.write_to)
+
+    hooks = WatchHooks(state.graph, stored)
+    state.history = hooks
+    state.on_commit.append(hooks.history.write_to)
+
+    watched = hooks.history.watched
+    whole_times = zip(watched.node, watched.whole_at, strict=True)
+    state.members.once_read = {node for node, whole_at in whole_times if whole_at != NEVER}
+
+
+def _stored_history(graph: WorkingGraph, stored: Stored) -> History:
+    history = History(graph, Leavers(stored.rows(LeaverRow)), stored.first_round_at())
+    edges = EdgesByList(graph)
+    for row in stored.rows(WatchedRow):
+        history.watched.add(row, edges[row.node, DIRECTION_NAMES.index(row.direction)])
+    for doubt in stored.rows(DoubtRow):
+        history.doubts.load(doubt)
+    return history

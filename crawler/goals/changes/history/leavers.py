@@ -1,49 +1,69 @@
-"""Accounts that left a list. Until each is checked, what looks like an unfollow may be a deletion."""
+"""Accounts that left a list. Until each is checked, what looks like an unfollow may be a deletion.
+
+An account's fate is the way in which it has left the network: it is deleted, suspended or moved.
+"""
 
 from collections.abc import Iterable
 
 from adapters.types import Hint
+from crawler.store.history import Change
 from crawler.store.rows import LeaverRow
 from crawler.store.transaction import Transaction
 
 
-def fate_in(hints: int) -> str | None:
-    return "suspended" if hints & Hint.SUSPENDED else "moved" if hints & Hint.MOVED else None
+def fate_from_hints(hints: int) -> Change | None:
+    """The fate that an account's own record shows, if any."""
+    if hints & Hint.SUSPENDED:
+        return Change.SUSPENDED
+    if hints & Hint.MOVED:
+        return Change.MOVED
+    return None
 
 
 class Leavers:
+    """The `leavers` table in memory: the accounts still to be checked, and those whose fate is known."""
+
     def __init__(self, rows: Iterable[LeaverRow]) -> None:
         self.unchecked: dict[int, float] = {}
-        """When each was first missed."""
-        self.fates: dict[int, str] = {}
+        """When each was first missed from a list."""
+        self.fates: dict[int, Change] = {}
+        self._unsaved: dict[int, LeaverRow | None] = {}
+        """None stands for a row to delete."""
+        self._corrections: list[LeaverRow] = []
+        """The accounts whose recorded unfollows have proved to be departures."""
+
         for row in rows:
             if row.fate:
-                self.fates[row.node] = row.fate
+                self.fates[row.node] = Change(row.fate)
             else:
                 self.unchecked[row.node] = row.since
-        self._rows: dict[int, LeaverRow | None] = {}
-        self._proved: list[LeaverRow] = []
 
-    def missed(self, node: int, now: float) -> None:
-        if node not in self.unchecked and node not in self.fates:
-            self.unchecked[node] = now
-            self._rows[node] = LeaverRow(node, now, None)
+    def add(self, node: int, now: float) -> None:
+        """Has an account checked that is missing from a list."""
+        if node in self.unchecked or node in self.fates:
+            return
+        self.unchecked[node] = now
+        self._unsaved[node] = LeaverRow(node, now, None)
 
-    def settle(self, node: int, fate: str | None, now: float) -> bool:
-        """Takes in what has become of the account; None if nothing has. Returns whether that is news."""
-        since, earlier = self.unchecked.pop(node, None), self.fates.pop(node, None)
+    def set_fate(self, node: int, fate: Change | None, now: float) -> bool:
+        """Ends the account's check, with no fate if it is alive. Returns whether its fate has changed."""
+        missed_at = self.unchecked.pop(node, None)
+        has_changed = fate != self.fates.pop(node, None)
         if fate:
             self.fates[node] = fate
-            if since is not None:
-                self._proved.append(LeaverRow(node, since, fate))
-        if fate != earlier or since is not None:
-            self._rows[node] = LeaverRow(node, now, fate) if fate else None
-        return fate != earlier
 
-    def write_to(self, changes: Transaction) -> None:
-        for node, row in self._rows.items():
+        if fate and missed_at is not None:
+            self._corrections.append(LeaverRow(node, missed_at, fate))
+        if has_changed or missed_at is not None:
+            self._unsaved[node] = LeaverRow(node, now, fate) if fate else None
+        return has_changed
+
+    def write_to(self, transaction: Transaction) -> None:
+        for node, row in self._unsaved.items():
             if row:
-                changes.add(row)
+                transaction.add(row)
             else:
-                changes.deleted[LeaverRow].append((node,))
-        changes.fates, self._rows, self._proved = self._proved, {}, []
+                transaction.deleted[LeaverRow].append((node,))
+        transaction.fates = self._corrections
+        self._unsaved = {}
+        self._corrections = []

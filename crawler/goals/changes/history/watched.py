@@ -1,4 +1,4 @@
-"""The figures of each watched list, in columns. schema.sql says what each means."""
+"""The lists that are kept current: their entries, and what is known of each."""
 
 import math
 from array import array
@@ -6,66 +6,152 @@ from array import array
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.graph import FOLLOWERS, FOLLOWING, UNKNOWN
+from crawler.state.lists import ListId
 from crawler.store.rows import DIRECTION_NAMES, WatchedRow
 
-ListId = tuple[int, int]
+NEVER = 0.0
+"""The time of something that has not happened."""
+
+_FIGURES = WatchedRow._fields[2:]
+"""The columns that follow a row's node and direction."""
 
 
-class Watched:
-    """A list's place in the columns is its slot. Add the slot to `changed` after a write."""
+class WatchedLists:
+    """The `watched` table in memory, with the entries of each list.
+
+    The figures are held in columns, so that all lists can be weighed at once. A list's place in the
+    columns is its slot. Whoever writes a figure adds the slot to `changed`, to have it saved.
+    """
 
     def __init__(self) -> None:
         self.slots: dict[ListId, int] = {}
         self.changed: set[int] = set()
-        self.node, self.direction, self.length = array("q"), array("q"), array("q")
-        self._figures = [array("d") for _ in WatchedRow._fields[2:]]
-        self.first_at, self.whole_at, self.top_at, self.tried_at, self.heard_at, *rest = self._figures
-        self.reported, self.surplus, self.gap, self.trust, self.changes, self.days, *rest = rest
-        self.misses, self.missing = rest
+        self.entries: dict[ListId, set[int]] = {}
+        """The accounts that the graph's edges put in each list."""
 
-    def add(self, row: WatchedRow, length: int) -> int:
-        slot, direction = len(self.node), DIRECTION_NAMES.index(row.direction)
+        self.node = array("q")
+        self.direction = array("q")
+        self.length = array("q")
+
+        self.first_at = array("d")
+        """When the first reading ended."""
+        self.whole_at = array("d")
+        """When the last pass began that showed the whole list."""
+        self.top_at = array("d")
+        """When the last pass began that showed its newest entries."""
+        self.tried_at = array("d")
+        """When the last pass ended, however it ended."""
+        self.heard_at = array("d")
+        """When the list was last read, or its home server last gave its count."""
+
+        self.reported = array("d")
+        """That count, or `UNKNOWN`."""
+        self.surplus = array("d")
+        """By how much the count exceeds the entries when nothing has changed."""
+        self.gap = array("d")
+        """The follows, less the unfollows, that are suspected and not yet found."""
+        self.trust = array("d")
+        """The share of such gaps that proved true."""
+
+        self.changes = array("d")
+        """How many changes the list has had in `days` days."""
+        self.days = array("d")
+
+        self.misses = array("d")
+        """How many passes in a row have found the list closed."""
+        self.missing = array("d")
+        """A hash of the entries that the last pass lacked, if it may have skipped some. Otherwise 0."""
+
+    def __contains__(self, list_id: ListId) -> bool:
+        return list_id in self.slots
+
+    def list_at(self, slot: int) -> ListId:
+        return self.node[slot], self.direction[slot]
+
+    def lists_of(self, node: int) -> list[ListId]:
+        """The account's lists that are watched."""
+        both = ((node, FOLLOWERS), (node, FOLLOWING))
+        return [list_id for list_id in both if list_id in self.slots]
+
+    def slots_in_use(self) -> NDArray[np.bool_]:
+        """Marks the slots that hold a list. One is left behind when an account is merged or opts out."""
+        in_use = np.zeros(len(self.node), bool)
+        in_use[list(self.slots.values())] = True
+        return in_use
+
+    def has_count(self, slot: int) -> bool:
+        return self.reported[slot] != UNKNOWN
+
+    def promised_length(self, slot: int) -> float:
+        """How many entries the list has, to judge by its last count."""
+        return self.reported[slot] - self.surplus[slot]
+
+    def add(self, row: WatchedRow, entries: set[int]) -> int:
+        """Starts to watch a list, and returns its slot."""
+        slot = len(self.node)
+        direction = DIRECTION_NAMES.index(row.direction)
         self.slots[row.node, direction] = slot
+        self.entries[row.node, direction] = entries
+
         self.node.append(row.node)
         self.direction.append(direction)
-        self.length.append(length)
-        for column, value in zip(self._figures, row[2:], strict=True):
-            column.append(math.nan if value is None else value)
+        self.length.append(len(entries))
+        for name, value in zip(_FIGURES, row[2:], strict=True):
+            getattr(self, name).append(math.nan if value is None else value)  # SQLite stores NaN as NULL
         return slot
 
-    def in_use(self) -> NDArray[np.bool_]:
-        """A slot is left behind when its list's owner is merged away or opts out."""
-        marks = np.zeros(len(self.node), bool)
-        marks[list(self.slots.values())] = True
-        return marks
+    def remove(self, list_id: ListId) -> None:
+        """Stops watching a list."""
+        del self.entries[list_id]
+        self.changed.discard(self.slots.pop(list_id))
 
-    def bound_times(self, now: float) -> None:
-        """Times from a clock that was ahead must neither stall the reading nor date a change."""
-        for slot in np.flatnonzero(np.maximum(self.tried_at, self.heard_at) > now).tolist():
-            self.tried_at[slot] = self.heard_at[slot] = now
-            if self.top_at[slot] > now:
-                self.top_at[slot] = self.whole_at[slot] = 0.0
-            self.changed.add(slot)
+    def add_entry(self, list_id: ListId, entry: int) -> None:
+        """Puts an account in a list, if the list is watched."""
+        entries = self.entries.get(list_id)
+        if entries is not None and entry not in entries:
+            entries.add(entry)
+            self._grow(self.slots[list_id], +1)
+
+    def remove_entry(self, list_id: ListId, entry: int) -> None:
+        """Takes an account out of a list, if the list is watched."""
+        entries = self.entries.get(list_id, set())
+        if entry in entries:
+            entries.remove(entry)
+            self._grow(self.slots[list_id], -1)
 
     def suspect(self, list_id: ListId, gap: int) -> None:
-        """Draws a read to the list, on evidence other than its count."""
+        """Makes a list worth reading, on evidence of a follow (+1) or an unfollow (-1) from another list."""
         slot = self.slots[list_id]
-        self.gap[slot] = self.gap[slot] or gap
+        if not self.gap[slot]:
+            self.gap[slot] = gap
         self.changed.add(slot)
 
-    def grow(self, slot: int, by: int) -> None:
-        """A change that is found closes that much of a gap that pointed to it."""
-        self.length[slot] += by
-        if self.gap[slot] * by > 0:
-            self.gap[slot] = math.copysign(max(0.0, abs(self.gap[slot]) - 1), by)
+    def clamp_times(self, now: float) -> None:
+        """Drops the times of a clock that was ahead, which would stall the reading or misdate a change."""
+        is_ahead = np.maximum(self.tried_at, self.heard_at) > now
+        for slot in np.flatnonzero(is_ahead).tolist():
+            self.tried_at[slot] = now
+            self.heard_at[slot] = now
+            if self.top_at[slot] > now:
+                self.top_at[slot] = NEVER
+                self.whole_at[slot] = NEVER
             self.changed.add(slot)
 
     def take_rows(self) -> list[WatchedRow]:
-        """SQLite stores a NaN as NULL."""
-        changed, self.changed = self.changed, set()
-        return [
-            WatchedRow(
-                self.node[at], DIRECTION_NAMES[self.direction[at]], *(each[at] for each in self._figures)
-            )
-            for at in changed
-        ]
+        """The rows that have changed since the last call."""
+        columns = [getattr(self, name) for name in _FIGURES]
+        rows = []
+        for slot in self.changed:
+            figures = [column[slot] for column in columns]
+            rows.append(WatchedRow(self.node[slot], DIRECTION_NAMES[self.direction[slot]], *figures))
+        self.changed = set()
+        return rows
+
+    def _grow(self, slot: int, step: int) -> None:
+        self.length[slot] += step
+
+        was_suspected = self.gap[slot] * step > 0
+        if was_suspected:
+            self.gap[slot] -= step
+            self.changed.add(slot)

@@ -1,0 +1,66 @@
+"""Carries the changes that were found to the graph in memory and to the database."""
+
+import numpy as np
+
+from crawler.graph import WorkingGraph
+from crawler.store.rows import HistoryRow
+from crawler.store.transaction import Transaction
+
+Edge = tuple[int, int]
+
+
+class GraphEdits:
+    """The edges that have begun or ended, and the rows of history that say so, until they are saved."""
+
+    def __init__(self, graph: WorkingGraph) -> None:
+        self.total = 0
+        """How many edges this run has added or removed."""
+        self._graph = graph
+        self._rows: list[HistoryRow] = []
+        self._dated_rows: list[HistoryRow] = []
+        self._is_present: dict[Edge, bool] = {}
+        """How each edge stands that was edited since the last commit."""
+        self._to_remove: set[Edge] = set()
+        """Ended edges that the graph in memory still has. Removing is slow, so it is done in bulk."""
+
+    def add_edge(self, row: HistoryRow) -> None:
+        edge = (row.source, row.target)
+        self._rows.append(row)
+        self._is_present[edge] = True
+        self._to_remove.discard(edge)
+        self._graph.add_edges(np.array([row.source]), np.array([row.target]))
+        self.total += 1
+
+    def remove_edge(self, row: HistoryRow) -> None:
+        edge = (row.source, row.target)
+        self._rows.append(row)
+        self._is_present[edge] = False
+        self._to_remove.add(edge)
+        self.total += 1
+
+    def date_edge(self, row: HistoryRow) -> None:
+        """Replaces the row of an edge that was only found, now that it is known to be a new follow."""
+        self._dated_rows.append(row)
+
+    def change_account(self, row: HistoryRow) -> None:
+        """Records a change of an account itself, which leaves the edges as they are."""
+        self._rows.append(row)
+
+    def update_graph(self) -> None:
+        """Takes the ended edges out of the graph in memory. Call it before that graph is looked at."""
+        if self._to_remove:
+            self._graph.remove_edges(self._to_remove)
+            self._to_remove = set()
+
+    def write_to(self, transaction: Transaction) -> None:
+        transaction.history = self._rows
+        transaction.dated = self._dated_rows
+        transaction.removed_edges = [edge for edge, is_present in self._is_present.items() if not is_present]
+        added = [edge for edge, is_present in self._is_present.items() if is_present]
+        if added:
+            sources, targets = np.array(added, np.int32).T
+            transaction.edges.append((sources, targets))
+
+        self._rows = []
+        self._dated_rows = []
+        self._is_present = {}

@@ -1,0 +1,90 @@
+"""Finds out whether an account that is missing from a list has left the network."""
+
+from collections.abc import Sequence
+
+from adapters.clock import Clock
+from adapters.types import Account, EndReason
+from crawler.goals.changes.agenda import Agenda
+from crawler.goals.changes.counts import WatchedCounts
+from crawler.goals.changes.history.leavers import fate_from_hints
+from crawler.goals.changes.history.record import History
+from crawler.goals.changes.history.watched import NEVER
+from crawler.goals.changes.passes import usual_refusal
+from crawler.goals.changes.rereading import Rereading
+from crawler.goals.changes.units import DAY
+from crawler.members.look_ups import MemberLookUps
+from crawler.state import CrawlState
+
+_RETRY_AFTER = DAY
+_GIVE_UP_AFTER = 30 * DAY
+"""If a leaver's server keeps failing for so long, its unfollow stands."""
+
+
+class LeaverLookUps(MemberLookUps):
+    """The look-ups that the members' rule needs, and also those of leavers and of closed lists' owners."""
+
+    def __init__(
+        self, state: CrawlState, clock: Clock, history: History, counts: WatchedCounts, rereading: Rereading
+    ) -> None:
+        super().__init__(state.members, state.graph, state.nodes)
+        self.left_out_of_counts: set[int] = set()
+        """The leavers of which a request for counts said nothing, so that only a look-up can tell."""
+        self._state = state
+        self._clock = clock
+        self._history = history
+        self._counts = counts
+        self._rereading = rereading
+        self._scheduled: set[int] = set()
+        self._failed_at: dict[int, float] = {}
+
+    def leavers_to_check(self, now: float) -> list[int]:
+        """The leavers whose fate is unknown, and who may be asked about now."""
+        opted_out = self._state.nodes.opted_out
+        resting = {node for node, failed_at in self._failed_at.items() if now - failed_at < _RETRY_AFTER}
+        return [
+            node for node in self._history.leavers.unchecked if node not in resting and not opted_out[node]
+        ]
+
+    def schedule(self, agenda: Agenda) -> None:
+        """Lets the agenda's look-ups be made."""
+        self._scheduled.update(agenda.to_look_up)
+
+    def note_account(self, node: int, account: Account) -> None:
+        """Takes in the fate of any account that a reply describes."""
+        fate = fate_from_hints(account.hints)
+        # Another server's copy may be stale, so it is believed only where it explains a leaver.
+        explains_leaver = fate is not None and node in self._history.leavers.unchecked
+        if explains_leaver or not account.hearsay:
+            self._history.note_fate(node, fate, self._clock.now())
+
+    def is_wanted(self, node: int) -> bool:
+        return node in self._scheduled or super().is_wanted(node)
+
+    def finish(self, node: int, failure: EndReason | None) -> None:
+        super().finish(node, failure)
+        self._scheduled.discard(node)
+        self.left_out_of_counts.discard(node)
+        self._settle_fate(node, failure)
+
+        if failure is None:
+            return
+        for list_id in self._history.watched.lists_of(node):
+            if self._rereading.is_due(list_id):
+                self._rereading.give_up(list_id, usual_refusal(failure))
+
+    def finish_counts(self, nodes: Sequence[int]) -> None:
+        unchecked = self._history.leavers.unchecked
+        self.left_out_of_counts.update(node for node in nodes if node in unchecked)
+        self._counts.note_request_over(nodes)
+
+    def _settle_fate(self, node: int, failure: EndReason | None) -> None:
+        now = self._clock.now()
+        unchecked = self._history.leavers.unchecked
+        is_worth_retrying = now - unchecked.get(node, NEVER) < _GIVE_UP_AFTER
+
+        if failure is EndReason.GONE:
+            self._history.note_gone(node, now)
+        elif failure is EndReason.FAILED and is_worth_retrying:
+            self._failed_at[node] = now
+        elif node in unchecked:
+            self._history.note_fate(node, None, now)

@@ -1,0 +1,189 @@
+"""Weighs passes, first readings, look-ups and counts against each other and against the budget."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from adapters.types import ListShape, Traits
+from crawler.goals.changes.agenda import Agenda
+from crawler.goals.changes.counts import WatchedCounts
+from crawler.goals.changes.history.watched import WatchedLists
+from crawler.goals.changes.offers import Offers, best_batches
+from crawler.goals.changes.units import Floats, Integers
+from crawler.goals.changes.worth import LEAST_WORTH, ListWorth, ShapeColumns
+from crawler.goals.contract import Marks
+from crawler.graph import FOLLOWERS, FOLLOWING
+from crawler.graph.working import view
+from crawler.settings import Settings
+from crawler.state import CrawlState
+from crawler.state.lists import ListId
+
+_FIRST_READING_WORTH = 1e6
+"""More than any pass, since a list cannot be watched before it is read."""
+_LEAVER_CHECK_WORTH = 0.25
+
+# A round spends only a share of the requests at hand. Each page brings counts, so the next knows better.
+_SHARE_A_ROUND = 0.15
+_FEWEST_A_ROUND = 8
+_MOST_A_ROUND = 400
+
+
+class Planner:
+    """Makes the agenda of each round. It changes nothing."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        state: CrawlState,
+        traits: Traits,
+        watched: WatchedLists,
+        counts: WatchedCounts,
+        shape_of: Callable[[int], ListShape],
+        run_began_at: float,
+    ) -> None:
+        self._settings = settings
+        self._state = state
+        self._traits = traits
+        self._watched = watched
+        self._counts = counts
+        self._shape_of = shape_of
+        self._run_began_at = run_began_at
+
+    def plan(
+        self, *, member: Marks, begun: list[ListId], leavers: list[int], left_out: set[int], now: float
+    ) -> Agenda:
+        """Chooses among the members' lists, of which some have a pass `begun`, and the `leavers` to check.
+
+        Requests for counts have said nothing of the leavers in `left_out`.
+        """
+        reachable = self._state.reachable()
+        askable = member & reachable
+        is_active = self._active_slots(askable)
+        worth = self._weigh_lists(begun, now)
+        leavers_to_count, leavers_to_look_up = self._split_leavers(leavers, left_out, reachable)
+
+        passes = self._offer_passes(worth, is_active)
+        first_readings = self._offer_first_readings(askable)
+        offers = Offers.join(passes, first_readings, self._offer_look_ups(leavers_to_look_up))
+
+        requests = self._requests_at_hand()
+        cutoff = offers.cutoff(LEAST_WORTH, requests)
+        round_size = min(max(_SHARE_A_ROUND * requests, _FEWEST_A_ROUND), _MOST_A_ROUND)
+
+        count_worth = np.zeros(len(member))
+        np.add.at(count_worth, passes.nodes[is_active], worth.count_worth(cutoff)[is_active])
+        count_worth[leavers_to_count] += _LEAVER_CHECK_WORTH
+        to_count = self._choose_counts(count_worth, cutoff, round_size)
+        offers.worth[np.isin(offers.nodes, to_count)] = 0  # they wait for what their counts will say
+
+        chosen = offers.best(cutoff, round_size)
+        slots = chosen[chosen < len(passes.nodes)]
+        look_ups = chosen[chosen >= len(passes.nodes) + len(first_readings.nodes)]
+        return Agenda(
+            picks=offers.take(chosen),
+            passes={self._watched.list_at(slot): bool(worth.wants_whole[slot]) for slot in slots},
+            to_look_up=offers.nodes[look_ups].tolist() + self._owners_to_renew(slots),
+            to_count=to_count,
+            cutoff=cutoff,
+        )
+
+    def _requests_at_hand(self) -> float:
+        remaining = self._state.budget.remaining
+        allowance = self._settings.budget_per
+        return min(remaining, allowance.amount) if allowance else remaining
+
+    def _active_slots(self, askable: Marks) -> Marks:
+        """Marks the watched lists that this run may read."""
+        watched = self._watched
+        has_askable_owner = askable[np.array(watched.node)]
+        has_read_direction = np.isin(watched.direction, self._state.graph.directions)
+        return np.asarray(watched.slots_in_use() & has_askable_owner & has_read_direction)
+
+    def _weigh_lists(self, begun: list[ListId], now: float) -> ListWorth:
+        worth = ListWorth(
+            self._watched,
+            self._shapes(now),
+            max_pages=self._settings.max_pages or math.inf,
+            run_began_at=self._run_began_at,
+            now=now,
+        )
+        slots = [self._watched.slots[list_id] for list_id in begun]
+        worth.pass_worth[slots] = 2 * np.maximum(worth.pass_worth[slots], LEAST_WORTH)
+        return worth
+
+    def _shapes(self, now: float) -> ShapeColumns:
+        owners = np.array(self._watched.node)
+        hosts = view(self._state.nodes.host_numbers)[owners]
+        _, first_slots, host_of_slot = np.unique(hosts, return_index=True, return_inverse=True)
+        shapes = [self._shape_of(node) for node in owners[first_slots].tolist()]  # one speaks for its host
+
+        has_counts = self._can_be_counted(owners)
+        has_counts[self._counts.unavailable(now)] = False
+        return ShapeColumns(
+            page_size=np.array([shape.page_size or math.inf for shape in shapes], float)[host_of_slot],
+            extra_requests=np.array([shape.extra_requests for shape in shapes], float)[host_of_slot],
+            newest_first=np.array([shape.newest_first for shape in shapes], bool)[host_of_slot],
+            has_counts=has_counts,
+        )
+
+    def _can_be_counted(self, nodes: Integers) -> Marks:
+        """Marks those of the nodes that a request for counts can ask about."""
+        if not self._traits.recount_batch:
+            return np.zeros(len(nodes), bool)
+        if not self._traits.lookup_cost:
+            return np.ones(len(nodes), bool)
+        return view(self._state.nodes.located)[nodes].astype(bool)
+
+    def _split_leavers(
+        self, leavers: list[int], left_out: set[int], reachable: Marks
+    ) -> tuple[Integers, Integers]:
+        """The leavers that a request for counts may tell about, and those that need a look-up."""
+        source_can_check = self._traits.lookup_cost or self._traits.recount_batch
+        nodes = np.array(leavers if source_can_check else [], np.intp)
+        nodes = nodes[reachable[nodes]]
+        by_count = self._can_be_counted(nodes) & ~np.isin(nodes, list(left_out))
+        return nodes[by_count], nodes[~by_count]
+
+    def _offer_passes(self, worth: ListWorth, is_active: Marks) -> Offers:
+        """One offer for each slot."""
+        return Offers(
+            nodes=np.array(self._watched.node),
+            directions=np.array(self._watched.direction),
+            worth=np.where(is_active, worth.pass_worth, 0),
+            cost=worth.pass_cost,
+        )
+
+    def _offer_first_readings(self, askable: Marks) -> Offers:
+        """Short lists are worth more, so that as many lists as possible are watched soon."""
+        graph = self._state.graph
+        directions, nodes = np.nonzero(graph.readable() & askable)
+        followers = view(graph.counts[FOLLOWERS])[nodes]
+        following = view(graph.counts[FOLLOWING])[nodes]
+        lengths = np.where(directions == FOLLOWERS, followers, following).clip(0)
+
+        pages = 1 + np.floor(lengths / (self._traits.page_size or math.inf))
+        return Offers(nodes, directions, worth=_FIRST_READING_WORTH * (1 + 1 / pages), cost=pages)
+
+    def _offer_look_ups(self, nodes: Integers) -> Offers:
+        """The scheduler picks only lists, so each look-up goes by one of its account's lists."""
+        return Offers(
+            nodes=nodes,
+            directions=np.full(len(nodes), self._state.graph.directions[0]),
+            worth=np.full(len(nodes), _LEAVER_CHECK_WORTH),
+            cost=np.ones(len(nodes)),
+        )
+
+    def _choose_counts(self, worth: Floats, cutoff: float, round_size: float) -> list[int]:
+        """The nodes of the requests for counts that are worth as much as the last read."""
+        batch_size = self._traits.recount_batch
+        if not batch_size:
+            return []
+        batches = best_batches(worth, view(self._state.nodes.host_numbers), batch_size, cutoff)
+        return [node for batch in batches[: math.ceil(round_size)] for node in batch.tolist()]
+
+    def _owners_to_renew(self, slots: Integers) -> list[int]:
+        """The owners of the closed lists among these. An adapter knows a list as closed until a look-up."""
+        if not self._traits.lookup_cost:
+            return []
+        return [self._watched.node[slot] for slot in slots if self._watched.misses[slot]]
