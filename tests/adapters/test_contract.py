@@ -1,5 +1,6 @@
 """Every built-in adapter keeps the contract."""
 
+import random
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
@@ -35,12 +36,14 @@ class TestDataset(AdapterContract):
     @asynccontextmanager
     async def serve(self, graph, clock):
         self.path.write_text("".join(f"{source} {target}\n" for source, target in graph.follows))
-        options = replace(self.options)
+        options = replace(self.options, failure_rate=0.5)
+        dice = random.Random()
 
         def set_failing(failing):
-            object.__setattr__(options, "failure_rate", float(failing))
+            dice.random = lambda: 0.0 if failing else 1.0
 
-        context = Context(argument=str(self.path), options=options)
+        set_failing(False)
+        context = Context(argument=str(self.path), options=options, rng=dice)
         yield Served(adapter=adapter_class("dataset"), context=context, set_failing=set_failing)
 
 
