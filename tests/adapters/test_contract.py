@@ -36,15 +36,17 @@ class TestDataset(AdapterContract):
     @asynccontextmanager
     async def serve(self, graph, clock):
         self.path.write_text("".join(f"{source} {target}\n" for source, target in graph.follows))
-        options = replace(self.options, failure_rate=0.5)
         dice = random.Random()
 
         def set_failing(failing):
             dice.random = lambda: 0.0 if failing else 1.0
 
+        def adapter(context):
+            return adapter_class("dataset")(replace(context, rng=dice))
+
         set_failing(False)
-        context = Context(argument=str(self.path), options=options, rng=dice)
-        yield Served(adapter=adapter_class("dataset"), context=context, set_failing=set_failing)
+        context = Context(argument=str(self.path), options=replace(self.options, failure_rate=0.5))
+        yield Served(adapter=adapter, context=context, set_failing=set_failing)
 
 
 class TestUndirectedDataset(TestDataset):
