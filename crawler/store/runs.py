@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from adapters.files.writers.network import iso_time
 from crawler.settings.loading import remembered_settings
 from crawler.settings.model import Settings
 from crawler.store.rows import RunRow
@@ -96,4 +95,6 @@ def _strategies(db: sqlite3.Connection, run: RunRow) -> dict[str, int]:
 
 
 def _iso_time_if_known(time: float | None) -> str | None:
+    from adapters.files.writers.network import iso_time  # it loads NumPy, which `status` does without
+
     return None if time is None else iso_time(time)
