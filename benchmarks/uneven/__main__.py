@@ -5,9 +5,14 @@ import logging
 from pathlib import Path
 
 from adapters.errors import BadInput
-from benchmarks.uneven import chart, speed, tables
+from benchmarks.uneven import ablations, chart, speed, tables
 
-_TABLES = {"headline": tables.headline, "mixes": tables.mixes, "speed": speed.speed}
+_TABLES = {
+    "headline": tables.headline,
+    "mixes": tables.mixes,
+    "speed": speed.speed,
+    "ablations": ablations.ablations,
+}
 
 
 def main():
