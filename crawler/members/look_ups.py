@@ -1,8 +1,7 @@
 """The look-ups that the rule for members needs: to judge an account, or to keep a member's profile."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,23 +10,13 @@ from adapters.types import EndReason
 from crawler.graph import CLOSED, FOLLOWERS, FOLLOWING, ObservedGraph, WorkingGraph
 from crawler.graph.working import view
 from crawler.members.depths import FAR
-from crawler.members.membership import Members
-
-
-class Withdrawals(Protocol):
-    """The nodes that nobody should be asked about."""
-
-    @property
-    def unused(self) -> Container[int]: ...
-
-    @property
-    def opted_out(self) -> Sequence[bool | None]: ...
+from crawler.members.membership import Members, NodeFacts
 
 
 class MemberLookUps:
     """Knows whose profile is still missing, and whom this run has already asked."""
 
-    def __init__(self, members: Members, graph: WorkingGraph, nodes: Withdrawals) -> None:
+    def __init__(self, members: Members, graph: WorkingGraph, nodes: NodeFacts) -> None:
         self._members = members
         self._rule = members.rule
         self._graph = graph

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from adapters.errors import Cause
-from crawler.settings import Settings
+from crawler.settings import RememberedSettings, Settings
 from crawler.state import CrawlState
 from crawler.store import open_readonly
 from crawler.store.barred import barred_lists
@@ -12,7 +12,7 @@ from crawler.store.barred import barred_lists
 class Reopening:
     """What this run's settings may reach that the last run's could not. It is false if there is nothing."""
 
-    def __init__(self, state: CrawlState, settings: Settings, earlier: Settings) -> None:
+    def __init__(self, state: CrawlState, settings: Settings, earlier: RememberedSettings) -> None:
         self._state = state
         self._hosts = _hosts_with_new_access(state, settings, earlier)
         self._causes = _lifted_causes(settings, earlier)
@@ -33,7 +33,7 @@ class Reopening:
             state.lists.retry_now(barred_lists(connection, causes=self._causes, hosts=self._hosts))
 
 
-def _hosts_with_new_access(state: CrawlState, settings: Settings, earlier: Settings) -> set[str]:
+def _hosts_with_new_access(state: CrawlState, settings: Settings, earlier: RememberedSettings) -> set[str]:
     """A token is never stored, so one for a host that refused the last may well be a better one."""
     newly_own = set(settings.own_hosts) - set(earlier.own_hosts)
     with_new_token = set(settings.tokens) - set(earlier.token_hosts)
@@ -41,7 +41,7 @@ def _hosts_with_new_access(state: CrawlState, settings: Settings, earlier: Setti
     return newly_own | with_new_token | with_another_token
 
 
-def _lifted_causes(settings: Settings, earlier: Settings) -> set[Cause]:
+def _lifted_causes(settings: Settings, earlier: RememberedSettings) -> set[Cause]:
     causes = set()
     if _permits_more_hosts(settings, earlier):
         causes.add(Cause.EXCLUDED)
@@ -52,7 +52,7 @@ def _lifted_causes(settings: Settings, earlier: Settings) -> set[Cause]:
     return causes
 
 
-def _permits_more_hosts(settings: Settings, earlier: Settings) -> bool:
+def _permits_more_hosts(settings: Settings, earlier: RememberedSettings) -> bool:
     if set(earlier.skip_hosts) - set(settings.skip_hosts):
         return True
     if not earlier.only_hosts:
