@@ -58,7 +58,7 @@ class SeedColumn:
         self._name_words = _spaced_words(name)
 
         sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
-        self.cells = [cell for cell in values.column(sample, index) if cell.lower() not in values.MISSING]
+        self.cells = [cell for cell in values.column(sample, index) if not values.is_missing(cell)]
         self._form = values.common_form(self.cells)
 
         self._kinds = Counter(map(recognise, self.cells))

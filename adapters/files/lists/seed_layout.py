@@ -5,7 +5,7 @@ from adapters.files.lists.key_headers import KeyHeader, find_header
 from adapters.files.lists.seed_tables import SeedTable, SheetRow
 from adapters.files.tables import values, words
 from adapters.files.tables.cells import SPACES, split_cells
-from adapters.files.tables.delimiters import EXCEL_HINT, sample_rows
+from adapters.files.tables.delimiters import EXCEL_HINT, cells_of, sample_rows
 from adapters.files.tables.preamble import is_content
 from adapters.files.tables.table import Table
 from adapters.files.text import escapes
@@ -90,7 +90,7 @@ def _score(kinds: list[SeedKind], *, sure_from: SeedKind) -> tuple[int, int]:
 
 def _sample_columns(head: list[str], delimiter: str) -> list[list[str]]:
     """Returns the cells of each column, or no columns unless the delimiter splits half the rows."""
-    rows = [row.cells for row in sample_rows(head, delimiter)]
+    rows = cells_of(sample_rows(head, delimiter))
     split_count = sum(len(row) > 1 for row in rows)
     if not rows or 2 * split_count < len(rows):
         return []

@@ -195,8 +195,7 @@ class SeedTable:
         return self._accounts_within(cell)
 
     def _accounts_within(self, cell: str) -> list[str]:
-        is_printed_list = cell.startswith(('["', "['"))
-        if is_printed_list:
+        if values.opens_quoted_list(cell):
             return [entry for entry in values.entries(cell, values.BRACKETS) if self._recognise(entry)]
         return self._finder.accounts(cell)
 
