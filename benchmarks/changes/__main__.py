@@ -2,98 +2,107 @@
 
 import argparse
 import logging
+import math
 import sqlite3
 import tempfile
 from contextlib import closing
 from itertools import cycle
 from pathlib import Path
-from unittest.mock import patch
+from typing import NamedTuple
 
-import numpy as np
-
-from adapters import registry
-from adapters.testing import VirtualClock, run_virtual
 from adapters.testing.virtual_time import EPOCH
+from benchmarks.changes.one_host import OneHost
 from benchmarks.changes.uneven import Uneven
-from benchmarks.changes.world import PAGE_SIZE, TICKS, Changing, Source, timed_edges
-from crawler import crawl_async
+from benchmarks.changes.world import TICKS, timed_edges
+from crawler.graph import FOLLOWING
 
-_DAY, _SHARE_A_TICK = 86_400, 0.03
-
-
-class OneHost:
-    """Protocol F as it stands: an undirected graph, in which every list is open."""
-
-    def __init__(self, edges):
-        self.world = Source.world = Changing(edges)
-        self.lists = [(node, 1) for node in self.world.accounts]
-
-    def page_size(self, node):
-        return PAGE_SIZE
-
-    def node(self, key):
-        return int(key)
-
-    def crawl(self, database, start, **settings):
-        with patch.dict(registry._BUILT_IN, changing="benchmarks.changes.world:Source"):
-            work = crawl_async(database, source="changing", clock=VirtualClock(start), **settings)
-            return run_virtual(work).requests
-
-    def seeds(self):
-        return self.world.accounts
+_DAY = 86_400
+_SHARE_A_TICK = 0.03
 
 
-def pages(case, node, direction):
-    return max(1, -(-len(case.world.lists[direction][node]) // case.page_size(node)))
+class Staleness(NamedTuple):
+    """What a tick may spend and does, and the wrong edges as a share of those that reading in turn leaves."""
+
+    budget: int
+    spent: float
+    never_again: float
+    outprobe: float
 
 
 class InTurn:
     """The yardstick: reads whole lists one after another, and pays for nothing but their pages."""
 
     def __init__(self, case, known):
-        self._case, self._turns, self._credit = case, cycle(case.lists), 0
         self.edges = set(known)
-        self._held = {each: set(case.world.lists[each[1]][each[0]]) for each in case.lists}
+        self._case = case
+        self._graph = case.graph
+        self._turns = cycle(case.lists)
+        self._credit = 0
+        self._held = {
+            (node, direction): set(case.graph.lists[direction][node]) for node, direction in case.lists
+        }
 
     def spend(self, requests):
-        world = self._case.world
         self._credit += requests
         while self._credit > 0:
-            node, direction = list_id = next(self._turns)
+            node, direction = next(self._turns)
             self._credit -= pages(self._case, node, direction)
-            now = set(world.lists[direction][node])
-            for entry in now ^ self._held[list_id]:
-                edge = world.edge(node, entry) if direction else world.edge(entry, node)
-                (self.edges.add if entry in now else self.edges.discard)(edge)
-                if (other := self._held.get((entry, 1 - direction if world.directed else 1))) is not None:
-                    (other.add if entry in now else other.discard)(node)
-            self._held[list_id] = now
+            self._read(node, direction)
+
+    def _read(self, node, direction):
+        entries = set(self._graph.lists[direction][node])
+        for entry in entries ^ self._held[node, direction]:
+            pair = (node, entry) if direction == FOLLOWING else (entry, node)
+            self._set_edge(self._graph.edge(*pair), is_present=entry in entries)
+
+    def _set_edge(self, edge, *, is_present):
+        change = set.add if is_present else set.discard
+        change(self.edges, edge)
+        for list_id, entry in zip(self._graph.ends(edge), reversed(edge), strict=True):
+            if list_id in self._held:
+                change(self._held[list_id], entry)
 
 
-def stored(case, database):
+def pages(case, node, direction):
+    length = len(case.graph.lists[direction][node])
+    return max(1, math.ceil(length / case.page_size(node)))
+
+
+def stored_edges(case, database):
     with closing(sqlite3.connect(database)) as connection:
         nodes = {number: case.node(key) for number, key in connection.execute("SELECT id, key FROM nodes")}
-        return {case.world.edge(nodes[a], nodes[b]) for a, b in connection.execute("SELECT * FROM edges")}
+        edges = connection.execute("SELECT source, target FROM edges")
+        return {case.graph.edge(nodes[source], nodes[target]) for source, target in edges}
+
+
+def count_wrong(case, edges):
+    """How many edges are missing or stale, in the lists that can be read."""
+    readable = set(case.lists)
+    return sum(1 for edge in edges ^ case.graph.edges if readable.intersection(case.graph.ends(edge)))
 
 
 def measure(case, database, ticks):
-    """The mean wrong edges of the crawl, of reading in turn and of never reading again; and the spending."""
-    world, lists = case.world, set(case.lists)
-    first = case.crawl(database, EPOCH, seeds=case.seeds(), goal="changes", budget=10**9)
-    budget = round(_SHARE_A_TICK * sum(pages(case, *each) for each in lists))
-    known = stored(case, database)
-    in_turn, wrong, spent = InTurn(case, known), [], first
+    first_cost = case.crawl(database, EPOCH, seeds=case.seeds(), goal="changes", budget=10**9)
+    budget = round(_SHARE_A_TICK * sum(pages(case, *list_id) for list_id in case.lists))
+    first_edges = stored_edges(case, database)
+    in_turn = InTurn(case, first_edges)
+
+    spent = first_cost
+    wrong = {"outprobe": 0, "in turn": 0, "never again": 0}
     for tick in range(1, ticks + 1):
-        world.tick()
+        case.graph.tick()
         spent = case.crawl(database, EPOCH + (tick + 1) * _DAY, budget=spent + budget)
         in_turn.spend(budget)
-        wrong.append(
-            [
-                sum((a, 1) in lists or (b, int(not world.directed)) in lists for a, b in edges ^ world.edges)
-                for edges in (stored(case, database), in_turn.edges, known)
-            ]
-        )
-    return *np.mean(wrong, axis=0), budget, (spent - first) / ticks
+        wrong["outprobe"] += count_wrong(case, stored_edges(case, database))
+        wrong["in turn"] += count_wrong(case, in_turn.edges)
+        wrong["never again"] += count_wrong(case, first_edges)
+
+    return Staleness(
+        budget=budget,
+        spent=(spent - first_cost) / ticks,
+        never_again=wrong["never again"] / wrong["in turn"],
+        outprobe=wrong["outprobe"] / wrong["in turn"],
+    )
 
 
 def main():
@@ -102,16 +111,16 @@ def main():
     parser.add_argument("graphs", nargs="+")
     parser.add_argument("--uneven", action="store_true")
     parser.add_argument("--ticks", type=int, default=TICKS)
-    logging.disable(logging.WARNING)
     arguments = parser.parse_args()
+    make_case = Uneven if arguments.uneven else OneHost
+    logging.disable(logging.WARNING)
+
     print("| Graph | Requests a tick | Spent | Never again | outprobe |\n|---|---:|---:|---:|---:|")
     for name in arguments.graphs:
-        case = (Uneven if arguments.uneven else OneHost)(timed_edges(arguments.folder, name))
+        case = make_case(timed_edges(arguments.folder, name))
         with tempfile.TemporaryDirectory() as folder:
-            ours, in_turn, never, budget, spent = measure(case, Path(folder, "crawl.db"), arguments.ticks)
-        print(
-            f"| {name} | {budget} | {spent:.0f} | {never / in_turn:.2f} | {ours / in_turn:.3f} |", flush=True
-        )
+            budget, spent, never_again, outprobe = measure(case, Path(folder, "crawl.db"), arguments.ticks)
+        print(f"| {name} | {budget} | {spent:.0f} | {never_again:.2f} | {outprobe:.3f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,20 @@
-"""A graph that changes, and a source that serves it with no HTTP in between."""
+"""A graph that changes, a day at a time."""
 
 from collections import defaultdict
-from itertools import count, dropwhile, islice
+from itertools import count
 
 import numpy as np
 
-from adapters import Account, Adapter, Direction, ListShape, Page, Traits
 from benchmarks.strategies.synthetic import synthetic
+from crawler.graph import FOLLOWERS, FOLLOWING
 
-PAGE_SIZE, TICKS = 80, 60
-_KNOWN_AT_FIRST, _ADDED_FOR_EACH_REMOVED = 0.6, 5
+TICKS = 60
+_KNOWN_AT_FIRST = 0.6
+_ADDED_FOR_EACH_REMOVED = 5
 
 
 def timed_edges(folder, name):
-    """Oldest first. `FAMILY.SEED` is a synthetic graph, whose edges come in a random order."""
+    """A graph's edges, oldest first. `FAMILY.SEED` is a synthetic graph, whose edges have a random order."""
     family, _, seed = name.partition(".")
     if seed.isdigit():
         graph = synthetic(family, int(seed))
@@ -21,63 +22,60 @@ def timed_edges(folder, name):
     return np.loadtxt(folder / f"{name}.txt.gz", usecols=(0, 1), dtype=float).astype(int)
 
 
-class Changing:
-    """The first edges are there from the start, and `tick` brings the rest."""
+class ChangingGraph:
+    """The true graph. Its first edges are there from the start, and each `tick` brings some of the rest."""
 
     def __init__(self, edges, *, directed=False, seed=0):
-        self.directed, self._rng, self._ids = directed, np.random.default_rng(seed), count(1)
-        pairs = list(dict.fromkeys(self.edge(a, b) for a, b in edges.tolist() if a != b))
-        start = int(_KNOWN_AT_FIRST * len(pairs))
+        self.directed = directed
+        self.edges = set()
         self.lists = (defaultdict(dict), defaultdict(dict))
         """By direction and node: each entry, oldest first, with the id of its follow."""
-        self.edges, self._removable = set(), []
-        self._add(pairs[:start])
+        self._incoming = FOLLOWERS if directed else FOLLOWING
+        self._rng = np.random.default_rng(seed)
+        self._follow_ids = count(1)
+        self._removable = []
+
+        distinct = list(dict.fromkeys(self.edge(a, b) for a, b in edges.tolist() if a != b))
+        start = int(_KNOWN_AT_FIRST * len(distinct))
+        for edge in distinct[:start]:
+            self._add(edge)
         self.accounts = sorted({node for edge in self.edges for node in edge})
-        self._to_come = iter(np.array_split(np.array(pairs[start:]), TICKS))
+        """Those that are there from the start."""
+        self._to_come = iter(np.array_split(np.array(distinct[start:]), TICKS))
 
     def edge(self, source, target):
-        return (source, target) if self.directed or source < target else (target, source)
+        """The edge as `edges` would hold it."""
+        if self.directed:
+            return source, target
+        return min(source, target), max(source, target)
+
+    def ends(self, edge):
+        """The two lists that show an edge, each as a node and a direction."""
+        source, target = edge
+        return (source, FOLLOWING), (target, self._incoming)
 
     def tick(self):
-        added = list(map(tuple, next(self._to_come).tolist()))
+        added = next(self._to_come).tolist()
         for _ in range(len(added) // _ADDED_FOR_EACH_REMOVED):
-            at = self._rng.integers(len(self._removable))
-            self._removable[at], self._removable[-1] = self._removable[-1], self._removable[at]
-            source, target = edge = self._removable.pop()
-            self.edges.remove(edge)
-            del self.lists[1][source][target], self.lists[not self.directed][target][source]
-        self._add(added)
+            self._remove_at_random()
+        for edge in added:
+            self._add(tuple(edge))
 
-    def _add(self, edges):
-        for source, target in edges:
-            self.lists[1][source][target] = self.lists[not self.directed][target][source] = next(self._ids)
-        self.edges.update(edges)
-        self._removable += edges
+    def _add(self, edge):
+        source, target = edge
+        follow_id = next(self._follow_ids)
+        self.lists[FOLLOWING][source][target] = follow_id
+        self.lists[self._incoming][target][source] = follow_id
+        self.edges.add(edge)
+        self._removable.append(edge)
 
+    def _remove_at_random(self):
+        place = self._rng.integers(len(self._removable))
+        edge = self._removable[place]
+        self._removable[place] = self._removable[-1]
+        self._removable.pop()
 
-class Source(Adapter):
-    """Lists are newest first, entries carry current counts, and 40 counts cost a request."""
-
-    traits = Traits(directed=False, page_size=PAGE_SIZE, recount_batch=40)
-    world: Changing
-
-    async def resolve(self, seed):
-        return [self._account(int(seed))]
-
-    async def fetch(self, account, direction: Direction, cursor):
-        await self.context.meter.spend("")
-        entries = self.world.lists[1][int(account.key)]
-        older = dropwhile(lambda node: cursor and entries[node] >= int(cursor), reversed(entries))
-        page = list(islice(older, PAGE_SIZE + 1))
-        onward = str(entries[page[PAGE_SIZE - 1]]) if len(page) > PAGE_SIZE else None
-        return Page(list(map(self._account, page[:PAGE_SIZE])), onward)
-
-    async def fetch_counts(self, accounts):
-        await self.context.meter.spend("")
-        return [self._account(int(account.key)) for account in accounts]
-
-    def list_shape(self, account):
-        return ListShape(PAGE_SIZE, newest_first=True, steady=True)
-
-    def _account(self, node):
-        return Account(str(node), following=len(self.world.lists[1][node]))
+        source, target = edge
+        del self.lists[FOLLOWING][source][target]
+        del self.lists[self._incoming][target][source]
+        self.edges.remove(edge)

@@ -2,11 +2,8 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-from numpy.typing import NDArray
-
 from adapters.clock import Clock
-from adapters.types import Account, Hint
+from adapters.types import Account
 from crawler.goals.changes.history.watched import NEVER, WatchedLists
 from crawler.goals.changes.rates import note_changes
 from crawler.goals.changes.units import DAY, HOUR
@@ -16,15 +13,13 @@ from crawler.graph import FOLLOWERS, FOLLOWING
 class WatchedCounts:
     """Takes in the counts of watched lists, and knows how fresh each is."""
 
-    def __init__(self, watched: WatchedLists, clock: Clock, hints: NDArray[np.uint8]) -> None:
+    def __init__(self, watched: WatchedLists, clock: Clock) -> None:
         self._watched = watched
         self._clock = clock
         self._counted_at: dict[int, float] = {}
         """By slot: when the home server last gave the count in this run."""
         self._unanswered_at: dict[int, float] = {}
         """By slot: when a request for the count last brought none."""
-        self._hiding = set(np.flatnonzero(hints & Hint.HIDES_LISTS).tolist())
-        self._highest_copy: dict[int, int] = {}
 
     def came_after(self, slot: int, time: float) -> bool:
         """Whether the home server has given the list's count since a time, in this run."""
@@ -36,20 +31,14 @@ class WatchedCounts:
 
     def note_account(self, node: int, account: Account) -> None:
         """Takes in the counts of any account that a reply describes."""
-        now = self._clock.now()
-        reopened = not account.hearsay and node in self._hiding and not account.hints & Hint.HIDES_LISTS
-        if not account.hearsay and account.ref is not None:
-            (self._hiding.add if account.hints & Hint.HIDES_LISTS else self._hiding.discard)(node)
+        if account.hearsay:  # another server's copy of a count may be years old
+            return
         for direction, count in ((FOLLOWERS, account.followers), (FOLLOWING, account.following)):
             slot = self._watched.slots.get((node, direction))
-            if slot is not None and reopened and account.ref is not None and self._watched.misses[slot]:
-                self._watched.tried_at[slot] = min(self._watched.tried_at[slot], now - 7 * DAY)
-            if slot is None or count is None or count < 0:
+            if slot is None or count is None:
                 continue
-            if account.hearsay:
-                self._note_copy(slot, count, now)
-            else:
-                self._note_count(slot, count, now)
+            if count >= 0:
+                self._note_count(slot, count, self._clock.now())
 
     def note_request_over(self, nodes: Iterable[int]) -> None:
         """Notes which lists a request for these accounts' counts has said nothing about."""
@@ -70,12 +59,3 @@ class WatchedCounts:
         watched.reported[slot] = count
         watched.gap[slot] = gap
         self._counted_at[slot] = now
-
-    def _note_copy(self, slot: int, count: int, now: float) -> None:
-        watched = self._watched
-        highest = max(self._highest_copy.get(slot, 0), watched.length[slot] + watched.surplus[slot])
-        if count > highest:
-            self._highest_copy[slot] = count
-            if now - watched.heard_at[slot] > HOUR and watched.gap[slot] >= 0:
-                watched.gap[slot] = max(watched.gap[slot], min(count - highest, 3))
-                watched.changed.add(slot)

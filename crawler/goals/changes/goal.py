@@ -55,7 +55,7 @@ class ChangesGoal:
         self._watched.clamp_times(clock.now())
 
         live = adapter.traits.live
-        counts = WatchedCounts(self._watched, clock, view(state.nodes.hints))
+        counts = WatchedCounts(self._watched, clock)
         self._open_passes = OpenPasses(hooks.stored_passes, self._watched)
         passes = Passes(state, self._history, self._open_passes, counts, self._shape_of)
         self._first_reading = FirstReading(state, clock, live=live)

@@ -90,6 +90,7 @@ class Passes:
         count_is_old = progress.began - watched.heard_at[slot] > HOUR
         if count_is_old:  # follows beyond it are newer than it, and no sign of as many unfollows
             watched.gap[slot] = max(watched.gap[slot], min(progress.gap, 0))
+        watched.changed.add(slot)
 
     def end_at_last_page(self, list_id: ListId, pass_: Pass, *, page_is_empty: bool, now: float) -> None:
         """Ends a pass after the page that the source calls the list's last."""
@@ -229,16 +230,12 @@ class Passes:
         self._watched.changed.add(slot)
 
     def _learn(self, slot: int, progress: PassProgress, now: float) -> None:
-        """Updates what is expected of the list, from what the pass found and what was suspected."""
+        """Updates the list's rate of change and its count, from what the pass found."""
         watched = self._watched
-        suspected = abs(progress.gap)
-        if suspected and not watched.gap[slot]:
-            share_true = min(1.0, progress.found / suspected)
-            watched.trust[slot] = (watched.trust[slot] + share_true) / 2
+        # The suspected changes went into the list's rate when its count came.
+        note_changes(watched, slot, max(0.0, progress.found - abs(progress.gap)), now)
 
-        # The count has told the list's rate of the suspected changes already.
-        note_changes(watched, slot, max(0.0, progress.found - suspected), now)
-        # Nor must the next count be taken for news of the changes that were just found.
+        # The next count must not be taken for news of the changes that were just found.
         if watched.has_count(slot):
             count = watched.length[slot] + watched.surplus[slot] + watched.gap[slot]
             watched.reported[slot] = max(0.0, count)

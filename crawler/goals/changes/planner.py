@@ -108,8 +108,9 @@ class Planner:
             run_began_at=self._run_began_at,
             now=now,
         )
+        # A pass that has begun stays worth finishing.
         slots = [self._watched.slots[list_id] for list_id in begun]
-        worth.pass_worth[slots] = 2 * np.maximum(worth.pass_worth[slots], LEAST_WORTH)
+        worth.pass_worth[slots] = np.maximum(worth.pass_worth[slots], LEAST_WORTH)
         return worth
 
     def _shapes(self, now: float) -> ShapeColumns:

@@ -13,17 +13,13 @@ _GUESS_WEIGHT = 2.0
 """That guess weighs as much as so many changes found in the whole crawl."""
 _USUAL_WEIGHT = 0.7
 """The usual rate for a list's length weighs as much as so many changes found in the list itself."""
-_HALF_LIFE_DAYS = 30
-_MOST_CHANGES = 50
 
 
 def note_changes(watched: WatchedLists, slot: int, changes: float, now: float) -> None:
     """Records that a list is heard of now, and has had so many changes since it last was."""
     if watched.heard_at[slot] != NEVER:
-        days = max(0.0, now - watched.heard_at[slot]) / DAY
-        kept = 0.5 ** (days / _HALF_LIFE_DAYS)
-        watched.changes[slot] = kept * watched.changes[slot] + min(changes, _MOST_CHANGES)
-        watched.days[slot] = kept * watched.days[slot] + days
+        watched.changes[slot] += changes
+        watched.days[slot] += max(0.0, now - watched.heard_at[slot]) / DAY
     watched.heard_at[slot] = now
     watched.changed.add(slot)
 

@@ -118,4 +118,4 @@ class Rereading:
 
         pages = watched.length[slot] // page_size + 1
         pages_left = max(1, pages - progress.pages)
-        return abs(watched.gap[slot]) * watched.trust[slot] / pages_left
+        return abs(watched.gap[slot]) / pages_left

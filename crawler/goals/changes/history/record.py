@@ -142,7 +142,6 @@ class History:
 
         if doubt.kind is DoubtKind.STALE:  # it may be a new follow, which the other end will show
             self.doubts.put(list_id, entry, DoubtKind.CLAIMED, now)
-            self.watched.suspect(other, +1)
         return False
 
     def _note_missing(self, list_id: ListId, entry: int, began: float, now: float) -> None:
@@ -166,8 +165,6 @@ class History:
             self._remove_edge(list_id, entry, Change.DROPPED, self._crawl_began_at, now)
         elif doubt.kind is DoubtKind.UNSEEN:
             self.doubts.put(list_id, entry, DoubtKind.DENIED, now)
-            if other in self.watched:
-                self.watched.suspect(other, -1)
 
     def _vouches(self, other: ListId, doubt: Doubt) -> bool:
         """Whether the other end keeps an edge alive that this end lacks."""

@@ -13,7 +13,7 @@ from crawler.store.rows import DIRECTION_NAMES, WatchedRow
 NEVER = 0.0
 """The time of something that has not happened."""
 
-_FIGURES = WatchedRow._fields[2:]
+_FIGURES = [name for name in WatchedRow._fields[2:] if name != "trust"]
 """The columns that follow a row's node and direction."""
 
 
@@ -51,8 +51,6 @@ class WatchedLists:
         """By how much the count exceeds the entries when nothing has changed."""
         self.gap = array("d")
         """The follows, less the unfollows, that are suspected and not yet found."""
-        self.trust = array("d")
-        """The share of such gaps that proved true."""
 
         self.changes = array("d")
         """How many changes the list has had in `days` days."""
@@ -97,7 +95,8 @@ class WatchedLists:
         self.node.append(row.node)
         self.direction.append(direction)
         self.length.append(len(entries))
-        for name, value in zip(_FIGURES, row[2:], strict=True):
+        for name in _FIGURES:
+            value = getattr(row, name)
             getattr(self, name).append(math.nan if value is None else value)  # SQLite stores NaN as NULL
         return slot
 
@@ -120,13 +119,6 @@ class WatchedLists:
             entries.remove(entry)
             self._grow(self.slots[list_id], -1)
 
-    def suspect(self, list_id: ListId, gap: int) -> None:
-        """Makes a list worth reading, on evidence of a follow (+1) or an unfollow (-1) from another list."""
-        slot = self.slots[list_id]
-        if not self.gap[slot]:
-            self.gap[slot] = gap
-        self.changed.add(slot)
-
     def clamp_times(self, now: float) -> None:
         """Drops the times of a clock that was ahead, which would stall the reading or misdate a change."""
         is_ahead = np.maximum(self.tried_at, self.heard_at) > now
@@ -140,11 +132,11 @@ class WatchedLists:
 
     def take_rows(self) -> list[WatchedRow]:
         """The rows that have changed since the last call."""
-        columns = [getattr(self, name) for name in _FIGURES]
+        columns = {name: getattr(self, name) for name in _FIGURES}
         rows = []
         for slot in self.changed:
-            figures = [column[slot] for column in columns]
-            rows.append(WatchedRow(self.node[slot], DIRECTION_NAMES[self.direction[slot]], *figures))
+            figures = {name: column[slot] for name, column in columns.items()}
+            rows.append(WatchedRow(self.node[slot], DIRECTION_NAMES[self.direction[slot]], **figures))
         self.changed = set()
         return rows
 
