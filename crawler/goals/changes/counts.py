@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from adapters.clock import Clock
+from adapters.rate import DAY, HOUR
 from adapters.types import Account
 from crawler.goals.changes.history.watched import NEVER, WatchedLists
 from crawler.goals.changes.rates import note_changes
-from crawler.goals.changes.units import DAY, HOUR
 from crawler.graph import FOLLOWERS, FOLLOWING
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
+from adapters.rate import DAY
 from adapters.types import ListShape
 from crawler.goals.changes.agenda import Agenda, AgendaStrategy
 from crawler.goals.changes.counts import WatchedCounts
@@ -16,7 +17,6 @@ from crawler.goals.changes.passes import Passes
 from crawler.goals.changes.planner import Planner
 from crawler.goals.changes.progress import OpenPasses
 from crawler.goals.changes.rereading import Rereading
-from crawler.goals.changes.units import DAY
 from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
 from crawler.goals.reading import FirstReading
 from crawler.goals.report import report_new_nodes

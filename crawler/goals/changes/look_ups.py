@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from adapters.clock import Clock
+from adapters.rate import DAY
 from adapters.types import Account, EndReason
 from crawler.goals.changes.agenda import Agenda
 from crawler.goals.changes.counts import WatchedCounts
@@ -11,7 +12,6 @@ from crawler.goals.changes.history.record import History
 from crawler.goals.changes.history.watched import NEVER
 from crawler.goals.changes.passes import usual_refusal
 from crawler.goals.changes.rereading import Rereading
-from crawler.goals.changes.units import DAY
 from crawler.members.look_ups import MemberLookUps
 from crawler.state import CrawlState
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.goals.changes.units import Floats, Integers
+from crawler.goals.changes.arrays import Floats, Integers
 
 
 class Offers(NamedTuple):

@@ -6,13 +6,13 @@ from array import array
 from collections.abc import Callable, Sequence
 
 from adapters.errors import usual_cause
+from adapters.rate import HOUR
 from adapters.types import EndReason, ListShape
 from crawler.goals.changes.counts import WatchedCounts
 from crawler.goals.changes.history.record import History
 from crawler.goals.changes.history.watched import NEVER
 from crawler.goals.changes.progress import OpenPasses, Pass, PassProgress
 from crawler.goals.changes.rates import note_changes
-from crawler.goals.changes.units import HOUR
 from crawler.graph import COMPLETE
 from crawler.state import CrawlState
 from crawler.state.lists import ListId, Refusal

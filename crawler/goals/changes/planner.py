@@ -7,10 +7,10 @@ import numpy as np
 
 from adapters.types import ListShape, Traits
 from crawler.goals.changes.agenda import Agenda
+from crawler.goals.changes.arrays import Floats, Integers
 from crawler.goals.changes.counts import WatchedCounts
 from crawler.goals.changes.history.watched import WatchedLists
 from crawler.goals.changes.offers import Offers, best_batches
-from crawler.goals.changes.units import Floats, Integers
 from crawler.goals.changes.worth import LEAST_WORTH, ListWorth, ShapeColumns
 from crawler.goals.contract import Marks
 from crawler.graph import FOLLOWERS, FOLLOWING

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from adapters.rate import DAY
+from crawler.goals.changes.arrays import Floats
 from crawler.goals.changes.history.watched import NEVER, WatchedLists
-from crawler.goals.changes.units import DAY, Floats
 
 _GROWTH = 0.7
 """Until a list has a record of its own, its rate is taken to grow with this power of its length."""

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from adapters.rate import DAY, HOUR, WEEK
+from crawler.goals.changes.arrays import Floats
 from crawler.goals.changes.history.watched import WatchedLists
 from crawler.goals.changes.rates import daily_rates
-from crawler.goals.changes.units import DAY, HOUR, WEEK, Floats
 from crawler.goals.contract import Marks
 
 LEAST_WORTH = 0.1

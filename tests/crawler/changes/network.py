@@ -24,35 +24,52 @@ from adapters.testing.virtual_time import EPOCH
 from crawler import crawl_async
 from tests.crawler.crawling import NO_LIMIT, query
 
-HOUR, DAY = 3_600, 86_400
+HOUR = 3_600
+DAY = 24 * HOUR
 PAGE = 3
 
 
 class Network:
-    """`kind` is "steady" (as Mastodon), "offsets" (as ActivityPub) or "plain" (a bare plug-in)."""
+    """The truth. `kind` is "steady" (as Mastodon), "offsets" (as ActivityPub) or "plain" (a plug-in)."""
 
     def __init__(self, monkeypatch, database, edges, kind="steady", directed=True):
-        self.database, self.kind, self.directed, self.now = database, kind, directed, EPOCH
+        self.database = database
+        self.kind = kind
+        self.directed = directed
+        self.now = EPOCH
         self._ids = itertools.count(1)
         self.follows = {self.edge(*edge): next(self._ids) for edge in edges}
-        self.events, self.reads, self.requests = [], [], 0
-        self.hidden, self.deleted, self.hints, self.opted_out = set(), set(), {}, set()
-        self.miscount, self.unlisted = Counter(), set()
-        """By list; and the entries, as (node, direction, entry), that one end leaves out."""
+
+        self.events = []
+        self.reads = []
+        self.requests = 0
+
+        self.hidden = set()
+        self.deleted = set()
+        self.opted_out = set()
+        self.hints = {}
+        self.miscount = Counter()
+        """By list: by how much its count is too high."""
+        self.unlisted = set()
+        """The entries, as (node, direction, entry), that one end leaves out."""
         self.before_request = lambda: None
-        monkeypatch.setitem(registry._BUILT_IN, "changing", f"{__name__}:Source")
-        monkeypatch.setattr(Source, "network", self, raising=False)
+        """If it returns true, the request fails."""
+
+        monkeypatch.setitem(registry._BUILT_IN, "changing", f"{__name__}:NetworkAdapter")
+        monkeypatch.setattr(NetworkAdapter, "network", self, raising=False)
 
     def edge(self, a, b):
         return (a, b) if self.directed else (min(a, b), max(a, b))
 
     def follow(self, a, b):
-        if (edge := self.edge(a, b)) not in self.follows and a != b:
+        edge = self.edge(a, b)
+        if edge not in self.follows and a != b:
             self.follows[edge] = next(self._ids)
             self.events.append((*edge, "follow", self.now))
 
     def unfollow(self, a, b):
-        if self.follows.pop(edge := self.edge(a, b), None):
+        edge = self.edge(a, b)
+        if self.follows.pop(edge, None):
             self.events.append((*edge, "unfollow", self.now))
 
     def delete(self, node):
@@ -61,13 +78,14 @@ class Network:
 
     def entries(self, node, direction):
         """Newest first, each with its follow's id."""
-        ends = (0, 1) if not self.directed else (int(direction == Direction.FOLLOWERS),)
-        found = [
-            (number, edge[1 - at]) for edge, number in self.follows.items() for at in ends if edge[at] == node
-        ]
-        return [
-            each for each in sorted(found, reverse=True) if (node, direction, each[1]) not in self.unlisted
-        ]
+        found = []
+        for (source, target), number in self.follows.items():
+            if source == node and (direction == Direction.FOLLOWING or not self.directed):
+                found.append((number, target))
+            if target == node and (direction == Direction.FOLLOWERS or not self.directed):
+                found.append((number, source))
+        listed = [(number, entry) for number, entry in found if (node, direction, entry) not in self.unlisted]
+        return sorted(listed, reverse=True)
 
     def crawl(self, after=0, requests=NO_LIMIT, **settings):
         """One run, `after` so many seconds. Returns its requests."""
@@ -96,7 +114,9 @@ class Network:
         )
 
 
-class Source(Adapter):
+class NetworkAdapter(Adapter):
+    """Serves a `Network` with no HTTP in between."""
+
     def __init__(self, context):
         super().__init__(context)
         steady = self.network.kind == "steady"
@@ -122,21 +142,27 @@ class Source(Adapter):
             raise ListClosed(EndReason.HIDDEN)
         entries = network.entries(account.key, direction)
         if network.kind == "steady":
-            rest = [each for each in entries if cursor is None or each[0] < int(cursor)]
-            onward = rest[PAGE - 1][0] if len(rest) > PAGE else None
-        else:
-            rest = (entries if network.kind == "offsets" else sorted(entries, key=lambda each: each[1]))[
-                int(cursor or 0) :
-            ]
-            onward = int(cursor or 0) + PAGE if len(rest) > PAGE else None
-        describe = self._account if network.kind == "steady" else Account
-        subject = owner if network.kind == "offsets" and cursor is None else None
-        return Page([describe(key) for _, key in rest[:PAGE]], onward and str(onward), subject=subject)
+            return self._page_by_id(entries, cursor)
+        if network.kind == "plain":
+            return self._page_by_offset(sorted(key for _, key in entries), cursor, subject=None)
+        return self._page_by_offset([key for _, key in entries], cursor, subject=None if cursor else owner)
 
     def list_shape(self, account):
         if self.network.kind == "plain":
             return super().list_shape(account)
         return ListShape(PAGE, newest_first=True, steady=self.network.kind == "steady")
+
+    def _page_by_id(self, entries, cursor):
+        if cursor is not None:
+            entries = [(number, key) for number, key in entries if number < int(cursor)]
+        next_cursor = str(entries[PAGE - 1][0]) if len(entries) > PAGE else None
+        return Page([self._account(key) for _, key in entries[:PAGE]], next_cursor)
+
+    def _page_by_offset(self, keys, cursor, subject):
+        start = int(cursor or 0)
+        end = start + PAGE
+        next_cursor = str(end) if end < len(keys) else None
+        return Page([Account(key) for key in keys[start:end]], next_cursor, subject=subject)
 
     async def _request(self):
         await self.context.meter.spend("")

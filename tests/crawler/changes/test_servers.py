@@ -45,11 +45,12 @@ async def test_follows_unfollows_deletions_and_a_list_that_opens(tmp_path, clock
         ) == [("complete",)]
 
 
-class Watch:
+class WatchingRuns:
     """Runs of `--goal changes` on the accounts that the first one is given."""
 
     def __init__(self, folder, clock, source="mastodon"):
-        self.database, self._clock = folder / "a.db", clock
+        self.database = folder / "a.db"
+        self._clock = clock
         self._settings = LIVE | {"source": source, "goal": "changes", "depth": 0, "budget": 9999}
 
     async def run(self, *seeds):
@@ -66,7 +67,7 @@ class Watch:
 
 @pytest.mark.parametrize(("software", "state"), [("mastodon", "hidden"), ("pleroma", "suspended")])
 async def test_a_list_that_closes_between_two_pages_loses_no_entry(tmp_path, clock, software, state):
-    watch = Watch(tmp_path, clock)
+    watch = WatchingRuns(tmp_path, clock)
     async with Fediverse([(fan, "ann") for fan in FANS], [Host(software)], clock=clock) as fediverse:
         await watch.run(fediverse.handle("ann"))
         fediverse.intercept = lambda request: (
@@ -78,7 +79,8 @@ async def test_a_list_that_closes_between_two_pages_loses_no_entry(tmp_path, clo
 
 
 async def test_a_deletion_is_learned_after_an_outage_and_despite_stale_copies(tmp_path, clock):
-    watch, follows = Watch(tmp_path, clock), [("bob", "ann"), ("bob", "cy"), ("di", "ann")]
+    watch = WatchingRuns(tmp_path, clock)
+    follows = [("bob", "ann"), ("bob", "cy"), ("di", "ann")]
     async with Fediverse(follows, 3, home={"ann": 0, "di": 0, "bob": 1, "cy": 2}, clock=clock) as fediverse:
         await watch.run(fediverse.handle("ann"), fediverse.handle("cy"))
         fediverse.unfollow("bob", "ann")
@@ -93,7 +95,7 @@ async def test_a_deletion_is_learned_after_an_outage_and_despite_stale_copies(tm
 
 @pytest.mark.parametrize("source", ["mastodon", "activitypub"])
 async def test_a_suspension_is_no_deletion(tmp_path, clock, source):
-    watch = Watch(tmp_path, clock, source)
+    watch = WatchingRuns(tmp_path, clock, source)
     async with Fediverse([("bob", "ann")], clock=clock) as fediverse:
         await watch.run(fediverse.handle("ann"))
         fediverse.change("ann", suspended=True)
@@ -103,7 +105,7 @@ async def test_a_suspension_is_no_deletion(tmp_path, clock, source):
 
 async def test_on_bluesky_an_account_that_was_inactive_at_first_is_no_new_follower(tmp_path, clock):
     async with Bluesky([(fan, "ann") for fan in FANS[:3]], inactive={"fan0"}, clock=clock) as bluesky:
-        watch = Watch(tmp_path, clock, f"bluesky:{bluesky.url}")
+        watch = WatchingRuns(tmp_path, clock, f"bluesky:{bluesky.url}")
         await watch.run(bluesky.handle("ann"))
         bluesky.change("fan0", inactive=False)
         await watch.weeks(1)
@@ -112,7 +114,7 @@ async def test_on_bluesky_an_account_that_was_inactive_at_first_is_no_new_follow
 
 async def test_on_bluesky_a_list_can_empty_while_its_count_does_not(tmp_path, clock):
     async with Bluesky([("bob", "ann"), ("cy", "ann")], clock=clock) as bluesky:
-        watch = Watch(tmp_path, clock, f"bluesky:{bluesky.url}")
+        watch = WatchingRuns(tmp_path, clock, f"bluesky:{bluesky.url}")
         await watch.run(bluesky.handle("ann"))
         bluesky.change("bob", inactive=True)
         bluesky.unfollow("cy", "ann")
@@ -141,7 +143,8 @@ async def test_in_thirty_days_the_file_grows_with_the_changes_and_not_with_the_r
             network.now = clock.now()
             network.follow(str(day), str(day + 20))
             if day == 9:
-                early, requests = rows(), network.requests
+                early = rows()
+                requests = network.requests
         late = rows()
     assert network.requests - requests > 500
     grown = {name: late[name] - early[name] for name in late if late[name] > early[name]}
@@ -150,7 +153,8 @@ async def test_in_thirty_days_the_file_grows_with_the_changes_and_not_with_the_r
 
 
 async def test_on_bluesky_counts_find_the_lists_to_read(tmp_path, clock):
-    database, ring = tmp_path / "a.db", nx.cycle_graph([f"u{n}" for n in range(30)], nx.DiGraph)
+    database = tmp_path / "a.db"
+    ring = nx.cycle_graph([f"u{n}" for n in range(30)], nx.DiGraph)
     async with Bluesky(ring, clock=clock) as bluesky:
         settings = LIVE | {
             "source": f"bluesky:{bluesky.url}",

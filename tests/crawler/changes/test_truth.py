@@ -7,12 +7,14 @@ import pytest
 from tests.crawler.changes.network import DAY, HOUR, Network
 from tests.crawler.crawling import assert_sound
 
-MEMBERS, OTHERS = "abcdefg", "uvwxyz"
+MEMBERS = "abcdefg"
+OTHERS = "uvwxyz"
 KINDS = [("steady", True), ("steady", False), ("offsets", True), ("plain", True)]
 
 
 def stir(network, rng):
-    member, anyone = rng.choice(MEMBERS), rng.choice(MEMBERS + OTHERS)
+    member = rng.choice(MEMBERS)
+    anyone = rng.choice(MEMBERS + OTHERS)
     draw = rng.random()
     if draw < 0.5:
         network.follow(*rng.sample([member, anyone], 2))
