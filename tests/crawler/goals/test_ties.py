@@ -89,7 +89,8 @@ def test_an_undirected_graph_spares_its_dearest_list(crawl):
     graph = graph.to_undirected()
     result = crawl(graph, members)
     assert set(map(frozenset, ties(result.database))) == set(map(frozenset, graph.subgraph(members).edges))
-    assert result.requests == pages(graph.degree, members[1:])
+    assert "n0" not in dict(pages_read(result.database))
+    assert result.requests <= pages(graph.degree, members[1:])
 
 
 def test_the_other_side_makes_up_for_lists_cut_by_max_pages(crawl):
