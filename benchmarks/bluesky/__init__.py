@@ -1,0 +1,1 @@
+"""What a large crawl costs in memory, processor time and writing, on an invented Bluesky."""

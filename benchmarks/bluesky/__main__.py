@@ -1,0 +1,66 @@
+"""python -m benchmarks.bluesky [DATABASE] [--requests N] [--seeds N] [--set NAME=JSON]...
+
+Crawls the invented Bluesky, and prints what that cost. Name a database to keep it, or to resume it: with
+`--requests 1` that measures reopening. `--set` takes any setting, as in --set 'match=["scientist"]'.
+"""
+
+import argparse
+import json
+import tempfile
+from pathlib import Path
+
+from benchmarks.bluesky.crawl import Usage, crawl, seeds
+from crawler.store.header import header_of
+
+_MIB = 2**20
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("database", type=Path, nargs="?")
+    parser.add_argument("--requests", type=int, default=20_000, help="beyond those already made")
+    parser.add_argument("--seeds", type=int, default=5, help="of a new crawl")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=JSON")
+    options = parser.parse_args()
+
+    settings = {name: json.loads(value) for name, value in (each.split("=", 1) for each in options.set)}
+    with tempfile.TemporaryDirectory() as folder:
+        database = options.database or Path(folder, "crawl.db")
+        if not database.exists():
+            settings["seeds"] = seeds(options.seeds)
+        measure(database, options.requests, settings)
+
+
+def measure(database, requests, settings):
+    at_requests = []
+    start = Usage.now()
+    budget = header_of(database).requests + requests
+    crawl(database, lambda: at_requests.append(Usage.now()), budget=budget, **settings)
+    end = Usage.now()
+
+    header = header_of(database)
+    peak = end.peak_bytes - start.peak_bytes
+    print(f"{header.requests:,} requests, {header.nodes:,} accounts, {header.edges:,} edges")
+    print(f"Processor time: {end.cpu_seconds - start.cpu_seconds:.2f} s")
+    print(
+        f"Peak memory beyond the imports: {peak / _MIB:,.0f} MiB, {peak / header.nodes:.0f} bytes an account"
+    )
+    print(f"File: {database.stat().st_size / _MIB:,.0f} MiB")
+    _print_growth(at_requests)
+
+
+def _print_growth(at_requests):
+    """A request's cost in the second half of the crawl, and of a crawl a tenth as long."""
+    for last in (len(at_requests) // 10, len(at_requests) - 1):
+        first = last // 2
+        if first <= 0:
+            continue
+        cpu_seconds = at_requests[last].cpu_seconds - at_requests[first].cpu_seconds
+        written = at_requests[last].bytes_written - at_requests[first].bytes_written
+        print(
+            f"Requests {first:,} to {last:,}: {1000 * cpu_seconds / (last - first):.2f} ms"
+            f" and {written / (last - first) / 1024:,.0f} KiB written each"
+        )
+
+
+main()
