@@ -5,6 +5,7 @@ import hmac
 from crawler.store.header import Header
 
 _PSEUDONYM_BYTES = 10
+PSEUDONYM_LENGTH = len("p") + 2 * _PSEUDONYM_BYTES
 
 
 def consenting(header: Header, node: str = "n") -> str:

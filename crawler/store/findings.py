@@ -5,9 +5,9 @@ An account is known here by its place in those arrays, which is not its id in th
 
 import logging
 import sqlite3
-from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,16 +15,19 @@ from scipy.sparse import csr_array
 
 from crawler.store.consent import consenting, pseudonym
 from crawler.store.header import Header, read_header
-from crawler.store.network import LEFT_OUT, id_limit, places_by_id, stored_edges
+from crawler.store.network import LEFT_OUT, places_by_id, stored_edges
 from crawler.store.status import LIST_STATES
 
 log = logging.getLogger("outprobe")
 
-Numbers = NDArray[np.int64]
+Numbers = NDArray[np.signedinteger[Any]]
 Marks = NDArray[np.bool_]
 
 NO_COUNT = -1
 NO_HOST = -1
+_ACCOUNT_ROW = np.dtype(
+    [("id", np.int32), ("host", np.int32), ("followers", np.int64), ("following", np.int64)]
+)
 _EDGES_WORTH_ANNOUNCING = 250_000
 _EDGES_BETWEEN_ANNOUNCEMENTS = 2_000_000
 
@@ -96,7 +99,7 @@ class Findings:
 
     def edges_among(self, marked: Marks) -> int:
         """How many edges have both ends marked."""
-        marked_followed = self.follows @ marked.astype(np.int64)
+        marked_followed = self.follows @ marked.astype(np.int32)
         arcs = int(marked_followed[marked].sum())
         return arcs if self.directed else arcs // 2
 
@@ -111,6 +114,15 @@ class _AccountColumns(NamedTuple):
     host_names: list[str]
 
 
+class _Edges(NamedTuple):
+    """The edges among the accounts that are shown, and by id, the number of edges that each node has."""
+
+    shown: NDArray[np.int32]
+    """Rows of two places."""
+    outgoing: Numbers
+    incoming: Numbers
+
+
 def announce(header: Header, step: str) -> None:
     """Logs a step of the work, if the crawl is large enough for anyone to wait."""
     if header.edges >= _EDGES_WORTH_ANNOUNCING:
@@ -122,15 +134,15 @@ def read_findings(db: sqlite3.Connection, *, anonymous: bool = False) -> Finding
     announce(header, f"Reading {header.nodes:,} accounts")
     accounts = _accounts(db, header, anonymous)
     places = places_by_id(db, accounts.ids)
-    edges = _edges(db, header)
+    edges = _edges(db, header, places)
     return Findings(
         db=db,
         header=header,
         anonymous=anonymous,
         ids=accounts.ids,
         sides=_sides(db, header, accounts, edges),
-        member=None if header.all_members else _members(db, accounts.ids),
-        follows=_matrix(places[edges], len(accounts.ids), directed=bool(header.directed)),
+        member=None if header.all_members else _members(db, len(places))[accounts.ids],
+        follows=_matrix(edges.shown, len(accounts.ids), directed=bool(header.directed)),
         host=accounts.host,
         host_names=accounts.host_names,
     )
@@ -141,66 +153,78 @@ def _accounts(db: sqlite3.Connection, header: Header, anonymous: bool) -> _Accou
         SELECT id, host, coalesce(followers, {NO_COUNT}), coalesce(following, {NO_COUNT})
         FROM nodes AS n WHERE {consenting(header)} ORDER BY id"""
     host_numbers: dict[str, int] = {}
-    values = array("q")
-    for node, host, followers, following in db.execute(query):
-        host_number = NO_HOST
-        if host and not anonymous:
-            host_number = host_numbers.setdefault(host, len(host_numbers))
-        values.extend((node, host_number, followers, following))
 
-    ids, host, followers, following = np.array(values, np.int64).reshape(-1, 4).T
-    return _AccountColumns(ids, host, followers, following, list(host_numbers))
+    def rows() -> Iterator[tuple[int, int, int, int]]:
+        for node, host, followers, following in db.execute(query):
+            host_number = NO_HOST
+            if host and not anonymous:
+                host_number = host_numbers.setdefault(host, len(host_numbers))
+            yield node, host_number, followers, following
+
+    table = np.fromiter(rows(), _ACCOUNT_ROW)
+    return _AccountColumns(
+        table["id"], table["host"], table["followers"], table["following"], list(host_numbers)
+    )
 
 
-def _edges(db: sqlite3.Connection, header: Header) -> NDArray[np.int32]:
-    """Every edge, as a row of two ids."""
-    batches = [np.empty((0, 2), np.int32)]
+def _edges(db: sqlite3.Connection, header: Header, places: NDArray[np.int32]) -> _Edges:
+    outgoing = np.zeros(len(places), np.int32)
+    incoming = np.zeros(len(places), np.int32)
+    shown = [np.empty((0, 2), np.int32)]
+    for batch in _announced_batches(db, header):
+        np.add.at(outgoing, batch[:, 0], np.int32(1))
+        np.add.at(incoming, batch[:, 1], np.int32(1))
+        ends = places[batch]
+        shown.append(ends[(ends != LEFT_OUT).all(axis=1)])
+    return _Edges(np.concatenate(shown), outgoing, incoming)
+
+
+def _announced_batches(db: sqlite3.Connection, header: Header) -> Iterator[NDArray[np.int32]]:
+    """Every edge, as a row of two ids. It logs how far it has got."""
     read = 0
     announce_at = 0
     for batch in stored_edges(db, header.directed):
         if read >= announce_at:
             announce(header, f"Reading {header.edges:,} edges, {read / max(1, header.edges):.0%} done")
             announce_at += _EDGES_BETWEEN_ANNOUNCEMENTS
-        batches.append(batch)
+        yield batch
         read += len(batch)
-    return np.concatenate(batches)
 
 
 def _sides(
-    db: sqlite3.Connection, header: Header, accounts: _AccountColumns, edges: NDArray[np.int32]
+    db: sqlite3.Connection, header: Header, accounts: _AccountColumns, edges: _Edges
 ) -> dict[str, Side]:
-    size = id_limit(db)
-
-    def side(direction: str, reported: Numbers, ends: NDArray[np.int32]) -> Side:
-        state = _states(db, direction, size)[accounts.ids]
-        read = np.bincount(ends, minlength=size)[accounts.ids]
-        return Side(state, reported, read)
+    def side(direction: str, reported: Numbers, read: Numbers) -> Side:
+        state = _states(db, direction, len(read))
+        return Side(state[accounts.ids], reported, read[accounts.ids])
 
     if not header.directed:
         reported = np.maximum(accounts.followers, accounts.following)
-        return {"following": side("following", reported, edges.ravel())}
+        return {"following": side("following", reported, edges.outgoing + edges.incoming)}
     return {
-        "followers": side("followers", accounts.followers, edges[:, 1]),
-        "following": side("following", accounts.following, edges[:, 0]),
+        "followers": side("followers", accounts.followers, edges.incoming),
+        "following": side("following", accounts.following, edges.outgoing),
     }
 
 
 def _states(db: sqlite3.Connection, direction: str, size: int) -> Numbers:
     """The state of each node's list, by id. A list with no row is in state 0, which is `unread`."""
     numbers = {state: number for number, state in enumerate(LIST_STATES)}
-    states = np.zeros(size, np.int64)
+    states = np.zeros(size, np.int8)
     for node, state in db.execute("SELECT node, state FROM lists WHERE direction = ?", [direction]):
         states[node] = numbers[state]
     return states
 
 
-def _members(db: sqlite3.Connection, ids: Numbers) -> Marks:
-    members = [node for (node,) in db.execute("SELECT node FROM members WHERE member")]
-    return np.isin(ids, members)
+def _members(db: sqlite3.Connection, size: int) -> Marks:
+    """Whether each node is a member, by id."""
+    is_member = np.zeros(size, bool)
+    for (node,) in db.execute("SELECT node FROM members WHERE member"):
+        is_member[node] = True
+    return is_member
 
 
 def _matrix(edges: NDArray[np.int32], size: int, *, directed: bool) -> csr_array:
     """The adjacency matrix of edges that are given as places."""
-    edges = edges[(edges != LEFT_OUT).all(axis=1)]
     arcs = edges if directed else np.concatenate([edges, edges[:, ::-1]])
     return csr_array((np.ones(len(arcs), np.int8), (arcs[:, 0], arcs[:, 1])), shape=(size, size))

@@ -2,6 +2,7 @@
 
 import math
 import sqlite3
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, compress, islice
@@ -10,15 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.files.graph import Indices
-from adapters.files.writers.network import EDGE_BATCH, Network, Value
+from adapters.files.writers.network import EDGE_BATCH, OutputNetwork, Value
+from adapters.files.writers.packed import PackedTexts
 from crawler.store.attributes import Attributes, Selection
-from crawler.store.consent import pseudonym
+from crawler.store.consent import PSEUDONYM_LENGTH, pseudonym
 from crawler.store.header import read_header
 from crawler.store.timeline import EVERY_EDGE, Span, Timeline, was_watched
 
 LEFT_OUT = -1
 """The place of a node that does not leave the database."""
 
+_PSEUDONYM = np.dtype(f"S{PSEUDONYM_LENGTH}")
 _EDGES = "SELECT source, target FROM edges"
 # Samples that do not say whether they are directed may hold an edge both ways. This gives it once.
 _FOLDED_EDGES = f"""
@@ -51,10 +54,11 @@ class Extract:
         self.withheld = self._attributes.withheld
         """The columns that are left empty, because they would tell where pseudonyms live."""
 
-        self.keys: list[str] = []
         self._is_kept = bytearray()
         """For each row of the attributes, whether its node was known at the selected time."""
-        self._ids = self._choose_nodes()
+        ids = array("i")
+        self.keys = PackedTexts(self._choose_nodes(ids))
+        self._ids: NDArray[np.int32] = np.frombuffer(ids, np.int32)
         self._shuffled_rows: list[Sequence[Value]] = []
         if selection.pseudonymise:
             self._pseudonymise()
@@ -62,10 +66,10 @@ class Extract:
         self._places = places_by_id(db, self._ids)
         db.create_function("place", 1, self._places.data.__getitem__, deterministic=True)
 
-    def network(self, *, ended_too: bool = False) -> Network:
+    def network(self, *, ended_too: bool = False) -> OutputNetwork:
         """The graph for a writer. `ended_too` adds the edges that are gone, which only their spans tell."""
         has_spans = self.was_watched or ended_too
-        return Network(
+        return OutputNetwork(
             directed=bool(self.header.directed),
             keys=self.keys,
             batches=self._edges(ended_too),
@@ -84,27 +88,30 @@ class Extract:
         directed = bool(self.header.directed)
         return Timeline(self._db, id_limit(self._db), directed=directed, until=self._selection.as_of)
 
-    def _choose_nodes(self) -> NDArray[np.int32]:
-        """Fills in the keys of the selected nodes, and returns their ids."""
-        unseen = set() if self._selection.as_of is None else self._timeline.unseen_nodes()
-        ids = []
+    def _choose_nodes(self, ids: "array[int]") -> Iterator[str]:
+        """Yields the keys of the selected nodes, and appends their ids to `ids`."""
+        is_unseen = bytearray(id_limit(self._db))
+        if self._selection.as_of is not None:
+            for node in self._timeline.unseen_nodes():
+                is_unseen[node] = True
+
         for node, key in self._attributes.ids_and_keys():
-            is_kept = node not in unseen
+            is_kept = not is_unseen[node]
             self._is_kept.append(is_kept)
             if is_kept:
                 ids.append(node)
-                self.keys.append(key)
-        return np.array(ids, np.int32)
+                yield key
 
     def _pseudonymise(self) -> None:
         """Replaces the keys by pseudonyms and sorts by those, since the stored order is that of discovery."""
-        pseudonyms = [pseudonym(self.header.secret, key) for key in self.keys]
-        order = sorted(range(len(pseudonyms)), key=pseudonyms.__getitem__)
+        secret = self.header.secret
+        pseudonyms = np.fromiter((pseudonym(secret, key) for key in self.keys), _PSEUDONYM, len(self.keys))
+        order = np.argsort(pseudonyms, kind="stable")
+        self.keys = PackedTexts(pseudonyms[at].decode() for at in order)
+        self._ids = self._ids[order]
+
         distinct: dict[Sequence[Value], Sequence[Value]] = {}  # most nodes have the same few rows
         rows = [distinct.setdefault(row, row) for row in self._rows()]
-
-        self.keys = [pseudonyms[at] for at in order]
-        self._ids = self._ids[order]
         self._shuffled_rows = [rows[at] for at in order]
 
     def _rows(self) -> Iterable[Sequence[Value]]:

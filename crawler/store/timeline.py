@@ -3,6 +3,7 @@
 import math
 import sqlite3
 from array import array
+from collections.abc import Iterator
 
 Span = tuple[float, float]
 """The times from and until which an edge was there. Either may be infinite."""
@@ -46,7 +47,10 @@ class Timeline:
         self._db = db
         self._size = size
         self._until = math.inf if until is None else until
-        self._has_history = {source for (source,) in db.execute("SELECT DISTINCT source FROM history")}
+
+        self._has_history = bytearray(size)
+        for (source,) in db.execute("SELECT DISTINCT source FROM history"):
+            self._has_history[source] = True
 
         self._following_read_at = array("d", [math.inf]) * size
         self._followers_read_at = array("d", [math.inf]) * size if directed else self._following_read_at
@@ -71,7 +75,7 @@ class Timeline:
         """Whether the edge was in the graph at any time up to `until`."""
         return bool(self.spans(source, target))
 
-    def unseen_nodes(self) -> set[int]:
+    def unseen_nodes(self) -> Iterator[int]:
         """The nodes that no list had shown by the time `until`, and that a later one did."""
         seen_in_time = bytearray(self._size)
         seen_later = bytearray(self._size)
@@ -81,7 +85,7 @@ class Timeline:
             seen[target] = True
 
         found_in_lists = self._db.execute("SELECT id FROM nodes WHERE found_round")
-        return {node for (node,) in found_in_lists if seen_later[node] and not seen_in_time[node]}
+        return (node for (node,) in found_in_lists if seen_later[node] and not seen_in_time[node])
 
     def _all_spans(self, source: int, target: int) -> list[Span]:
         history = self._history(source, target)
@@ -105,7 +109,7 @@ class Timeline:
 
     def _history(self, source: int, target: int) -> list[tuple[float, str]]:
         """The edge's changes, oldest first, each with the time when it became known."""
-        if source not in self._has_history:
+        if not self._has_history[source]:
             return []
         query = "SELECT before, change FROM history WHERE source = ? AND target = ? ORDER BY before"
         return self._db.execute(query, (source, target)).fetchall()

@@ -6,6 +6,7 @@ from itertools import count
 
 from adapters.files.text import escapes
 from adapters.files.writers.network import OutputNetwork, Value, iso_time
+from adapters.files.writers.packed import PackedTexts
 from adapters.files.writers.tables import edge_lines
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -16,7 +17,7 @@ _CHARACTER_REFERENCES = str.maketrans(
 
 
 def graphml(network: OutputNetwork) -> Iterator[str]:
-    ids = [_xml_text(key) for key in network.keys]
+    ids = network.spelt(_xml_text)
     # igraph garbles an & in an id and looks for the node's name under "name", so the id is repeated there.
     columns = {"display_name" if name == "name" else name: kind for name, kind in network.columns.items()}
 
@@ -40,7 +41,7 @@ def _graphml_node(node: str, attributes: dict[str, str]) -> str:
 
 
 def gexf(network: OutputNetwork) -> Iterator[str]:
-    ids = [_xml_text(key) for key in network.keys]
+    ids = network.spelt(_xml_text)
     # networkx cannot read the time format "dateTime", and Gephi takes a time of day under "date" too.
     mode = 'mode="dynamic" timeformat="date"' if network.spans else 'mode="static"'
 
@@ -69,12 +70,13 @@ def _gexf_node(node: str, attributes: dict[str, str]) -> str:
     return f'<node id="{node}" label="{label}"><attvalues>{values}</attvalues></node>\n'
 
 
-def _gexf_edges(network: OutputNetwork, ids: Sequence[str]) -> Iterator[str]:
+def _gexf_edges(network: OutputNetwork, ids: PackedTexts) -> Iterator[str]:
     serial = count()
     for sources, targets in network.places():
         lines = []
-        for source, target in zip(sources, targets, strict=True):
-            opening = f'<edge id="{next(serial)}" source="{ids[source]}" target="{ids[target]}"'
+        edges = zip(sources.tolist(), targets.tolist(), ids.take(sources), ids.take(targets), strict=True)
+        for source, target, source_id, target_id in edges:
+            opening = f'<edge id="{next(serial)}" source="{source_id}" target="{target_id}"'
             if network.spans:
                 lines.append(f"{opening}>{_spells(network.spans(source, target))}</edge>\n")
             else:

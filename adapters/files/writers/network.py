@@ -7,13 +7,15 @@ from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adapters.files.graph import Indices
+from adapters.files.writers.packed import PackedTexts
 
 Value = str | int | bool | None
 """What a cell or an attribute may hold. None means that it is not known."""
 
-EDGE_BATCH = 50_000
+EDGE_BATCH = 5_000
 """How many edges or rows are in memory at a time."""
 
 
@@ -35,7 +37,7 @@ class OutputNetwork:
     """A graph to be written. Its nodes are in memory, and its edges pass through once, in batches."""
 
     directed: bool
-    keys: Sequence[str]
+    keys: Sequence[str] | PackedTexts
     batches: Iterable[Indices]
     """Rows of source and target, as indices into `keys`."""
     columns: Mapping[str, type] = field(default_factory=dict)
@@ -69,23 +71,22 @@ class OutputNetwork:
         rows = ((key, *values, label) for (key, values), label in labelled_nodes)
         return OutputTable(columns, rows, self.directed)
 
-    def places(self) -> Iterator[tuple[list[int], list[int]]]:
+    def spelt(self, spell: Callable[[str], str]) -> PackedTexts:
+        """Returns each node's key as a format needs it."""
+        return PackedTexts(map(spell, self.keys))
+
+    def places(self) -> Iterator[tuple[Indices, Indices]]:
         """Yields the sources and the targets of each batch of edges, as indices into `keys`."""
         for batch in self.batches:
             self._has_edge[batch] = True
             self.edge_count += len(batch)
-            yield batch[:, 0].tolist(), batch[:, 1].tolist()
+            yield batch[:, 0], batch[:, 1]
 
-    def edges(self, names: Sequence[str]) -> Iterator[tuple[list[str], list[str]]]:
+    def edges(self, names: PackedTexts) -> Iterator[tuple[list[str], list[str]]]:
         """Yields the sources and the targets of each batch of edges, spelt as in `names`."""
         for sources, targets in self.places():
-            yield [names[node] for node in sources], [names[node] for node in targets]
+            yield names.take(sources), names.take(targets)
 
-    def lone_nodes(self) -> list[int]:
+    def lone_nodes(self) -> NDArray[np.intp]:
         """Returns the nodes without edges. Call it only after the edges have passed."""
-        return np.flatnonzero(~self._has_edge).tolist()
-
-
-# The names under which the crawler imports the two.
-Network = OutputNetwork
-Table = OutputTable
+        return np.flatnonzero(~self._has_edge)

@@ -12,11 +12,13 @@ from adapters.text import printable
 ColumnBatch = Sequence[Sequence[Value]]
 """Some rows of a table, given column by column."""
 
+_BATCHES_A_ROW_GROUP = 50_000 // EDGE_BATCH
+
 
 def write_edges(network: OutputNetwork, path: Path, name: str) -> None:
     _refuse_packing(name)
     columns = {"source": str, "target": str}
-    _write(path, columns, network.edges(network.keys), directed=network.directed)
+    _write(path, columns, network.edges(network.spelt(str)), directed=network.directed)
 
 
 def write_rows(table: OutputTable, path: Path, name: str) -> None:
@@ -49,6 +51,8 @@ def _write(
     fields = [(name, types[kind]) for name, kind in columns.items()]
     schema = pa.schema(fields, metadata={"directed": str(directed).lower()})
 
+    # Arrow holds a batch in far less memory than Python does, so each is handed over at once.
+    pieces = (pa.table(list(batch), schema=schema) for batch in batches)
     with pq.ParquetWriter(path, schema) as writer:
-        for batch in batches:
-            writer.write_table(pa.table(list(batch), schema=schema))
+        while row_group := list(islice(pieces, _BATCHES_A_ROW_GROUP)):
+            writer.write_table(pa.concat_tables(row_group).combine_chunks())

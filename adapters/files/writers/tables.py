@@ -3,7 +3,7 @@
 Each function yields the file's text piece by piece.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import orjson
 
@@ -11,13 +11,14 @@ from adapters.files.tables.cells import quote_cell
 from adapters.files.tables.preamble import LONE_NODE, own_first_line
 from adapters.files.text import escapes
 from adapters.files.writers.network import OutputNetwork, OutputTable, Value
+from adapters.files.writers.packed import PackedTexts
 
 # JSON allows these in a string, but some readers end a line at them.
 _LINE_BREAK_ESCAPES = str.maketrans({"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"})
 
 
 def edge_lines(
-    network: OutputNetwork, names: Sequence[str], *, before: str = "", between: str, after: str = ""
+    network: OutputNetwork, names: PackedTexts, *, before: str = "", between: str, after: str = ""
 ) -> Iterator[str]:
     """Yields a line for each edge, a batch at a time. `names` spells each node as the format needs it."""
     ending = after + "\n"
@@ -28,7 +29,7 @@ def edge_lines(
 
 def delimited_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
     """Yields a table with the columns `source` and `target`."""
-    names = [_cell(key) for key in network.keys]
+    names = network.spelt(_cell)
 
     yield f"source{delimiter}target\n"
     yield from edge_lines(network, names, between=delimiter)
@@ -36,7 +37,7 @@ def delimited_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
 
 def typed_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
     """Yields Gephi's table, whose third column holds the direction. It also marks nodes without edges."""
-    names = [_cell(key) for key in network.keys]
+    names = network.spelt(_cell)
     direction = "Directed" if network.directed else "Undirected"
 
     yield delimiter.join(["source", "target", "type"]) + "\n"
@@ -54,7 +55,7 @@ def delimited_rows(table: OutputTable, delimiter: str) -> Iterator[str]:
 
 def edge_list(network: OutputNetwork) -> Iterator[str]:
     """Yields pairs of ids. Comments hold the direction and the nodes without edges."""
-    names = [escapes.EDGE_LIST.apply(key) for key in network.keys]
+    names = network.spelt(escapes.EDGE_LIST.apply)
 
     yield own_first_line(network.directed) + "\n"
     yield from edge_lines(network, names, between=" ")
@@ -64,13 +65,13 @@ def edge_list(network: OutputNetwork) -> Iterator[str]:
 
 def ncol(network: OutputNetwork) -> Iterator[str]:
     """Yields an edge list without comments, since igraph allows none."""
-    names = [escapes.EDGE_LIST.apply(key) for key in network.keys]
+    names = network.spelt(escapes.EDGE_LIST.apply)
     return edge_lines(network, names, between=" ")
 
 
 def json_edges(network: OutputNetwork) -> Iterator[str]:
     """Yields a JSON object for each edge."""
-    names = [_json(key) for key in network.keys]
+    names = network.spelt(_json)
     closing = f',"directed":{_json(network.directed)}}}'
     return edge_lines(network, names, before='{"source":', between=',"target":', after=closing)
 

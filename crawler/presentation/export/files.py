@@ -9,7 +9,7 @@ from typing import Unpack
 from adapters.errors import BadInput
 from adapters.files import atomic_output
 from adapters.files.writers.formats import GRAPH_FORMATS, TABLE_FORMATS, Format, format_for
-from adapters.files.writers.network import Table
+from adapters.files.writers.network import OutputTable
 from adapters.text import printable
 from crawler.presentation.export.choice import Part, extract
 from crawler.presentation.export.tables import change_table, edge_table
@@ -104,7 +104,7 @@ class _CountedChanges:
             yield change
 
 
-def _table_format(out: Path, *, handles: bool) -> Format[Table]:
+def _table_format(out: Path, *, handles: bool) -> Format[OutputTable]:
     """The format of an output that --handles or --changes needs to be a table."""
     try:
         return format_for(out, TABLE_FORMATS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-    from adapters.files.writers.network import Table
+    from adapters.files.writers.network import OutputNetwork, OutputTable
 
 _NULLABLE: dict[type, str] = {str: "string", int: "Int64", bool: "boolean"}
 _TIME_COLUMNS = {"after", "before"}
@@ -25,13 +26,16 @@ def to_networkx(database: Path | str, **part: Unpack[Part]) -> nx.Graph[str]:
     import networkx as nx
 
     with open_readonly(Path(database)) as db:
-        network = extract(db, part).network()
+        network = _with_shared_keys(extract(db, part).network())
         graph: nx.Graph[str] = nx.DiGraph() if network.directed else nx.Graph()
         for key, values in network.nodes():
             attributes = zip(network.columns, values, strict=True)
             graph.add_node(key, **{name: value for name, value in attributes if value is not None})
-        for sources, targets in network.edges(network.keys):
-            graph.add_edges_from(zip(sources, targets, strict=True))
+        key_of = network.keys.__getitem__
+        for sources, targets in network.places():
+            graph.add_edges_from(
+                zip(map(key_of, sources.tolist()), map(key_of, targets.tolist()), strict=True)
+            )
     return graph
 
 
@@ -46,14 +50,19 @@ def to_pandas(
 
     with open_readonly(Path(database)) as db:
         found = extract(db, part, changes=changes, handles=handles)
-        network = found.network()
+        network = _with_shared_keys(found.network())
         nodes = _data_frame(network.node_table())
         if changes:
             return nodes, _data_frame(change_table(network, found.changes(), handles=handles))
         return nodes, _data_frame(edge_table(network, handles=handles))
 
 
-def _data_frame(table: Table) -> pd.DataFrame:
+def _with_shared_keys(network: OutputNetwork) -> OutputNetwork:
+    """Unpacks the keys, so that all the edges of a node share one string."""
+    return replace(network, keys=list(network.keys))
+
+
+def _data_frame(table: OutputTable) -> pd.DataFrame:
     import pandas as pd
 
     untyped = pd.DataFrame(table.rows, columns=list(table.columns), dtype=object)

@@ -31,7 +31,7 @@ class FollowerCounts:
         self.by_members: Numbers | None = None
         """The followers that are members. None where every account is a member."""
         if findings.member is not None:
-            self.by_members = findings.member.astype(np.int64) @ findings.follows
+            self.by_members = findings.member.astype(np.int32) @ findings.follows
 
     def describe(self, account: int) -> Facts:
         """An account's names and counts, as the summary gives them."""

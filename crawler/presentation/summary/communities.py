@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from crawler.presentation.summary.accounts import FollowerCounts, largest
+from crawler.presentation.summary.louvain import louvain
 from crawler.presentation.summary.wording import Facts
 from crawler.store.findings import NO_HOST, Findings, Numbers, announce
 
@@ -27,22 +27,19 @@ def find_communities(findings: Findings) -> Communities:
     It uses Louvain: scikit-network's Leiden cannot be seeded, and a paper's figures must come out again.
     """
     announce(findings.header, "Finding communities")
-    number = np.zeros(len(findings), np.int64)
-    members = np.arange(len(findings))
+    number = np.zeros(len(findings), np.int32)
+    is_member = findings.everyone()
     follows = findings.follows
     if findings.member is not None:
-        members = members[findings.member]
-        follows = follows[members][:, members]
+        is_member = findings.member
+        follows = follows[is_member][:, is_member]
     if not follows.nnz:
         return Communities(number, None)
 
-    from sknetwork.clustering import Louvain  # slow to import
-
-    ties = csr_matrix(follows + follows.T, dtype=np.float32)
-    labels = Louvain(modularity="newman", return_probs=False, return_aggregate=False).fit_predict(ties)
-    is_alone = np.bincount(labels)[labels] == 1
-    number[members] = np.where(is_alone, 0, labels + 1)
-    return Communities(number, _modularity(ties, labels.astype(np.int32)))
+    labels, modularity = louvain(follows)
+    is_alone = np.bincount(labels) == 1
+    number[is_member] = np.where(is_alone[labels], 0, labels + 1)
+    return Communities(number, round(modularity, 4))
 
 
 def describe_communities(communities: Communities, counts: FollowerCounts) -> Facts:
@@ -54,17 +51,6 @@ def describe_communities(communities: Communities, counts: FollowerCounts) -> Fa
         "community_count": count,
         "modularity": communities.modularity,
     }
-
-
-def _modularity(ties: csr_matrix, labels: Numbers) -> float:
-    """Newman's modularity. The library's own function would copy the matrix several times."""
-    is_inside = np.repeat(labels, np.diff(ties.indptr)) == labels[ties.indices]
-    inside = ties.data[is_inside].sum(dtype=np.float64)
-    total = ties.data.sum(dtype=np.float64)
-
-    degrees = np.asarray(ties.sum(axis=1)).ravel()
-    shares = np.bincount(labels, degrees) / total
-    return round(float(inside / total - shares @ shares), 4)
 
 
 def _describe(number: int, communities: Communities, counts: FollowerCounts) -> Facts:

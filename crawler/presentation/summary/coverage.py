@@ -63,8 +63,9 @@ def _seen_once(findings: Findings, group: Marks) -> float | None:
 
 
 def _lists_by_state(findings: Findings, group: Marks) -> dict[str, int]:
-    states = np.concatenate([side.state[group] for side in findings.sides.values()])
-    counts = np.bincount(states, minlength=len(LIST_STATES))
+    counts = np.zeros(len(LIST_STATES), np.int64)
+    for side in findings.sides.values():
+        counts += np.bincount(side.state[group], minlength=len(LIST_STATES))
     return dict(zip(LIST_STATES, counts.tolist(), strict=True))
 
 

@@ -20,7 +20,7 @@ def hosts(findings: Findings) -> Facts:
 
 def _follows_between_hosts(findings: Findings) -> coo_array:
     """A matrix that counts how often the accounts of a row's host follow those of a column's."""
-    accounts = np.flatnonzero(findings.host != NO_HOST)
+    accounts = np.flatnonzero(findings.host != NO_HOST).astype(np.int32)  # or SciPy widens every index
     ones = np.ones(len(accounts), np.int32)
     shape = (len(findings), len(findings.host_names))
     lives_on = csr_array((ones, (accounts, findings.host[accounts])), shape=shape)
