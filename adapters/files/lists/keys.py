@@ -20,6 +20,8 @@ from adapters.files.text.source import split_suffixes
 _HEADER_ROWS = 10
 _SPREADSHEET_SUFFIXES = (".csv", ".tsv")
 _EMPTY_CELLS = ",;" + BLANKS
+_OPENING_BRACKETS = ("[", "{", "(", "<")
+_RULE_MARKS = "-+: "
 
 _COMMENT = re.compile(r"#|%(?:\s|%|$)|//\s|```")
 _KEY_THEN_MORE = re.compile(
@@ -65,7 +67,7 @@ def keys_in(lines: Lines, suffix: str) -> list[str]:
 
 
 def write_keys(path: Path | str, keys: Iterable[str]) -> None:
-    """Writes one key a line, in quotes where `read_keys` would otherwise change it."""
+    """Writes one key a line, in quotes where a reader would otherwise change it."""
     name = Path(path).name
     suffix, _ = split_suffixes(name)
     if suffix in _SPREADSHEET_SUFFIXES:
@@ -81,8 +83,13 @@ def write_keys(path: Path | str, keys: Iterable[str]) -> None:
 
 
 def _line_for(key: str) -> str:
-    needs_quotes = "#" in key or not key.isprintable()
+    needs_quotes = "#" in key or not key.isprintable() or _may_pass_for_markup(key)
     return quote_cell(key, always=needs_quotes) + "\n"
+
+
+def _may_pass_for_markup(key: str) -> bool:
+    """Tells whether a bare key could open JSON or a web page, or be the rule below a table's header."""
+    return key.startswith(_OPENING_BRACKETS) or not key.strip(_RULE_MARKS)
 
 
 def _is_spreadsheet_line(line: str) -> bool:

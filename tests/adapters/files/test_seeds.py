@@ -5,7 +5,7 @@ import logging
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from adapters.bluesky.actors import actor_kind
@@ -246,6 +246,11 @@ def test_a_mistyped_line_of_a_list_is_kept_to_be_reported(saved):
 
 @settings(max_examples=100)
 @given(st.lists(ids, unique=True, max_size=5))
+@example(["[", "a,b"])
+@example(["[]"])
+@example(["{1:", "2}"])
+@example(["<p>", "b"])
+@example(["a|b", "--+--"])
 def test_a_datasets_written_keys_read_back(saved, keys):
     path = saved("", "keys.txt")
     write_keys(path, keys)
