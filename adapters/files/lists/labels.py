@@ -8,7 +8,7 @@ from adapters.files.containers.opening import first_table
 from adapters.files.lists.reading import cell_at, open_list
 from adapters.files.tables import values, words
 from adapters.files.tables.cells import SPACES, split_cells
-from adapters.files.tables.delimiters import EXCEL_HINT, TITLE_ROWS, Row, sample_rows
+from adapters.files.tables.delimiters import EXCEL_HINT, TITLE_ROWS, Row, mark_in_most, sample_rows
 from adapters.files.tables.preamble import is_content
 from adapters.files.tables.table import Table
 from adapters.files.text import escapes
@@ -122,11 +122,7 @@ def _find_delimiter(head: list[str]) -> str:
     half = len(lines) / 2
     if len(list(filter(_ID_THEN_SPACE.match, lines))) > half:
         return SPACES
-
-    for mark in "\t;,|":
-        if sum(mark in line for line in lines) > half:
-            return mark
-    return SPACES
+    return mark_in_most(lines)
 
 
 def _skip_header(lines: Lines, rows: list[Row], notes: list[str]) -> list[str]:

@@ -11,8 +11,7 @@ from adapters.files.readers.list_cells import follow_verb
 from adapters.files.readers.records import NeighbourRecords
 from adapters.files.readers.sample import sample_lines
 from adapters.files.tables import headers, words
-from adapters.files.tables.cells import SPACES
-from adapters.files.tables.delimiters import Row, sample_rows
+from adapters.files.tables.delimiters import Row, mark_in_most, sample_rows
 from adapters.files.tables.layout import Asked
 from adapters.files.tables.preamble import is_content
 from adapters.files.tables.start import find_start
@@ -89,11 +88,7 @@ def _find_delimiter(head: Sequence[str]) -> str:
     lines = [line.strip(BLANKS) for line in head if is_content(line)]
     lines = [line for line in lines if _ANY_SEPARATOR.search(line)]
     lines = [line.partition("{")[0] for line in lines]  # an edge's attributes have commas of their own
-
-    for mark in "\t;,|":
-        if 2 * sum(mark in line for line in lines) > len(lines):
-            return mark
-    return SPACES
+    return mark_in_most(lines)
 
 
 def _skip_header(head: Sequence[str], delimiter: str, lines: Lines, notes: list[str]) -> list[str]:

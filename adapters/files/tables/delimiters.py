@@ -84,6 +84,15 @@ def find_delimiter(head: Sequence[str], suffix: str) -> str:
     return _best_at_splitting(samples)
 
 
+def mark_in_most(lines: Sequence[str]) -> str:
+    """The first delimiter that stands in more than half the lines, or white space if none does."""
+    for mark in _MARKS:
+        marked = [line for line in lines if mark in line]
+        if len(marked) > _HALF * len(lines):
+            return mark
+    return SPACES
+
+
 def _is_header(row: Row, mark: str) -> bool:
     """Whether `mark` has split the row into a sure header, and left no other mark in its two names."""
     pair = headers.sure_pair(row.cells)

@@ -20,8 +20,8 @@ IDENTIFIERS = ("did", "uri", "url", "acct", "handle", "address", "key", "id", "s
 
 
 def _vocabulary(*, nouns: str = "", others: str = "") -> set[str]:
-    """The words of both texts, and each of the nouns with an s."""
-    plurals = [noun + "s" for noun in nouns.split()]
+    """The words of both texts, and the plural of each noun."""
+    plurals = [noun + ("es" if noun.endswith("s") else "s") for noun in nouns.split()]
     return {*nouns.split(), *plurals, *others.split()}
 
 
@@ -102,12 +102,20 @@ def _unglued(word: str) -> list[str]:
 
 def kind_of_id(name: str) -> tuple[str, ...]:
     """The words that say what kind of id a column holds. `follower_did` and `user_did` both give `did`."""
-    return tuple(word.removesuffix("s") for word in words_of(name) if word in _ID_WORDS)
+    return tuple(_singular(word) for word in words_of(name) if word in _ID_WORDS)
 
 
 def stem(name: str) -> tuple[str, ...]:
     """The words that remain without those for a side or a node, which the two ends of an edge share."""
-    return tuple(word.removesuffix("s") for word in words_of(name) if word not in _NOT_IN_STEM)
+    return tuple(_singular(word) for word in words_of(name) if word not in _NOT_IN_STEM)
+
+
+def _singular(word: str) -> str:
+    if word.endswith("sses"):
+        return word.removesuffix("es")
+    if word.endswith("ss"):
+        return word
+    return word.removesuffix("s")
 
 
 def is_attribute(name: str) -> bool:

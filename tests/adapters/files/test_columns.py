@@ -181,3 +181,9 @@ def test_options_that_cannot_apply_are_reported(read):
 
     with pytest.raises(BadInput, match="--format 'csv' is unknown"):
         read("a,b", format="csv")
+
+
+def test_an_address_is_a_surer_id_than_a_name(read):
+    header = "name,address,follower_name,follower_address\n"
+    graph = read(header + "ann,ann@a.example,bob,bob@b.example\nann,ann@a.example,cy,cy@b.example\n")
+    assert edges_of(graph) == pairs("bob@b.example>ann@a.example cy@b.example>ann@a.example")
