@@ -47,6 +47,12 @@ class Adapter(ABC):
         """Those of `accounts` that exist, with their counts. See `Traits.counts_batch`."""
         return ()
 
+    async def check_host(self, host: str) -> None:  # noqa: B027 - checking is optional
+        """Shows that the application behind `host` answers, or else raises as any other step would.
+
+        It takes one cheap request, of another kind than lists and look-ups, if the source has one.
+        """
+
     def identify(self, label: str) -> Account:
         """The account that a sample's node stands for, without a request. Raises `UnknownAccount`."""
         return Account(label)

@@ -36,6 +36,8 @@ class Cause(StrEnum):
     """The host has a private address or speaks plain HTTP, which needs --allow-private."""
     NO_ROUTE = "no_route"
     """No connection could be made, so taking up or dropping a proxy may help."""
+    BLOCKED = "blocked"
+    """A CDN or a proxy sent its error page, or the server answered 403. That may be lifted some day."""
     OTHER = "other"
 
 

@@ -31,6 +31,11 @@ def shared_notes(notes: Mapping[str, Any]) -> SharedNotes:
     return cast(SharedNotes, notes)
 
 
+def is_recent(noted_at: float | None, now: float, lifetime: float) -> bool:
+    """Whether a note made at that time still holds. One that lies in the future does not."""
+    return noted_at is not None and 0 <= now - noted_at < lifetime
+
+
 class TypedNotes(Generic[RecordT]):
     """The host notes, seen as the keys that one record declares."""
 

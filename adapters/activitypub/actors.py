@@ -78,7 +78,7 @@ class Actors:
         host = account.host
         reply = await self._client.get(account.key, accept=ACCEPT)
         if reply.status != 200:
-            raise await self._discovery.refusals.explain(reply, host, gone=f"{account.key} does not exist.")
+            raise self._discovery.refusals.explain(reply, host, gone=f"{account.key} does not exist.")
 
         actor = _actor_in(reply, account)
         found = self._account(actor, reply.url)

@@ -42,6 +42,7 @@ class ActivityPubAdapter(FediverseAdapter):
         answer = await self._webfinger.find(handle.domain, handle.key)
         actor = answer.actor
         if actor is None:
+            await self._webfinger.check_life(answer)
             raise await self._webfinger.explain(answer)
         with visiting(actor.host, on_behalf_of=handle.domain):
             return await self._by_uri(bare_actor(actor.uri, actor.host))

@@ -1,11 +1,11 @@
 """Reads one page of a collection, in any of the shapes that servers give it."""
 
 from adapters.activitypub.actors import ACCEPT, Actors, CollectionPaths, link_in
-from adapters.errors import AdapterError, ListClosed
+from adapters.errors import AdapterError, Cause, ListClosed
 from adapters.fediverse.discovery import Discovery
 from adapters.fediverse.names import bare_actor
 from adapters.fediverse.paging import leads_back
-from adapters.fediverse.refusals import MISSING
+from adapters.fediverse.refusals import MISSING, list_missing, refusal
 from adapters.http import Reply, Url, host_of
 from adapters.types import Account, Direction, EndReason, Hint, Page
 from adapters.values import JsonObject, as_count, as_object, as_text
@@ -96,16 +96,16 @@ class Collections:
 
     async def _refusal(self, account: Account, reply: Reply) -> AdapterError:
         """The error for a refused list. After a 403 or 404, the actor shows if more than the list is lost."""
-        if reply.status not in (403, *MISSING):
-            return await self._discovery.refusals.explain(reply, account.host, gone="")
+        if reply.is_error_page or reply.status not in (403, *MISSING):
+            return refusal(reply, account.host)
 
         owner = await self._actors.read(account)
         if owner.hints & Hint.SUSPENDED:
             return _Suspended(owner)
         if reply.status == 403:
-            return ListClosed(EndReason.HIDDEN, host=reply.url.host)
-        message = f"{account.host} has the account, but not its list."
-        return ListClosed(EndReason.FAILED, message, host=account.host)
+            # A firewall's 403 can look the same, so the cause has the list asked for again some day.
+            return ListClosed(EndReason.HIDDEN, cause=Cause.BLOCKED, host=reply.url.host)
+        return list_missing(account.host)
 
 
 def _is_collection(document: JsonObject) -> bool:

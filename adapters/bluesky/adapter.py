@@ -98,6 +98,9 @@ class BlueskyAdapter(Adapter):
         found = self._accounts(document.get("profiles"))
         return [account for account in found if account.key in actors or account.handle in actors]
 
+    async def check_host(self, host: str) -> None:
+        await self._appview.check()
+
     def wait(self, host: str, *, continuation: bool) -> float:
         return self._client.wait(self._host)
 

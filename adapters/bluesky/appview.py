@@ -3,8 +3,9 @@
 from urllib.parse import urlencode
 
 from adapters.context import Context
-from adapters.errors import BadInput, HostClosed, ListClosed, SourceFailed, UnknownAccount
+from adapters.errors import BadInput, HostClosed, HostDown, ListClosed, SourceFailed, UnknownAccount
 from adapters.http import Client, Reply, Url
+from adapters.http.replies import blocked
 from adapters.http.urls import MAX_URL_LENGTH, parse_typed_url
 from adapters.notes import SharedNotes, TypedNotes
 from adapters.rate import MINUTE, Rate
@@ -16,6 +17,7 @@ PUBLIC_APPVIEW = "https://public.api.bsky.app"
 
 _RATE = Rate(3_000, 5 * MINUTE)  # The AppView publishes no limit, so this is that of Bluesky's other servers.
 _REFUSES_ALL = (401, 403, 404, 501)
+_LIST_METHODS = ("graph.getFollowers", "graph.getFollows")
 _INACTIVE = {"AccountDeactivated": "deactivated", "AccountTakedown": "taken down"}
 
 
@@ -32,15 +34,22 @@ class AppView:
     async def call(self, method: str, **query: object) -> JsonObject:
         """The answer of a method under `app.bsky`.
 
-        There is no other server, so a refusal of every call stops the crawl and leaves the lists unread.
+        A server that has never given one and refuses is probably the wrong server, so that stops the crawl.
         """
         reply = await self._get(self._url(method, query))
-        if reply.status in _REFUSES_ALL:
+        if reply.status in _REFUSES_ALL and not self._has_served():
             message = (
                 f"{self.host} answered {reply.status}: it refuses us, or is no public Bluesky AppView. "
                 "Check the URL in --source bluesky:URL, or try again later."
             )
             raise SourceFailed(message, host=self.host)
+
+        if reply.status == 403 or reply.is_error_page:
+            raise blocked(reply)
+        if reply.status == 401:
+            raise HostClosed(EndReason.LOGIN_REQUIRED, f"{self.host} asks for a login (401).", host=self.host)
+        if reply.status in _REFUSES_ALL:
+            raise self.unusable(f"answered with status {reply.status}")
 
         document = reply.json()
         if not isinstance(document, dict):
@@ -48,9 +57,15 @@ class AppView:
         if reply.status != 200:
             raise _refusal(reply, document)
 
-        if "software" not in self._notes.recall(self.host):
+        if not self._has_served():
             self._notes.note(self.host, {"software": "bluesky"})
         return document
+
+    async def check(self) -> None:
+        """Raises unless the AppView says that it is healthy."""
+        document = await self.client.check(f"{self._base}/xrpc/_health")
+        if "error" in document:
+            raise HostDown(f"{self.host} reports that it is not well.", host=self.host)
 
     def fits(self, method: str, **query: object) -> bool:
         """Whether that call's URL is short enough to send."""
@@ -67,9 +82,23 @@ class AppView:
         try:
             return await self.client.get(url)
         except ListClosed as error:
-            if isinstance(error, HostClosed) or error.reason is EndReason.ROBOTS:
+            is_barred = error.reason is EndReason.ROBOTS
+            refuses_all = is_barred or isinstance(error, HostClosed)
+            if refuses_all and not self._has_served():
                 raise SourceFailed(str(error), cause=error.cause, host=error.host) from error
+            if is_barred and await self._bars_all_lists():
+                raise HostClosed(error.reason, str(error), host=error.host) from error
             raise
+
+    def _has_served(self) -> bool:
+        """Whether the server has ever answered a call, in this run or an earlier one."""
+        return "software" in self._notes.recall(self.host)
+
+    async def _bars_all_lists(self) -> bool:
+        for method in _LIST_METHODS:
+            if await self.client.allows(self._url(method, {"actor": "did"})):
+                return False
+        return True
 
 
 def _address(context: Context) -> Url:

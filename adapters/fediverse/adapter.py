@@ -92,6 +92,9 @@ class FediverseAdapter(Adapter):
             page = await self._page(found, found.ref, direction, cursor)
             return page._replace(subject=page.subject or found)
 
+    async def check_host(self, host: str) -> None:
+        await self._nodeinfo.check(host)
+
     def wait(self, host: str, *, continuation: bool) -> float:
         return self._client.wait(host, paging=continuation)
 

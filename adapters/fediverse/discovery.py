@@ -17,8 +17,8 @@ class Discovery:
     """One HTTP client, and the parts that use it to learn about servers and to find their accounts."""
 
     def __init__(self, context: Context) -> None:
-        self.client = Client(context, GENERAL_LIMIT, PAGING_LIMIT, finds_hosts=True)
-        self.nodeinfo = NodeInfo(self.client, context.notes)
+        self.client = Client(context, GENERAL_LIMIT, PAGING_LIMIT)
+        self.nodeinfo = NodeInfo(self.client, context)
         self.refusals = Refusals(self.client, self.nodeinfo)
         self.domains = Domains(context.notes)
-        self.webfinger = WebFinger(self.client, context.notes, self.domains, self.refusals)
+        self.webfinger = WebFinger(self.client, context, self.domains, self.refusals)

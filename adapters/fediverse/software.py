@@ -23,6 +23,8 @@ class Software(NamedTuple):
     """It shows every list as empty."""
     splits: bool = True
     """Its handles may use another domain than its host."""
+    federates_lists: bool = True
+    """Its lists can be read as ActivityPub collections."""
 
 
 _MASTODON = Software(MASTODON_API, ListShape(12, extra_requests=1, newest_first=True))
@@ -33,7 +35,9 @@ SOFTWARE = {
     "pleroma": _PLEROMA,
     "akkoma": _PLEROMA,
     "gotosocial": Software(MASTODON_API, ListShape(40, extra_requests=1, newest_first=True, steady=True)),
-    "takahe": Software(ListShape(80, steady=True), always_links=True, fills_pages=True),
+    "takahe": Software(
+        ListShape(80, steady=True), always_links=True, fills_pages=True, federates_lists=False
+    ),
     "snac": Software(ListShape(80), withholds=True, splits=False),
     "friendica": Software(collection=ListShape(100, extra_requests=1), splits=False),
     "wordpress": Software(collection=ListShape(20), splits=False),

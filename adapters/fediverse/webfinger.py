@@ -5,14 +5,16 @@ import re
 from typing import NamedTuple, TypedDict
 from urllib.parse import quote
 
-from adapters.context import HostNotes
+from adapters.context import Context
 from adapters.errors import AdapterError, HostClosed, HostDown, ListClosed
 from adapters.fediverse.documents import json_object, optional_reply
 from adapters.fediverse.domains import Domains
 from adapters.fediverse.names import Handle, parse_handle
-from adapters.fediverse.refusals import Refusals
+from adapters.fediverse.refusals import MISSING, Refusals
 from adapters.http import Client, Reply, ServerError, host_of
-from adapters.notes import TypedNotes
+from adapters.http.replies import Interrupted
+from adapters.notes import TypedNotes, is_recent
+from adapters.rate import DAY
 from adapters.types import EndReason
 from adapters.values import JsonObject, as_objects, as_text
 
@@ -26,7 +28,9 @@ class WebFingerNotes(TypedDict, total=False):
     """What is noted of a host's WebFinger."""
 
     webfinger: str
-    """Its address by host-meta, with `{uri}` for the account. Empty if host-meta names no unusual one."""
+    """Its address by host-meta, with `{uri}` for the account. Empty if it is known to be the usual one."""
+    domain_asked_at: float
+    """When it was last asked for the domain in the host's handles."""
 
 
 class ActorLink(NamedTuple):
@@ -48,13 +52,20 @@ class WebFingerAnswer(NamedTuple):
     """None if robots.txt barred the request, or the reply broke a limit."""
     actor: ActorLink | None
 
+    @property
+    def rejects_uri(self) -> bool:
+        """Whether the server takes no actor URI, as Takahē says with a 400 that looks like a CDN's."""
+        is_bad_request = self.reply is not None and self.reply.status == 400
+        return is_bad_request and not self.resource.startswith("acct:")
+
 
 class WebFinger:
     """Asks servers where their accounts are, and learns from that which domain their handles use."""
 
-    def __init__(self, client: Client, notes: HostNotes, domains: Domains, refusals: Refusals) -> None:
+    def __init__(self, client: Client, context: Context, domains: Domains, refusals: Refusals) -> None:
         self._client = client
-        self._notes = TypedNotes[WebFingerNotes](notes)
+        self._notes = TypedNotes[WebFingerNotes](context.notes)
+        self._clock = context.clock
         self._domains = domains
         self._refusals = refusals
 
@@ -65,6 +76,8 @@ class WebFinger:
             return WebFingerAnswer(host, resource, None, None)
 
         actor = _actor_link(json_object(reply))
+        if actor and "webfinger" not in self._notes.recall(host):
+            self._notes.note(host, {"webfinger": ""})
         if actor and actor.handle:
             is_from_home_server = reply.url.host == actor.host
             if is_from_home_server:
@@ -78,32 +91,36 @@ class WebFinger:
             return ListClosed(EndReason.ROBOTS, f"robots.txt on {host} bars looking up accounts.", host=host)
 
         name = resource.removeprefix("acct:")
-        if reply is None or reply.status == 200:
+        if reply is None or reply.status == 200 or answer.rejects_uri:
             message = f"WebFinger on {host} does not say where {name} is."
             return ListClosed(EndReason.FAILED, message, host=host)
 
         gone = f"{host} has no account {name}. Check the spelling."
         if reply.status == 410:
             gone = f"{name} was deleted."
-        return await self._refusals.explain(reply, host, gone=gone)
+        return self._refusals.explain(reply, host, gone=gone)
+
+    async def check_life(self, answer: WebFingerAnswer) -> None:
+        """Lets a new host that knows no such account show that it is no parked domain."""
+        if answer.reply and answer.reply.status in MISSING:
+            await self._refusals.check_life(answer.reply.url.host)
 
     async def learn_domain(self, host: str, name: str) -> None:
-        """Asks, once for each host, which domain its handles use. `name` is one of its accounts."""
-        if not self._domains.is_due(host):
+        """Asks which domain the host's handles use, daily until it says. `name` is an account there."""
+        asked_at = self._notes.recall(host).get("domain_asked_at")
+        if not self._domains.is_due(host) or is_recent(asked_at, self._clock.now(), DAY):
             return
 
         try:
             await self.find(host, Handle(name, host).key)
         except HostDown:
             raise
-        except ServerError:
+        except Interrupted:
             pass  # a host whose WebFinger alone is broken must still be read
-
-        if self._domains.is_due(host):  # it did not say, and is not to be asked again
-            self._domains.learn(host, self._domains.proven(host), asked=host)
+        self._notes.note(host, {"domain_asked_at": self._clock.now()})
 
     async def _locate_and_ask(self, host: str, resource: str) -> Reply | None:
-        """Asks at the usual address. After a host's first 404 there, its host-meta may name another."""
+        """Asks at the usual address. Until that has worked, a 404 sends us to host-meta for another."""
         noted = self._notes.recall(host).get("webfinger")
         reply = await self._ask(host, noted or f"//{host}{_USUAL_PATH}", resource)
         is_missing = reply is not None and reply.status == 404
@@ -111,7 +128,8 @@ class WebFinger:
             return reply
 
         template = await self._template_in_host_meta(host)
-        self._notes.note(host, {"webfinger": template})
+        if template is not None:
+            self._notes.note(host, {"webfinger": template})
         if template:
             return await self._ask(host, template, resource)
         return reply
@@ -131,17 +149,17 @@ class WebFinger:
             await self._refusals.check_life(host)
             raise
 
-    async def _template_in_host_meta(self, host: str) -> str:
-        """WebFinger's address by the host's host-meta. Empty if it names none, or the usual one."""
+    async def _template_in_host_meta(self, host: str) -> str | None:
+        """WebFinger's address by host-meta: empty if it is the usual one, and None if none is given."""
         reply = await optional_reply(self._client, f"//{host}/.well-known/host-meta", "application/xrd+xml")
         if reply is None or reply.status != 200:
-            return ""
+            return None
 
         # One attribute is all that is needed, so a stranger's XML is never parsed.
         text = reply.body[:_HOST_META_BYTES].decode(errors="replace")
         templates = map(html.unescape, _TEMPLATE.findall(text))
-        template = next((each for each in templates if "{uri}" in each), "")
-        if host_of(template) == host and template.endswith(_USUAL_PATH):
+        template = next((each for each in templates if "{uri}" in each), None)
+        if template and host_of(template) == host and template.endswith(_USUAL_PATH):
             return ""
         return template
 

@@ -6,18 +6,19 @@ from dataclasses import dataclass, field, replace
 from weakref import WeakValueDictionary
 
 from adapters.context import Context
-from adapters.errors import HostClosed, HostUnavailable, ListClosed
+from adapters.errors import Cause, HostClosed, HostDown, HostUnavailable, ListClosed
 from adapters.http.identity import with_normal_hosts
 from adapters.http.liveness import Liveness
 from adapters.http.pacer import Pacer
-from adapters.http.replies import Reply
-from adapters.http.robots import BAR_ALL, Robots, our_rules
+from adapters.http.replies import Reply, blocked
+from adapters.http.robots import Robots
 from adapters.http.sender import Request, Sender
 from adapters.http.steps import StepCache
 from adapters.http.urls import Url, parse_url
 from adapters.rate import Rate
 from adapters.text import printable
 from adapters.types import EndReason
+from adapters.values import JsonObject, as_object
 
 MAX_REDIRECTS = 5
 
@@ -34,20 +35,16 @@ class Client:
     """Fetches URLs within the budget, each host's rate limits, its robots.txt and the user's options.
 
     `general` limits all requests to one host, and `paging` also those for a list's later pages.
-    `--rate` replaces the first and scales the second. With `finds_hosts`, the hosts are named by strangers,
-    and one that never answers with JSON is soon closed as parked.
+    `--rate` replaces the first and scales the second.
     """
 
-    def __init__(
-        self, context: Context, general: Rate, paging: Rate | None = None, *, finds_hosts: bool = False
-    ) -> None:
+    def __init__(self, context: Context, general: Rate, paging: Rate | None = None) -> None:
         self.options = with_normal_hosts(context.options)
         context = replace(context, options=self.options)
 
-        self._finds_hosts = finds_hosts
         self._pacer = Pacer(context, general, paging)
         self._liveness = Liveness(context)
-        self._sender = Sender(context, self._pacer, self._liveness)
+        self._sender = Sender(context, self._pacer)
         self._steps = StepCache()
         self._robots = Robots(context)
         self._robots_downloads: WeakValueDictionary[str, _RobotsDownload] = WeakValueDictionary()
@@ -65,6 +62,25 @@ class Client:
         secret = self.options.tokens.get(parsed.host) if token else None
         with self.step():
             return await self._follow(Request(parsed, accept, paging, secret), obey_robots=True)
+
+    async def check(self, url: str) -> JsonObject:
+        """The JSON object at `url`, fetched anew to see that its host works. It serves `Adapter.check_host`.
+
+        Raises like `get`, and also `HostClosed` if we are turned away, or `HostDown` for any other reply.
+        """
+        request = Request(_parse(url), "application/json")
+        host = request.url.host
+        was_doubted = self._robots.is_doubted(host)
+        self._steps.take(request)  # a reply that was kept would prove nothing
+        try:
+            reply = await self._follow(request, obey_robots=True)
+            if was_doubted or reply.status == 404:
+                self._robots.forget_absence(host)
+            return _checked_document(reply, host)
+        except ListClosed as error:
+            if error.cause is Cause.OTHER:
+                raise HostDown(str(error), host=host) from error
+            raise
 
     async def allows(self, url: str) -> bool:
         """Whether robots.txt lets us fetch `url`. Reads that file if it is due, and so raises like `get`."""
@@ -101,9 +117,6 @@ class Client:
         """Sends the request, and follows its redirects to the final reply."""
         first_host = request.url.host
         for _ in range(MAX_REDIRECTS + 1):
-            if self._finds_hosts:
-                self._liveness.check_alive(first_host)
-
             try:
                 reply = await self._send(request, first_host, obey_robots=obey_robots)
             except HostClosed as error:
@@ -129,6 +142,8 @@ class Client:
         if reply is None:
             reply = await self._sender.send(request)
             self._liveness.record(first_host, reply)
+            if obey_robots:
+                self._robots.observe(reply)
 
         # robots.txt itself goes into the host notes, so only the way to it is worth keeping.
         if obey_robots or reply.is_redirect:
@@ -152,26 +167,36 @@ class Client:
                 return
 
             try:
-                rules = await self._fetch_rules(url)
+                reply = await self._fetch_robots(url)
             except HostUnavailable as error:
                 download.failure = error
                 raise
-            self._robots.learn(url.host, rules)
+            self._robots.learn(url.host, reply)
 
-    async def _fetch_rules(self, url: Url) -> str:
-        """The rules that concern us in the robots.txt of `url`'s host. Empty if it has no such file."""
+    async def _fetch_robots(self, url: Url) -> Reply | None:
+        """The reply to a request for the robots.txt of `url`'s host. None if it breaks a limit."""
         request = Request(url._replace(target="/robots.txt"), "text/plain, */*;q=0.1")
         try:
             with self.step():
-                reply = await self._follow(request, obey_robots=False)
+                return await self._follow(request, obey_robots=False)
         except HostClosed:
             raise
         except ListClosed:
-            return BAR_ALL  # there may be rules, and we cannot read them
+            return None
 
-        if 200 <= reply.status < 300:
-            return our_rules(reply.body)
-        return ""
+
+def _checked_document(reply: Reply, host: str) -> JsonObject:
+    """The JSON object in the reply to a check of `host`."""
+    if reply.status == 403 or reply.is_error_page:
+        raise blocked(reply)
+    if reply.status == 401:
+        raise HostClosed(EndReason.LOGIN_REQUIRED, f"{host} asks for a login (401).", host=host)
+
+    document = as_object(reply.json()) if reply.has_data else {}
+    if not document:
+        message = f"{host} gave no data about itself (status {reply.status}). It seems to be down."
+        raise HostDown(message, host=host)
+    return document
 
 
 def _parse(url: str) -> Url:

@@ -7,17 +7,15 @@ from adapters.context import Context
 from adapters.errors import NotYet
 from adapters.http.quota import MAX_PAUSE, Quota, quota, retry_after
 from adapters.http.robots import RobotsNotes
-from adapters.notes import SharedNotes, TypedNotes
+from adapters.notes import TypedNotes
 from adapters.rate import Rate
 
 MAX_SLEEP = 10.0
 """The longest wait that a request sleeps through. For a longer one it gives up its slot."""
 _MARGIN = 1.02  # network jitter must not squeeze one request too many into a server's window
 
-_FIRST_PAUSE = 30
-_SHORTEST_REPEATED_PAUSE = 5
-_LONGEST_PAUSE = 900
-_MOST_STRIKES = 10
+_UNSTATED_PAUSE = 30.0
+"""The seconds to wait after a 429 that names no time."""
 
 _Limit = Literal["general", "paging"]
 """The name of one of a host's two rate limits, which is also the key of its bucket in the notes."""
@@ -41,15 +39,13 @@ class _Bucket(NamedTuple):
 _UNUSED = _Bucket()
 
 
-class PacingNotes(SharedNotes, RobotsNotes, total=False):
+class PacingNotes(RobotsNotes, total=False):
     """What is noted of a host's rate limits."""
 
     general: list[float]
     """The `_Bucket` of the limit on all requests."""
     paging: list[float]
     """The `_Bucket` of the limit on lists' later pages."""
-    strikes: int
-    """How many 429s have come in a row."""
 
 
 class Pacer:
@@ -60,8 +56,6 @@ class Pacer:
         self._clock = context.clock
         self._own_hosts = context.options.own_hosts
         self._crashed_at = context.crashed_at or 0.0
-        self._refused_at: dict[str, float] = {}
-        """When each host's latest 429 came."""
 
         wanted = context.options.rate or general
         scale = _MARGIN * wanted.interval / general.interval
@@ -104,11 +98,8 @@ class Pacer:
             left = max(bucket.left - 1, 0)
             self._save(host, limit, _Bucket(now, left, bucket.resets_at, bucket.window))
 
-    def observe(self, host: str, paging: bool, headers: Mapping[str, str], sent_at: float) -> None:
+    def observe(self, host: str, paging: bool, headers: Mapping[str, str]) -> None:
         """Takes in the rate-limit headers of any reply but a 429."""
-        if self._notes.recall(host).get("strikes") and self._left_after_last_429(host, sent_at):
-            self._notes.note(host, {"strikes": 0})
-
         now = self._clock.now()
         stated = quota(headers, now)
         if stated is None:
@@ -122,16 +113,9 @@ class Pacer:
             if bucket.resets_at <= now or bucket.has_window(stated.window):
                 self._apply_quota(host, limit, stated, now)
 
-    def back_off(self, host: str, headers: Mapping[str, str], sent_at: float) -> float:
-        """Pauses `host` after a 429, and returns the seconds."""
-        now = self._clock.now()
-        strikes = self._notes.recall(host).get("strikes", 0)
-        if self._left_after_last_429(host, sent_at):
-            strikes = min(strikes + 1, _MOST_STRIKES)
-            self._refused_at[host] = now
-            self._notes.note(host, {"strikes": strikes})
-
-        seconds = _pause_after_429(_asked_wait(headers, now), strikes)
+    def obey_429(self, host: str, headers: Mapping[str, str]) -> float:
+        """Pauses `host` for as long as its 429 asks, and returns the seconds."""
+        seconds = _asked_wait(headers, self._clock.now())
         self.pause(host, seconds)
         return seconds
 
@@ -145,10 +129,6 @@ class Pacer:
         if paging:
             return self._all_limits
         return ("general",)
-
-    def _left_after_last_429(self, host: str, sent_at: float) -> bool:
-        """Whether a reply can show if the pause helped. One to an earlier request cannot."""
-        return sent_at > self._refused_at.get(host, 0.0)
 
     def _apply_quota(self, host: str, limit: _Limit, stated: Quota, now: float) -> None:
         """Takes the server's count. Within one window it only falls, as replies may come out of order."""
@@ -171,7 +151,6 @@ class Pacer:
             return
 
         set_back = max(last_request_at - now, 0.0)
-        self._refused_at.pop(host, None)
         self._notes.note(host, {"paused_until": min(paused_until - set_back, now + MAX_PAUSE)})
         for limit in self._all_limits:
             bucket = self._bucket(host, limit)
@@ -187,7 +166,7 @@ class Pacer:
         self._notes.note(host, values)
 
 
-def _asked_wait(headers: Mapping[str, str], now: float) -> float | None:
+def _asked_wait(headers: Mapping[str, str], now: float) -> float:
     """The seconds that a 429 asks for: in `Retry-After`, or else as the end of its window."""
     seconds = retry_after(headers, now)
     if seconds is not None:
@@ -195,17 +174,4 @@ def _asked_wait(headers: Mapping[str, str], now: float) -> float | None:
     stated = quota(headers, now)
     if stated is not None:
         return stated.seconds
-    return None
-
-
-def _pause_after_429(asked_wait: float | None, strikes: int) -> float:
-    """As long as the server asks, and longer each time that this does not help."""
-    if asked_wait is None:
-        return _doubled(_FIRST_PAUSE, strikes)
-    if strikes > 1:
-        return max(asked_wait, _doubled(_SHORTEST_REPEATED_PAUSE, strikes))
-    return asked_wait
-
-
-def _doubled(first_pause: float, strikes: int) -> float:
-    return min(first_pause * 2.0 ** (strikes - 1), _LONGEST_PAUSE)
+    return _UNSTATED_PAUSE

@@ -9,7 +9,7 @@ from typing import Any
 import httpx
 import orjson
 
-from adapters.errors import Cause, HostDown, HostUnavailable, ListClosed
+from adapters.errors import Cause, HostClosed, HostDown, HostUnavailable, ListClosed
 from adapters.http.urls import Url
 from adapters.types import EndReason
 
@@ -74,6 +74,13 @@ class Reply:
         """Whether the body looks like HTML or XML, whatever the headers say."""
         return self.body.lstrip().startswith(b"<")
 
+    @property
+    def is_error_page(self) -> bool:
+        """Whether it is a web page with status 400 or 403, as a CDN or a proxy sends to turn us away."""
+        if self.status not in (400, 403) or not self.body:
+            return False
+        return self.is_markup or "html" in self.headers.get("content-type", "")
+
     def json(self) -> Any:
         """The parsed body. Raises `ListClosed` unless it is JSON, nested at most about 1,000 levels deep."""
         try:
@@ -94,6 +101,13 @@ class Reply:
             if relation in _relations(parameters):
                 return str(address)
         return None
+
+
+def blocked(reply: Reply) -> HostClosed:
+    """The error for a reply that comes from a firewall or a proxy, and not from the server's software."""
+    host = reply.url.host
+    message = f"{host} has blocked this crawler or its address ({reply.status})."
+    return HostClosed(EndReason.FAILED, message, cause=Cause.BLOCKED, host=host)
 
 
 def _relations(parameters: str) -> list[str]:

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TypedDict
 
 from protego import Protego
 
 from adapters.context import Context
 from adapters.http.quota import MAX_PAUSE
-from adapters.notes import TypedNotes
-from adapters.rate import DAY
+from adapters.http.replies import Reply
+from adapters.notes import SharedNotes, TypedNotes, is_recent
+from adapters.rate import DAY, MINUTE
 
 AGENT = "outprobe"
 BAR_ALL = "User-agent: *\nDisallow: /"
@@ -21,13 +21,16 @@ _LEAST_DELAYS_PER_READING = 4
 """Under a `Crawl-delay` of many hours, a daily reading of robots.txt would be the only request ever made."""
 _LONGEST_PERIOD = 10**9  # a far larger integer would not divide as a float
 
+_DOUBTED_LIFETIME = MINUTE
+_TURNED_AWAY = (400, 401, 403)
+
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 _AGENT_LINE = re.compile(r"user[- ]?agent(?:\s*:|\s)\s*(.*)", re.IGNORECASE)
 _SITE_WIDE_LINE = re.compile(r"(?:site-?maps?|host)\b", re.IGNORECASE)
 _DIRECTIVE = re.compile(r"\S+\s|.*:")
 
 
-class RobotsNotes(TypedDict, total=False):
+class RobotsNotes(SharedNotes, total=False):
     """What is noted of a host's robots.txt."""
 
     robots: str
@@ -36,6 +39,10 @@ class RobotsNotes(TypedDict, total=False):
     """When the file was read."""
     crawl_delay: float
     """The seconds that it asks for between two requests."""
+    robots_missing: bool
+    """No file came, and the host has sent no data since."""
+    robots_doubted: bool
+    """Other requests fared no better, so the file may have been missing only because the server was."""
 
 
 class Robots:
@@ -54,14 +61,43 @@ class Robots:
         if "robots" not in notes:
             return True
 
-        age = self._clock.now() - notes["robots_at"]
         lifetime = max(DAY, _LEAST_DELAYS_PER_READING * notes.get("crawl_delay", 0.0))
-        return not 0 <= age < lifetime
+        if notes.get("robots_doubted") and notes.get("served"):
+            lifetime = _DOUBTED_LIFETIME
+        return not is_recent(notes["robots_at"], self._clock.now(), lifetime)
 
-    def learn(self, host: str, rules: str) -> None:
-        """Notes the rules that were just read."""
-        delay = min(_asked_delay(_parsed(rules)), MAX_PAUSE)
-        self._notes.note(host, {"robots": rules, "robots_at": self._clock.now(), "crawl_delay": delay})
+    def learn(self, host: str, reply: Reply | None) -> None:
+        """Takes in the reply to a request for the file, or None if that broke a limit."""
+        rules = self._rules_in(host, reply)
+        is_file = reply is not None and reply.status < 300 and not reply.is_markup
+        notes: RobotsNotes = {
+            "robots": rules,
+            "robots_at": self._clock.now(),
+            "crawl_delay": min(_asked_delay(_parsed(rules)), MAX_PAUSE),
+            "robots_missing": not (rules or is_file),
+            "robots_doubted": False,
+        }
+        self._notes.note(host, notes)
+
+    def observe(self, reply: Reply) -> None:
+        """Takes in any other reply. A missing file stands for a day only if its host then proves to be up."""
+        host = reply.url.host
+        notes = self._notes.recall(host)
+        if not notes.get("robots_missing") or reply.is_redirect:
+            return
+        if not reply.has_data:
+            self._notes.note(host, {"robots_doubted": True})
+        elif not self.is_due(host):
+            self._notes.note(host, {"robots_missing": False, "robots_doubted": False})
+
+    def is_doubted(self, host: str) -> bool:
+        """Whether the host's file was missing at a time when all else was too."""
+        return self._notes.recall(host).get("robots_doubted", False)
+
+    def forget_absence(self, host: str) -> None:
+        """Lets the file fall due if it gave no rules. Rules that we have are safer kept through an outage."""
+        if self._notes.recall(host).get("robots") == "":
+            self._notes.note(host, {"robots_at": 0.0})
 
     def allows(self, host: str, target: str) -> bool:
         """Whether the noted rules let us fetch that path and query."""
@@ -69,6 +105,15 @@ class Robots:
         if not rules or host in self._own_hosts:
             return True
         return _parsed(rules).can_fetch(f"//{host}{target}", AGENT)
+
+    def _rules_in(self, host: str, reply: Reply | None) -> str:
+        if reply is None:
+            return BAR_ALL  # there may be rules, and we cannot read them
+        if reply.status in _TURNED_AWAY:
+            return self._notes.recall(host).get("robots", "")
+        if reply.status < 300:
+            return our_rules(reply.body)
+        return ""
 
 
 def our_rules(body: bytes) -> str:

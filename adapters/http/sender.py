@@ -7,9 +7,7 @@ from tenacity import AsyncRetrying, RetryCallState, retry_if_exception
 from adapters.context import Context
 from adapters.errors import Cause, HostClosed, HostUnavailable, ListClosed, RateLimited, SourceFailed
 from adapters.http.connections import REPLY_SECONDS, BadCertificate, Connections, HostPool, NotConnected
-from adapters.http.error_pages import ErrorPages
 from adapters.http.identity import user_agent
-from adapters.http.liveness import Liveness
 from adapters.http.pacer import MAX_SLEEP, Pacer
 from adapters.http.quota import retry_after
 from adapters.http.replies import GatewayError, Interrupted, Reply, ServerError
@@ -21,7 +19,6 @@ ATTEMPTS = 3
 _RETRY_DEADLINE = 1.5 * REPLY_SECONDS
 _RETRY_PAUSE = (0.25, 0.5)
 """The range of seconds to wait before a repeat, for each attempt so far."""
-_ERROR_PAGE_PAUSE = 60.0
 
 _REQUEST_TIMEOUT = 408
 _NOT_IMPLEMENTED = 501
@@ -47,12 +44,11 @@ class Request(NamedTuple):
 class Sender:
     """Sends single requests, and turns a server's failure or its call for a pause into an error."""
 
-    def __init__(self, context: Context, pacer: Pacer, liveness: Liveness) -> None:
+    def __init__(self, context: Context, pacer: Pacer) -> None:
         self._context = context
         self._pacer = pacer
         self._headers = {"User-Agent": user_agent(context.options.contact), "Accept-Encoding": "gzip"}
         self._connections = Connections(context)
-        self._error_pages = ErrorPages(context.clock, liveness)
         self.schemes = Schemes(context)
         self._healthy: set[str] = set()
         """The hosts whose latest request was answered."""
@@ -114,10 +110,9 @@ class Sender:
             await self._pacer.take_turn(host, request.paging)
             await meter.spend(host)
 
-            sent_at = self._context.clock.now()
             try:
                 reply = await self._exchange(pool, request)
-                self._check_reply(request, reply, sent_at)
+                self._check_reply(request, reply)
             except (NotConnected, SourceFailed, HostClosed):  # nothing reached the host
                 self._healthy.discard(host)
                 meter.refund(host)
@@ -168,15 +163,15 @@ class Sender:
             headers["Authorization"] = f"Bearer {request.token}"
         return await self._connections.exchange(pool, request.url._replace(scheme=scheme), headers)
 
-    def _check_reply(self, request: Request, reply: Reply, sent_at: float) -> None:
+    def _check_reply(self, request: Request, reply: Reply) -> None:
         """Learns from the reply, and raises if it asks for a pause or shows a failing server."""
         host = request.url.host
         if reply.status == 429:
-            seconds = self._pacer.back_off(host, reply.headers, sent_at)
+            seconds = self._pacer.obey_429(host, reply.headers)
             message = f"{host} asked for a pause of {seconds:.0f} s (429)."
             raise RateLimited(message, retry_after=seconds, host=host)
 
-        self._pacer.observe(host, request.paging, reply.headers, sent_at)
+        self._pacer.observe(host, request.paging, reply.headers)
 
         if _is_server_failure(reply.status):
             asked_wait = retry_after(reply.headers, self._context.clock.now())
@@ -184,10 +179,6 @@ class Sender:
                 self._pacer.pause(host, asked_wait)
             error_class = GatewayError if reply.status in _HOST_DOWN else ServerError
             raise error_class(_status_message(reply), retry_after=asked_wait, reply=reply, host=host)
-
-        if self._error_pages.is_stray(reply, sent_at):
-            self._pacer.pause(host, _ERROR_PAGE_PAUSE)
-            raise HostUnavailable(_status_message(reply), retry_after=_ERROR_PAGE_PAUSE, host=host)
 
         if not reply.is_redirect:
             self.schemes.confirm(reply.url)

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from adapters.activitypub.actors import ANY_ACTOR_PATH, Actors, is_activitypub_ref
 from adapters.activitypub.collections import Collections
 from adapters.context import Context
-from adapters.errors import HostDown, UnknownAccount
+from adapters.errors import ListClosed, UnknownAccount
 from adapters.fediverse.adapter import FediverseAdapter, visiting
-from adapters.fediverse.documents import optional_reply
 from adapters.fediverse.names import Handle, Tag, name_in, parse_handle, provisional_handle
+from adapters.fediverse.refusals import list_missing
 from adapters.fediverse.software import MASTODON_API
 from adapters.fediverse.webfinger import ActorLink
 from adapters.mastodon.api import BATCH_SIZE, PAGE_SIZE, ClientApi, barred, username
 from adapters.mastodon.refs import id_in
 from adapters.mastodon.support import ApiSupport
-from adapters.notes import UNKNOWN_SOFTWARE
-from adapters.types import Account, Direction, ListShape, Page, Traits
+from adapters.types import Account, Direction, EndReason, Hint, ListShape, Page, Traits
 
 _NUMBERED_ACTOR = re.compile(r"https?://[^/]+/ap/users/([0-9]{1,20})")
+_ACTOR_WITH_HANDLE = re.compile(r"https?://[^/]+/@([^/@]+@[^/@]+)/")
 
 
 class MastodonAdapter(FediverseAdapter):
@@ -56,7 +56,16 @@ class MastodonAdapter(FediverseAdapter):
             names_alone = Account(account.key, host=account.host, provisional=True, hints=account.hints)
             subject = await self._with_stable_key(names_alone)
         page = await self._api.page(account, ref, direction, cursor)
+        if page is None:
+            return await self._instead_of_missing_list(account)
         return page._replace(subject=subject)
+
+    async def _instead_of_missing_list(self, account: Account) -> Page:
+        """Looks the account up again, since only that shows whether more than its list is lost."""
+        owner = await self.look_up(account)
+        if owner.hints & Hint.SUSPENDED:
+            return Page((), end=EndReason.GONE, subject=owner)
+        raise list_missing(account.host)
 
     async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
         """Fresh counts. A server that cannot describe many accounts at once is asked for the first alone.
@@ -69,15 +78,18 @@ class MastodonAdapter(FediverseAdapter):
 
         first = in_api[0]
         with self._client.step():
-            if self._support.takes_batches(first.host):
-                asked_at = self.context.clock.now()
+            tries_batch = self._support.takes_batches(first.host)
+            if tries_batch:
                 counted = await self._count_batch(first.host, in_api[:BATCH_SIZE])
                 if counted is not None:
                     return counted
-                self._support.record_no_batches(first.host, asked_at)
 
             found = await self._count_one(first)
-            return [found] if found else []
+            if found is None:
+                return []
+            if tries_batch:  # so the batch's 404 was no outage's
+                self._support.record_no_batches(first.host)
+            return [found]
 
     async def _count_batch(self, host: str, accounts: Sequence[Account]) -> list[Account] | None:
         """Those of the accounts that still exist on `host`. None if it is too old to be asked for several."""
@@ -134,6 +146,8 @@ class MastodonAdapter(FediverseAdapter):
             found = await self._named_unless_no_api(domain, handle)
             if found:
                 return found
+        else:
+            await self._webfinger.check_life(answer)
         raise await self._webfinger.explain(answer)
 
     async def _by_uri(self, account: Account) -> Account:
@@ -148,6 +162,11 @@ class MastodonAdapter(FediverseAdapter):
 
         # It was renamed, or we were told a wrong name, or none.
         answer = await self._webfinger.find(host, account.key)
+        handle = _last_known_handle(account)
+        if answer.rejects_uri and handle:
+            answer = await self._webfinger.find(host, handle.key)
+            if answer.actor and answer.actor.uri != account.key:  # the name is someone else's
+                answer = answer._replace(actor=None)
         if answer.actor is None or answer.actor.host != host:
             raise await self._webfinger.explain(answer)
         return await self._by_actor_link(answer.actor)
@@ -159,7 +178,10 @@ class MastodonAdapter(FediverseAdapter):
             if found and found.host == actor.host:
                 return _with_uri(found, actor.uri) if found.provisional else found
 
-        # WebFinger knows the account, so it is the look-up that is missing, as before Mastodon 3.4.
+        # WebFinger knows the account, so the look-up is failing, or missing as before Mastodon 3.4.
+        if self._support.needs_api(actor.host):
+            message = f"{actor.host} has the account, but its client API does not find it."
+            raise ListClosed(EndReason.FAILED, message, host=actor.host)
         return await self._through_activitypub(Account(actor.uri, host=actor.host))
 
     async def _guess(self, account: Account) -> Account | None:
@@ -226,18 +248,17 @@ class MastodonAdapter(FediverseAdapter):
 
         if not await self._client.allows(actor_uri or f"//{host}{ANY_ACTOR_PATH}"):
             raise barred(host)
-        software = await self._nodeinfo.software(host)
-        if self._support.lacks_api(host):
-            return
-        if software == UNKNOWN_SOFTWARE:
-            await self._check_not_down(host)
-        raise barred(host)
+        await self._nodeinfo.software(host)
+        if not self._support.lacks_api(host):
+            raise barred(host)
 
-    async def _check_not_down(self, host: str) -> None:
-        """Raises if even robots.txt, which is known to exist, has gone missing along with NodeInfo."""
-        reply = await optional_reply(self._client, f"//{host}/robots.txt", "*/*")
-        if reply and reply.status != 200:
-            raise HostDown(f"{host} answers {reply.status} to everything.", host=host)
+
+def _last_known_handle(account: Account) -> Handle | None:
+    """The handle in the actor URI, where Takahē writes it whole, or else the one that was reported."""
+    match = _ACTOR_WITH_HANDLE.fullmatch(account.key)
+    if match:
+        return parse_handle(match[1])
+    return _likely_handle(account, trust_uri=False)
 
 
 def _likely_handle(account: Account, *, trust_uri: bool) -> Handle | None:

@@ -8,15 +8,16 @@ from adapters.errors import HostClosed, ListClosed, UnknownAccount
 from adapters.fediverse.discovery import Discovery
 from adapters.fediverse.documents import json_object
 from adapters.fediverse.names import Tag, is_username
-from adapters.fediverse.refusals import MISSING, blocked, is_json
+from adapters.fediverse.refusals import MISSING, is_json, refusal
 from adapters.fediverse.software import UNLISTED
 from adapters.http import Reply, ServerError
+from adapters.http.replies import blocked
 from adapters.mastodon.accounts import AccountReader
 from adapters.mastodon.lists import next_target, page_of
 from adapters.mastodon.refs import home_count, id_in, why_withheld
 from adapters.mastodon.support import ApiSupport
 from adapters.types import Account, Direction, EndReason, Page
-from adapters.values import JsonObject, as_object, as_objects, as_text
+from adapters.values import as_object, as_objects, as_text
 
 PAGE_SIZE = 80
 BATCH_SIZE = 40
@@ -60,9 +61,11 @@ class ClientApi:
         """Those of the accounts that exist. None if `host` is too old to be asked for several."""
         query = "&".join(f"id[]={account_id}" for account_id in account_ids)
         reply = await self._get(host, f"{_ACCOUNTS}?{query}")
-        if reply.status in MISSING:
+        if reply.status in MISSING and not self._support.has_answered_batch(host):
             return None
-        return _at_home(await self._accounts_in(reply, host))
+        accounts = self._read(reply, _entries_in(reply, host))
+        self._support.record_batch(host)
+        return _at_home(accounts)
 
     async def authors(self, tag: Tag) -> list[Account]:
         """The authors of the latest public posts with `tag` that its host has."""
@@ -72,7 +75,9 @@ class ClientApi:
         for number in range(_TAG_PAGES):
             # Not `_get`: an admin can close the timelines and leave the lists open.
             reply = await self._client.get(f"//{host}{target}", paging=number > 0, token=True)
-            posts = _objects_in(reply)
+            if reply.is_error_page:
+                raise refusal(reply, host)
+            posts = as_objects(reply.json()) if reply.status == 200 else []
             entries = [post.get("account") for post in posts]
             for author in await self._learn_domain_and_read(reply, entries):
                 authors[author.key] = author
@@ -89,14 +94,20 @@ class ClientApi:
     async def directory(self, host: str) -> list[Account]:
         """The host's own most recently active accounts, of those that chose to be listed."""
         reply = await self._get(host, f"/api/v1/directory?local=true&order=active&limit={PAGE_SIZE}")
-        accounts = _at_home(await self._learn_domain_and_read(reply, _objects_in(reply)))
+        message = f"{host} lists nobody in a public directory. Name an account, like ann@{host}."
+        if reply.status != 200:
+            raise self._discovery.refusals.explain(reply, host, gone=message)
+
+        accounts = _at_home(await self._learn_domain_and_read(reply, _entries_in(reply, host)))
         if not accounts:
-            message = f"{host} lists nobody in a public directory. Name an account, like ann@{host}."
             raise UnknownAccount(message, host=host)
         return accounts
 
-    async def page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
-        """One page of a list. A cursor is the path and query of a page on the account's host."""
+    async def page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page | None:
+        """One page of a list, or None if the server has no such list.
+
+        A cursor is the path and query of a page on the account's host.
+        """
         reason = why_withheld(ref, direction)
         if reason:
             return Page((), end=reason)
@@ -104,7 +115,9 @@ class ClientApi:
         host = account.host
         target = cursor or _list_target(id_in(ref), direction)
         reply = await self._get(host, target, paging=cursor is not None)
-        neighbours = await self._accounts_in(reply, host)
+        if reply.status in MISSING:
+            return None
+        neighbours = self._read(reply, _entries_in(reply, host))
 
         software = self._discovery.nodeinfo.traits(host)
         count = home_count(account, ref, direction)
@@ -116,25 +129,17 @@ class ClientApi:
         # Software of which nothing is known may say in any way that it has no such API.
         is_known_software = self._discovery.nodeinfo.traits(host) is not UNLISTED
         if is_known_software and reply.status not in (200, *MISSING):
-            raise await self._discovery.refusals.explain(reply, host, gone="")
+            raise refusal(reply, host)
 
-        found = _at_home(await self._learn_domain_and_read(reply, [json_object(reply)], asked=True))
+        document = json_object(reply)
+        if reply.status == 200 and not document and self._support.needs_api(host):
+            raise ListClosed(EndReason.FAILED, f"{host} sent something other than an account.", host=host)
+
+        found = _at_home(await self._learn_domain_and_read(reply, [document], asked=True))
         if not found:
             return None
         self._support.record_hit(host)
         return found[0]
-
-    async def _accounts_in(self, reply: Reply, host: str) -> list[Account]:
-        """The accounts in a reply that must be a list of them."""
-        if reply.status != 200:
-            gone = f"{host} no longer has this account."
-            raise await self._discovery.refusals.explain(reply, host, gone=gone)
-
-        entries = reply.json()
-        if not isinstance(entries, list):
-            sender = reply.url.host
-            raise ListClosed(EndReason.FAILED, f"{sender} sent something other than a list.", host=sender)
-        return self._read(reply, entries)
 
     async def _learn_domain_and_read(
         self, reply: Reply, entries: Sequence[object], *, asked: bool = False
@@ -166,9 +171,12 @@ class ClientApi:
 
         if reply.status == 200 or reply.url.host != host:
             return reply
-        if reply.status == 403 and not is_json(reply):
-            raise blocked(host)
-        if reply.status in (401, 403) or _is_takahes_token_error(reply):
+        if _is_takahes_token_error(reply):
+            raise self._login_required(reply)
+        is_firewalls = reply.status == 403 and not is_json(reply)
+        if is_firewalls or reply.is_error_page:
+            raise blocked(reply)
+        if reply.status in (401, 403):
             raise self._login_required(reply)
         return reply
 
@@ -199,10 +207,15 @@ def _list_target(account_id: str, direction: Direction) -> str:
     return f"{_ACCOUNTS}/{account_id}/{direction}?limit={PAGE_SIZE}"
 
 
-def _objects_in(reply: Reply) -> list[JsonObject]:
+def _entries_in(reply: Reply, host: str) -> list[object]:
+    """The entries in a reply from `host` that must be a list."""
     if reply.status != 200:
-        return []
-    return as_objects(reply.json())
+        raise refusal(reply, host)
+    entries = reply.json()
+    if not isinstance(entries, list):
+        sender = reply.url.host
+        raise ListClosed(EndReason.FAILED, f"{sender} sent something other than a list.", host=sender)
+    return entries
 
 
 def _at_home(accounts: list[Account]) -> list[Account]:

@@ -17,9 +17,9 @@ from crawler.goals.registry import make_goal
 from crawler.graph import WorkingGraph
 from crawler.members import Rule
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.health.patience import Health
 from crawler.orchestrator.jobs import Jobs
 from crawler.orchestrator.scheduling.overlap import make_scheduler
+from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.orchestrator.spending import Spending
 from crawler.orchestrator.stopping import Stopping
 from crawler.settings import Settings
@@ -48,18 +48,17 @@ async def _rounds(state, seconds):
     options = SourceOptions(contact="benchmark@example.org")
     adapter = MastodonAdapter(Context(options=options, notes=state.hosts, clock=clock))
     stopping = Stopping(clock.now() + seconds)
-    parts = RunContext(
+    run = RunContext(
         settings=settings,
         state=state,
         adapter=adapter,
         goal=make_goal(settings, state, adapter, clock),
         spending=Spending(state.budget, state.hosts, clock),
         stopping=stopping,
-        health=Health(state.hosts, stopping, clock),
         clock=clock,
     )
-    jobs = Jobs(parts, lambda _: None)
-    scheduler, times = make_scheduler(parts, jobs), []
+    jobs = Jobs(run, Resolver(run, lambda: None), lambda _: None)
+    scheduler, times = make_scheduler(run, jobs), []
     for _ in range(_ROUNDS):
         for host in list(jobs.queue.lanes):
             jobs.queue.drain(host)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from adapters.types import EndReason, Page
 from crawler.graph import ObservedGraph
-from crawler.state.lists import ListId, Refusal
+from crawler.state.lists import ListId
+from crawler.state.refusal import Refusal
 from crawler.state.rounds import Round
 from crawler.strategies.contract import Strategy
 

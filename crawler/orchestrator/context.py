@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from crawler.goals import Goal
-from crawler.orchestrator.health.patience import Health
 from crawler.orchestrator.spending import Spending
 from crawler.orchestrator.stopping import Stopping
 from crawler.settings import Settings
@@ -22,5 +21,4 @@ class RunContext:
     goal: Goal
     spending: Spending
     stopping: Stopping
-    health: Health
     clock: Clock

@@ -7,30 +7,38 @@ from numpy.typing import NDArray
 
 from adapters.errors import AdapterError, BudgetSpent
 from crawler.chooser import Pick
+from crawler.graph import CLOSED
 from crawler.orchestrator.context import RunContext
+from crawler.orchestrator.health.checks import Checks
 from crawler.orchestrator.health.failures import Failures
 from crawler.orchestrator.job import Job, JobKind, Step
 from crawler.orchestrator.queue import WorkQueue
 from crawler.orchestrator.reader import Reader
+from crawler.orchestrator.seeds.jobs import SeedJobs
+from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.orchestrator.spending import StepCost
 from crawler.state.hosts import Host
 from crawler.state.lists import ListId
+from crawler.state.refusal import Refusal
+from crawler.state.retries import ACCOUNT
 from crawler.state.rounds import Round
 
 
 class Jobs:
     """Turns rounds into jobs, and sees each job through its steps."""
 
-    def __init__(self, run: RunContext, on_round_done: Callable[[Round], None]) -> None:
+    def __init__(self, run: RunContext, resolver: Resolver, on_round_done: Callable[[Round], None]) -> None:
         self._state = run.state
         self._clock = run.clock
         self._goal = run.goal
         self._traits = run.adapter.traits
         self._on_round_done = on_round_done
-        self._reader = Reader(run)
-        self.health = run.health
-        self.failures = Failures(run, self._reader, self._drop_jobs)
+        self._failures = Failures(run, on_left=self._drop_jobs)
+        self._checks = Checks(run)
+        self.health = self._failures.hosts
         self.queue = WorkQueue(run.adapter)
+        self.seeds = SeedJobs(run, self.queue, resolver, self.health)
+        self._reader = Reader(run, self.seeds)
         self.lists: set[ListId] = set()
         """The lists that some job is to read."""
         self._counting: set[int] = set()
@@ -66,23 +74,51 @@ class Jobs:
         round_.picks = []
         self._count_down(round_)
 
+    def start_retries(self, now: float) -> bool:
+        """Opens the hosts and lists, and queues the seeds, whose time has come. Returns whether any has."""
+        due = self._state.retries.take_due(now)
+        for host in due:
+            if isinstance(host, Host):
+                host.closed = None
+                self._state.hosts.changed.add(host)
+        for subject in due:
+            if isinstance(subject, tuple):
+                self._reopen(*subject)
+            elif isinstance(subject, str) and self._state.seeds.get(subject) in ("pending", "refused"):
+                self.seeds.add(subject)
+        return bool(due)
+
     async def step(self, job: Job, cost: StepCost) -> None:
         """Takes the job's next step, and gives back the place that the queue lent it."""
         host = job.host
         counting = job.to_count
         cost.requests = 0
+        cost.is_for_seed = job.kind is JobKind.SEED
         try:
             keeps_place = await self._attempt(job, cost)
         finally:
-            job.round.requests += cost.requests
-            self._state.changed_rounds.add(job.round)
+            if job.round:
+                job.round.requests += cost.requests
+                self._state.changed_rounds.add(job.round)
         if not job.to_count:
             self._counting.difference_update(counting)
 
         now = self._clock.now()
         self.queue.paused_until = self.health.paused_until
         self._requeue(job, now, front=keeps_place)
-        self.queue.release(host, now)
+        self.queue.release(job, host, now)
+        self.seeds.put_off_if_stuck(host)
+
+    def _reopen(self, node: int, part: int) -> None:
+        state = self._state
+        if part == ACCOUNT:
+            self._goal.look_ups.allow_again(node)
+            return
+        is_withdrawn = node in state.nodes.unused or state.nodes.opted_out[node]
+        if is_withdrawn or state.history.is_watched((node, part)):  # a watched list needs only its turn
+            return
+        if state.graph.state[part][node] == CLOSED:
+            state.lists.reopen(node, part)
 
     def _add_counts(self, round_: Round, asked: list[int], now: float) -> None:
         unused = self._state.nodes.unused
@@ -111,23 +147,45 @@ class Jobs:
         self._requeue(job, now, front=False)
 
     async def _attempt(self, job: Job, cost: StepCost) -> bool:
-        """Returns whether the job goes on at the front of its lane. One that failed lets the others by."""
-        if job.host is not self._state.nodes.host(job.node):  # it has moved while it waited
-            return True
+        """Returns whether the job goes on at the front of its lane."""
+        if job.kind is not JobKind.SEED and job.host is not self._state.nodes.host(job.node):
+            return True  # its account has moved while it waited
         self._skip_finished_lists(job)
         step = self._next_step(job)
         if step is None:
             return True
         try:
-            await self._reader.take(step, job)
+            refusal = await self._take(step, job, cost)
         except BudgetSpent:
             return True
         except AdapterError as error:
-            return self.failures.handle(job, step, error, connected=cost.requests > 0)
-        self.failures.answered(job, step, connected=cost.requests > 0)
-        return True
+            refusal = self._failures.failed(job, step, error, connected=cost.requests > 0)
+        if refusal:
+            job.start_afresh()
+            self._state.count_refusal(job.host, refusal.reason)
+            self._reader.give_up(job, step, refusal)
+        # One failure is followed up at once. If the host goes on failing, the other jobs get their turn.
+        return job.host.failures <= 1
+
+    async def _take(self, step: Step, job: Job, cost: StepCost) -> Refusal | None:
+        """Makes the step, or a check in its place. Returns a refusal that needs no request."""
+        closure = job.host.closure(step, self._clock.now())
+        if closure:
+            return closure
+        if self._failures.needs_check(job):
+            check = await self._checks.make(job, cost)
+            if check:
+                self._failures.check_passed(job, check)
+                return None
+            if job.absence:
+                return self._failures.believe_for_now(job, step, job.absence)
+        await self._reader.take(step, job)
+        self._failures.succeeded(job, step, connected=cost.requests > 0)
+        return None
 
     def _next_step(self, job: Job) -> Step | None:
+        if job.kind is JobKind.SEED:
+            return Step.SEED
         if job.kind is JobKind.COUNTS:
             return Step.COUNTS if job.to_count else None
         if not job.directions:
@@ -156,6 +214,9 @@ class Jobs:
         return job.last_page is None or self._state.graph.pages[direction][node] < job.last_page
 
     def _requeue(self, job: Job, now: float, *, front: bool) -> None:
+        if job.kind is JobKind.SEED:
+            self.seeds.requeue(job, front=front)
+            return
         self._skip_finished_lists(job)
         job.host = self._state.nodes.host(job.node)  # a look-up may have found its true home
         step = self._next_step(job)
@@ -167,12 +228,12 @@ class Jobs:
         self.queue.add(job, now, mid_list=self._is_mid_list(job), front=front)
 
     def may_ask(self, host: Host) -> bool:
-        return self._state.may_contact(host) and host not in self.health.set_aside
+        return self._state.may_contact(host) and not self.health.is_set_aside(host)
 
     def _is_mid_list(self, job: Job) -> bool:
         if not (self._traits.live and job.directions):
             return False
-        if job.failures:  # later pages go first, and a broken one would hold up all others
+        if job.tries and job.host.failures > 1:  # later pages go first, and it would hold up all others
             return False
         return self._goal.reading(job.list_id).cursor(job.list_id) is not None
 
@@ -181,6 +242,7 @@ class Jobs:
         self.lists.difference_update((job.node, direction) for direction in job.directions)
         self._counting.difference_update(job.to_count)
         self.finished += 1
+        assert job.round is not None
         self._count_down(job.round)
 
     def _count_down(self, round_: Round) -> None:

@@ -2,16 +2,18 @@
 
 import asyncio
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from crawler.orchestrator.activity import Activity, Wait, log_round
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.job import Job
+from crawler.orchestrator.job import Job, JobKind
 from crawler.orchestrator.jobs import Jobs
 from crawler.orchestrator.recent import RecentYield
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.scheduling.overlap import make_scheduler
+from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.orchestrator.spending import StepCost, step_cost
+from crawler.orchestrator.starts import Starts
 from crawler.orchestrator.stopping import StopReason
 from crawler.orchestrator.waiting import Alarm
 
@@ -29,7 +31,7 @@ _SHORT_PAUSE = 10.0
 class Orchestrator:
     """Runs one crawl: workers take the jobs that are due, while the scheduler chooses the next round."""
 
-    def __init__(self, run: RunContext, saver: Saver) -> None:
+    def __init__(self, run: RunContext, saver: Saver, resolver: Resolver) -> None:
         self._state = run.state
         self._settings = run.settings
         self._spending = run.spending
@@ -37,48 +39,58 @@ class Orchestrator:
         self._stopping = run.stopping
         self._clock = run.clock
         self._saver = saver
-        self._jobs = Jobs(run, on_round_done=lambda round_: log_round(round_, run.goal, run.state))
+        self._jobs = Jobs(run, resolver, on_round_done=lambda round_: log_round(round_, run.goal, run.state))
+        self.seeds = self._jobs.seeds
+        self._starts = Starts(run.spending, self._jobs)
         self._scheduler = make_scheduler(run, self._jobs)
         self._activity = Activity(run.state, saver)
         self._alarm = Alarm(run.clock)
 
         self._workers: Tasks = set()
+        self._resolving: Tasks = set()
+        """The workers that are busy with a seed."""
         self._choosing: Tasks = set()
         self._beside: Tasks = set()
         self._error: BaseException | None = None
         self._ending = False
-        self._resting_until = 0.0
-        self._paid_for: set[int] | None = None
-        """Once no new probe can be paid for: the nodes that may still be finished."""
-        self.recent = self._new_yield()
+        self._exploring = False
+        self.recent = RecentYield(0, 0)
+        saver.task.add_done_callback(self._task_done)
 
     def seed_added(self) -> None:
         self._scheduler.stale = True
-        self._resting_until = 0.0
-        self.recent = self._new_yield()
+        self._starts.resting_until = 0.0
+        if self._exploring:
+            self.recent = self._new_yield()
         self.wake()
 
     def wake(self) -> None:
         self._alarm.ring()
 
-    async def run(self, beside: Iterable[asyncio.Task[None]]) -> StopReason:
-        """Crawls until there is a reason to stop. On cancellation, steps under way get a few seconds.
+    async def resolve_seeds(self, until: Callable[[float], float]) -> None:
+        """Works on the seeds alone. Given the time, `until` says when that should end, as things stand."""
+        while True:
+            if self._error:
+                raise self._error
+            now = self._clock.now()
+            end = min(until(now), self._stopping.deadline)
+            if now >= end:
+                return
+            await self._alarm.wait(min(end, self._start_workers(now)))
 
-        The tasks `beside` end with the run, and an error in one ends it.
-        """
+    async def explore(self, beside: Iterable[asyncio.Task[None]]) -> StopReason:
+        """Crawls until there is a reason to stop. An error in one of the tasks `beside` is one."""
         for task in beside:
             self._track(task, self._beside)
-        self._saver.task.add_done_callback(self._task_done)
-        self._state.reopen_due(self._clock.now())
+        self._exploring = True
+        self.recent = self._new_yield()
+        self._jobs.start_retries(self._clock.now())
         self._scheduler.resume()
-        try:
-            while True:
-                outcome = self._turn()
-                if isinstance(outcome, StopReason):
-                    return outcome
-                await self._alarm.wait(min(outcome, self._stopping.deadline))
-        finally:
-            await self._wind_down()
+        while True:
+            outcome = self._turn()
+            if isinstance(outcome, StopReason):
+                return outcome
+            await self._alarm.wait(min(outcome, self._stopping.deadline))
 
     def _turn(self) -> Next:
         """Starts whatever can start now."""
@@ -89,8 +101,9 @@ class Orchestrator:
             return StopReason.TIME_SPENT
         self._notice_time_passing(now)
 
-        if self._resting_until > now:
-            return self._wait(Wait.RESTING, self._resting_until)
+        if self._starts.resting_until > now:
+            next_seed = self._start_workers(now) if self.seeds else math.inf
+            return min(next_seed, self._wait_out_rest())
         if self._has_low_yield():
             return math.inf if self._workers else self._rest(now)
 
@@ -105,13 +118,13 @@ class Orchestrator:
     def _notice_time_passing(self, now: float) -> None:
         if self._scheduler.expires_at <= now:
             self._scheduler.stale = True
-        if min(self._state.lists.retries, default=math.inf) <= now:
-            self._scheduler.stale |= self._state.reopen_due(now)
+        if self._jobs.start_retries(now):
+            self._scheduler.stale = True
 
     def _start_workers(self, now: float) -> float:
         """Returns when another could start."""
         while len(self._workers) < self._settings.concurrency:
-            job = self._take(now)
+            job = self._starts.take(now)
             if job is None:
                 return self._jobs.queue.next_due
             self._track(asyncio.create_task(self._work(job)), self._workers)
@@ -131,8 +144,6 @@ class Orchestrator:
         return bool(self._workers or self._choosing or self._jobs.queue.lanes)
 
     def _out_of_work(self) -> Next:
-        if self._spending.seeds_waiting:
-            return self._wait(Wait.SEEDS, self._scheduler.expires_at)
         if self._stopping.is_daemon:
             return self._wait(Wait.IDLE, self._scheduler.expires_at)
         if self._jobs.health.unreachable:
@@ -140,19 +151,16 @@ class Orchestrator:
         return StopReason.FRONTIER_EMPTY
 
     def _out_of_budget(self, next_step: float) -> Next:
-        if not self._has_probes_to_finish():
+        if not self._starts.has_any_without_budget():
             next_step = math.inf
         allowance = self._spending.allowance
         if self._spending.left:  # all of it is kept for seeds
-            return self._wait(Wait.SEEDS, allowance.renews_at() if allowance else math.inf)
+            return self._wait(Wait.SEEDS, min(next_step, allowance.renews_at()) if allowance else next_step)
         if allowance and self._state.budget.remaining:
             return self._wait(Wait.ALLOWANCE, min(next_step, allowance.renews_at()))
         if self._workers or next_step < math.inf:
             return self._wait(Wait.HOSTS, next_step)
         return StopReason.BUDGET_SPENT
-
-    def _has_probes_to_finish(self) -> bool:
-        return bool(self._paid_for and self._paid_for & self._jobs.paid_for())
 
     def _wait(self, cause: Wait, until: float) -> Next:
         """Says what the run waits for, or stops one that will not wait so long."""
@@ -160,7 +168,7 @@ class Orchestrator:
         if not self._is_busy() and not self._stopping.will_wait(until - now):
             return StopReason.ALLOWANCE_SPENT if cause is Wait.ALLOWANCE else StopReason.POSTPONED
 
-        until = min(until, self._stopping.next_retry(self._state.lists.retries))
+        until = min(until, self._stopping.next_retry(self._state.retries.next_at))
         if self._workers or until - now < _SHORT_PAUSE:
             self._activity.crawling()
         elif not self._choosing:
@@ -180,25 +188,17 @@ class Orchestrator:
         until = self._stopping.on_low_yield(now)
         if isinstance(until, StopReason):
             return until
-        self._resting_until = until
+        self._starts.resting_until = until
         self.recent = self._new_yield()
-        return self._wait(Wait.RESTING, until)
+        return self._wait_out_rest()
+
+    def _wait_out_rest(self) -> float:
+        until = self._wait(Wait.RESTING, self._starts.resting_until)
+        assert not isinstance(until, StopReason), "only a daemon rests, and it waits for as long as it takes"
+        return until
 
     def _new_yield(self) -> RecentYield:
         return RecentYield(self._state.budget.requests, self._goal.found())
-
-    def _take(self, now: float) -> Job | None:
-        """The next job that can start now, and that the budget allows."""
-        queue = self._jobs.queue
-        if self._spending.remaining:
-            if self._paid_for is not None:  # the budget is back, so no job is held any longer
-                self._paid_for = None
-                queue.look_again(now)
-            return queue.take(now)
-        if self._state.budget.unit == "requests":
-            return None
-        self._paid_for = self._jobs.paid_for()
-        return queue.take(now, only=self._paid_for)
 
     async def _work(self, first: Job) -> None:
         """One worker: takes steps for as long as some job is due."""
@@ -207,10 +207,7 @@ class Orchestrator:
         job: Job | None = first
         steps = 0
         while job:
-            await self._jobs.step(job, cost)
-            self._scheduler.stale = True
-            self._saver.touch()
-            self.recent.mark(self._state.budget.requests, self._goal.found())
+            await self._step(job, cost)
             if len(self._state.unsaved_entries) > _MOST_UNSAVED_ENTRIES:
                 await self._saver.save()
 
@@ -219,7 +216,26 @@ class Orchestrator:
                 self._alarm.ring()
                 await asyncio.sleep(0)
             now = self._clock.now()
-            job = self._take(now) if self._may_go_on(now) else None
+            job = self._starts.take(now) if self._may_go_on(now) else None
+
+    async def _step(self, job: Job, cost: StepCost) -> None:
+        worker = asyncio.current_task()
+        assert worker is not None
+        if job.kind is JobKind.SEED:
+            self._resolving.add(worker)
+        try:
+            await self._jobs.step(job, cost)
+        finally:
+            self._resolving.discard(worker)
+        self._scheduler.stale = True
+        self._touch()
+        if self._exploring:
+            self.recent.mark(self._state.budget.requests, self._goal.found())
+
+    def _touch(self) -> None:
+        """A command that may yet prove mistyped has nothing committed that it need not."""
+        if not self._state.on_trial:
+            self._saver.touch()
 
     def _may_go_on(self, now: float) -> bool:
         if self._ending or self._error:
@@ -236,12 +252,13 @@ class Orchestrator:
         if not task.cancelled():
             error = task.exception()
             self._error = self._error or error
-        self._saver.touch()
+        self._touch()
         self._alarm.ring()
 
-    async def _wind_down(self) -> None:
+    async def close(self) -> None:
+        """Ends all tasks. Steps under way get a few seconds, but a seed simply stays pending."""
         self._ending = True
-        for task in self._choosing | self._beside:
+        for task in self._choosing | self._beside | self._resolving:
             task.cancel()
         try:
             await self._let_steps_finish()

@@ -1,11 +1,13 @@
 """Takes one step of a job: asks the adapter, and hands the reply to the state or to the goal."""
 
 from adapters.errors import HostClosed, ListClosed
-from adapters.types import Direction, Page
+from adapters.types import Direction, EndReason, Page
 from crawler.goals.contract import FetchedPage
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.job import Job, Step
-from crawler.state.lists import Refusal
+from crawler.orchestrator.seeds.jobs import SeedJobs
+from crawler.state.refusal import Refusal
+from crawler.state.retries import account_of
 from crawler.store.rows import ProbeRow
 
 _DIRECTIONS = (Direction.FOLLOWERS, Direction.FOLLOWING)
@@ -14,7 +16,8 @@ _DIRECTIONS = (Direction.FOLLOWERS, Direction.FOLLOWING)
 class Reader:
     """The adapter's errors pass through. Nothing is awaited between a reply and its record."""
 
-    def __init__(self, run: RunContext) -> None:
+    def __init__(self, run: RunContext, seeds: SeedJobs) -> None:
+        self._seeds = seeds
         self._state = run.state
         self._adapter = run.adapter
         self._spending = run.spending
@@ -26,17 +29,21 @@ class Reader:
             await self._read_page(job)
         elif step is Step.LOOK_UP:
             await self._look_up(job)
-        else:
+        elif step is Step.COUNTS:
             await self._fetch_counts(job)
+        else:
+            await self._seeds.resolve(job)
 
     def give_up(self, job: Job, step: Step, refusal: Refusal) -> None:
         """Ends what the step was for."""
         if step is Step.PAGE:
-            self._goal.reading(job.list_id).give_up(job.list_id, refusal)
+            self._give_up_list(job, refusal)
         elif step is Step.LOOK_UP:
             self._give_up_look_up(job, refusal)
-        else:
+        elif step is Step.COUNTS:
             self._finish_counts(job)
+        else:
+            self._seeds.give_up(job, refusal)
 
     async def _read_page(self, job: Job) -> None:
         list_id = job.list_id
@@ -50,7 +57,10 @@ class Reader:
         if page.subject is not None:
             self._state.confirm(job.node, page.subject)
         # The goal is asked anew, since the list may have come under watch, or left it, meanwhile.
+        assert job.round is not None
         self._goal.reading(list_id).add_page(FetchedPage(list_id, page, cursor, asked_at, job.round))
+        if page.cursor is None:
+            self._state.retries.clear(list_id)
 
     async def _fetch(self, job: Job, cursor: str | None) -> Page:
         node, direction = job.list_id
@@ -75,20 +85,32 @@ class Reader:
         if not answered or probed[job.node]:
             self._spending.refund_probe()
             return
+        assert job.round is not None
         probed[job.node] = True
         self._state.transaction.add(ProbeRow(job.node, job.round.number))
+
+    def _give_up_list(self, job: Job, refusal: Refusal) -> None:
+        if refusal.retry_at is None:
+            self._state.retries.clear(job.list_id)
+        self._goal.reading(job.list_id).give_up(job.list_id, refusal)
 
     async def _look_up(self, job: Job) -> None:
         account = await self._adapter.look_up(self._state.nodes.account(job.node))
         self._state.confirm(job.node, account)
+        self._state.retries.clear(account_of(job.node))
         self._goal.look_ups.finish(job.node, None)
 
     def _give_up_look_up(self, job: Job, refusal: Refusal) -> None:
-        """None of the account's lists can be read without it."""
+        """The lists end with it, unless it was a failure that they can be read without."""
+        state = self._state
+        if refusal.retry_at is None:
+            state.retries.clear(account_of(job.node))
+        else:
+            state.retries.add(account_of(job.node), refusal.retry_at)
         self._goal.look_ups.finish(job.node, refusal.reason)
-        if refusal.retry_at is not None and job.directions:
-            self._goal.look_ups.allow_again(job.node)
-        self._state.lists.close_all(job.node, refusal, self._clock.now())
+        is_dispensable = refusal.reason is EndReason.FAILED and state.nodes.located[job.node]
+        if not is_dispensable:
+            state.lists.close_all(job.node, refusal, self._clock.now())
 
     async def _fetch_counts(self, job: Job) -> None:
         state = self._state

@@ -30,6 +30,8 @@ class StepCost:
     """The requests that one step made."""
 
     requests: int = 0
+    is_for_seed: bool = False
+    """It may use the budget that is kept for seeds."""
 
 
 step_cost: ContextVar[StepCost] = ContextVar("step_cost")
@@ -154,8 +156,8 @@ class Spending:
     async def _cover(self) -> None:
         """Returns once a saved reserve covers one more unit of the budget."""
         while True:
-            is_a_step = step_cost.get(None) is not None
-            available = self.remaining if is_a_step else self.left
+            cost = step_cost.get(None)
+            available = self.left if cost is None or cost.is_for_seed else self.remaining
             if not available:
                 raise BudgetSpent("The budget is spent.")
             if self.save is None:

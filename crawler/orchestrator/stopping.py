@@ -1,7 +1,6 @@
 """When a run stops, and when it waits instead."""
 
 import math
-from collections.abc import Iterable
 from enum import StrEnum
 
 _LONGEST_WAIT = 1_800.0
@@ -35,8 +34,8 @@ class Stopping:
     def will_wait(self, seconds: float) -> bool:
         return seconds <= _LONGEST_WAIT
 
-    def next_retry(self, times: Iterable[float]) -> float:
-        """The first of the times when closed lists open again that this run stays for."""
+    def next_retry(self, due_at: float) -> float:
+        """When to wake for the first thing in the schedule of retries, if this run stays for that."""
         return math.inf
 
     def on_low_yield(self, now: float) -> StopReason | float:
@@ -52,8 +51,8 @@ class NeverStopping(Stopping):
     def will_wait(self, seconds: float) -> bool:
         return True
 
-    def next_retry(self, times: Iterable[float]) -> float:
-        return min(times, default=math.inf)
+    def next_retry(self, due_at: float) -> float:
+        return due_at
 
     def on_low_yield(self, now: float) -> StopReason | float:
         return now + _REST_SECONDS

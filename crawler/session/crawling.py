@@ -17,7 +17,6 @@ from adapters.threads import off_loop
 from crawler.budget import Budget
 from crawler.goals import make_goal
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.health.patience import Health
 from crawler.orchestrator.health.resuming import review_waits
 from crawler.orchestrator.seeds.names import forgotten_names
 from crawler.orchestrator.seeds.reading import read_seeds
@@ -77,7 +76,6 @@ async def run_crawl(invocation: Invocation) -> None:
             spending=spending,
             goal=make_goal(settings, state, adapter, clock),
             stopping=stopping,
-            health=Health(hosts, stopping, clock),
             clock=clock,
         )
         await Lifecycle(invocation, run, header, writer, sample, clock).run(seeds)

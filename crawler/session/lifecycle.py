@@ -9,6 +9,7 @@ from crawler.orchestrator import Orchestrator, StopReason
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.seeds.intake import Intake
+from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.session.carry_over import open_ledger
 from crawler.session.pending import PendingInputs
 from crawler.session.record import RunRecord
@@ -48,9 +49,10 @@ class Lifecycle:
         open_ledger(invocation.database, header, run)
         self._inputs = PendingInputs(invocation, run, header, sample)
         unresolved = unresolved_seeds(invocation.database)
-        self._intake = Intake(run, unresolved, self._seed_added, self._seeds_changed)
+        resolver = Resolver(run, before_adding=self._seed_added)
         self._saver = Saver(run.state, writer, run.spending, clock)
-        self._orchestrator: Orchestrator | None = None
+        self._orchestrator = Orchestrator(run, self._saver, resolver)
+        self._intake = Intake(run, unresolved, resolver, self._orchestrator.seeds)
 
         if run.adapter.traits.live:
             run.spending.save = self._save_reserve
@@ -80,20 +82,26 @@ class Lifecycle:
         if self._invocation.on_start:
             self._invocation.on_start(self._progress)
 
-        await self._intake.first_tries()
+        await self._orchestrator.resolve_seeds(until=self._intake.first_tries_end)
+        self._intake.raise_if_hopeless()
         self._begin()
         self._intake.report()
         await self._saver.save()
 
     async def _orchestrate(self) -> StopReason:
-        self._orchestrator = Orchestrator(self._run, self._saver)
-        background = [self._intake.task]
+        background = []
         if self._invocation.daemon:
             background.append(asyncio.create_task(self._watch()))
-        return await self._orchestrator.run(background)
+        return await self._orchestrator.explore(background)
 
     async def _close(self, reason: str | None) -> None:
-        await self._intake.close()
+        try:
+            await self._orchestrator.close()
+        finally:
+            await self._commit_stop(reason)
+
+    async def _commit_stop(self, reason: str | None) -> None:
+        self._intake.close()
         if not self._begun:
             self._intake.withdraw()
             self._inputs.withdraw()
@@ -118,14 +126,7 @@ class Lifecycle:
 
     def _seed_added(self) -> None:
         self._begin()
-        if self._orchestrator:
-            self._orchestrator.seed_added()
-
-    def _seeds_changed(self) -> None:
-        if self._begun:
-            self._saver.touch()
-        if self._orchestrator:
-            self._orchestrator.wake()  # budget that was kept for them may be free again
+        self._orchestrator.seed_added()
 
     def _progress(self) -> Progress:
         state = self._run.state
@@ -136,7 +137,7 @@ class Lifecycle:
             budget=state.budget.limit,
             unit=state.budget.unit,
             nodes=len(state.nodes),
-            recent_yield=self._orchestrator.recent.per_request if self._orchestrator else 0.0,
+            recent_yield=self._orchestrator.recent.per_request,
             members=None if state.members.rule.takes_all else state.members.count,
             noun=goal.noun,
             seconds_left=None if seconds_left == math.inf else seconds_left,
@@ -147,6 +148,8 @@ class Lifecycle:
         """Polls for what reaches a daemon from outside: `outprobe seed`, and a jump of the clock."""
         while True:
             await self._clock.sleep(_POLL_SECONDS)
-            await self._intake.take_added(self._saver.save, self._writer.pending_seeds)
+            if await self._intake.take_added(self._saver.save, self._writer.pending_seeds):
+                self._saver.touch()
+                self._orchestrator.wake()
             if self._clock.skew() != self._saver.skew:
                 self._saver.touch()

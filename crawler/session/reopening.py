@@ -30,7 +30,7 @@ class Reopening:
         else:
             state.reopen_hosts(self._hosts)
         with open_readonly(database) as connection:
-            state.lists.retry_now(barred_lists(connection, causes=self._causes, hosts=self._hosts))
+            state.retries.add_now(barred_lists(connection, causes=self._causes, hosts=self._hosts))
 
 
 def _hosts_with_new_access(state: CrawlState, settings: Settings, earlier: RememberedSettings) -> set[str]:

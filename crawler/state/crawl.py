@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.dataset.entries import Entries
-from adapters.errors import Cause
 from adapters.text import printable
 from adapters.types import Account, EndReason
 from crawler.budget import Budget
@@ -23,6 +22,7 @@ from crawler.state.identity import Identities
 from crawler.state.lists import Lists
 from crawler.state.nodes import Nodes
 from crawler.state.numbered import NumberedEntries
+from crawler.state.refusal import Refusal
 from crawler.state.rounds import Round
 from crawler.store.rows import DIRECTION_NAMES, PageRow, PickRow, SeedRow
 from crawler.store.transaction import Transaction
@@ -42,6 +42,7 @@ class CrawlState:
         self.budget = budget
         self.nodes = Nodes(graph, hosts)
         self.lists = Lists(graph)
+        self.retries = self.lists.retries
         self.identities = Identities(self.nodes, graph, self.lists, secret)
         self.members = Members(rule, self.nodes, graph)
         self.history = HistoryHooks()
@@ -149,44 +150,40 @@ class CrawlState:
             self.hosts.changed.add(host)
 
     def note_seed(
-        self,
-        seed: str,
-        state: str,
-        *,
-        node: int | None = None,
-        message: str | None = None,
-        cause: Cause | None = None,
+        self, seed: str, state: str, *, node: int | None = None, refusal: Refusal | None = None
     ) -> None:
-        """Records what became of a seed. `cause` and `message` say why it was refused or put off."""
-        if message:
-            message = printable(message, _LONGEST_MESSAGE)
+        """Records what became of a seed. `refusal` says why it was refused or put off."""
         self.seeds[seed] = state
-        self.transaction.add(SeedRow(seed, state, node, message, cause))
+        row = SeedRow(seed, state, node, message=None, strikes=self.retries.strikes_of(seed))
+        if refusal:
+            message = printable(refusal.message, _LONGEST_MESSAGE)
+            row = row._replace(message=message, cause=refusal.cause, retry_at=refusal.retry_at)
+        self.transaction.add(row)
+
+    def drop_seed(self, seed: str) -> None:
+        if self.seeds.pop(seed, None):
+            self.transaction.dropped_seeds.append(seed)
 
     def reopen_hosts(self, names: Collection[str]) -> None:
-        """Tries closed hosts again at once, as when the user has since given a token."""
-        hosts = {host for host in self.hosts.by_number if host.closed and host.name in names}
-        for host in hosts:
-            waiting = self.lists.retries.pop(host.cool_until, [])
-            for node, direction in waiting:
-                # A list on another host may happen to wait for the same moment.
-                retry_at = 0.0 if self.nodes.host(node) is host else host.cool_until
-                self.lists.retries[retry_at].append((node, direction))
-            host.cool_until = 0.0
-
-    def reopen_due(self, now: float) -> bool:
-        """Opens the lists and hosts whose time has come, and returns whether any list was waiting."""
-        due = [time for time in self.lists.retries if time <= now]
-        for time in due:
-            for node, direction in self.lists.retries.pop(time):
-                if node not in self.nodes.unused and not self.nodes.opted_out[node]:
-                    self.lists.reopen(node, direction)
-
+        """Gives hosts that were left, and their endpoints, a try at once, as after a new token."""
         for host in self.hosts.by_number:
-            if host.closed and host.cool_until <= now:
+            if host.name not in names:
+                continue
+            for endpoint in host.endpoints.values():
+                self._hasten(host, endpoint.closed_until)
+                endpoint.closure = None
+            if host.closed or (host.failures and not host.has_served):
+                self._hasten(host, host.cool_until)
+                self.retries.remove(host)
                 host.closed = None
+                host.cool_until = 0.0
                 self.hosts.changed.add(host)
-        return bool(due)
+
+    def _hasten(self, host: Host, time: float) -> None:
+        """Makes the host's lists that wait for `time` due now, and leaves other hosts' alone."""
+        if time:
+            waiting = [each for each in self.retries.due_at(time) if isinstance(each, tuple)]
+            self.retries.add_now(each for each in waiting if self.nodes.host(each[0]) is host)
 
     def take_transaction(self) -> Transaction:
         """Everything since the last call. A page, its cursor and its cost are always taken together."""
@@ -198,6 +195,7 @@ class CrawlState:
         self.identities.write_to(transaction)
         self._write_pages(transaction)
         transaction.extend(self.lists.take_rows())
+        self.retries.write_to(transaction)
         transaction.extend(self.hosts.take_rows())
         self._write_rounds(transaction)
         transaction.crawl |= {

@@ -1,36 +1,19 @@
 """Each list's state and cursor."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from typing import NamedTuple, Self
 
-from adapters.errors import AdapterError, Cause, usual_cause
+from adapters.errors import usual_cause
 from adapters.text import printable
 from adapters.types import EndReason
 from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING, OPEN, WorkingGraph
+from crawler.state.refusal import Refusal
+from crawler.state.retries import Retries
 from crawler.store.rows import DIRECTION_NAMES, ListRow
 
 ListId = tuple[int, int]
 """A node and a direction."""
 
 _LONGEST_DETAIL = 200
-
-
-class Refusal(NamedTuple):
-    """Why a list is read no further, and until when."""
-
-    reason: EndReason
-    cause: Cause
-    message: str | None = None
-    """For people. Nothing depends on its wording."""
-    host: str | None = None
-    """The server that refused, where that is known. It need not be the account's own."""
-    retry_at: float | None = None
-    """None where only a change of settings can open the list again."""
-
-    @classmethod
-    def from_error(cls, error: AdapterError, reason: EndReason, retry_at: float | None = None) -> Self:
-        return cls(reason, error.cause, str(error), error.host, retry_at)
 
 
 class Lists:
@@ -41,8 +24,7 @@ class Lists:
         self.directions = (FOLLOWERS, FOLLOWING) if graph.directed else (FOLLOWING,)
         """All that a node has, whether or not this crawl reads them."""
         self.cursors: dict[ListId, str] = {}
-        self.retries: defaultdict[float, list[ListId]] = defaultdict(list)
-        """Closed lists, by the time when they open again."""
+        self.retries = Retries()
         self.gone: set[int] = set()
         """Nodes whose lists ended because the account no longer exists."""
         self.on_end: Callable[[int], None] = lambda node: None
@@ -75,8 +57,9 @@ class Lists:
 
         if refusal.retry_at is None:
             self.cursors.pop(list_id, None)
+            self.retries.clear(list_id)
         else:
-            self.retries[refusal.retry_at].append(list_id)
+            self.retries.add(list_id, refusal.retry_at)
         self._rows[list_id] = ListRow(
             node,
             DIRECTION_NAMES[direction],
@@ -96,16 +79,7 @@ class Lists:
 
     def without_retry(self, lists: set[ListId]) -> set[ListId]:
         """Those of `lists` that have no time to open again."""
-        if not lists:
-            return lists
-        return lists.difference(*self.retries.values())
-
-    def retry_now(self, lists: list[ListId]) -> None:
-        """Has these closed lists opened at once, whatever their time."""
-        wanted = set(lists)
-        for time, waiting in self.retries.items():
-            self.retries[time] = [each for each in waiting if each not in wanted]
-        self.retries[0.0] += lists
+        return {list_id for list_id in lists if list_id not in self.retries}
 
     def reopen(self, node: int, direction: int) -> None:
         self._graph.state[direction][node] = OPEN

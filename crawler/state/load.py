@@ -31,6 +31,7 @@ from crawler.store.rows import (
     PickRow,
     SampleRow,
     SeedRow,
+    StrikeRow,
     TwinRow,
 )
 from crawler.store.stored import Stored
@@ -58,7 +59,10 @@ def load_state(
         graph.add_edges(*stored.edges(ids))
     state.nodes.saved = header.next_node
 
-    state.seeds = {row.seed: row.state for row in stored.rows(SeedRow)}
+    for seed in stored.rows(SeedRow):
+        state.seeds[seed.seed] = seed.state
+        if seed.strikes:
+            state.retries.strikes[seed.seed] = seed.strikes
     state.samples = {row.digest for row in stored.rows(SampleRow)}
     _load_names(stored, state.identities)
     _load_lists(stored, state)
@@ -114,12 +118,13 @@ def _load_lists(stored: Stored, state: CrawlState) -> None:
         these = directions == direction
         view(column)[nodes[these]] = np.where(complete[these], COMPLETE, CLOSED)
 
+    state.retries.load(stored.rows(StrikeRow))
     for row in stored.resumable_lists():
         list_id = (row.node, DIRECTION_NAMES.index(row.direction))
         if row.cursor is not None:
             state.lists.cursors[list_id] = row.cursor
         if row.retry_at is not None:
-            state.lists.retries[row.retry_at].append(list_id)
+            state.retries.add(list_id, row.retry_at)
 
 
 def _load_pages(stored: Stored, state: CrawlState) -> None:

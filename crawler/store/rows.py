@@ -224,6 +224,8 @@ class HostRow(NamedTuple):
     message: str | None
     notes: str
     cause: str | None = None
+    cooled_at: float | None = None
+    endpoints: str = "{}"
 
 
 @_stored_in("seeds")
@@ -235,6 +237,18 @@ class SeedRow(NamedTuple):
     node: int | None
     message: str | None
     cause: str | None = None
+    strikes: int = 0
+    retry_at: float | None = None
+
+
+@_stored_in("strikes")
+class StrikeRow(NamedTuple):
+    """A list, or the look-up of an account, that has failed while its host worked."""
+
+    node: int
+    part: str
+    strikes: int
+    retry_at: float
 
 
 @_stored_in("samples")

@@ -127,6 +127,15 @@ CREATE TABLE lists (
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
 
+-- The lists and look-ups that have failed while their host worked.
+CREATE TABLE strikes (
+    node     INTEGER NOT NULL,
+    part     TEXT NOT NULL,     -- followers, following, or account for its look-up
+    strikes  INTEGER NOT NULL,  -- failures in a row
+    retry_at REAL NOT NULL,
+    PRIMARY KEY (node, part)
+) WITHOUT ROWID;
+
 -- The lists that --goal changes keeps current.
 CREATE TABLE watched (
     node       INTEGER NOT NULL,
@@ -281,7 +290,9 @@ CREATE TABLE hosts (
     closed     TEXT,                        -- the reason that all its lists are closed, until cool_until
     message    TEXT,
     notes      TEXT NOT NULL DEFAULT '{}',
-    cause      TEXT                         -- why it is closed or last failed: an adapters.errors.Cause
+    cause      TEXT,                        -- why it is closed or last failed: an adapters.errors.Cause
+    cooled_at  REAL,                        -- when the wait until cool_until began
+    endpoints  TEXT NOT NULL DEFAULT '{}'   -- JSON: how each kind of request has fared
 );
 
 CREATE TABLE seeds (
@@ -289,7 +300,9 @@ CREATE TABLE seeds (
     state   TEXT NOT NULL DEFAULT 'pending',  -- pending, resolved, refused
     node    INTEGER,
     message TEXT,
-    cause   TEXT                              -- why it was refused or put off: an adapters.errors.Cause
+    cause   TEXT,                             -- why it was refused or put off: an adapters.errors.Cause
+    strikes INTEGER NOT NULL DEFAULT 0,       -- its failures in a row while its host worked
+    retry_at REAL                             -- when it is tried again; NULL: only if the user asks
 );
 
 -- Which seed brought an account. A pack, a list or a tag brings many, and several may bring one.

@@ -12,8 +12,8 @@ from crawler.store.rows import SeedRow
 
 _ADD = """
     INSERT INTO seeds (seed) VALUES (?)
-    ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL
-    WHERE state = 'refused'"""
+    ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL, retry_at = NULL
+    WHERE state = 'refused' OR retry_at NOT NULL"""
 
 
 class Unused(StrEnum):

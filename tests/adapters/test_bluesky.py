@@ -12,9 +12,11 @@ import crawler
 from adapters import (
     Account,
     BadInput,
+    Cause,
     Context,
     Direction,
     EndReason,
+    HostClosed,
     ListClosed,
     Profile,
     Rate,
@@ -26,6 +28,7 @@ from adapters import (
 )
 from adapters.bluesky import BlueskyAdapter
 from adapters.bluesky.actors import parse_actor, read_profile
+from adapters.errors import HostDown
 from tests.servers import Bluesky, State, html_reply, json_reply, text_reply
 
 DID = "did:plc:aaaaaaaaaaaaaaaaaaaaaaaa"
@@ -293,6 +296,41 @@ async def test_a_server_that_refuses_everything_stops_the_crawl(reply, clock):
         bluesky.intercept = lambda request: reply
         with pytest.raises(SourceFailed, match=bluesky.host):
             await read(adapter, DID)
+
+
+@pytest.mark.parametrize(
+    ("reply", "kind", "reason", "cause"),
+    [
+        (html_reply(400), HostClosed, "failed", Cause.BLOCKED),
+        (html_reply(403), HostClosed, "failed", Cause.BLOCKED),
+        (json_reply({}, 403), HostClosed, "failed", Cause.BLOCKED),
+        (json_reply({}, 401), HostClosed, "login_required", Cause.LOGIN),
+        (html_reply(404), ListClosed, "failed", Cause.OTHER),
+        (json_reply({}, 501), ListClosed, "failed", Cause.OTHER),
+        (text_reply("User-agent: *\nDisallow: /"), HostClosed, "robots", Cause.ROBOTS),
+    ],
+)
+async def test_a_server_that_has_served_no_longer_stops_the_crawl(reply, kind, reason, cause, clock):
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        [star] = await adapter.resolve(bluesky.did("star"))
+        await clock.sleep(86_400)
+        bluesky.intercept = lambda request: reply
+        for step in (read(adapter, star.key), adapter.look_up(star), adapter.fetch_counts([star])):
+            with pytest.raises(ListClosed) as closed:
+                await step
+            assert (type(closed.value), closed.value.reason, closed.value.cause) == (kind, reason, cause)
+
+
+@pytest.mark.parametrize(
+    ("reply", "kind"), [(html_reply(404), HostDown), (html_reply(), HostDown), (html_reply(403), HostClosed)]
+)
+async def test_a_check_asks_for_the_servers_health(reply, kind, clock):
+    async with reading(fans(1), clock) as (bluesky, adapter):
+        await adapter.check_host(bluesky.host)
+        bluesky.intercept = lambda request: reply
+        with pytest.raises(kind):
+            await adapter.check_host(bluesky.host)
+    assert [entry.path for entry in bluesky.log] == ["/robots.txt", "/xrpc/_health", "/xrpc/_health"]
 
 
 async def test_the_servers_limit_beats_a_higher_rate(clock):

@@ -88,17 +88,6 @@ async def test_a_bad_certificate_on_a_private_address_is_not_followed_by_plain_h
     assert [request.url.scheme for request in network.requests] == ["https"]
 
 
-async def test_a_host_that_is_remembered_as_parked_is_named_after_a_restart(clock):
-    context = Network(clock, in_turn(httpx.Response(404))).context()
-    async with opened(context, finds_hosts=True) as client:
-        for _ in range(8):
-            await client.get("https://a.example/x")
-    async with opened(context, finds_hosts=True) as client:
-        with pytest.raises(HostClosed) as raised:
-            await client.get("https://a.example/x")
-    assert (raised.value.cause, raised.value.host) == (Cause.OTHER, "a.example")
-
-
 @pytest.mark.parametrize("source", ["mastodon", "activitypub"])
 @pytest.mark.parametrize(("url", "cause", "host"), REFUSED_PLACES)
 async def test_a_handle_that_leads_to_a_refused_server_names_that_server(clock, source, url, cause, host):

@@ -241,7 +241,7 @@ async def test_a_host_whose_collections_are_web_pages_is_soon_closed_with_advice
         assert closed == "failed" and "--source mastodon" in message
 
 
-async def test_a_misskey_that_turns_federation_off_is_soon_closed_and_hides_nothing(crawl, clock):
+async def test_a_misskey_that_turns_federation_off_is_soon_left_and_hides_nothing(crawl, clock):
     async with fans_on("misskey", clock) as fediverse:
         await crawl(fediverse, ["hub"], budget=32)
         fediverse.trouble(fediverse.hosts[1], "unfederated")
@@ -249,8 +249,9 @@ async def test_a_misskey_that_turns_federation_off_is_soon_closed_and_hides_noth
         result = await crawl(fediverse, ["hub"])
         assert sum(entry.host == fediverse.hosts[1] for entry in fediverse.log) < 30
         assert set(end_reasons(result).values()) == {"complete", "failed"}
-        ((message,),) = query(result, "SELECT message FROM hosts WHERE closed NOT NULL")
+        ((message,),) = query(result, "SELECT message FROM hosts WHERE message NOT NULL")
         assert "federation off" in message
+        assert result.stop_reason == "unreachable"
 
 
 @pytest.mark.parametrize("software", ["mastodon", "pleroma", "takahe", "misskey", "wordpress"])

@@ -121,6 +121,8 @@ class Bluesky(StandIn):
     def _route(self, request):
         if request.path == "/robots.txt":
             return text_reply("User-agent: *\nAllow: /\n")
+        if request.path == "/xrpc/_health":
+            return json_reply({"version": "0.0.1"})
         space, _, method = request.path.removeprefix("/xrpc/app.bsky.").partition(".")
         if method in ("getList", "getStarterPack"):
             return self._curated_list(request, method == "getStarterPack")

@@ -89,7 +89,7 @@ class ChangesGoal:
         agenda = self._planner.plan(
             member=member,
             begun=self._open_passes.lists(),
-            leavers=self.look_ups.leavers_to_check(now),
+            leavers=self.look_ups.leavers_to_check(),
             left_out=self.look_ups.left_out_of_counts,
             now=now,
         )

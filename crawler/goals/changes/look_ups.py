@@ -14,8 +14,8 @@ from crawler.goals.changes.passes import usual_refusal
 from crawler.goals.changes.rereading import Rereading
 from crawler.members.look_ups import MemberLookUps
 from crawler.state import CrawlState
+from crawler.state.retries import account_of
 
-_RETRY_AFTER = DAY
 _GIVE_UP_AFTER = 30 * DAY
 """If a leaver's server keeps failing for so long, its unfollow stands."""
 
@@ -35,15 +35,12 @@ class LeaverLookUps(MemberLookUps):
         self._counts = counts
         self._rereading = rereading
         self._scheduled: set[int] = set()
-        self._failed_at: dict[int, float] = {}
 
-    def leavers_to_check(self, now: float) -> list[int]:
+    def leavers_to_check(self) -> list[int]:
         """The leavers whose fate is unknown, and who may be asked about now."""
         opted_out = self._state.nodes.opted_out
-        resting = {node for node, failed_at in self._failed_at.items() if now - failed_at < _RETRY_AFTER}
-        return [
-            node for node in self._history.leavers.unchecked if node not in resting and not opted_out[node]
-        ]
+        unchecked = self._history.leavers.unchecked
+        return [node for node in unchecked if not opted_out[node] and not self._must_wait(node)]
 
     def schedule(self, agenda: Agenda) -> None:
         """Lets the agenda's look-ups be made."""
@@ -58,6 +55,8 @@ class LeaverLookUps(MemberLookUps):
             self._history.note_fate(node, fate, self._clock.now())
 
     def is_wanted(self, node: int) -> bool:
+        if self._must_wait(node):
+            return False
         return node in self._scheduled or super().is_wanted(node)
 
     def finish(self, node: int, failure: EndReason | None) -> None:
@@ -66,7 +65,7 @@ class LeaverLookUps(MemberLookUps):
         self.left_out_of_counts.discard(node)
         self._settle_fate(node, failure)
 
-        if failure is None:
+        if failure in (None, EndReason.FAILED):
             return
         for list_id in self._history.watched.lists_of(node):
             if self._rereading.is_due(list_id):
@@ -77,6 +76,9 @@ class LeaverLookUps(MemberLookUps):
         self.left_out_of_counts.update(node for node in nodes if node in unchecked)
         self._counts.note_request_over(nodes)
 
+    def _must_wait(self, node: int) -> bool:
+        return account_of(node) in self._state.retries
+
     def _settle_fate(self, node: int, failure: EndReason | None) -> None:
         now = self._clock.now()
         unchecked = self._history.leavers.unchecked
@@ -84,7 +86,5 @@ class LeaverLookUps(MemberLookUps):
 
         if failure is EndReason.GONE:
             self._history.note_gone(node, now)
-        elif failure is EndReason.FAILED and is_worth_retrying:
-            self._failed_at[node] = now
-        elif node in unchecked:
+        elif node in unchecked and not (self._must_wait(node) and is_worth_retrying):
             self._history.note_fate(node, None, now)

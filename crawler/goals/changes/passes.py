@@ -15,7 +15,8 @@ from crawler.goals.changes.progress import OpenPasses, Pass, PassProgress
 from crawler.goals.changes.rates import note_changes
 from crawler.graph import COMPLETE
 from crawler.state import CrawlState
-from crawler.state.lists import ListId, Refusal
+from crawler.state.lists import ListId
+from crawler.state.refusal import Refusal
 from crawler.store.history import Change
 
 _FRESH_COUNT = 60.0
@@ -124,13 +125,16 @@ class Passes:
         owner, _ = list_id
         slot = self._watched.slots[list_id]
         self._end(list_id, now)
-        self._watched.misses[slot] += 1
         self._watched.missing[slot] = 0
+        if refusal.reason is EndReason.FAILED and refusal.retry_at is not None:
+            self._state.retries.add(list_id, refusal.retry_at)
+            return
 
+        self._watched.misses[slot] += 1
         if refusal.reason is EndReason.GONE:
             self._history.note_gone(owner, now)
         if refusal.reason is not EndReason.FAILED:  # a failure may pass, so it leaves the list's state alone
-            # It is the planner that tries a watched list again.
+            # Whether a list that was withheld is worth another look is the planner's question.
             self._state.lists.close(list_id, refusal._replace(retry_at=None), now)
 
     def _absence_times(self, list_id: ListId, progress: PassProgress) -> tuple[float, float]:

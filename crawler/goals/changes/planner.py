@@ -98,7 +98,10 @@ class Planner:
         watched = self._watched
         has_askable_owner = askable[np.array(watched.node)]
         has_read_direction = np.isin(watched.direction, self._state.graph.directions)
-        return np.asarray(watched.slots_in_use() & has_askable_owner & has_read_direction)
+        is_active = watched.slots_in_use() & has_askable_owner & has_read_direction
+        failing = [watched.slots[each] for each in self._state.retries.failing_lists() if each in watched]
+        is_active[failing] = False
+        return np.asarray(is_active)
 
     def _weigh_lists(self, begun: list[ListId], now: float) -> ListWorth:
         worth = ListWorth(

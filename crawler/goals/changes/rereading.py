@@ -13,7 +13,8 @@ from crawler.goals.changes.worth import LEAST_WORTH
 from crawler.goals.contract import FetchedPage
 from crawler.goals.reading import EndlessLists
 from crawler.state import CrawlState
-from crawler.state.lists import ListId, Refusal
+from crawler.state.lists import ListId
+from crawler.state.refusal import Refusal
 
 _PAGES_AT_A_TIME = 25
 """After so many pages a long pass is weighed against the other requests again."""

@@ -6,7 +6,8 @@ from crawler.goals.contract import FetchedPage
 from crawler.goals.reading.empty import EmptyLists
 from crawler.goals.reading.endless import EndlessLists
 from crawler.state import CrawlState
-from crawler.state.lists import ListId, Refusal
+from crawler.state.lists import ListId
+from crawler.state.refusal import Refusal
 
 
 class FirstReading:

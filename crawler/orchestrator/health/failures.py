@@ -1,148 +1,183 @@
-"""What a failed step means for its list and its host."""
+"""Applies the policy to the outcome of each step."""
 
 import math
 from collections.abc import Callable
 
-import numpy as np
-
-from adapters.errors import (
-    AdapterError,
-    Cause,
-    HostClosed,
-    HostDown,
-    HostUnavailable,
-    ListClosed,
-    RateLimited,
-    TryAgain,
-)
+from adapters.errors import AdapterError, Cause, HostUnavailable, ListClosed, NotYet, RateLimited, TryAgain
 from adapters.types import EndReason
-from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.health.patience import DAY, HOUR, WEEK, backoff, doubled
-from crawler.orchestrator.health.spells import Blame, Spell
-from crawler.orchestrator.health.streaks import MOST_ALIKE, MOST_ALIKE_UNPROVEN, PATTERN, Streaks
-from crawler.orchestrator.job import Job, Step
-from crawler.orchestrator.reader import Reader
+from crawler.orchestrator.health.faults import USERS_OWN, fault_of, reason_of
+from crawler.orchestrator.health.hosts import HostHealth
+from crawler.orchestrator.health.policy import (
+    DAY,
+    PATIENT,
+    PATTERN,
+    RULES,
+    Action,
+    Fault,
+    Record,
+    Wait,
+    decide,
+    is_time_for_check,
+)
+from crawler.orchestrator.job import NO_NODE, Check, Job, Step
 from crawler.state.hosts import Host
-from crawler.state.lists import Refusal
+from crawler.state.refusal import Refusal
 
-_MOST_TRIES = {True: 5, False: 50}  # by whether a server bears them
+_MOST_TRIES = 5
+_MOST_TRIES_OF_A_FILE = 50
+_SHORTEST_PAUSE = 1.0
+_MAY_BE_OUR_NETWORK = (Fault.NO_ANSWER, Fault.BAD_REPLY)
 
 
 class Failures:
-    """`connected` says that the step made a request."""
+    """Counts strikes, and says when a job must give up. `connected` says that a step made a request."""
 
-    def __init__(self, parts: RunContext, reader: Reader, drop_jobs: Callable[[Host], None]) -> None:
-        self._state, self._clock, self._live = parts.state, parts.clock, parts.adapter.traits.live
-        self._health, self._reader, self._drop_jobs = parts.health, reader, drop_jobs
-        self._health.on_left = self._leave
-        self._spells: dict[Host, Spell] = {}
-        self._streaks = Streaks(parts.state)
+    def __init__(self, run: RunContext, on_left: Callable[[Host], None]) -> None:
+        self._state = run.state
+        self._retries = run.state.retries
+        self._clock = run.clock
+        self._live = run.adapter.traits.live
+        self.hosts = HostHealth(run, on_left)
 
-    def handle(self, job: Job, step: Step, error: AdapterError, *, connected: bool) -> bool:
-        """Returns whether the job keeps its place."""
-        if isinstance(error, HostUnavailable):
-            self._unavailable(job, step, error, connected)
+    def needs_check(self, job: Job) -> bool:
+        """Whether the job's next request must be a check, in place of its own."""
+        if job.absence and not job.proof:
+            return True
+        host = job.host
+        if not (host.failures and self._live):
             return False
+        return is_time_for_check(Record(host_has_served=host.has_served, host_strikes=host.failures))
+
+    def check_passed(self, job: Job, check: Check) -> None:
+        self.hosts.replied(job.host, with_data=False)
+        if job.absence:
+            job.proof = check
+
+    def believe_for_now(self, job: Job, step: Step, absence: Refusal) -> Refusal:
+        """The host knows no other account that could bear the absence out, so it is asked again some day."""
+        action = decide(Fault.WITHHELD, self._record(job, step))
+        return self._blame_subject(job, step, action, absence)
+
+    def succeeded(self, job: Job, step: Step, *, connected: bool) -> None:
+        job.start_afresh()
+        if not connected:
+            return
+        host = job.host
+        self.hosts.replied(host, with_data=True)
+        endpoint = host.endpoint(step)
+        if endpoint.has_worked and not endpoint.strikes:
+            return
+        if endpoint.strikes > PATTERN:  # the fault was the endpoint's after all
+            self._retries.hasten(endpoint.blamed)
+        endpoint.recover()
+        self._state.hosts.changed.add(host)
+
+    def failed(self, job: Job, step: Step, error: AdapterError, *, connected: bool) -> Refusal | None:
+        """Returns the refusal with which the job must give the step up, or None if it is to try again."""
+        if not isinstance(error, HostUnavailable | ListClosed | TryAgain):
+            raise error
+        asked = _asked_pause(error)
+        if isinstance(error, NotYet) or (isinstance(error, RateLimited) and not connected):
+            self.hosts.pause(job.host, max(asked, _SHORTEST_PAUSE))
+            return None
         if isinstance(error, TryAgain):
             return self._try_again(job, step, error)
-        if not isinstance(error, ListClosed):
-            raise error
-        if connected:
-            self._replied(job, with_data=False)
-        if isinstance(error, HostClosed):
-            self._state.count_refusal(job.host, error.reason)
-            self._health.refused(job.host, error)
-        elif connected and self._live and error.reason in MOST_ALIKE:
-            self._of_no_use(job, step, error)
+        if reason_of(error) is EndReason.GONE and connected and self._live:
+            return self._missing(job, step, error)
+
+        fault = fault_of(error, connected=connected, endpoint_has_worked=job.host.endpoint(step).has_worked)
+        if fault is None or self._is_final(step, error):
+            return Refusal.from_error(error, reason_of(error))
+        refusal = self._apply(job, step, fault, error, connected=connected)
+        self.hosts.pause(job.host, asked)
+        return refusal
+
+    def _is_final(self, step: Step, error: AdapterError) -> bool:
+        if step is Step.SEED and error.cause in USERS_OWN:
+            return True
+        return isinstance(error, ListClosed) and not self._live
+
+    def _try_again(self, job: Job, step: Step, error: TryAgain) -> Refusal | None:
+        job.tries += 1
+        if job.tries >= (_MOST_TRIES if self._live else _MOST_TRIES_OF_A_FILE):
+            return self._apply(job, step, Fault.WITHHELD, error, connected=False)
+        if self._live:
+            self.hosts.pause(job.host, PATIENT.after(job.tries).seconds / 2)
+        return None
+
+    def _missing(self, job: Job, step: Step, error: AdapterError) -> Refusal | None:
+        """An account is gone if its server says so before and after it has shown that it knows another."""
+        absence = Refusal.from_error(error, EndReason.GONE)
+        if job.host.failures or step is Step.COUNTS:
+            return self._apply(job, step, Fault.BAD_REPLY, unproven(job.host), connected=True)
+        if job.proof is Check.KNOWS_ANOTHER_ACCOUNT or self._was_proved_gone(job, step):
+            return absence
+        if job.proof is Check.HOST_ANSWERS:
+            return self.believe_for_now(job, step, absence)
+        job.absence = absence
+        return None
+
+    def _was_proved_gone(self, job: Job, step: Step) -> bool:
+        return job.node in self._state.lists.gone and not self._retries.strikes_of(job.subject(step))
+
+    def _apply(
+        self, job: Job, step: Step, fault: Fault, error: AdapterError, *, connected: bool
+    ) -> Refusal | None:
+        host = job.host
+        if host.closed:  # since this step began
+            return None
+        job.note_failure()
+        action = decide(fault, self._record(job, step))
+        refusal = Refusal.from_error(error, reason_of(error))
+        if action.host:
+            self._blame_host(host, fault, action.host, refusal, connected=connected)
+            return None
+        if connected and RULES[fault].is_servers_word:
+            self.hosts.replied(host, with_data=False)
+        return self._blame_subject(job, step, action, refusal)
+
+    def _record(self, job: Job, step: Step) -> Record:
+        endpoint = job.host.endpoint(step)
+        return Record(
+            host_has_served=job.host.has_served,
+            host_strikes=job.host.failures,
+            endpoint_has_worked=endpoint.has_worked,
+            endpoint_strikes=endpoint.strikes,
+            endpoint_is_needed=step is not Step.COUNTS,
+            is_another_account=job.node == NO_NODE or job.node != endpoint.last_account,
+            subject_strikes=self._retries.strikes_of(job.subject(step)),
+            tries=job.tries,
+        )
+
+    def _blame_host(self, host: Host, fault: Fault, wait: Wait, refusal: Refusal, *, connected: bool) -> None:
+        if self._clock.now() < host.cool_until:
+            return  # no step starts on a resting host, so this one was under way with the one that counted
+        if fault in _MAY_BE_OUR_NETWORK:
+            self.hosts.strike_unless_outage(host, wait, refusal, connected=connected)
         else:
-            self._end(job, step, error.reason, error)
-        return True
+            self.hosts.strike(host, wait, refusal)
 
-    def answered(self, job: Job, step: Step, *, connected: bool) -> None:
-        job.failures = 0
-        if connected:
-            self._replied(job, with_data=True)
-            if self._live:
-                self._streaks.worked(job.host, step)
+    def _blame_subject(self, job: Job, step: Step, action: Action, refusal: Refusal) -> Refusal:
+        retry_at = self._clock.now()
+        if action.endpoint:
+            retry_at = self.hosts.strike_endpoint(job, step, action.endpoint, refusal)
+        subject = job.subject(step)
+        if action.subject and subject is not None:
+            retry_at += action.subject.seconds  # it outlasts its endpoint's wait, so that another is the test
+            self._retries.strike(subject, retry_at)
+            job.host.endpoint(step).blamed.append(subject)
+        return refusal._replace(retry_at=retry_at)
 
-    def close_lists_on(self, hosts: list[Host]) -> None:
-        """Ends every open list on these closed hosts, for each host's own reason."""
-        state = self._state
-        for host in hosts:
-            state.lists.retries.setdefault(host.cool_until, [])  # it reopens even if no list waits for that
-        on_them = np.isin(view(state.nodes.host_numbers), [host.number for host in hosts])
-        for node in np.flatnonzero(on_them & state.graph.readable().any(axis=0)).tolist():
-            host = state.nodes.host(node)
-            reason = EndReason(host.closed or "")
-            refusal = Refusal(
-                reason, Cause(host.cause or Cause.OTHER), host.message, host.name, host.cool_until
-            )
-            state.lists.close_all(node, refusal, None)
 
-    def _replied(self, job: Job, *, with_data: bool) -> None:
-        self._spells.pop(job.host, None)
-        self._health.replied(job.host, with_data=with_data)
+def unproven(host: Host) -> ListClosed:
+    message = f"{host.name} says that an account is missing, but has not shown that it knows any other."
+    return ListClosed(EndReason.FAILED, message, cause=Cause.OTHER, host=host.name)
 
-    def _leave(self, host: Host) -> None:
-        if host.closed:
-            self.close_lists_on([host])
-        self._drop_jobs(host)
 
-    def _try_again(self, job: Job, step: Step, error: TryAgain) -> bool:
-        job.failures += 1
-        if job.failures >= _MOST_TRIES[self._live]:
-            self._end(job, step, EndReason.FAILED, error, self._hour_after(DAY))
-        elif self._live:
-            self._health.pause(job.host, backoff(job.failures) / 2)
-        return not self._live
-
-    def _unavailable(self, job: Job, step: Step, error: HostUnavailable, connected: bool) -> None:
-        host, now, blame = job.host, self._clock.now(), Blame.HOST
-        if connected and host.has_served and not isinstance(error, RateLimited):
-            spell = self._spells.setdefault(host, Spell(now))
-            blame = spell.blame(job, now, host_down=isinstance(error, HostDown) or bool(error.retry_after))
-        if blame is Blame.LIST:
-            self._end(job, step, EndReason.FAILED, error, self._hour_after(DAY))
-        elif blame is Blame.LIST_PERHAPS:
-            self._end_in_doubt(job, step, error, self._hour_after(HOUR), guess=True)
-        if blame in (Blame.HOST, Blame.HOST_PERHAPS) or error.retry_after:
-            self._health.failed(host, error, connected=connected, whole_host=blame is Blame.HOST)
-        else:
-            self._health.pause(host, backoff(1))
-
-    def _of_no_use(self, job: Job, step: Step, error: ListClosed) -> None:
-        """Where this kind of step has worked before, pauses give a passing fault the time to pass."""
-        host, reason = job.host, error.reason
-        length, has_worked = self._streaks.add(host, step, job.node), self._streaks.has_worked(host, step)
-        if reason is EndReason.FAILED:
-            self._end_in_doubt(job, step, error, self._hour_after(DAY if has_worked else WEEK), guess=False)
-        else:
-            self._end(job, step, reason, error)
-        beyond = length - (MOST_ALIKE[reason] if has_worked else MOST_ALIKE_UNPROVEN)
-        if beyond >= 0:
-            seconds = doubled(HOUR / 4 if has_worked else DAY, beyond)
-            self._health.close(
-                host, reason, error.cause, f"{length} accounts in a row fared alike. {error}", seconds
-            )
-        elif has_worked and reason is EndReason.FAILED and length >= PATTERN:
-            self._health.pause(host, backoff(length))
-
-    def _end_in_doubt(
-        self, job: Job, step: Step, error: AdapterError, retry_at: float, *, guess: bool
-    ) -> None:
-        waiting = self._state.lists.retries[retry_at]
-        before = len(waiting)
-        self._end(job, step, EndReason.FAILED, error, retry_at)
-        self._streaks.doubt(job.host, step, waiting[before:], retry_at, guess=guess)
-
-    def _end(
-        self, job: Job, step: Step, reason: EndReason, error: AdapterError, retry_at: float | None = None
-    ) -> None:
-        job.failures = 0
-        self._state.count_refusal(job.host, reason)
-        self._reader.give_up(job, step, Refusal.from_error(error, reason, retry_at))
-
-    def _hour_after(self, seconds: float) -> float:
-        """Whole hours, so that many lists share one time to open again."""
-        return math.ceil((self._clock.now() + seconds) / HOUR) * HOUR
+def _asked_pause(error: AdapterError) -> float:
+    """The seconds that the server asked us to wait, up to a day."""
+    seconds = error.retry_after if isinstance(error, HostUnavailable) else None
+    if not seconds or not math.isfinite(seconds):
+        return 0.0
+    return min(seconds, DAY)

@@ -66,6 +66,10 @@ class OverlappingScheduler(Scheduler):
         self._worth_taken = 0.0
         self._picks_taken = 0
 
+    def resume(self) -> None:
+        self._throughput.began = self._clock.now()
+        super().resume()
+
     async def choose(self) -> None:
         began = self._clock.now()
         self._hurry_when_queue_is_low()

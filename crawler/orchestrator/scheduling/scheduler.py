@@ -85,9 +85,7 @@ class Scheduler:
         if not self._spending.remaining:  # the workers took the rest since this round fell due
             return
         self.stale = False
-        closed = [host for host in self._state.hosts.by_number if host.closed]
-        if closed:
-            self._jobs.failures.close_lists_on(closed)
+        self._jobs.health.close_lists(self._state.hosts.by_number)  # those found since their host closed
 
         frontier = self._goal.prepare_round()
         self.expires_at = frontier.expires_at

@@ -82,7 +82,7 @@ class Survey:
             load.pace = _slowed(load.pace, running_for=now - lane.running[0].began)
         else:
             load.seconds = _after_pause(load, pause=lane.due - now)
-        for job in lane.jobs:
+        for job in lane.jobs_of_rounds:
             load.add(self._effort(job.node, job.directions, job.last_page))
         if len(lane.later) >= _MOST_BEGUN * self._adapter.traits.host_concurrency:
             load.first_requests += max(0.0, load.room)

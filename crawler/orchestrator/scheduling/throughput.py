@@ -36,7 +36,8 @@ class Throughput:
         self._queue = queue
         self._steps_at_once = min(run.adapter.traits.host_concurrency, run.settings.concurrency)
         self.deadline = run.stopping.deadline
-        self._began = run.clock.now()
+        self.began = run.clock.now()
+        """When exploring began."""
 
         # The last target: so many requests were due at that time, and more fell due at that rate.
         self._requests_due = 0.0
@@ -70,7 +71,7 @@ class Throughput:
         A run that is too short for it from the start goes ahead, so that many such runs get somewhere.
         """
         requests_left = (self.deadline - now) / self._usual_seconds
-        requests_in_all = (self.deadline - self._began) / self._usual_seconds
+        requests_in_all = (self.deadline - self.began) / self._usual_seconds
         return (setup_cost < requests_left) | (setup_cost >= requests_in_all)
 
     def set_target(self, now: float, horizon: float, open_lists: int) -> float:
@@ -132,5 +133,5 @@ class Throughput:
 
     def _run_up(self, now: float) -> float:
         """A crawl's first seconds offer little choice, so it pays to start slowly and catch up."""
-        seconds = min(_RUN_UP_SECONDS, max(self.deadline - self._began, _AN_INSTANT) / 2)
-        return min(1.0, _SPEED_AT_FIRST + (1 - _SPEED_AT_FIRST) * (now - self._began) / seconds)
+        seconds = min(_RUN_UP_SECONDS, max(self.deadline - self.began, _AN_INSTANT) / 2)
+        return min(1.0, _SPEED_AT_FIRST + (1 - _SPEED_AT_FIRST) * (now - self.began) / seconds)

@@ -1,153 +1,183 @@
 """A run's seeds: stored before the first request, tried before exploring, and accounted for at the end."""
 
-import asyncio
 import logging
+import math
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 
 from adapters.errors import BadInput, SourceFailed
 from adapters.text import counted
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.seeds.lanes import Lanes
-from crawler.orchestrator.seeds.names import FORGOTTEN, is_forgotten
-from crawler.orchestrator.seeds.resolver import Resolver, problem
-from crawler.orchestrator.waiting import Alarm
+from crawler.orchestrator.health.policy import HOUR
+from crawler.orchestrator.seeds.jobs import SeedJobs
+from crawler.orchestrator.seeds.names import host_of, is_forgotten
+from crawler.orchestrator.seeds.resolver import WAS_FORGOTTEN, Resolver, problem
 from crawler.store.rows import SeedRow
 
 log = logging.getLogger("outprobe")
 
+_LONGEST_WAIT_CUT_SHORT = 12 * HOUR
 _PATIENCE_SECONDS = 2.0
 """Exploring starts, with the budget that the seeds do not need, if they send nothing for this long."""
 
 
 class Intake:
-    """`unresolved` are the stored seeds that gave no node. `on_good` comes before a seed's nodes do."""
+    """Decides which seeds this run tries, and whether the command that gave them can go ahead."""
 
     def __init__(
-        self,
-        parts: RunContext,
-        unresolved: Iterable[SeedRow],
-        on_good: Callable[[], None],
-        on_change: Callable[[], None],
+        self, run: RunContext, unresolved: Iterable[SeedRow], resolver: Resolver, jobs: SeedJobs
     ) -> None:
-        self._parts, self._state, self._on_change = parts, parts.state, on_change
+        """`unresolved` are the stored seeds that gave no node."""
+        self._run = run
+        self._state = run.state
+        self._resolver = resolver
+        self._jobs = jobs
         self._before = {row.seed: row for row in unresolved}
-        self._resolver = Resolver(parts, on_good)
-        self._lanes = Lanes(parts, self._resolver, self._changed)
-        self._alarm = Alarm(parts.clock)
         self._given: Sequence[str] = ()
         self._stored: list[str] = []
-        self._confirmed = self._unsaved = False
-        self.task = asyncio.create_task(self._lanes.run())
-        self.task.add_done_callback(lambda _: self._alarm.ring())
+        self._hosts_tried: set[str] = set()
+        self._confirmed = False
+        self._began = run.clock.now()
 
     def store(self, given: Sequence[str], *, retry_refused: bool) -> bool:
-        """Returns whether the command is known to be good. A seed that an earlier run refused costs
-        nothing more while others work, unless `retry_refused`.
+        """Returns whether the command is known to be good.
+
+        While others work, a seed that must wait costs nothing, unless `retry_refused`.
         """
-        self._given, states = given, self._state.seeds
-        known = {states.get(seed) for seed in given}
-        is_good = not given or (bool(len(self._state.nodes)) and bool(known & {"resolved", "pending"}))
-        for seed in dict.fromkeys([*given, *(self._before if retry_refused else ())]):
-            if states.get(seed) == "refused" and is_good and not retry_refused:
+        self._given = given
+        states = self._state.seeds
+        is_good = self._is_known_to_be_good()
+        retried = self._before if retry_refused else ()
+        fresh = []
+        for seed in dict.fromkeys([*given, *retried]):
+            if states.get(seed) == "resolved":
+                continue
+            if is_good and not retry_refused and self._must_wait(seed):
                 self._resolver.recall(self._before[seed])
-            elif states.get(seed) != "resolved":
-                self._note_pending(seed)
-        self._lanes.add(seed for seed in given if states.get(seed) == "pending")
+            elif not self._refuse_if_forgotten(seed):
+                fresh.append(seed)
+                self._state.note_seed(seed, "pending")
+        self._stored = fresh
+        is_given = set(given)
+        self._queue([seed for seed in fresh if seed in is_given])
         return is_good
 
     def confirm(self) -> None:
         """The run goes ahead, so the seeds that earlier ones left are tried too."""
         self._confirmed = True
         self._resolver.release()
-        self._take([seed for seed, state in self._state.seeds.items() if state == "pending"])
+        stored = set(self._stored)
+        waiting = {seed for seed in self._before if seed not in stored and self._must_wait(seed)}
+        for seed in sorted(waiting):
+            retry_at = self._before[seed].retry_at
+            if retry_at is not None:
+                self._state.retries.add(seed, retry_at)
+        left_alone = waiting | self._resolver.postponed.keys()
+        pending = [seed for seed, state in self._state.seeds.items() if state == "pending"]
+        self._take([seed for seed in pending if seed not in left_alone])
 
     async def take_added(
         self, save: Callable[[], Awaitable[None]], read_pending: Callable[[], Awaitable[list[str]]]
-    ) -> None:
-        """Takes up what `outprobe seed` has written."""
-        if self._unsaved:
-            self._unsaved = False
+    ) -> bool:
+        """Takes up what `outprobe seed` has written. Returns whether there was any."""
+        if self._resolver.changed:
+            self._resolver.changed = False
             await save()
+        pending = await read_pending()
         # A seed that was refused since the last save is still pending in the file.
-        pending, states = await read_pending(), self._state.seeds
-        wanted = (None,) if self._unsaved else (None, "refused")
-        if added := [seed for seed in pending if states.get(seed) in wanted]:
+        new_states = (None,) if self._resolver.changed else (None, "refused")
+        added = [seed for seed in pending if self._state.seeds.get(seed) in new_states]
+        if added:
             self.report()
             self._take(added)
+        return bool(added)
 
     def withdraw(self) -> None:
         """Undoes `store`."""
         for seed in self._stored:
-            if row := self._before.get(seed):
-                self._state.transaction.add(row)
+            if seed in self._before:
+                self._state.transaction.add(self._before[seed])
             else:
-                self._state.transaction.dropped_seeds.append(seed)
+                self._state.drop_seed(seed)
 
-    async def first_tries(self) -> None:
-        """Returns when exploring may start. Raises if seeds were given and none can be used."""
-        clock, deadline = self._parts.clock, self._parts.stopping.deadline
-        began = clock.now()
-        while not self.task.done() and (self._lanes.trying or self._has_only_hope()):
-            until = deadline
-            if self._confirmed and self._parts.adapter.traits.live:
-                until = min(until, max(began, self._parts.spending.last_spent_at) + _PATIENCE_SECONDS)
-            if clock.now() >= until:
-                return
-            await self._alarm.wait(until)
-        if self.task.done():
-            self.task.result()
-        if not self._confirmed:
-            self._raise_if_hopeless()
+    def first_tries_end(self, now: float) -> float:
+        """When exploring may start, as things stand."""
+        is_last_hope = bool(self._jobs) and self._has_nothing_else()
+        if not (self._jobs.any_ready(now) or is_last_hope):
+            return now
+        if self._confirmed and self._run.adapter.traits.live:
+            return max(self._began, self._run.spending.last_spent_at) + _PATIENCE_SECONDS
+        return math.inf
+
+    def raise_if_hopeless(self) -> None:
+        """Raises if seeds were given and none can be used."""
+        if self._confirmed:
+            return
+        if all(self._was_refused(seed) for seed in self._given):
+            first, *others = self._given
+            reason = problem(first, self._resolver.refused[first].message)
+            nor_others = f" (nor the other {len(others)})" if others else ""
+            raise BadInput(f"Cannot use the seed {reason}{nor_others}. Give another with --seed.")
+        if self._resolver.postponed and self._has_nothing_else() and not self._jobs:
+            seed, refusal = next(iter(self._resolver.postponed.items()))
+            reason = problem(seed, refusal.message)
+            raise SourceFailed(f"Cannot reach the seed {reason}. Check its spelling and your connection.")
 
     def report(self) -> None:
         self._resolver.sum_up()
 
-    async def close(self) -> None:
-        self.task.cancel()
-        await asyncio.wait([self.task])
+    def close(self) -> None:
         if not self._confirmed:
             return
         self.report()
-        if pending := sum(state == "pending" for state in self._state.seeds.values()):
+        pending = list(self._state.seeds.values()).count("pending")
+        if pending:
             total = counted(len(self._state.seeds), "seed")
-            log.warning("Still pending: %s of %s. The next run tries them first.", f"{pending:,}", total)
+            log.warning(
+                "Still pending: %s of %s. The next run tries first those that are due.", f"{pending:,}", total
+            )
+
+    def _is_known_to_be_good(self) -> bool:
+        if not self._given:
+            return True
+        states = {self._state.seeds.get(seed) for seed in self._given}
+        return len(self._state.nodes) > 0 and not states.isdisjoint({"resolved", "pending"})
+
+    def _must_wait(self, seed: str) -> bool:
+        """Whether an earlier run refused the seed, or saw it fail for so long that a new run is no help."""
+        row = self._before.get(seed)
+        if row is None:
+            return False
+        if row.state == "refused":
+            return True
+        return row.retry_at is not None and row.retry_at > self._began + _LONGEST_WAIT_CUT_SHORT
 
     def _take(self, pending: Sequence[str]) -> None:
         self._state.seeds.update(dict.fromkeys(pending, "pending"))
-        self._lanes.add(seed for seed in pending if not self._refuse_if_forgotten(seed))
-        self._changed()
+        self._queue([seed for seed in pending if not self._refuse_if_forgotten(seed)])
 
-    def _changed(self) -> None:
-        self._unsaved = True
-        self._alarm.ring()
-        self._on_change()
-
-    def _note_pending(self, seed: str) -> None:
-        if not self._refuse_if_forgotten(seed):
-            self._stored.append(seed)
-            self._state.note_seed(seed, "pending")
+    def _queue(self, seeds: Sequence[str]) -> None:
+        """A host that an earlier run left gets one fresh try, since the user may have mended the cause."""
+        hosts = {host_of(self._run.adapter, seed) for seed in seeds}
+        self._state.reopen_hosts(hosts - self._hosts_tried)
+        self._hosts_tried |= hosts
+        for seed in seeds:
+            self._jobs.add(seed)
 
     def _refuse_if_forgotten(self, seed: str) -> bool:
-        if forgotten := is_forgotten(self._state.identities, self._parts.adapter, seed):
-            self._resolver.refuse(seed, FORGOTTEN)
+        forgotten = is_forgotten(self._state.identities, self._run.adapter, seed)
+        if forgotten:
+            self._resolver.refuse(seed, WAS_FORGOTTEN)
         return forgotten
 
     def _has_nothing_else(self) -> bool:
         """Whether the run would fail if its seeds' hosts stayed silent."""
-        is_daemon = self._parts.stopping.is_daemon
-        return not (self._confirmed or len(self._state.nodes) or is_daemon or self._lanes.out_of_budget)
+        if self._confirmed or self._run.stopping.is_daemon or len(self._state.nodes):
+            return False
+        return not self._jobs.are_out_of_budget
 
-    def _has_only_hope(self) -> bool:
-        return bool(self._parts.spending.seeds_waiting) and self._has_nothing_else()
-
-    def _raise_if_hopeless(self) -> None:
-        given, refused = self._given, self._resolver.refused
-        # The command that began a crawl must still resume it after its seeds are forgotten.
-        excused = FORGOTTEN if len(self._state.nodes) else None
-        if all(refused.get(seed, excused) != excused for seed in given):
-            others = f" (nor the other {len(given) - 1})" if len(given) > 1 else ""
-            first = problem(given[0], refused[given[0]])
-            raise BadInput(f"Cannot use the seed {first}{others}. Give another with --seed.")
-        if self._resolver.postponed and self._has_nothing_else():
-            first = problem(*next(iter(self._resolver.postponed.items())))
-            raise SourceFailed(f"Cannot reach the seed {first}. Check its spelling and your connection.")
+    def _was_refused(self, seed: str) -> bool:
+        """The command that began a crawl must still resume it after its seeds are forgotten."""
+        refusal = self._resolver.refused.get(seed)
+        if refusal is WAS_FORGOTTEN:
+            return not len(self._state.nodes)
+        return refusal is not None

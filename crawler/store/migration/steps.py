@@ -89,12 +89,18 @@ _PROFILE_VALUES = """
             WHEN 16 THEN posts WHEN 32 THEN bot WHEN 64 THEN locked END AS value
     FROM main.profiles AS p CROSS JOIN attributes AS a WHERE p.asked & a.id"""
 
+# Format 2 noted the kinds of request that had worked on a host.
+_ENDPOINTS = """(
+    SELECT json_group_object(value, json_object('has_worked', 1)) FROM json_each(notes, '$.worked'))"""
+
 _TO_FORMAT_3 = MigrationStep(
     old_tables=_TABLES_OF_FORMAT_2,
     new_columns={
         ("lists", "cause"): "cause_of_closing(state, detail)",
         ("lists", "refused_by"): "refusing_host(state, detail)",
         ("hosts", "cause"): "cause_of_host(closed, message)",
+        ("hosts", "cooled_at"): "json_extract(notes, '$.cooled_at')",
+        ("hosts", "endpoints"): _ENDPOINTS,
         ("seeds", "cause"): "cause_of_seed(state, message)",
     },
     new_rows=(_LINK_SEEDS, _DECLARE_PROFILE_FIELDS),

@@ -70,7 +70,7 @@ async def test_a_missing_look_up_is_soon_no_longer_tried(clock):
         (Host("gotosocial"), EndReason.ROBOTS, 1),
         (Host("snac", robots="User-agent: *\nDisallow: /"), EndReason.ROBOTS, 1),
         (Host(robots="User-agent: *\nDisallow: /api"), EndReason.ROBOTS, 2),
-        (Host("misskey", nodeinfo=False), EndReason.ROBOTS, 4),
+        (Host("misskey", nodeinfo=False), EndReason.ROBOTS, 3),
         (Host("pixelfed"), EndReason.LOGIN_REQUIRED, 3),
     ],
 )
@@ -86,7 +86,9 @@ async def test_refusals_stay_refusals(clock, host, reason, requests):
 @pytest.mark.parametrize("trouble", TROUBLES)
 @pytest.mark.parametrize("software", ["mastodon", "misskey"])
 @pytest.mark.parametrize("met", [False, True])
-async def test_a_hosts_trouble_makes_nobody_gone_or_hidden(clock, source, trouble, software, met):
+async def test_a_hosts_trouble_is_a_failure_unless_it_looks_like_absence(
+    clock, source, trouble, software, met
+):
     if (trouble, software, source) == ("unfederated", "mastodon", "mastodon"):
         software = "sharkey"  # Mastodon's client API would go on working
     async with serving(clock, [Host(software)], source) as (fediverse, adapter):
@@ -96,8 +98,10 @@ async def test_a_hosts_trouble_makes_nobody_gone_or_hidden(clock, source, troubl
         fediverse.trouble(fediverse.hosts[0], trouble)
         for step in steps:
             error = await failure(clock, *step)
-            assert getattr(error, "reason", EndReason.FAILED) is EndReason.FAILED
-            assert "spelling" not in str(error)
+            looks_like_absence = met and trouble in ("parked_404", "parked_410")
+            reason = EndReason.GONE if looks_like_absence else EndReason.FAILED
+            assert getattr(error, "reason", EndReason.FAILED) is reason
+            assert looks_like_absence or "spelling" not in str(error)
             assert trouble != "unfederated" or "federation off" in str(error)
 
 

@@ -43,8 +43,8 @@ class Network:
 
 
 @asynccontextmanager
-async def opened(context, **options):
-    client = Client(context, Rate(300, 300), Rate(300, 900), **options)
+async def opened(context):
+    client = Client(context, Rate(300, 300), Rate(300, 900))
     try:
         yield client
     finally:

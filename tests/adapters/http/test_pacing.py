@@ -63,7 +63,7 @@ async def test_a_429_pauses_its_host_by_the_servers_own_clock(clock, headers):
     assert len(network.requests) == 2
 
 
-async def test_bare_429s_back_off_up_to_a_bound(clock):
+async def test_each_bare_429_pauses_for_half_a_minute(clock):
     network, pauses = Network(clock, in_turn(httpx.Response(429))), []
     async with opened(network.context()) as client:
         for _ in range(8):
@@ -71,7 +71,7 @@ async def test_bare_429s_back_off_up_to_a_bound(clock):
                 await client.get(URL)
             pauses.append(limited.value.retry_after)
             await clock.sleep(pauses[-1])
-    assert pauses == [30, 60, 120, 240, 480, 900, 900, 900]
+    assert pauses == [30] * 8
 
 
 async def test_an_overloaded_host_is_not_retried_before_it_asks(clock):
@@ -123,7 +123,7 @@ def test_no_header_asks_for_more_than_a_day(date, left, reset):
     assert asked is None or 0 < asked <= MAX_PAUSE
 
 
-async def test_429s_for_requests_under_way_together_are_one(clock):
+async def test_repeated_429s_pause_no_longer_than_they_ask(clock):
     async def slow_429(request):
         await clock.sleep(4)
         return httpx.Response(429, headers={"Retry-After": "5"})
@@ -133,7 +133,7 @@ async def test_429s_for_requests_under_way_together_are_one(clock):
         assert [outcome.retry_after for outcome in outcomes] == [6] * 4
         with pytest.raises(RateLimited) as again:
             await client.get(URL)
-        assert again.value.retry_after == 10
+        assert again.value.retry_after == 6
 
 
 @pytest.mark.parametrize("set_back", [30, 3_600, 30 * 86_400])

@@ -114,3 +114,26 @@ async def test_steps_at_once_share_one_failed_reading(clock):
             outcomes = await asyncio.gather(*(client.get(URL) for _ in range(4)), return_exceptions=True)
             assert all(isinstance(outcome, HostUnavailable) for outcome in outcomes)
             assert len(network.requests) == readings
+
+
+@pytest.mark.parametrize("status", [400, 401, 403])
+async def test_being_turned_away_keeps_the_rules_that_we_had(clock, status):
+    serve = in_turn(httpx.Response(200, text=BARRED), httpx.Response(status, html="<h1>No</h1>"))
+    network = Network(clock, serve, robots=False)
+    async with opened(network.context()) as client:
+        for _ in range(2):
+            assert not await client.allows(URL)
+            await clock.sleep(86_401)
+    assert network.urls == ["a.example/robots.txt"] * 2
+
+
+@pytest.mark.parametrize(("next_status", "readings_due"), [(200, 0), (404, 1)])
+async def test_a_missing_file_stands_only_if_its_host_proves_to_be_up(clock, next_status, readings_due):
+    network = Network(clock)
+    async with opened(network.context()) as client:
+        await client.get(URL)
+        await clock.sleep(86_401)
+        network.serve = in_turn(httpx.Response(next_status, json=[]))
+        await client.get(URL)
+        await clock.sleep(61)
+        assert client.host_cost("a.example") == readings_due

@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 from adapters import BadInput, Rate
 from crawler.goals.reading.endless import EndlessCheck
 from crawler.orchestrator.allowance import Allowance
-from crawler.orchestrator.health.patience import backoff
 from crawler.orchestrator.recent import WINDOW, RecentYield
 
 
@@ -44,11 +43,6 @@ def test_no_window_holds_more_than_the_allowance(amount, seconds, gaps):
         allowance.add(int(now) + 1, 1)
         spent.append(now)
     assert all(later - earlier >= seconds for earlier, later in zip(spent, spent[amount:], strict=False))
-
-
-@given(st.integers(0, 10**6))
-def test_back_off_is_bounded(failures):
-    assert 0 < backoff(failures) <= backoff(failures + 1) <= 300
 
 
 def test_recent_yield_forgets_what_is_older_than_its_window():

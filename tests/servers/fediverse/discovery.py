@@ -55,6 +55,8 @@ def _nodeinfo(site):
 def _webfinger(site, resource):
     resource = resource.lower()
     if resource.startswith(("http://", "https://")):
+        if site.software.family == "takahe":
+            return Reply(400, b"Not an account resource", "text/html; charset=utf-8")
         host, _, path = resource.partition("://")[2].partition("/")
         person = site.by_path.get(f"/{path}".rstrip("/")) if host == site.host else None
     elif "@" in resource:

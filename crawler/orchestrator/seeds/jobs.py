@@ -1,0 +1,141 @@
+"""Seeds as jobs: which of them may start, and which are worth waiting for."""
+
+from collections import Counter
+
+from adapters.errors import BudgetSpent, Cause
+from adapters.types import EndReason
+from crawler.orchestrator.context import RunContext
+from crawler.orchestrator.health.hosts import HostHealth
+from crawler.orchestrator.health.policy import PATIENT
+from crawler.orchestrator.job import Job, JobKind, Step
+from crawler.orchestrator.queue import WorkQueue
+from crawler.orchestrator.seeds.names import host_of
+from crawler.orchestrator.seeds.resolver import Resolver
+from crawler.orchestrator.spending import REQUESTS_A_SEED
+from crawler.state.hosts import Host
+from crawler.state.refusal import Refusal
+
+_SHORT_PAUSE = 5.0
+_WAIT_FOR_A_SERVER = 1_800.0
+_WAIT_FOR_A_STRANGER = 20.0
+"""A host that has neither answered nor asked for a pause may be a mistyped name."""
+_WAIT_IN_ALL = 600.0
+"""For a host that pauses again and again, and resolves no seed."""
+
+
+class SeedJobs:
+    """The seeds in the queue. Budget is kept for them, and `crawl` stays until they are done or put off."""
+
+    def __init__(self, run: RunContext, queue: WorkQueue, resolver: Resolver, health: HostHealth) -> None:
+        self._run = run
+        self._spending = run.spending
+        self._queue = queue
+        self._resolver = resolver
+        self._health = health
+        self._seeds: set[str] = set()
+        self._by_host: Counter[Host] = Counter()
+        self._waiting_since: dict[Host, float] = {}
+        self._ran_out = False
+
+    def __bool__(self) -> bool:
+        return bool(self._seeds)
+
+    @property
+    def are_out_of_budget(self) -> bool:
+        """A dataset's seeds cost nothing, so only a seed that has tried can tell."""
+        return self._ran_out and not self._spending.left
+
+    def most_at_once(self) -> int:
+        """A small budget, spread over many hosts at once, would finish no seed."""
+        if not self._seeds or self.are_out_of_budget:
+            return 0
+        most = self._run.settings.concurrency
+        if self._spending.budget.unit == "probes":
+            return most
+        return min(most, max(1, self._spending.left // REQUESTS_A_SEED))
+
+    def any_ready(self, now: float) -> bool:
+        """Whether some seed is being tried, or is about to be."""
+        if self._queue.seeds_running:
+            return True
+        if self.are_out_of_budget:
+            return False
+        return any(host.cool_until <= now + _SHORT_PAUSE for host in self._by_host)
+
+    def add(self, seed: str) -> None:
+        if seed in self._seeds:
+            return
+        host = self._run.state.hosts[host_of(self._run.adapter, seed)]
+        self._seeds.add(seed)
+        self._by_host[host] += 1
+        self._spending.seeds_waiting += 1
+        self.requeue(Job(kind=JobKind.SEED, host=host, seed=seed), front=False)
+
+    async def resolve(self, job: Job) -> None:
+        assert job.seed is not None
+        try:
+            await self._resolver.resolve(job.seed)
+        except BudgetSpent:
+            self._ran_out = True
+            raise
+        self._waiting_since.pop(job.host, None)
+        self._finish(job)
+
+    def give_up(self, job: Job, refusal: Refusal) -> None:
+        assert job.seed is not None
+        self._resolver.give_up(job.seed, job.host.name, refusal)
+        self._finish(job)
+
+    def requeue(self, job: Job, *, front: bool) -> None:
+        if job.seed is None:
+            return
+        obstacle = self._obstacle(job.host)
+        if obstacle:
+            self.give_up(job, obstacle)
+        else:
+            self._queue.add(job, self._run.clock.now(), mid_list=False, front=front)
+
+    def put_off_if_stuck(self, host: Host) -> None:
+        """Moves the seeds of a host that is not worth waiting for to the schedule of retries."""
+        if host not in self._by_host:
+            return
+        obstacle = self._obstacle(host)
+        if obstacle:
+            for job in self._queue.drain(host, seeds=True):
+                self.give_up(job, obstacle)
+
+    def _finish(self, job: Job) -> None:
+        assert job.seed is not None
+        self._seeds.remove(job.seed)
+        self._by_host[job.host] -= 1
+        if not self._by_host[job.host]:
+            del self._by_host[job.host]
+        self._spending.seeds_waiting -= 1
+        job.seed = None
+
+    def _obstacle(self, host: Host) -> Refusal | None:
+        now = self._run.clock.now()
+        closure = host.closure(Step.SEED, now)
+        if closure:
+            return closure
+        if self._health.is_set_aside(host):
+            retry_at = max(host.cool_until, now + max(PATIENT.pauses))
+        elif self._sits_out_pause(host, now):
+            return None
+        else:
+            retry_at = host.cool_until
+        cause = Cause.NO_ROUTE if host.cause == Cause.NO_ROUTE else Cause.OTHER
+        message = host.message or f"{host.name} asked for a pause."
+        return Refusal(EndReason.FAILED, cause, message, host.name, retry_at)
+
+    def _sits_out_pause(self, host: Host, now: float) -> bool:
+        pause = host.cool_until - now
+        if pause <= _SHORT_PAUSE:
+            return True
+        has_asked_for_it = self._run.adapter.wait(host.name, continuation=False) > pause / 2
+        is_alive = host.has_served or has_asked_for_it
+        if pause > (_WAIT_FOR_A_SERVER if is_alive else _WAIT_FOR_A_STRANGER):
+            return False
+        pause_began = host.cooled_at or now
+        first_began = self._waiting_since.setdefault(host, pause_began)
+        return pause_began == first_began or host.cool_until - first_began < _WAIT_IN_ALL
