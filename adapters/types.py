@@ -38,6 +38,8 @@ class Hint(IntFlag):
     MOVED = 16
     UNDISCOVERABLE = 32
     """`opted_out` is set only because strict consent wants a flag that it lacks."""
+    NOINDEX = 64
+    """`opted_out` rests on Mastodon's `noindex` flag and on no tag. The flag may be an admin's default."""
 
 
 class Profile(NamedTuple):

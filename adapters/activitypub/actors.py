@@ -106,6 +106,7 @@ class Actors:
     def _account(self, actor: JsonObject, url: Url) -> Account:
         opted_out, consent_hint = profile.consent(
             asked=_asks_to_be_left(actor),
+            noindex=actor.get("noindex") is True,
             discoverable=actor.get("discoverable", actor.get("toot:discoverable")),
             strict=self._options.consent == "strict",
             home=not _is_suspended(actor),  # a blanked bio withdraws nothing
@@ -144,6 +145,11 @@ def _is_suspended(actor: JsonObject) -> bool:
     return actor.get("suspended") is True
 
 
+def _hides_follows(actor: JsonObject) -> bool:
+    """Whether the actor has BookWyrm's flag. That hides both lists, though their collections are served."""
+    return actor.get("hideFollows") is True
+
+
 def _fields(actor: JsonObject) -> list[JsonObject]:
     """The actor's attachments, among which are its profile fields."""
     attached = actor.get("attachment")
@@ -153,8 +159,6 @@ def _fields(actor: JsonObject) -> list[JsonObject]:
 
 
 def _asks_to_be_left(actor: JsonObject) -> bool:
-    if actor.get("noindex") is True:
-        return True
     if actor.get("_misskey_requireSigninToViewContents") is True:
         return True
     return profile.asks_to_be_left(actor.get("summary"), _fields(actor))
@@ -166,7 +170,8 @@ def _hints(actor: JsonObject) -> int:
         hints |= Hint.SUSPENDED
     if actor.get("movedTo"):
         hints |= Hint.MOVED
-    if not all(actor.get(direction) for direction in Direction):
+    links_both_lists = all(actor.get(direction) for direction in Direction)
+    if _hides_follows(actor) or not links_both_lists:
         hints |= Hint.HIDES_LISTS
     return int(hints)
 
@@ -187,7 +192,7 @@ def _collection_path(actor: JsonObject, direction: Direction, actor_url: Url) ->
     if _is_suspended(actor):
         return EndReason.GONE
     link = link_in(actor.get(direction))
-    if not isinstance(link, str):
+    if _hides_follows(actor) or not isinstance(link, str):
         return EndReason.HIDDEN
 
     url = actor_url.join(link)

@@ -21,6 +21,8 @@ _PAGE_SIZE = 100
 _BATCH_SIZE = 25
 _MAX_CURSOR_LENGTH = 500
 _LONGEST_SEED_LIST = 10_000
+_EMPTY_PAGES_PER_COUNT = 8
+"""After so many empty pages in a row a page comes with its list's count, which shows if more can follow."""
 
 
 class BlueskyAdapter(Adapter):
@@ -44,6 +46,8 @@ class BlueskyAdapter(Adapter):
         self._host = self._appview.host
         self.description = f"Bluesky, through {self._host}"
         self.fingerprint = self._host
+        self._empty_pages: dict[tuple[str, Direction], int] = {}
+        """How many have come in a row since the last count, for each list whose latest page was one."""
 
     async def resolve(self, seed: str) -> Sequence[Account]:
         link = parse_list_link(seed)
@@ -72,6 +76,20 @@ class BlueskyAdapter(Adapter):
         return Account(actor, handle=actor, host=self._host, provisional=True)
 
     async def fetch(self, account: Account, direction: Direction, cursor: str | None) -> Page:
+        list_key = (account.key, direction)
+        with self._client.step():
+            page = await self._read_page(account, direction, cursor)
+            if page.neighbours or page.cursor is None:
+                self._empty_pages.pop(list_key, None)
+                return page
+
+            empty_pages = self._empty_pages.get(list_key, 0) + 1
+            if empty_pages == _EMPTY_PAGES_PER_COUNT:
+                page = page._replace(subject=await self.look_up(account))
+            self._empty_pages[list_key] = empty_pages % _EMPTY_PAGES_PER_COUNT
+            return page
+
+    async def _read_page(self, account: Account, direction: Direction, cursor: str | None) -> Page:
         method, field = _LISTS[direction]
         document = await self._page(method, cursor, actor=account.key)
         subject = self._asked_account(document.get("subject"), account.key)

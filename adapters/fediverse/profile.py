@@ -12,6 +12,7 @@ _OPT_OUT_TAG = re.compile(r"(?<![a-z0-9_/])[#\uff03](?:nobots?|noindex)(?!\w)", 
 # Many bios have hashtags, and stripping the markup of each would be a third of the work on an entry.
 _COULD_HOLD_ONE = re.compile(r"[#\uff03](?:<[^<>]*>)*[nN&]|&num;|&#(?!39;)")
 _UNDISCOVERABLE = int(Hint.UNDISCOVERABLE)
+_NOINDEX = int(Hint.NOINDEX)
 
 
 def field_texts(fields: object) -> tuple[str, ...]:
@@ -47,14 +48,18 @@ def asks_to_be_left(bio: object, fields: object) -> bool:
     return False
 
 
-def consent(*, asked: bool, discoverable: object, strict: bool, home: bool) -> tuple[bool | None, int]:
+def consent(
+    *, asked: bool, noindex: bool, discoverable: object, strict: bool, home: bool
+) -> tuple[bool | None, int]:
     """The value for `Account.opted_out`, and the hint that goes with it.
 
-    `asked` says that the account asked to be left alone. Only its `home` server can tell that it did not,
-    so elsewhere the value is None.
+    `asked` says that the account itself asked to be left alone, whereas its admin may have set `noindex`.
+    Only its `home` server can tell that neither holds, so elsewhere the value is None.
     """
     if asked:
         return True, 0
+    if noindex:
+        return True, _NOINDEX
     if strict and discoverable is not True:
         return True, _UNDISCOVERABLE
     if strict or home:

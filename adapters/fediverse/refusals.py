@@ -23,8 +23,7 @@ def refusal(reply: Reply, asked: str) -> ListClosed:
         message = f"{host} refuses (403). It may have turned federation off."
         return ListClosed(EndReason.FAILED, message, host=host)
 
-    is_firewalls = reply.status == 403 and not is_json(reply)
-    if is_firewalls or reply.is_error_page:
+    if is_block(reply):
         error = blocked(reply)
         if host == asked:
             return error
@@ -33,6 +32,13 @@ def refusal(reply: Reply, asked: str) -> ListClosed:
 
     message = f"{host} answered with status {reply.status}. It may be set up wrongly, or a proxy may be."
     return ListClosed(EndReason.FAILED, message, host=host)
+
+
+def is_block(reply: Reply) -> bool:
+    """Whether a firewall or a proxy has turned us away. The server's own 403 would be JSON."""
+    if reply.status == 403 and not is_json(reply):
+        return True
+    return reply.is_error_page
 
 
 def list_missing(host: str) -> ListClosed:

@@ -43,7 +43,7 @@ SOFTWARE = {
     "wordpress": Software(collection=ListShape(20), splits=False),
     **dict.fromkeys(("misskey", "sharkey", "firefish", "calckey", "foundkey", "cherrypick"), _MISSKEY),
     **dict.fromkeys(("iceshrimp", "meisskey", "catodon"), _MISSKEY),
-    **dict.fromkeys(("lemmy", "peertube", "writefreely"), Software(splits=False)),
+    **dict.fromkeys(("bookwyrm", "lemmy", "peertube", "writefreely"), Software(splits=False)),
 }
 UNLISTED = Software(ListShape(80))
 """Any other software, of which no order can be assumed."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from protego import Protego
@@ -28,6 +29,9 @@ _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 _AGENT_LINE = re.compile(r"user[- ]?agent(?:\s*:|\s)\s*(.*)", re.IGNORECASE)
 _SITE_WIDE_LINE = re.compile(r"(?:site-?maps?|host)\b", re.IGNORECASE)
 _DIRECTIVE = re.compile(r"\S+\s|.*:")
+_ALLOWS_ALL = re.compile(r"allow\s*[:\s]\s*(?:/\**|\*+)", re.IGNORECASE)
+_DISALLOWS_ALL = re.compile(r"disallow\s*[:\s]\s*(?:/\**|\*+)", re.IGNORECASE)
+_EMPTY_RULE = "Disallow:"
 
 
 class RobotsNotes(SharedNotes, total=False):
@@ -116,30 +120,48 @@ class Robots:
         return ""
 
 
+@dataclass
+class _Group:
+    """Some `User-agent` lines and the rules below them. Of the agents, only `*` and our own are kept."""
+
+    agents: list[str] = field(default_factory=list)
+    rules: list[str] = field(default_factory=list)
+
+    def lines(self) -> list[str]:
+        """The group as it is kept: a blanket `Allow` stays only beside a blanket `Disallow` of its own.
+
+        Groups for one agent are merged, and `Allow` wins a tie. So the `Allow: /` in a block that a CDN
+        adds, as Cloudflare does, would cancel the admin's `Disallow: /`. It has no other effect.
+        """
+        rules = self.rules
+        if not any(map(_DISALLOWS_ALL.fullmatch, rules)):
+            rules = [_EMPTY_RULE if _ALLOWS_ALL.fullmatch(rule) else rule for rule in rules]
+        return [*(f"User-agent: {agent}" for agent in self.agents), *rules]
+
+
 def our_rules(body: bytes) -> str:
     """The groups of a robots.txt that could apply to us. Many files list hundreds of other crawlers."""
-    kept: list[str] = []
-    group_is_ours = False
-    group_has_rules = False
-    for line in _lines(body):
-        agent_line = _AGENT_LINE.fullmatch(line)
-        if agent_line:
-            if group_has_rules:  # so this line starts the next group
-                group_is_ours = False
-                group_has_rules = False
-            agent = _as_our_agent(agent_line[1])
-            if agent:
-                group_is_ours = True
-                kept.append(f"User-agent: {agent}")
-        elif _is_rule(line):
-            group_has_rules = True
-            if group_is_ours:
-                kept.append(line)
-
-    rules = "\n".join(kept)
+    ours = [group for group in _groups(body) if group.agents]
+    rules = "\n".join(line for group in ours for line in group.lines())
     if len(rules) > MAX_RULES_LENGTH:
         return BAR_ALL
     return rules
+
+
+def _groups(body: bytes) -> Iterator[_Group]:
+    group = _Group()
+    for line in _lines(body):
+        agent_line = _AGENT_LINE.fullmatch(line)
+        if agent_line:
+            if group.rules:  # so this line starts the next group
+                yield group
+                group = _Group()
+            agent = _as_our_agent(agent_line[1])
+            if agent:
+                group.agents.append(agent)
+        elif _is_rule(line):
+            group.rules.append(line)
+    yield group
 
 
 def _lines(body: bytes) -> Iterator[str]:

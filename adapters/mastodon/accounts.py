@@ -176,16 +176,19 @@ class AccountReader:
 
     def _consent(self, entry: JsonObject, is_home: bool) -> tuple[bool | None, int]:
         """The value for `Account.opted_out`, and the hint that goes with it."""
-        asked = entry.get("noindex") is True
-        if not asked:
-            asked = profile.asks_to_be_left(entry.get("note"), entry.get("fields"))
+        asked = profile.asks_to_be_left(entry.get("note"), entry.get("fields"))
+        noindex = entry.get("noindex") is True
         if not self._strict:
-            return profile.consent(asked=asked, discoverable=None, strict=False, home=is_home)
+            return profile.consent(
+                asked=asked, noindex=noindex, discoverable=None, strict=False, home=is_home
+            )
 
         flags = _privacy_flags(entry)
         can_tell = is_home or "discoverable" in flags  # another server's silence leaves it unknown
         discoverable = flags.get("discoverable")
-        return profile.consent(asked=asked, discoverable=discoverable, strict=can_tell, home=is_home)
+        return profile.consent(
+            asked=asked, noindex=noindex, discoverable=discoverable, strict=can_tell, home=is_home
+        )
 
 
 def _privacy_flags(entry: JsonObject) -> JsonObject:

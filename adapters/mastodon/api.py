@@ -8,24 +8,22 @@ from adapters.errors import HostClosed, ListClosed, UnknownAccount
 from adapters.fediverse.discovery import Discovery
 from adapters.fediverse.documents import json_object
 from adapters.fediverse.names import Tag, is_username
-from adapters.fediverse.refusals import MISSING, is_json, refusal
+from adapters.fediverse.refusals import MISSING, is_block, refusal
 from adapters.fediverse.software import UNLISTED
 from adapters.http import Reply, ServerError
 from adapters.http.replies import blocked
 from adapters.mastodon.accounts import AccountReader
-from adapters.mastodon.lists import next_target, page_of
+from adapters.mastodon.lists import page_of
 from adapters.mastodon.refs import home_count, id_in, why_withheld
+from adapters.mastodon.replies import entries_in, is_pixelfeds_login_error, is_takahes_token_error
 from adapters.mastodon.support import ApiSupport
+from adapters.mastodon.tags import TagTimelines
 from adapters.types import Account, Direction, EndReason, Page
-from adapters.values import as_object, as_objects, as_text
+from adapters.values import as_object, as_text
 
 PAGE_SIZE = 80
 BATCH_SIZE = 40
-_TAG_PAGES = 5
-_TAG_PAGE_SIZE = 40
 _ACCOUNTS = "/api/v1/accounts"
-_ERROR_BYTES = 100
-"""How much of an error's body is searched for its meaning."""
 
 
 class ClientApi:
@@ -36,6 +34,7 @@ class ClientApi:
         self._client = discovery.client
         self._support = support
         self._context = context
+        self._timelines = TagTimelines(discovery)
 
     async def is_barred(self, host: str) -> bool:
         """Whether robots.txt bars both kinds of list."""
@@ -63,32 +62,21 @@ class ClientApi:
         reply = await self._get(host, f"{_ACCOUNTS}?{query}")
         if reply.status in MISSING and not self._support.has_answered_batch(host):
             return None
-        accounts = self._read(reply, _entries_in(reply, host))
+        accounts = self._read(reply, entries_in(reply, host))
         self._support.record_batch(host)
         return _at_home(accounts)
 
     async def authors(self, tag: Tag) -> list[Account]:
         """The authors of the latest public posts with `tag` that its host has."""
-        host = tag.host
-        target: str | None = f"/api/v1/timelines/tag/{quote(tag.name, safe='')}?limit={_TAG_PAGE_SIZE}"
         authors: dict[str, Account] = {}
-        for number in range(_TAG_PAGES):
-            # Not `_get`: an admin can close the timelines and leave the lists open.
-            reply = await self._client.get(f"//{host}{target}", paging=number > 0, token=True)
-            if reply.is_error_page:
-                raise refusal(reply, host)
-            posts = as_objects(reply.json()) if reply.status == 200 else []
-            entries = [post.get("account") for post in posts]
-            for author in await self._learn_domain_and_read(reply, entries):
+        for page in await self._timelines.pages(tag):
+            for author in await self._learn_domain_and_read(page.reply, page.authors):
                 authors[author.key] = author
 
-            target = next_target(reply, host) if posts else None
-            if not target:
-                break
-
         if not authors:
-            message = f"{host} shows visitors no posts with that tag. Try another server."
-            raise UnknownAccount(message, host=host)
+            raise ListClosed(
+                EndReason.FAILED, f"{tag.host} sent posts without usable authors.", host=tag.host
+            )
         return list(authors.values())
 
     async def directory(self, host: str) -> list[Account]:
@@ -98,7 +86,7 @@ class ClientApi:
         if reply.status != 200:
             raise self._discovery.refusals.explain(reply, host, gone=message)
 
-        accounts = _at_home(await self._learn_domain_and_read(reply, _entries_in(reply, host)))
+        accounts = _at_home(await self._learn_domain_and_read(reply, entries_in(reply, host)))
         if not accounts:
             raise UnknownAccount(message, host=host)
         return accounts
@@ -117,7 +105,7 @@ class ClientApi:
         reply = await self._get(host, target, paging=cursor is not None)
         if reply.status in MISSING:
             return None
-        neighbours = self._read(reply, _entries_in(reply, host))
+        neighbours = self._read(reply, entries_in(reply, host))
 
         software = self._discovery.nodeinfo.traits(host)
         count = home_count(account, ref, direction)
@@ -165,16 +153,15 @@ class ClientApi:
                 raise barred(host) from closed
             raise
         except ServerError as error:
-            if error.reply and _is_pixelfeds_login_error(error.reply, host):
+            if error.reply and is_pixelfeds_login_error(error.reply, host):
                 raise self._login_required(error.reply) from error
             raise
 
         if reply.status == 200 or reply.url.host != host:
             return reply
-        if _is_takahes_token_error(reply):
+        if is_takahes_token_error(reply):
             raise self._login_required(reply)
-        is_firewalls = reply.status == 403 and not is_json(reply)
-        if is_firewalls or reply.is_error_page:
+        if is_block(reply):
             raise blocked(reply)
         if reply.status in (401, 403):
             raise self._login_required(reply)
@@ -207,17 +194,6 @@ def _list_target(account_id: str, direction: Direction) -> str:
     return f"{_ACCOUNTS}/{account_id}/{direction}?limit={PAGE_SIZE}"
 
 
-def _entries_in(reply: Reply, host: str) -> list[object]:
-    """The entries in a reply from `host` that must be a list."""
-    if reply.status != 200:
-        raise refusal(reply, host)
-    entries = reply.json()
-    if not isinstance(entries, list):
-        sender = reply.url.host
-        raise ListClosed(EndReason.FAILED, f"{sender} sent something other than a list.", host=sender)
-    return entries
-
-
 def _at_home(accounts: list[Account]) -> list[Account]:
     """Those that live on the server that described them. Only they have a `ref`."""
     return [account for account in accounts if account.ref]
@@ -230,15 +206,3 @@ def _first_bare_name(entries: Sequence[object]) -> str | None:
         if is_username(name):
             return name
     return None
-
-
-def _is_pixelfeds_login_error(reply: Reply, host: str) -> bool:
-    """Whether this 5xx is how Pixelfed asks for a login."""
-    return reply.url.host == host and b'"Unauthenticated' in reply.body[:_ERROR_BYTES]
-
-
-def _is_takahes_token_error(reply: Reply) -> bool:
-    """Whether this is the 400 in plain text with which Takahē refuses a token."""
-    if reply.status != 400 or is_json(reply):
-        return False
-    return b"token" in reply.body[:_ERROR_BYTES]

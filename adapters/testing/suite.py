@@ -7,7 +7,7 @@ from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppres
 import pytest
 
 from adapters.clock import Clock
-from adapters.errors import BudgetSpent, HostUnavailable, TryAgain, UnknownAccount
+from adapters.errors import AdapterError, BudgetSpent, HostUnavailable, TryAgain, UnknownAccount
 from adapters.rate import DAY
 from adapters.testing.driver import AdapterDriver
 from adapters.testing.source import Graph, Served
@@ -45,6 +45,19 @@ async def _cancel_a_read(driver: AdapterDriver, account: Account, turns: int) ->
         assert task.cancelled(), "`CancelledError` must pass through"
     else:
         await task
+
+
+async def _cost_of_check(driver: AdapterDriver, host: str) -> int:
+    """Checks a host that works, and returns what the meter was paid for that."""
+    requests = driver.served.requests
+    paid_before = driver.meter.paid
+    received_before = requests() if requests else 0
+    await driver.adapter.check_host(host)
+
+    cost = driver.meter.paid - paid_before
+    if requests:
+        assert cost == requests() - received_before, "a check is paid for like any request"
+    return cost
 
 
 def _in_virtual_time(
@@ -242,6 +255,27 @@ class AdapterContract:
                 for direction in driver.directions:
                     count = getattr(by_key.get(driver.served.key(node)), direction, None)
                     assert count in (None, len(driver.expected(node, direction)))
+
+    @_in_virtual_time
+    async def test_host_check(self) -> None:
+        """`check_host` pays for at most one request, and raises an `AdapterError` only in an outage."""
+        async with self._driving(Graph(_SMALL)) as driver:
+            host = (await driver.find("ann")).host
+            cost = await _cost_of_check(driver, host)
+            assert cost <= 1, "a check takes one request"
+            assert await _cost_of_check(driver, host) == cost, "a check is never answered from memory"
+            if not cost:
+                return
+
+            driver.meter.budget = driver.meter.paid
+            with pytest.raises(BudgetSpent):
+                await driver.adapter.check_host(host)
+            driver.meter.budget = None
+
+            if driver.served.set_failing:
+                driver.served.set_failing(True)
+                with pytest.raises(AdapterError):
+                    await driver.adapter.check_host(host)
 
     @_in_virtual_time
     async def test_cancellation(self) -> None:

@@ -422,3 +422,31 @@ async def test_a_crawl_gives_up_on_a_list_that_would_never_end(cursors, pages, t
     assert sum("getFollowers" in entry.path for entry in bluesky.log) == pages
     with closing(sqlite3.connect(result.database)) as database:
         assert database.execute("SELECT followers_list FROM accounts").fetchall() == [("failed",)]
+
+
+@pytest.mark.parametrize("direction", ["followers", "following"])
+async def test_a_crawl_reads_on_past_a_purge_of_spam_accounts(direction, tmp_path, clock):
+    follows = fans(1_330) if direction == "followers" else [follow[::-1] for follow in fans(1_330)]
+    purged = [f"fan{index}" for index in range(3, 1_328)]
+    async with Bluesky(follows, inactive=purged, clock=clock) as bluesky:
+        more = {"seeds": [bluesky.did("star")], "direction": direction, "budget": 99}
+        result = await crawl(bluesky, tmp_path / "sky.db", clock, **more)
+    assert result.edges == 5
+
+
+@pytest.mark.parametrize(("count", "pages"), [(2_500, 26), (10**9, 1_000)])
+async def test_empty_pages_end_where_the_count_does_or_at_a_bound(count, pages, tmp_path, clock):
+    cursors = map(str, range(10**6))
+
+    def answer(request):
+        if "getFollowers" in request.path:
+            return page_of(bluesky, [], next(cursors))
+        if request.path.endswith("getProfile"):
+            return json_reply({"did": bluesky.did("star"), "followersCount": count})
+        return None
+
+    async with Bluesky(fans(1), clock=clock) as bluesky:
+        bluesky.intercept = answer
+        more = {"seeds": [bluesky.did("star")], "direction": "followers", "budget": 2_000}
+        await crawl(bluesky, tmp_path / "sky.db", clock, **more)
+    assert sum("getFollowers" in entry.path for entry in bluesky.log) == pages

@@ -60,6 +60,9 @@ class Sound(Adapter):
         names, end = self.graph.neighbours(account.key, direction), int(cursor or 0) + 3
         return Page([Account(name) for name in names[end - 3 : end]], str(end) if end <= len(names) else None)
 
+    async def check_host(self, host):
+        await self.request()
+
     async def fetch_counts(self, accounts):
         await self.request()
         return [
@@ -169,6 +172,28 @@ class SwapsCounts(Sound):
         return [each._replace(followers=each.following, following=each.followers) for each in counted]
 
 
+class ChecksUnpaid(Sound):
+    async def check_host(self, host):
+        await self.send()
+
+
+class ChecksOnlyOnce(Sound):
+    has_checked = False
+
+    async def check_host(self, host):
+        if not self.has_checked:
+            await self.request()
+        self.has_checked = True
+
+
+class LeaksAnErrorFromItsCheck(Sound):
+    async def check_host(self, host):
+        try:
+            await self.request()
+        except HostUnavailable as error:
+            raise ConnectionError from error
+
+
 class SwallowsCancellation(Sound):
     async def send(self):
         with suppress(asyncio.CancelledError):
@@ -234,7 +259,10 @@ CAUGHT_BY = {
     PaysTwice: {"cost"},
     SendsAnUnpaidRequest: {"cost", "budget", "passing_failures"},
     PaysAfterwards: {"budget"},
-    HidesTheEndOfTheBudget: {"budget"},
+    HidesTheEndOfTheBudget: {"budget", "host_check"},
+    ChecksUnpaid: {"host_check"},
+    ChecksOnlyOnce: {"host_check"},
+    LeaksAnErrorFromItsCheck: {"host_check"},
     SwapsCounts: {"counts"},
     SwallowsCancellation: {"cancellation"},
     KeepsALockWhenCancelled: {"cancellation"},

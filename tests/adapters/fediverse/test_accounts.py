@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adapters import Account, Context, SourceOptions
+from adapters import Account, Context, Hint, SourceOptions
 from adapters.mastodon.accounts import AccountReader
 
 LOCAL = {
@@ -92,6 +92,25 @@ def test_a_lost_handle_leaves_the_uri():
 )
 def test_consent(entry, default, strict):
     assert (read(entry).opted_out, read(entry, strict=True).opted_out) == (default, strict)
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize(
+    ("signs", "is_sole_reason"),
+    [
+        ({"noindex": True}, True),
+        ({"noindex": True, "note": "#nobot"}, False),
+        ({"noindex": True, "fields": [{"name": "Bots", "value": "#noindex"}]}, False),
+        ({"note": "#noindex"}, False),
+    ],
+)
+def test_an_opt_out_by_the_noindex_flag_alone_is_marked(signs, is_sole_reason, strict):
+    account = read(LOCAL | signs, strict)
+    assert (account.opted_out, bool(account.hints & Hint.NOINDEX)) == (True, is_sole_reason)
+
+
+def test_all_hints_fit_in_the_byte_that_stores_them():
+    assert sum(Hint) < 256
 
 
 FIELDS = [*LOCAL, "url", "fqn", "note", "pleroma", "source", "discoverable", "suspended"]

@@ -151,12 +151,50 @@ def test_kinds_of_seed(kind, texts):
 async def test_a_hashtag_seeds_its_recent_authors(clock):
     authors = {f"a{number}": State(tags=("física",)) for number in range(45)}
     network = {"graph": [("ann", author) for author in authors]}
-    async with serving(clock, [Host(), Host(timelines=False)], states=authors, network=network) as served:
+    async with serving(clock, [Host(), Host()], states=authors, network=network) as served:
         fediverse, adapter = served
         link = f"http://{fediverse.hosts[0]}/tags/Física"
         assert {each.key for each in await adapter.resolve(link)} == set(map(fediverse.uri, authors))
         with pytest.raises(UnknownAccount, match="hashtag"):
             adapter.identify(link)
         with pytest.raises(ListClosed, match="no posts") as closed:
-            await adapter.resolve(f"http://{fediverse.hosts[1]}/tags/física")
+            await adapter.resolve(f"http://{fediverse.hosts[0]}/tags/other")
         assert closed.type is UnknownAccount
+
+
+def tagging(clock, host, token):
+    authors = {f"a{number}": State(tags=("x",)) for number in range(100)}
+    network = {"graph": [("ann", author) for author in authors]}
+    return serving(clock, [host, Host()], states=authors, token=token, network=network)
+
+
+@pytest.mark.parametrize(
+    ("host", "token", "is_local_only"),
+    [
+        (Host(token="t"), "t", False),
+        (Host(), "expired", False),
+        (Host(token="t", token_scopes=("read:statuses",), timelines=False), "t", False),
+        (Host("takahe", token="t"), "t", False),
+        (Host(timelines="local"), None, True),
+        (Host(token="t", timelines="local"), "t", True),
+    ],
+)
+async def test_a_hashtag_is_read_as_widely_as_its_server_allows(clock, caplog, host, token, is_local_only):
+    async with tagging(clock, host, token) as (fediverse, adapter):
+        found = await adapter.resolve(f"http://{fediverse.hosts[0]}/tags/x")
+        handles = {fediverse.handle(f"a{number}") for number in range(100)}
+        local = {handle for handle in handles if handle.endswith(fediverse.hosts[0])}
+    assert 40 < len(local) < 100
+    assert {account.handle for account in found} == (local if is_local_only else handles)
+    assert ("read:statuses" in caplog.text) is is_local_only
+
+
+@pytest.mark.parametrize(
+    ("host", "token"),
+    [(Host(timelines=False), None), (Host(token="t", timelines=False), "t"), (Host("takahe"), None)],
+)
+async def test_a_closed_timeline_says_that_a_token_would_help_and_leaves_the_host_open(clock, host, token):
+    async with tagging(clock, host, token) as (fediverse, adapter):
+        with pytest.raises(ListClosed, match="scope read:statuses") as closed:
+            await adapter.resolve(f"http://{fediverse.hosts[0]}/tags/x")
+    assert (closed.type, closed.value.reason) == (ListClosed, "login_required")

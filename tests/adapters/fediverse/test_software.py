@@ -131,6 +131,29 @@ async def test_a_missing_collection_does_not_make_its_owner_gone(clock):
         assert (await failure(clock, pages_of_ann, fediverse, adapter)).reason is EndReason.FAILED
 
 
+@BOTH
+async def test_bookwyrms_flag_hides_both_lists_though_they_are_served(clock, source):
+    async with serving(clock, [Host("bookwyrm")], source, {"ann": State(hidden=True)}) as (
+        fediverse,
+        adapter,
+    ):
+        (ann,) = await adapter.resolve(fediverse.handle("ann"))
+        before = fediverse.requests
+        assert [(await adapter.fetch(ann, each, None)).end for each in Direction] == [EndReason.HIDDEN] * 2
+        assert (fediverse.requests, ann.hints) == (before, Hint.HIDES_LISTS)
+
+        (cy,) = await adapter.resolve(fediverse.handle("cy"))
+        assert [each.key for each in (await adapter.fetch(cy, FOLLOWING, None)).neighbours] == [ann.key]
+
+
+@BOTH
+async def test_an_admins_bar_holds_behind_cloudflare(clock, source):
+    host = Host(robots="User-agent: *\nDisallow: /", cloudflare=True)
+    async with serving(clock, [host], source) as (fediverse, adapter):
+        assert (await failure(clock, adapter.resolve, fediverse.handle("ann"))).reason is EndReason.ROBOTS
+        assert [entry.path for entry in fediverse.log] == ["/robots.txt"]
+
+
 async def test_web_pages_in_place_of_collections_come_with_advice(clock):
     async with serving(clock, [Host("takahe")], "activitypub") as (fediverse, adapter):
         assert "--source mastodon" in str(await failure(clock, pages_of_ann, fediverse, adapter))

@@ -96,11 +96,37 @@ LINES = [
 
 
 @given(st.lists(st.sampled_from(LINES), max_size=14).map("\n".join))
-def test_the_kept_rules_decide_as_the_whole_file_does(text):
+def test_the_kept_rules_decide_as_the_whole_file_does_unless_two_groups_clash(text):
+    lines = text.splitlines()
+    groups = sum(line.startswith("User-agent") for line in lines)
+    may_clash = groups > 1 and "Allow: /" in lines and "Disallow: /" in lines
     whole, kept = Protego.parse(text), Protego.parse(our_rules(text.encode()))
     assert kept.crawl_delay("outprobe") == whole.crawl_delay("outprobe")
     for path in ("/", "/api/x", "/api/y", "/x"):
-        assert kept.can_fetch(path, "outprobe") == whole.can_fetch(path, "outprobe")
+        if may_clash:
+            assert kept.can_fetch(path, "outprobe") <= whole.can_fetch(path, "outprobe")
+        else:
+            assert kept.can_fetch(path, "outprobe") == whole.can_fetch(path, "outprobe")
+
+
+@pytest.mark.parametrize("added", ["Allow: /", "allow:/*", "Allow: /\nDisallow: /cdn-cgi/"])
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("admins", "allowed"),
+    [
+        ("User-agent: *\nDisallow: /", []),
+        ("User-agent: *\nDisallow: *", []),
+        ("User-agent: outprobe\nDisallow: /", []),
+        ("User-agent: *\nDisallow: /\nAllow: /api", ["/api/x"]),
+        ("User-agent: *\nDisallow: /api", ["/x"]),
+        ("User-agent: *\nDisallow: /\nUser-agent: outprobe\nAllow: /", ["/api/x", "/x"]),
+        ("User-agent: other\nDisallow: /", ["/api/x", "/x"]),
+    ],
+)
+def test_an_added_group_that_allows_all_leaves_the_admins_word_as_it_was(added, order, admins, allowed):
+    text = "\n".join([f"User-Agent: *\n{added}", admins][::order])
+    kept = Protego.parse(our_rules(text.encode()))
+    assert [path for path in ("/api/x", "/x") if kept.can_fetch(path, "outprobe")] == allowed
 
 
 async def test_steps_at_once_share_one_failed_reading(clock):

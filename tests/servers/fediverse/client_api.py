@@ -102,10 +102,26 @@ def _is_in_directory(state):
     return state.discoverable and state.moved_to is None
 
 
+def _timeline_refusal(site, request):
+    is_takahe = site.software.family == "takahe"
+    if "authorization" in request.headers:
+        if is_takahe or "read:statuses" in site.profile.token_scopes:
+            return None
+        return json_reply({"error": "This action is outside the authorized scopes"}, 403)
+    if is_takahe:
+        return json_reply({"error": "identity_token_required"}, 401)
+    if site.profile.timelines is True or (site.profile.timelines == "local" and request.param("local")):
+        return None
+    return json_reply({"error": "This method requires an authenticated user"}, 422)
+
+
 def _tagged(site, request, tag):
-    if not site.profile.timelines:
-        return json_reply({"error": "This method requires an authenticated user"}, 422)
+    refusal = _timeline_refusal(site, request)
+    if refusal:
+        return refusal
     authors = [person for person in site.network.by_index if tag in person.state.tags and site.knows(person)]
+    if request.param("local"):
+        authors = [person for person in authors if person.home is site]
     limit = min(request.number("limit", 20), 40)
     page = _page(site, list(enumerate(authors, 1)), request, limit)
     posts = [b'{"content":"<p>A post.</p>","account":%b}' % account(site, author) for _, author in page]

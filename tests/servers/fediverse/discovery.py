@@ -5,6 +5,18 @@ from tests.servers.wire import Reply, html_reply, json_reply, redirect, text_rep
 
 _WEBFINGER = "/.well-known/webfinger"
 _UNUSUAL_WEBFINGER = "/.well-known/finger"
+_CLOUDFLARE_BLOCK = """# BEGIN Cloudflare Managed content
+
+User-Agent: *
+Content-signal: search=yes,ai-train=no
+Allow: /
+
+User-agent: GPTBot
+Disallow: /
+
+# END Cloudflare Managed Content
+
+"""
 
 
 def serve(site, request):
@@ -15,7 +27,9 @@ def serve(site, request):
     match request.path:
         case "/robots.txt":
             robots = site.software.robots if site.profile.robots is None else site.profile.robots
-            return html_reply(robots) if isinstance(robots, int) else text_reply(robots)
+            if isinstance(robots, int):
+                return html_reply(robots)
+            return text_reply(_CLOUDFLARE_BLOCK + robots if site.profile.cloudflare else robots)
         case "/.well-known/host-meta":
             return _host_meta(f"{site.origin}{webfinger_path}?resource={{uri}}")
         case "/.well-known/nodeinfo" if site.profile.nodeinfo:

@@ -3,9 +3,11 @@
 from tests.servers.fediverse.entities import shows_opt_out
 from tests.servers.fediverse.faults import FIRST_PAGE_ONLY
 
+_WITHOUT_API = ("misskey", "friendica", "wordpress", "bookwyrm")
+
 
 def _uses_api(site, source):
-    has_api = site.software.family not in ("misskey", "friendica", "wordpress") and site.profile.lookup
+    has_api = site.software.family not in _WITHOUT_API and site.profile.lookup
     return source == "mastodon" and has_api
 
 
@@ -42,6 +44,8 @@ def end_reason(person, direction, source, *, opt_outs=True):
         return "gone"
     if family == "takahe" and not uses_api:
         return "failed"
+    if family == "bookwyrm" and state.hidden:
+        return "hidden"
     if state.hides(direction) or state.suspended or family in ("snac", "pixelfed"):
         # Takahē sets no flag, so only a count above zero gives the hiding away.
         return "complete" if family == "takahe" and person.count(direction) == 0 else "hidden"

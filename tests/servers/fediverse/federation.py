@@ -62,6 +62,8 @@ def _actor(site, person):
         actor["toot:discoverable"] = actor.pop("discoverable")
     if site.software.family == "misskey":
         actor["_misskey_requireSigninToViewContents"] = state.opt_out == "signin"
+    if site.software.family == "bookwyrm":
+        actor["hideFollows"] = bool(state.hidden)
     if shows_opt_out(site, person, "actor"):
         site.network.shown_opt_outs.add(person.uri)
     if state.suspended:
@@ -73,7 +75,7 @@ def _actor(site, person):
 
 def _collection(site, request, person, direction):
     family = site.software.family
-    hidden = person.state.hides(direction)
+    hidden = person.state.hides(direction) and family != "bookwyrm"  # which leaves that to its readers
     is_page = "page" in request.query
     refuses_if_hidden = is_page or family == "misskey"
     if person.state.suspended or (hidden and refuses_if_hidden):

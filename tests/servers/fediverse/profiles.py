@@ -9,6 +9,7 @@ _MASTODON_ROBOTS = (
     "User-agent: *\nDisallow: /media_proxy/\nDisallow: /interact/\nDisallow: /api/v1/instance/domain_blocks\n"
 )
 _MISSKEY_ROBOTS = "user-agent: *\ndisallow: /settings\ndisallow: /api\ndisallow: /inbox\nallow: /\n"
+_BOOKWYRM_ROBOTS = "User-agent: *\nCrawl-delay: 10\n"
 # The blank lines inside the group are the point: some parsers stop at the first.
 _GOTOSOCIAL_ROBOTS = (
     "User-agent: *\nCrawl-delay: 500\n\n# API\nDisallow: /api/\n\n# Federation\nDisallow: /users/\n\n"
@@ -65,6 +66,9 @@ SOFTWARE = {
     "wordpress": Software(
         "6.1", "wordpress", "/author/{name}", "/author/{name}", api=None, collection_page=20
     ),
+    "bookwyrm": Software(
+        "0.9.2", "bookwyrm", "/user/{name}", "/user/{name}", robots=_BOOKWYRM_ROBOTS, api=None
+    ),
 }  # fmt: skip
 
 FAULTS = (
@@ -114,7 +118,9 @@ class Host:
     """Its accounts' counts are -1, as on glitch-soc, or 0 on other software."""
     omits_uri: bool = False
     """Like Mastodon before 4.2, which cannot describe several accounts at once either."""
-    timelines: bool = True
+    token_scopes: tuple[str, ...] = ("read:accounts",)
+    timelines: bool | str = True
+    """Whether visitors may read a hashtag's posts. "local" opens only those of its own users."""
     lookup: bool = True
     """False is like Mastodon before 3.4."""
     webfinger: bool = True
@@ -123,6 +129,8 @@ class Host:
     nodeinfo: bool = True
     robots: str | int | None = None
     """The text of robots.txt, or a status to answer with. None gives the software's own."""
+    cloudflare: bool = False
+    """Cloudflare puts its managed block before robots.txt."""
     collection_shape: str = "pages"
     """Or "items" (not `orderedItems`), "objects" (entries have an `id`), "inline" (all on the root)."""
 
