@@ -88,7 +88,6 @@ class WatchedRow(NamedTuple):
     reported: float
     surplus: float
     gap: float = 0.0
-    trust: float = 1.0
     changes: float = 0.0
     days: float = 0.0
     misses: float = 0

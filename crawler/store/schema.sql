@@ -148,7 +148,6 @@ CREATE TABLE watched (
     reported   INTEGER NOT NULL,  -- that count; -1: there has been none
     surplus    INTEGER NOT NULL,  -- by how much the count exceeds the entries when nothing has changed
     gap        REAL NOT NULL,     -- follows less unfollows that the count suggests
-    trust      REAL NOT NULL,     -- the share of such gaps that proved true
     changes    REAL NOT NULL,     -- found lately, and
     days       REAL NOT NULL,     -- in how long
     misses     INTEGER NOT NULL,  -- passes in a row that found it closed

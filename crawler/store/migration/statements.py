@@ -45,6 +45,9 @@ class Migration:
         for step in self._steps:
             for _, table, columns, query in self._replacements(step):
                 stand_ins[table] = self._view(table, query, columns)
+            for table in self._narrowed_tables(step):
+                kept = [name for name in self._old.columns[table] if name in self._new.columns[table]]
+                stand_ins[table] = self._view(table, f"SELECT {', '.join(kept)} FROM main.{table}", kept)
 
         yield from stand_ins.values()
         for step in self._steps:
@@ -66,6 +69,9 @@ class Migration:
     def _replacements(self, step: MigrationStep) -> list[TableReplacement]:
         return [each for each in step.replacements if each.old_table in self._old.tables]
 
+    def _narrowed_tables(self, step: MigrationStep) -> list[str]:
+        return [table for table in step.narrowed_tables if table in self._old.tables]
+
     def _carry_out(self, step: MigrationStep) -> Iterator[str]:
         for (table, name), value in step.new_columns.items():
             yield f"UPDATE {table} SET {name} = {value} WHERE {name} IS NOT {value}"
@@ -73,6 +79,17 @@ class Migration:
         for old_table, new_table, columns, query in self._replacements(step):
             yield f"INSERT INTO {new_table} ({', '.join(columns)}) {query}"
             yield f"DROP TABLE {old_table}"
+        for table in self._narrowed_tables(step):
+            yield from self._rebuild(table)
+
+    def _rebuild(self, table: str) -> Iterator[str]:
+        """Leaves a table with only its current columns. SQLite 3.34 has no DROP COLUMN."""
+        columns = ", ".join(self._new.columns[table])
+        yield f"CREATE TEMP TABLE kept_rows AS SELECT {columns} FROM {table}"
+        yield f"DROP TABLE {table}"
+        yield self._new.tables[table]
+        yield f"INSERT INTO {table} ({columns}) SELECT {columns} FROM kept_rows"
+        yield "DROP TABLE kept_rows"
 
     def _view(self, table: str, query: str, present: Collection[str]) -> str:
         """A view that stands in for `table`: the rows of `query`, with the columns that those lack."""

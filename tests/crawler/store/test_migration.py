@@ -20,6 +20,8 @@ DUMPS = [
     "format-2-fediverse",
     "format-2-changes",
 ]
+DROPPED = "trust"
+"""The one column that format 3 did away with. It was in `watched`."""
 
 
 def as_read(database):
@@ -46,7 +48,7 @@ def migrated(database):
 def test_the_released_tables_and_views_keep_their_rows(tmp_path, name):
     database = restored(tmp_path, name)
     queries = [
-        f"SELECT {', '.join(column[1] for column in columns)} FROM {table}"
+        f"SELECT {', '.join(column[1] for column in columns if column[1] != DROPPED)} FROM {table}"
         for (kind, table), columns in layout(database).items()
         if kind != "index"
     ]

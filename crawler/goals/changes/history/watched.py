@@ -13,7 +13,7 @@ from crawler.store.rows import DIRECTION_NAMES, WatchedRow
 NEVER = 0.0
 """The time of something that has not happened."""
 
-_FIGURES = [name for name in WatchedRow._fields[2:] if name != "trust"]
+_FIGURES = WatchedRow._fields[2:]
 """The columns that follow a row's node and direction."""
 
 
