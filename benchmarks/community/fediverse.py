@@ -16,6 +16,8 @@ _SAYING_SO = 1 / 3
 
 
 class Community(World):
+    """Simulated servers whose accounts have bios, some of which name the group."""
+
     def __init__(self, group, mix, seed):
         super().__init__(follows(group.graph), mix, seed)
         self.says_so = group.member & (np.random.default_rng([seed, 3]).random(self.size) < _SAYING_SO)
@@ -31,9 +33,8 @@ class Community(World):
 
 def members_found(world, strategy, budget):
     with tempfile.TemporaryDirectory() as folder:
-        crawl(
-            world, database := Path(folder, "crawl.db"), match=["physics"], strategy=strategy, budget=budget
-        )
+        database = Path(folder, "crawl.db")
+        crawl(world, database, match=["physics"], strategy=strategy, budget=budget)
         return open_crawl(database).status()["members"]
 
 

@@ -15,7 +15,8 @@ _MEMBERS_A_REQUEST = 20
 
 
 def share_seen(group, strategy, trial):
-    seeds, members = group.seeds(trial), int(group.member.sum())
+    seeds = group.seeds(trial)
+    members = int(group.member.sum())
     chosen = load_strategy(DEFAULT if strategy == GREEDY else strategy, matching=True)
     simulation = Simulation(
         group.network,
@@ -31,14 +32,16 @@ def share_seen(group, strategy, trial):
 
 def table(groups, trials):
     """`groups` gives each `Labelled` by name."""
-    strategies, rows = (*BASELINES, DEFAULT, GREEDY), []
+    strategies = (*BASELINES, DEFAULT, GREEDY)
+    rows = []
     print(f"| Group (members) | {' | '.join(strategies)} |\n|---|{'---:|' * len(strategies)}")
     for name, group in groups:
         rows.append([np.mean([share_seen(group, each, n) for n in range(trials)]) for each in strategies])
         shares = " | ".join(f"{share:.3f}" for share in rows[-1])
         print(f"| {name} ({group.member.sum():,}) | {shares} |", flush=True)
     *baselines, ours, greedy = np.array(rows).T
-    snowball, best = baselines[BASELINES.index("snowball")], np.max(baselines, axis=0)
+    snowball = baselines[BASELINES.index("snowball")]
+    best = np.max(baselines, axis=0)
     print(
         f"\nGeometric means: {gmean(ours / snowball):.2f} times the snowball, {gmean(ours / greedy):.0%} of"
         f" the greedy. At worst {min(ours / best):.2f} times the best baseline.\n"

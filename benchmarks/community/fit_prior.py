@@ -20,21 +20,27 @@ from crawler.strategies.members.evidence import MemberEvidence
 from crawler.strategies.members.shares import WEIGHTS, MemberShares
 from crawler.strategies.neural import Prior
 
-_INPUTS, _HIDDEN = 26, 24
+_INPUTS = 26
+_HIDDEN = 24
 _GENERATIONS = (30, 90, 380)
 """Crawls to add."""
-_GRAPHS_A_FAMILY, _ROWS_A_ROUND, _DECAY = 8, 30, 1e-4
+_GRAPHS_A_FAMILY = 8
+_ROWS_A_ROUND = 30
+_DECAY = 1e-4
 
 
-class _Recorder:
+class _ShareRecorder:
     """Crawls as the strategy does, in larger rounds to save time. Only the answers see the true graph."""
 
     def __init__(self, prior):
-        self.rows, self.simulation, self._prior = [], None, prior
+        self.rows = []
+        self.simulation = None
+        self._prior = prior
 
     def choose(self, graph, ask, rng):
         evidence = MemberEvidence(graph)
-        weights, lists = MemberShares(evidence, self._prior, ask).of_lists, np.flatnonzero(graph.readable)
+        weights = MemberShares(evidence, self._prior, ask).of_lists
+        lists = np.flatnonzero(graph.readable)
         unknown = np.where(graph.counts < 0, 3 * graph.known, graph.counts - graph.known).clip(0, 80)
         rank = np.argsort(np.argsort(-(weights * unknown).take(lists)))
         some = lists[np.argsort(rng.exponential(size=len(lists)) * (rank + 30))[:_ROWS_A_ROUND]]
@@ -43,7 +49,8 @@ class _Recorder:
         return MemberWeighted(self._prior).choose(graph, ask, rng)
 
     def _truth(self, number, graph):
-        simulation, (direction, node) = self.simulation, divmod(number, graph.size)
+        simulation = self.simulation
+        direction, node = divmod(number, graph.size)
         entries = simulation.lists[direction].page(simulation.true_id[node])[0]
         return simulation.worth(entries), np.count_nonzero(simulation.observed_id[entries] < 0)
 
@@ -52,7 +59,8 @@ def examples(seed, prior):
     """One crawl's rows: the inputs, then a list's new members and new nodes."""
     rng = np.random.default_rng(seed)
     family = rng.choice([*FAMILIES, "crowded"], p=[0.33, 0.17, 0.05, 0.1, 0.03, 0.07, 0.25])
-    group, recorder = drawn(family, int(rng.integers(_GRAPHS_A_FAMILY)), rng), _Recorder(prior)
+    group = drawn(family, int(rng.integers(_GRAPHS_A_FAMILY)), rng)
+    recorder = _ShareRecorder(prior)
     recorder.simulation = Simulation(
         group.network,
         Start(group.seeds(seed)),
@@ -73,8 +81,10 @@ def _layers(values):
 def fit(rows, values):
     """Least binomial loss on standardised inputs, whose scaling is then folded into the first layer."""
     rows = rows[rows[:, -1] > 0].astype(np.float32)
-    centre, scale = rows[:, :-2].mean(axis=0), rows[:, :-2].std(axis=0) + 0.02
-    inputs, share = (rows[:, :-2] - centre) / scale, rows[:, -2] / rows[:, -1]
+    centre = rows[:, :-2].mean(axis=0)
+    scale = rows[:, :-2].std(axis=0) + 0.02
+    inputs = (rows[:, :-2] - centre) / scale
+    share = rows[:, -2] / rows[:, -1]
     weight = rows[:, -1] / (rows[:, -1] + 10)
     weight /= weight.sum()
 
@@ -98,7 +108,9 @@ def main():
     parser.add_argument("--out", type=Path, default=WEIGHTS)
     out = parser.parse_args().out
     untrained = np.random.default_rng(0).normal(0, 0.1, (_INPUTS + 2) * _HIDDEN + 1)
-    prior, rows, done = Prior(_layers(untrained / 10)), [], 0
+    prior = Prior(_layers(untrained / 10))
+    rows = []
+    done = 0
     for crawls in _GENERATIONS:
         for seed in range(done, done + crawls):
             rows += examples(seed, prior)

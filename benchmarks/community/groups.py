@@ -12,10 +12,13 @@ from adapters.files import GraphFile, read_graph, read_labels
 from adapters.files.graph import Draft
 from benchmarks.strategies.synthetic import synthetic
 
-_SEEDS, _SEED_NEIGHBOURS = 5, 3
+_SEEDS = 5
+_SEED_NEIGHBOURS = 3
 
 
 class Labelled(NamedTuple):
+    """A true graph, and which of its nodes are members."""
+
     graph: GraphFile
     network: Network
     member: np.ndarray
@@ -74,7 +77,8 @@ def _synthetic(family, seed):
 def drawn(family, seed, rng):
     """A group that is anything from tight to barely there, of which only a part may say so."""
     graph, network, links = _synthetic(family, seed)
-    size, degree = network.size, links.sum(axis=1)
+    size = network.size
+    degree = links.sum(axis=1)
     share = np.exp(rng.uniform(np.log(0.015), np.log(0.35)))
     if rng.random() < 0.5:  # the generators number the nodes of a community together
         stretch = int(np.exp(rng.uniform(np.log(20), np.log(size * share))))

@@ -15,7 +15,9 @@ from tests.crawler.crawling import LIVE, NO_LIMIT, value
 from tests.servers import Bluesky, Fediverse, State
 
 GRAPHS = ("github", "slashdot")
-_MEMBERS, _HOSTS, _HIDING = 450, 20, 0.12
+_MEMBERS = 450
+_HOSTS = 20
+_HIDING = 0.12
 _SOURCES = {
     "dataset": (80, {"counts": True}),
     "dataset, no counts": (80, {}),
@@ -30,8 +32,10 @@ _IN_TURN = {"goal": "nodes", "depth": 0, "strategy": "bfs", "direction": "follow
 
 def group(folder, name):
     """The follows at the accounts that a random walk meets, hubs and all, and those accounts."""
-    network, rng = load(folder, name), np.random.default_rng(0)
-    lists, members = (network.followers, network.following), {}
+    network = load(folder, name)
+    rng = np.random.default_rng(0)
+    lists = (network.followers, network.following)
+    members = {}
     node = int(network.following.lengths.argmax())
     while len(members) < _MEMBERS:
         node = int(rng.choice(np.concatenate([side.page(node)[0] for side in lists])))
@@ -52,7 +56,8 @@ def cheaper_side(graph, members, page):
 
 def crawl(graph, members, source, hidden=(), **options):
     """The ties found, the pages read and all requests."""
-    clock, (page, given) = VirtualClock(), _SOURCES[source]
+    clock = VirtualClock()
+    page, given = _SOURCES[source]
 
     async def run(database):
         if source == "bluesky":
@@ -102,7 +107,8 @@ def cut_short(folder, names):
     print("|---|---:|---:|---:|---:|")
     for name in names:
         graph, members = group(folder, name)
-        total, side = graph.subgraph(members).number_of_edges(), cheaper_side(graph, members, 80)
+        total = graph.subgraph(members).number_of_edges()
+        side = cheaper_side(graph, members, 80)
         for share in _SHARES:
             budget = int(share * side)
             in_turn, ours = (
@@ -115,7 +121,8 @@ def cut_short(folder, names):
 
 def _best_side(graph, members, budget):
     """The expected ties on the best pages of the better side, if each list's ties were known."""
-    ties, totals = graph.subgraph(members), []
+    ties = graph.subgraph(members)
+    totals = []
     for side in ("in_degree", "out_degree"):
         pages = [
             getattr(ties, side)[node] * min(80, length - start) / length

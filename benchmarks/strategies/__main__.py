@@ -41,7 +41,7 @@ def main():
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # NumPy reads these when imported
     from adapters.errors import BadInput
     from benchmarks.strategies import speed, tables
-    from benchmarks.strategies.crawls import Results
+    from benchmarks.strategies.crawls import CurveCache
 
     protocols = {
         "A": tables.from_samples,
@@ -53,8 +53,8 @@ def main():
         "others": tables.every_other,
         "speed": speed.speed,
     }
-    bench = tables.Bench(
-        Results(options.folder, options.workers, options.cache), options.graphs, options.trials
+    bench = tables.StrategyBench(
+        CurveCache(options.folder, options.workers, options.cache), options.graphs, options.trials
     )
     try:
         for name in options.protocol:

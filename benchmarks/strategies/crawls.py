@@ -1,5 +1,6 @@
 """One simulated crawl under a protocol, and many of them on several processes."""
 
+import math
 import multiprocessing
 import pickle
 from concurrent.futures import ProcessPoolExecutor
@@ -22,7 +23,9 @@ ORACLES = {"all-seeing greedy": run_greedy, "excess-degree oracle": run_excess_d
 _BUDGET_SHARES = {"A": 0.05, "B": 0.01, "C": 0.1}
 
 
-class Crawl(NamedTuple):
+class CrawlCase(NamedTuple):
+    """All that decides one simulated crawl."""
+
     protocol: str
     graph: str
     trial: int
@@ -34,6 +37,7 @@ class Crawl(NamedTuple):
     rounds: int | None = None
     """None leaves it to the strategy."""
     without: str | None = None
+    """The rules to switch off."""
 
 
 @cache
@@ -43,46 +47,69 @@ def _start(folder, graph, directed, method, trial):
 
 def run(folder, crawl):
     """The nodes seen at the start, and after each unit of budget."""
-    directed, protocol = crawl.direction is not None, crawl.protocol
+    directed = crawl.direction is not None
     network = load(folder, crawl.graph, directed).network
-    method = {"A": METHODS[crawl.trial % len(METHODS)], "B": "seeds:5", "C": "seeds:1:1"}[protocol]
-    start = _start(folder, crawl.graph, directed, method, crawl.trial)
-    budget = Budget(int(_BUDGET_SHARES[protocol] * network.size), "requests" if protocol == "B" else "probes")
-    counts = None if crawl.counts == "none" else true_counts(network)
-    if crawl.counts == "spoiled":
-        counts = spoiled(counts, np.random.default_rng(crawl.trial))
-    asked = crawl.counts == "asked"
-    chooser = Chooser(
-        strategy=load_strategy("random" if crawl.strategy in ORACLES else crawl.strategy),
-        random_seed=crawl.trial,
-        batch=crawl.rounds and -(-budget.limit // crawl.rounds),
-        page_size=None if protocol != "B" else 100 if asked else 80,
-        counts_batch=25 if asked else 0,
-    )
+    start = _start(folder, crawl.graph, directed, _start_method(crawl), crawl.trial)
+
+    unit = "requests" if crawl.protocol == "B" else "probes"
+    budget = Budget(int(_BUDGET_SHARES[crawl.protocol] * network.size), unit)
     simulation = Simulation(
-        network, start, chooser, budget, direction=crawl.direction or "both", counts=counts
+        network,
+        start,
+        _chooser(crawl, budget),
+        budget,
+        direction=crawl.direction or "both",
+        counts=_counts(crawl, network),
     )
-    with switched_off(crawl.without, chooser):
+    with switched_off(crawl.without):
         ORACLES.get(crawl.strategy, Simulation.run)(simulation)
+
     curve = len(start.nodes) + np.array(simulation.curve, np.int32)
     return np.pad(curve, (0, budget.limit + 1 - len(curve)), mode="edge")
 
 
-class Results:
+def _start_method(crawl):
+    if crawl.protocol == "A":
+        return METHODS[crawl.trial % len(METHODS)]
+    return {"B": "seeds:5", "C": "seeds:1:1"}[crawl.protocol]
+
+
+def _counts(crawl, network):
+    if crawl.counts == "none":
+        return None
+    if crawl.counts == "spoiled":
+        return spoiled(true_counts(network), np.random.default_rng(crawl.trial))
+    return true_counts(network)
+
+
+def _chooser(crawl, budget):
+    name = "random" if crawl.strategy in ORACLES else crawl.strategy
+    chooser = Chooser(strategy=load_strategy(name), random_seed=crawl.trial)
+    if crawl.rounds:
+        chooser.batch = math.ceil(budget.limit / crawl.rounds)
+    if crawl.counts == "asked":
+        chooser.counts_batch = 25
+    if crawl.protocol == "B":
+        chooser.page_size = 100 if crawl.counts == "asked" else 80
+    return chooser
+
+
+class CurveCache:
     """Runs each crawl once. With a `cache` file, an interrupted benchmark carries on where it stopped."""
 
     def __init__(self, folder, workers, cache=None):
-        self._run, self._cache = partial(run, folder), cache
-        self._pool = (
-            ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) if workers > 1 else None
-        )
-        self._curves = pickle.loads(cache.read_bytes()) if cache and cache.exists() else {}
+        self._run = partial(run, folder)
+        self._cache = cache
+        self._map = map
+        if workers > 1:
+            self._map = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")).map
+        self._curves = {}
+        if cache and cache.exists():
+            self._curves = pickle.loads(cache.read_bytes())
 
     def curves(self, crawls):
         missing = [crawl for crawl in crawls if crawl not in self._curves]
-        self._curves.update(
-            zip(missing, (self._pool.map if self._pool else map)(self._run, missing), strict=True)
-        )
+        self._curves.update(zip(missing, self._map(self._run, missing), strict=True))
         if missing and self._cache:
             self._cache.write_bytes(pickle.dumps(self._curves))
         return np.array([self._curves[crawl] for crawl in crawls])

@@ -25,8 +25,9 @@ _ROWS_A_STAGE = 128
 def examples(folder, seed, prior):
     """One crawl's rows: inputs, then length, counted, claimed, true unknown, true new, and two weights."""
     rng = np.random.default_rng(seed)
-    recorder = _Recorder(prior, rng)
-    recorder.simulation = (_of_many_hosts if seed % 7 >= 5 else _of_any_kind)(folder, seed, recorder, rng)
+    recorder = _YieldRecorder(prior, rng)
+    simulate = _of_many_hosts if seed % 7 >= 5 else _of_any_kind
+    recorder.simulation = simulate(folder, seed, recorder, rng)
     recorder.simulation.chooser.batch = 2
     recorder.simulation.run()
     return recorder.rows
@@ -58,7 +59,9 @@ def _of_any_kind(folder, seed, recorder, rng):
     from_sample = rng.random() < 0.33
     method = rng.choice(METHODS) if from_sample else f"seeds:{rng.choice([1, 3, 5, 10])}"
     paged = rng.random() < (0.2 if from_sample else 0.72)
-    share = rng.choice([0.01, 0.015, 0.03, 0.1]) if paged else 0.06 if from_sample else 0.12
+    share = 0.06 if from_sample else 0.12
+    if paged:
+        share = rng.choice([0.01, 0.015, 0.03, 0.1])
     counts = _counts(network, rng)
     chooser = Chooser(
         strategy=recorder,
@@ -77,10 +80,8 @@ def _of_any_kind(folder, seed, recorder, rng):
 
 
 def _counts(network, rng):
-    kind, counts = (
-        rng.choice(["none", "true", "false", "stale"], p=[0.46, 0.34, 0.15, 0.05]),
-        true_counts(network),
-    )
+    kind = rng.choice(["none", "true", "false", "stale"], p=[0.46, 0.34, 0.15, 0.05])
+    counts = true_counts(network)
     if kind == "false":
         factors = [(-1, 0, 10), (-1, 0, 10), (-1,), (0,), (10,), (10, 1000)][rng.integers(6)]
         return spoiled(counts, rng, rng.choice([0.1, 0.33, 0.33, 0.6, 1]), factors)
@@ -90,12 +91,16 @@ def _counts(network, rng):
     return counts if kind == "true" else None
 
 
-class _Recorder:
+class _YieldRecorder:
     """Crawls as the strategy does, in larger rounds to save time. Only the labels see the true graph."""
 
     def __init__(self, prior, rng):
-        self.rows, self.simulation, self.out_of_reach = [], None, None
-        self._prior, self._rng, self._due = prior, rng, 0
+        self.rows = []
+        self.simulation = None
+        self.out_of_reach = None
+        self._prior = prior
+        self._rng = rng
+        self._due = 0
 
     def choose(self, graph, ask, rng):
         if self.out_of_reach is not None:
@@ -109,7 +114,9 @@ class _Recorder:
 
     def _record(self, graph, ask):
         """Mostly the best candidates, since mistakes among the rest cost nothing."""
-        stats, whole, rng = ListStats(graph, ask.page_size), ask.unit == "probes", self._rng
+        stats = ListStats(graph, ask.page_size)
+        whole = ask.unit == "probes"
+        rng = self._rng
         size = 1 + ask.budget // 100
         lists = shortlist(stats, size, ask.memory.get("runners_up", np.zeros(0, int)), rng, whole=whole)
         steps = Features(stats, lists, rng, whole=whole).steps(lists)
@@ -119,7 +126,8 @@ class _Recorder:
         lists = lists[some]
         length, new = np.array([self._truth(graph, each, whole) for each in lists.tolist()]).T
         in_step = np.minimum(1, steps.length[some] / np.maximum(length - stats.entries.take(lists), 1))
-        unknown, new = (length - graph.known.take(lists)) * in_step, new * in_step
+        unknown = (length - graph.known.take(lists)) * in_step
+        new = new * in_step
         weights = np.tile([1 / (unknown.mean() + 1), 1 / (new.mean() + 0.5)], (len(lists), 1))
         given = (steps.inputs, steps.length, steps.counted, steps.claimed)
         self.rows.append(

@@ -14,12 +14,16 @@ from crawler.strategies.adaptive.features import StepInputs
 from crawler.strategies.adaptive.prior import WEIGHTS, estimate
 from crawler.strategies.neural import Prior
 
-INPUTS, CRAWL_INPUTS = 54, 18
+INPUTS = 54
+CRAWL_INPUTS = 18
 """The last inputs describe the crawl, not the list. Noise on them keeps the fit from recognising graphs."""
 _WIDTHS = (INPUTS, 128, 24, 3)
 _GENERATIONS = ((40, 1_500), (160, 5_000), (500, 80_000))
 """Crawls to add, and steps of descent."""
-_ROWS_A_STEP, _RATE, _DECAY, _NOISE = 512, 5e-3, 0.05, 0.3
+_ROWS_A_STEP = 512
+_RATE = 5e-3
+_DECAY = 0.05
+_NOISE = 0.3
 
 
 def untrained(rng):
@@ -48,7 +52,8 @@ def output_slopes(outputs, labels):
 
 def fit(rows, steps, rng):
     """Adam with weight decay on standardised inputs, whose scaling is then folded into the first layer."""
-    centre, scale = rows[::10, :INPUTS].mean(axis=0), rows[::10, :INPUTS].std(axis=0) + 0.02
+    centre = rows[::10, :INPUTS].mean(axis=0)
+    scale = rows[::10, :INPUTS].std(axis=0) + 0.02
     prior = untrained(rng)
     moments = [(np.zeros_like(layer), np.zeros_like(layer)) for layer in prior.layers]
     noise = _NOISE * rng.standard_normal((40 * _ROWS_A_STEP, CRAWL_INPUTS), np.float32)
@@ -78,7 +83,9 @@ def main():
     parser.add_argument("--out", type=Path, default=WEIGHTS)
     options = parser.parse_args()
     rng = np.random.default_rng(0)
-    prior, rows, done = untrained(rng), [], 0
+    prior = untrained(rng)
+    rows = []
+    done = 0
     for crawls, steps in _GENERATIONS:
         for seed in range(done, done + crawls):
             rows += examples(options.folder, seed, prior)

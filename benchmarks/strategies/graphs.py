@@ -17,20 +17,22 @@ DEVELOPMENT = ("enron", "condmat", "github", "hamsterster", "higgs-mention")
 TUNED_ON = (*DEVELOPMENT, "amazon", "anybeat", "slashdot")
 
 
-class Known(NamedTuple):
+class LoadedGraph(NamedTuple):
+    """A true graph, and the sampler that draws a crawl's start from it."""
+
     network: Network
     sampler: Sampler
 
 
 @cache
-def load(folder: Path, name: str, directed: bool = False) -> Known:
+def load(folder: Path, name: str, directed: bool = False) -> LoadedGraph:
     """`FAMILY.SEED` is a synthetic graph, with a direction of its own. Any other name is a file's."""
     family, _, seed = name.partition(".")
     if seed.isdigit():
         graph = synthetic(family, int(seed))
     else:
         graph = read_graph(folder / f"{name}.txt.gz", directed=directed)
-    return Known(Network(graph), Sampler(graph))
+    return LoadedGraph(Network(graph), Sampler(graph))
 
 
 def spoiled(counts, rng, share=1 / 3, factors=(-1, 0, 10)):

@@ -17,7 +17,9 @@ _PAGE = 80
 
 def crawl_into(graph, edges):
     """Reads a page of each of some lists, whose entries are heavy-tailed. Returns how many."""
-    rng, pages, candidates = np.random.default_rng(0), edges // _PAGE, graph.size
+    rng = np.random.default_rng(0)
+    pages = edges // _PAGE
+    candidates = graph.size
     members = (candidates * rng.random(edges) ** 3).astype(np.int32)
     members[-candidates:] = rng.permutation(candidates)
     for node, page in enumerate(members.reshape(pages, _PAGE)):
@@ -33,7 +35,8 @@ def _measure(candidates, edges, batch):
     graph = WorkingGraph(directed=True)
     graph.add_nodes(candidates, 1)
     pages = crawl_into(graph, edges)
-    observed, budget = graph.snapshot(), Budget(10 * pages, requests=pages)
+    observed = graph.snapshot()
+    budget = Budget(10 * pages, requests=pages)
     _ = observed.degree, observed.known  # the matrices belong to the graph, and every strategy needs them
     chooser = Chooser(strategy=load_strategy("maxout-adaptive"), page_size=_PAGE, batch=batch)
     times = []

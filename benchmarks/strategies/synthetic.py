@@ -45,7 +45,8 @@ def _draw(rng, weights, number):
 def _partners(rng, sources, weights, levels, mixing):
     """A partner for each source, by weight: from its group at one of the levels, or from anywhere."""
     total = np.concatenate([[0], weights.cumsum()])
-    low, high = np.zeros(len(sources)), np.full(len(sources), total[-1])
+    low = np.zeros(len(sources))
+    high = np.full(len(sources), total[-1])
     outward = np.minimum(1, mixing * (weights[sources] / weights.mean()) ** rng.uniform(0, 0.4))
     level = np.where(rng.random(len(sources)) < outward, -1, rng.integers(len(levels), size=len(sources)))
     for index, groups in enumerate(levels):
@@ -125,17 +126,22 @@ def _catalogue(rng, size):
 
 def _growth(rng, size):
     """Newcomers attach to the well connected, and then to friends of those."""
-    closing, uniform = rng.uniform(0, 0.9), rng.uniform(0, 0.5)
+    closing = rng.uniform(0, 0.9)
+    uniform = rng.uniform(0, 0.5)
     links = rng.geometric(1 / _between(rng, 1.5, 8), size).tolist()
     draws = iter(rng.random((sum(links), 3)).tolist())
-    friends, ends = [[1], [0]], [0, 1]
+    friends = [[1], [0]]
+    ends = [0, 1]
     for node in range(2, size):
         mine = []
         for _ in range(links[node]):
             close, anywhere, which = next(draws)
-            pool = (
-                friends[mine[-1]] if mine and close < closing else range(node) if anywhere < uniform else ends
-            )
+            if mine and close < closing:
+                pool = friends[mine[-1]]
+            elif anywhere < uniform:
+                pool = range(node)
+            else:
+                pool = ends
             mine.append(pool[int(which * len(pool))])
         friends.append(mine)
         for friend in mine:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import gmean
 
-from benchmarks.strategies.crawls import ADAPTIVE, Crawl, Results
+from benchmarks.strategies.crawls import ADAPTIVE, CrawlCase, CurveCache
 from benchmarks.strategies.graphs import CORE, TUNED_ON
 from benchmarks.strategies.synthetic import FAMILIES
 
@@ -15,8 +15,10 @@ _DE_CRAWLER = {"condmat": 0.292, "hamsterster": 0.119, "anybeat": 0.082}
 
 
 @dataclass
-class Bench:
-    results: Results
+class StrategyBench:
+    """The graphs and trials that the tables are made from."""
+
+    results: CurveCache
     graphs: list[str] | None
     """In place of each protocol's own."""
     trials: int | None
@@ -25,7 +27,7 @@ class Bench:
         """A row for each trial. Protocol A has each trial once for each of the four samplers."""
         trials = (self.trials or usual_trials) * (4 if protocol == "A" else 1)
         return self.results.curves(
-            [Crawl(protocol, graph, trial, strategy, **options) for trial in range(trials)]
+            [CrawlCase(protocol, graph, trial, strategy, **options) for trial in range(trials)]
         )
 
     def per_unit(self, *given, **options):
@@ -158,6 +160,7 @@ def ablations(bench):
         "B": ("B", {}),
         "B, counts": ("B", FREE),
         "B, spoiled counts": ("B", {"counts": "spoiled"}),
+        "A": ("A", {"usual_trials": 1}),
         "A, one batch": ("A", {"usual_trials": 1, "rounds": 1}),
     }
     parts = {
@@ -168,6 +171,16 @@ def ablations(bench):
         "learning during the crawl + doubt of counts": ("B, spoiled counts",),
         "the random draw": ("B", "B, spoiled counts"),
         "the bonus for long lists": ("B, counts",),
+        "neighbours": ("B",),
+        "siblings": ("B",),
+        "clustering": ("B",),
+        "learning more from counted lists": ("B, counts",),
+        "marking down later pages": ("B, counts",),
+        "shortlist by chance": ("A",),
+        "shortlist by degree": ("A",),
+        "shortlist by recent contact": ("A",),
+        "shortlist by last rank": ("A",),
+        "shortlist by count": ("B, counts",),
         "several pages a round": ("B", "B, counts"),
         "small rounds": ("B", "B, counts"),
     }

@@ -11,11 +11,16 @@ from scipy.sparse import csr_array
 from crawler.graph.hosts import ObservedHosts
 from crawler.graph.links import Ids, Links, Pattern
 
-FOLLOWERS, FOLLOWING = 0, 1
+FOLLOWERS = 0
+FOLLOWING = 1
 """Rows of the arrays that have a value for each list. An undirected graph uses `FOLLOWING` alone."""
 
-OPEN, COMPLETE, CLOSED = 0, 1, 2
-"""A list may have more to read, was read to its end, or cannot be read."""
+OPEN = 0
+"""The state of a list that may have more to read."""
+COMPLETE = 1
+"""The state of a list that was read to its end."""
+CLOSED = 2
+"""The state of a list that cannot be read."""
 
 UNKNOWN = -1
 """A count that was not reported."""

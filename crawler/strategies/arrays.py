@@ -34,12 +34,6 @@ def sum_by_list(graph: ObservedGraph, page_values: NDArray[Any]) -> Floats:
     return totals
 
 
-def first_places(values: Indices) -> Indices:
-    """The place at which each distinct value first occurs, in ascending order."""
-    _, places = np.unique(values, return_index=True)
-    return np.sort(places)
-
-
 def running_totals(groups: NDArray[Any], values: NDArray[Any]) -> NDArray[np.float64]:
     """Each value plus the earlier values of its group."""
     order = np.argsort(groups, kind="stable")

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crawler.graph import ObservedGraph
-from crawler.strategies.arrays import first_places
 from crawler.strategies.contract import Ask, Batch
 
 _STEPS_BEFORE_A_JUMP = 200
@@ -43,7 +42,8 @@ def _walk(
             break
 
         walkers = _step(graph, walkers, rng)
-        first = first_places(walkers)
+        _, first = np.unique(walkers, return_index=True)
+        first.sort()
         arrived = first[is_free[walkers[first]]]
 
         arrivals.append(walkers[arrived])

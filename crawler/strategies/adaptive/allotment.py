@@ -21,13 +21,15 @@ _AMPLE_BUDGET = 100
 
 _FREE_PAGES = 10
 """The pages that a list may have beyond half of the crawl's."""
+_PAGES_EARNED = 2
+"""A list may have this many pages in its first round, and as many more for each that it has had."""
 _FADING = 0.15
 """The last page that a list may have in a round is marked down by this much, as it is read blind."""
 _OPTIMISM = 0.4
 _LONG_LIST = 30
+"""The bonus for a list's first page grows with its pages, up to this many."""
 _PAGES_OF_EXPERIENCE = 40
-_ALIKE = 0.75
-"""Where a pick may be passed over, it holds only pages that are worth this share of its first."""
+"""After this many pages the forecasts have been put to the test, and the bonus is down by half."""
 
 _RIVALS = 3
 """So many of a host's lists are compared for each one that it has room for."""
@@ -62,16 +64,18 @@ def pages_allowed(stats: ListStats, lists: Indices, size: int) -> Indices:
     """
     read = stats.graph.pages.take(lists).astype(np.intp)
     half_of_all = _FREE_PAGES + (stats.total_pages + size) // 2
-    earned = 2 * read + 2
+    earned = _PAGES_EARNED * (read + 1)
     return np.clip(half_of_all - read, 0, earned)
 
 
 def optimism(stats: ListStats, forecast: Forecast) -> Floats:
     """A bonus for a long list's first page, which shows whether all the rest will pay."""
     pages = np.clip(forecast.trust * forecast.claimed_pages, 1, _LONG_LIST)
-    doubt = 1 - np.minimum(forecast.new_share * forecast.correction, 1)
-    doubt /= 1 + (stats.total_pages / _PAGES_OF_EXPERIENCE) ** 2
-    return np.where(stats.is_begun(forecast.lists), 1, 1 + _OPTIMISM * doubt * np.log(pages))
+    room_to_surprise = 1 - np.minimum(forecast.new_share * forecast.correction, 1)
+    experience = (stats.total_pages / _PAGES_OF_EXPERIENCE) ** 2
+
+    bonus = _OPTIMISM * (room_to_surprise / (1 + experience)) * np.log(pages)
+    return np.where(stats.is_begun(forecast.lists), 1, 1 + bonus)
 
 
 def best_lists(stats: ListStats, lists: Indices, scores: Floats, size: int, room: Room | None) -> Indices:
@@ -104,13 +108,13 @@ def share_pages(
     by_count = np.clip(best.claimed_pages[owner] - depth, 0, 1)
     trust = best.trust[owner]
     fullness = trust * by_count + (1 - trust) * is_begun
-    faded = (1 - _FADING * depth / allowed[owner]) * min(1, stats.falloff / (1 - _FADING)) ** depth
+    faded = 1 - _FADING * depth / allowed[owner]
     worth = np.where(depth == 0, 1, fullness * faded)
-    rank = worth / np.where(depth == 0, 1, optimism(stats, best)[owner])
 
-    taken = highest(rank * scores[owner])
+    # A list's score includes the bonus that only its first page has.
+    relative_score = np.where(depth == 0, worth, worth / optimism(stats, best)[owner])
+    taken = highest(relative_score * scores[owner])
     if room is not None:
-        taken = taken[rank[taken] >= _ALIKE]
         is_later = is_begun[taken] | (depth[taken] > 0)
         taken = taken[_fits(stats.graph, best.lists[owner[taken]], is_later, room, times=1)]
     taken = taken[worth[taken] > 0][:size]

@@ -1,4 +1,4 @@
-"""What to expect of each host: whether it will answer, and whether it will show an account's lists."""
+"""What to expect of each host: whether it will answer, show an account's lists, and give good pages."""
 
 import numpy as np
 from scipy.special import expit
@@ -25,6 +25,7 @@ _SHOWN_DESPITE = {Hint.HIDES_LISTS: 0.1, Hint.SUSPENDED: 0.02}
 _BEYOND_THE_COUNT = 0.1
 """The chance that a list holds more than its count. Some software offers a page after the last one."""
 _PICKS_DOUBTED = 5
+"""A host's record weighs as much as that of the whole crawl once it has had this many picks."""
 
 
 class HostOutlook:

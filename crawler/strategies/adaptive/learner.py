@@ -6,7 +6,7 @@ import numpy as np
 
 from crawler.graph import CLOSED, OPEN, ObservedGraph
 from crawler.strategies.adaptive.list_stats import ListStats
-from crawler.strategies.arrays import Flags, Floats, Indices, first_places
+from crawler.strategies.arrays import Flags, Floats, Indices
 from crawler.strategies.contract import Memory
 
 _FACTS = 6
@@ -21,10 +21,6 @@ _HIDDEN_PRECISION = 80.0
 _SHAPE_GUESSED = 1.5
 _SHAPE_COUNTED = 20.0
 """Yields are negative binomial. A small shape is a wide spread, so one such page teaches less."""
-_SHORTEST_HALF_LIFE = 200
-_LONGEST_HALF_LIFE = 2000
-"""In picks. The graph changes as it is uncovered, so evidence fades by half as the crawl doubles."""
-_LARGEST_SURPRISE = 8
 _LARGEST_LOG_CORRECTION = 4
 _NEWTON_STEPS = 3
 _EXPLORATION = 0.7
@@ -41,6 +37,15 @@ class Outcomes(NamedTuple):
     nodes: Indices
     expected: Floats
     actual: Floats
+
+    def of(self, kept: Flags) -> "Outcomes":
+        """The outcomes that are marked."""
+        return Outcomes(self.nodes[kept], self.expected[kept], self.actual[kept])
+
+    def followed_by(self, later: "Outcomes") -> "Outcomes":
+        """The latest of these outcomes and some more."""
+        pairs = zip(self, later, strict=True)
+        return Outcomes._make(np.concatenate(pair)[-_OUTCOMES:] for pair in pairs)
 
 
 def predictors_of(stats: ListStats, lists: Indices, trust: Floats, hidden: Floats) -> Floats:
@@ -109,7 +114,8 @@ class Learner:
 
         An account's two lists share its mutual follows, so the one read second would seem the poorer kind.
         """
-        first = first_places(nodes)
+        _, first = np.unique(nodes, return_index=True)
+        first.sort()
         return first[~np.isin(nodes[first], self._picks[:, _NODE])]
 
     def watch(self, stats: ListStats, lists: Indices, predictors: Floats, expected: Floats) -> None:
@@ -128,7 +134,7 @@ class Learner:
         """Learns from the watched picks that have been answered. A refusal is a yield of nothing."""
         graph = stats.graph
         self._keep_watching(self._picks[:, _NODE] < graph.size)  # erasure can shrink the graph
-        self.outcomes = Outcomes._make(each[self.outcomes.nodes < graph.size] for each in self.outcomes)
+        self.outcomes = self.outcomes.of(self.outcomes.nodes < graph.size)
 
         directions, nodes, pages_before, found_before = self._picks.T
         found = np.maximum(stats.new_nodes[directions, nodes] - found_before, 0)
@@ -140,44 +146,45 @@ class Learner:
 
         is_telling = is_answered & _host_has_answered(graph, nodes)
         if is_telling.any():
-            forecasts = self._forecasts[is_telling].astype(float)
-            expected = forecasts[:, 0]
-            predictors = forecasts[:, 1:]
-            if graph.hosts is not None:
-                self._note(nodes[is_telling], expected * self.correction(predictors), found[is_telling])
-            half_life = min(max(_SHORTEST_HALF_LIFE, stats.total_pages), _LONGEST_HALF_LIFE)
-            self._update(predictors, expected, found[is_telling], half_life)
+            self._learn_from(graph, is_telling, found[is_telling])
 
         was_dropped = graph.readable[directions, nodes]  # its list is on offer again
         self._keep_watching(~is_answered & ~was_dropped)
 
-    def _note(self, nodes: Indices, expected: Floats, actual: Floats) -> None:
-        both = zip(self.outcomes, (nodes, expected, actual), strict=True)
-        self.outcomes = Outcomes._make(np.concatenate(pair)[-_OUTCOMES:] for pair in both)
+    def _learn_from(self, graph: ObservedGraph, watched: Flags, actual: Floats) -> None:
+        """Takes in the `actual` yields of the marked picks."""
+        forecasts = self._forecasts[watched].astype(float)
+        expected = forecasts[:, 0]
+        predictors = forecasts[:, 1:]
+        if graph.hosts is not None:
+            corrected = expected * self.correction(predictors)
+            self.outcomes = self.outcomes.followed_by(
+                Outcomes(self._picks[watched, _NODE], corrected, actual)
+            )
+        self._update(predictors, expected, actual)
 
     def _keep_watching(self, kept: Flags) -> None:
         self._picks = self._picks[kept]
         self._forecasts = self._forecasts[kept]
 
-    def _update(self, predictors: Floats, expected: Floats, actual: Floats, half_life: int) -> None:
+    def _update(self, predictors: Floats, expected: Floats, actual: Floats) -> None:
         """Moves the belief to the mode of the old one times the new pages' likelihood, by Newton's method."""
-        kept = 0.5 ** (len(actual) / half_life)
-        old_pull = kept * (self._evidence + self._first_precision) @ self._weights
-        precision = kept * self._evidence + self._first_precision
-        shape = np.where(predictors[:, _TRUST] > 0.5, _SHAPE_COUNTED, _SHAPE_GUESSED)
+        old_weights = self._weights
+        precision = self._evidence + self._first_precision
+        is_counted = predictors[:, _TRUST] > 0.5
+        shape = np.where(is_counted, _SHAPE_COUNTED, _SHAPE_GUESSED)
 
         for _ in range(_NEWTON_STEPS):
             mean = expected * self.correction(predictors)
-            seen = np.minimum(actual, _LARGEST_SURPRISE * (mean + 1))
             damping = 1 / (1 + mean / shape)
-            slope = predictors.T @ ((seen - mean) * damping) + old_pull - precision @ self._weights
+            slope = predictors.T @ ((actual - mean) * damping) - precision @ (self._weights - old_weights)
 
-            # After a yield far above the mean, the true curvature would let the step overshoot.
-            cautious_mean = np.maximum(mean, (mean + seen) / 2)
+            # After a yield far above the mean, the usual curvature would let the step overshoot.
+            cautious_mean = np.maximum(mean, (mean + actual) / 2)
             curvature = (predictors.T * cautious_mean * damping) @ predictors
             self._weights = self._weights + np.linalg.solve(precision + curvature, slope)
 
-        self._evidence = kept * self._evidence + curvature
+        self._evidence = self._evidence + curvature
 
 
 def _host_has_answered(graph: ObservedGraph, nodes: Indices) -> Flags:

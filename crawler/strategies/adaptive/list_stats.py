@@ -12,7 +12,6 @@ WHOLE_LIST = 1e5
 
 _RECENT_PAGES = 200
 _PAGES_THAT_SHOW_A_SIZE = 3
-_NODES_DOUBTED = 200
 _NO_PAGE = -1
 
 
@@ -84,16 +83,3 @@ class ListStats:
         found = np.zeros(len(lists))
         found[has_page] = self.graph.log.new_nodes[last[has_page]]
         return found
-
-    @cached_property
-    def falloff(self) -> float:
-        """A page's share of new nodes against that of the page before it, of late."""
-        recent = slice(-2 * _RECENT_PAGES, None)
-        order = np.argsort(self.list_of_page[recent], kind="stable")
-        lists = self.list_of_page[recent][order]
-        entries = self.graph.log.entries[recent][order]
-        new = self.graph.log.new_nodes[recent][order]
-
-        later = 1 + np.flatnonzero(lists[1:] == lists[:-1])
-        if_alike = new[later - 1] / np.maximum(entries[later - 1], 1) * entries[later]
-        return float((new[later].sum() + _NODES_DOUBTED) / (if_alike.sum() + _NODES_DOUBTED))

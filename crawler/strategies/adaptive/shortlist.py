@@ -41,7 +41,6 @@ def shortlist(
         return lists
 
     is_chosen = np.zeros((2, graph.size), bool)
-    is_chosen[:, _just_read(stats, size)] = True
     is_chosen[:, runners_up[runners_up < graph.size]] = True
 
     factor = np.float32(1) if appeal is None else appeal.take(lists)
@@ -72,26 +71,14 @@ def _rules(
     yield degree + chance, enough_for_the_round
 
     # The neighbours of what was just read, about which there is news.
-    neighbours, _ = sample_neighbours(graph, np.unique(_just_read(stats, size)), _NEIGHBOURS_TOUCHED)
+    just_read = np.unique(graph.log.node[-min(size, _PLENTY) :])
+    neighbours, _ = sample_neighbours(graph, just_read, _NEIGHBOURS_TOUCHED)
     is_touched = np.zeros((2, graph.size), bool)
     is_touched[:, neighbours] = True
     yield (is_touched.take(lists) * degree + 0.01) * chance, some
 
-    # The lists that have given most so far.
-    found = stats.new_nodes.take(lists)
-    if found.any():
-        yield found + chance, some
-
+    # The lists whose counts promise a full step far from the known graph.
     claimed = (graph.counts - graph.known).take(lists).astype(np.float32)
     if claimed.max() > 0:
-        # The lists whose counts promise most.
-        yield claimed + chance, enough_for_the_round
-
-        # The lists that promise a full step far from the known graph.
         step_length = WHOLE_LIST if whole else stats.usual_page
-        yield (claimed.clip(0, step_length) + chance) / (degree + 3), some
-
-
-def _just_read(stats: ListStats, size: int) -> Indices:
-    """The nodes of about the last round's pages."""
-    return stats.graph.log.node[-min(size, _PLENTY) :]
+        yield (claimed.clip(0, step_length) + chance) / (degree + 3), enough_for_the_round

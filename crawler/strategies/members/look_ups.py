@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import expit
 
 from crawler.graph import ObservedGraph
 from crawler.strategies.arrays import Floats, Indices
-from crawler.strategies.contract import Ask, Batch, Memory
+from crawler.strategies.contract import Batch
 from crawler.strategies.members.evidence import MemberEvidence, log_odds
-from crawler.strategies.members.regression import Regression
 from crawler.strategies.ranking import highest
 
-_PRECISION = np.array([0.5, 2.0, 2.0, 2.0])
-_MOST_SHARING_A_MEETING = 10
 _BARE_SHARE = 0.1
 """A host lists bare addresses if this share of the nodes that it has shown is undecided."""
 
@@ -43,62 +41,25 @@ def worth_of_an_entry(evidence: MemberEvidence) -> Floats:
     return np.asarray(worth[hosts.of_node], np.float32)
 
 
-class LookUps:
-    """Ranks the undecided `nodes` by their chance of being members."""
-
-    def __init__(self, evidence: MemberEvidence, nodes: Indices, ask: Ask) -> None:
-        self._nodes = nodes
-        self._round = ask.round
-        self._regression = Regression(ask.memory, "look-up", _PRECISION)
-        self._learn(evidence)
-
-        around = log_odds(evidence.share_around[nodes])
-        members = evidence.members_near[nodes]
-        listed = np.log(members + 0.5)
-        others = np.log1p(evidence.judged_near[nodes] - members)
-        self._rows = np.column_stack([around + listed / 2, np.ones(len(nodes)), around + 1, listed, others])
-
-    def batch(self, size: int, graph: ObservedGraph) -> Batch:
-        """The `size` best look-ups, as picks of no pages."""
-        chance = self._regression.share(self._rows)
-        worth = chance / _cost(graph, self._nodes)
-        best = highest(worth, size)
-
-        nodes = self._nodes[best]
-        return Batch(
-            nodes=nodes,
-            directions=graph.readable[:, nodes].argmax(axis=0),
-            pages=np.zeros_like(nodes),
-            predicted=chance[best],
-            worth=worth[best],
-            parts={"score": worth[best], "member_share": chance[best]},
-        )
-
-    def memory_after(self, batch: Batch) -> Memory:
-        """Notes the batch's look-ups to learn from later, and gives what the next round needs."""
-        nodes = batch.nodes[np.isin(batch.nodes, self._nodes)]
-        picks = np.column_stack([np.full(len(nodes), self._round), np.zeros_like(nodes), nodes])
-        self._regression.note(picks, self._rows[np.searchsorted(self._nodes, nodes)])
-        return self._regression.memory()
-
-    def _learn(self, evidence: MemberEvidence) -> None:
-        picked = self._regression.picks[:, 2]
-        was_dropped = np.isin(picked, self._nodes)
-        kept = (picked < evidence.graph.size) & ~was_dropped
-        self._regression.keep(kept)
-
-        picked = picked[kept]
-        self._regression.fit(evidence.member[picked].astype(float), evidence.judged[picked].astype(float))
+def best_look_ups(evidence: MemberEvidence, graph: ObservedGraph, nodes: Indices, size: int) -> Batch:
+    """The `size` undecided `nodes` that are likeliest to be members, as picks of no pages."""
+    chance = _chance_of_member(evidence, nodes)
+    best = highest(chance, size)
+    return Batch(
+        nodes=nodes[best],
+        directions=graph.readable[:, nodes[best]].argmax(axis=0),
+        pages=np.zeros_like(best),
+        predicted=chance[best],
+        worth=chance[best],
+        parts={"score": chance[best], "member_share": chance[best]},
+    )
 
 
-def _cost(graph: ObservedGraph, nodes: Indices) -> Floats:
-    """The requests for each look-up, with its share of meeting the host and the risk of a failure."""
-    if graph.hosts is None:
-        return np.ones(len(nodes))
-
-    host = graph.hosts.of_node[nodes]
-    sharing = np.minimum(np.bincount(host)[host], _MOST_SHARING_A_MEETING)
-    return np.asarray(1 + graph.hosts.meeting_cost[host] / sharing + graph.hosts.failures[host])
+def _chance_of_member(evidence: MemberEvidence, nodes: Indices) -> Floats:
+    """The share of members around each node, with its odds raised by the members that list the node."""
+    around = log_odds(evidence.share_around[nodes])
+    listed = np.log(evidence.members_near[nodes] + 0.5)
+    return np.asarray(expit(around + listed / 2), float)
 
 
 def best_of_both(pages: Batch, look_ups: Batch, size: int) -> Batch:

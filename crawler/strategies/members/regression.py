@@ -21,17 +21,16 @@ class Regression:
     pick was made, since reading changes it.
     """
 
-    def __init__(self, memory: Memory, name: str, precision: Floats) -> None:
-        self._name = name
+    def __init__(self, memory: Memory, precision: Floats) -> None:
         self._precision = precision
         self._weights: Floats = np.zeros(len(precision))
-        self._rows = memory.get(f"{name} rows", np.zeros((0, 1 + len(precision)), np.float32))
-        self.picks: Indices = memory.get(f"{name} picks", np.zeros((0, 3), np.int32))
+        self._rows = memory.get("member rows", np.zeros((0, 1 + len(precision)), np.float32))
+        self.picks: Indices = memory.get("member picks", np.zeros((0, 3), np.int32))
         """The round, direction and node of each remembered pick."""
 
     def memory(self) -> Memory:
         """All that the next round's regression needs."""
-        return {f"{self._name} picks": self.picks, f"{self._name} rows": self._rows}
+        return {"member picks": self.picks, "member rows": self._rows}
 
     def keep(self, kept: Flags) -> None:
         """Forgets the picks that are not marked."""

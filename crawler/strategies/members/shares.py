@@ -40,7 +40,7 @@ class MemberShares:
         self._rows = np.column_stack([prior_odds, np.ones_like(prior_odds), own_features])
 
         precision = np.array([_LEVEL_PRECISION] + [_FEATURE_PRECISION] * own_features.shape[1])
-        self._regression = Regression(ask.memory, "member", precision)
+        self._regression = Regression(ask.memory, precision)
         self._learn()
 
         self.of_lists = np.full((2, evidence.graph.size), _LEAST_SHARE, np.float32)
@@ -77,16 +77,20 @@ class MemberShares:
 
 def _lists_to_rate(evidence: MemberEvidence) -> Indices:
     """The readable lists, in ascending order. Of very many, only the best by a rough score are rated."""
-    graph = evidence.graph
-    lists = np.flatnonzero(graph.readable)
+    lists = np.flatnonzero(evidence.graph.readable)
     if len(lists) <= _MOST_RATED:
         return lists
 
+    top = np.argpartition(_rough_score(evidence, lists), -_MOST_RATED)[-_MOST_RATED:]
+    return np.sort(lists[top])
+
+
+def _rough_score(evidence: MemberEvidence, lists: Indices) -> Floats:
+    """A cheap score that favours the long lists of members, and of nodes with many members around."""
+    graph = evidence.graph
     promise = evidence.share_around * (1 + evidence.member) * np.sqrt(1 + evidence.members_near)
     unknown_entries = np.clip((graph.counts - graph.known).take(lists), _SHORT_LIST, _FULL_PAGE)
-    rough_score = promise[lists % graph.size] * np.sqrt(unknown_entries)
-    top = np.argpartition(rough_score, -_MOST_RATED)[-_MOST_RATED:]
-    return np.sort(lists[top])
+    return np.asarray(promise[lists % graph.size] * np.sqrt(unknown_entries))
 
 
 def _lists_read(graph: ObservedGraph, batch: Batch) -> Indices:

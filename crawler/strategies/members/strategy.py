@@ -10,7 +10,12 @@ from crawler.strategies.adaptive.allotment import round_size
 from crawler.strategies.arrays import Floats
 from crawler.strategies.contract import Ask, Batch
 from crawler.strategies.members.evidence import MemberEvidence
-from crawler.strategies.members.look_ups import LookUps, best_of_both, undecided_candidates, worth_of_an_entry
+from crawler.strategies.members.look_ups import (
+    best_look_ups,
+    best_of_both,
+    undecided_candidates,
+    worth_of_an_entry,
+)
 from crawler.strategies.members.shares import WEIGHTS, MemberShares
 from crawler.strategies.neural import Prior, load_prior
 
@@ -38,11 +43,11 @@ class MemberWeighted:
         evidence = MemberEvidence(replace(graph, readable=readable))
 
         size = round_size(graph, ask)
-        look_ups = LookUps(evidence, undecided, ask)
-        batch = replace(look_ups.batch(size, graph), memory=ask.memory)
-        if ask.unit == "requests" and readable.any():  # in probes a look-up is free
-            batch = best_of_both(self._pages(evidence, ask, rng), batch, size)
-        return replace(batch, memory={**batch.memory, **look_ups.memory_after(batch)})
+        look_ups = best_look_ups(evidence, graph, undecided, size)
+        look_ups_are_free = ask.unit == "probes"
+        if look_ups_are_free or not readable.any():
+            return replace(look_ups, memory=ask.memory)
+        return best_of_both(self._pages(evidence, ask, rng), look_ups, size)
 
     def _pages(self, evidence: MemberEvidence, ask: Ask, rng: np.random.Generator) -> Batch:
         """Has the adaptive strategy choose, with each list's new nodes weighted by their worth as members."""
@@ -59,7 +64,7 @@ class MemberWeighted:
             batch,
             predicted=batch.predicted / reach[picked],  # the bonus is no part of what the page will show
             parts={**batch.parts, "member_share": shares.of_lists[picked], "reach": reach[picked]},
-            memory={**ask.memory, **batch.memory, **shares.memory_after(batch)},
+            memory={**batch.memory, **shares.memory_after(batch)},
         )
 
 

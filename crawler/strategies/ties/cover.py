@@ -1,16 +1,11 @@
 """Which lists to read: all that are needed, or the best that the budget allows."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from crawler.graph import FOLLOWERS, FOLLOWING
-from crawler.strategies.arrays import Flags, Floats, Indices
+from crawler.strategies.arrays import Flags, Floats
 from crawler.strategies.ranking import highest
 from crawler.strategies.ties.group import Group
-
-_SPLITS = 21
-"""So many ways of splitting a short budget between the two sides are compared."""
 
 
 def cheapest_cover(group: Group) -> Flags:
@@ -48,45 +43,21 @@ def _all_but_the_dearest(group: Group, stand_ins: Flags) -> Flags:
 
 
 def best_within(group: Group, expected: Floats, lists: Flags, requests: int) -> Flags:
-    """Those of `lists` that should show the most ties for `requests`.
+    """Those of `lists` that should show the most ties for `requests`: the best ones of the better side."""
+    following, following_share = _best_of_side(group, expected, lists, requests, FOLLOWING)
+    followers, followers_share = _best_of_side(group, expected, lists, requests, FOLLOWERS)
+    if followers_share > following_share:
+        return followers
+    return following
 
-    A tie is missed only if both sides miss it. So the requests are split between the sides where the
-    product of the shares that they miss is least.
+
+def _best_of_side(
+    group: Group, expected: Floats, lists: Flags, requests: int, side: int
+) -> tuple[Flags, float]:
+    """The lists of one side with the most ties a request, and the share of the side's ties that they show.
+
+    The last page of several may hold little, so it is ranked apart from the rest of its list.
     """
-    followers = _reading_order(group, expected, lists, FOLLOWERS)
-    following = _reading_order(group, expected, lists, FOLLOWING)
-
-    for_followers = np.linspace(0, requests, _SPLITS)
-    for_following = for_followers[::-1]
-    missed = followers.share_missed(for_followers) * following.share_missed(for_following)
-    split = missed.argmin()
-
-    chosen = np.zeros_like(lists)
-    chosen[FOLLOWERS, followers.begun_within(for_followers[split])] = True
-    chosen[FOLLOWING, following.begun_within(for_following[split])] = True
-    return chosen
-
-
-class _ReadingOrder(NamedTuple):
-    """The lists of one side, in order of ties a request."""
-
-    members: Indices
-    spent: Floats
-    """The requests spent before each list, and after the last."""
-    gained: Floats
-    """The ties expected by then."""
-    all_ties: float
-    """The ties expected on the whole side."""
-
-    def share_missed(self, requests: Floats) -> Floats:
-        return np.asarray(1 - np.interp(requests, self.spent, self.gained) / self.all_ties)
-
-    def begun_within(self, requests: float) -> Indices:
-        return self.members[self.spent[:-1] < requests]
-
-
-def _reading_order(group: Group, expected: Floats, lists: Flags, side: int) -> _ReadingOrder:
-    """Ranks the marked lists of one side. The last page of several may hold little, so it is ranked apart."""
     last_page = (group.pages_left - group.full_pages)[side]
     early_cost = group.cost[side] + group.graph.setup_cost[group.nodes] - last_page
     early_gain = (expected * group.share_a_page * group.full_pages)[side]
@@ -99,9 +70,10 @@ def _reading_order(group: Group, expected: Floats, lists: Flags, side: int) -> _
     gain = np.concatenate([early_gain[early], last_gain[last]])
 
     order = highest(gain / cost)
-    return _ReadingOrder(
-        members=members[order],
-        spent=np.concatenate([[0], cost[order].cumsum()]),
-        gained=np.concatenate([[0], gain[order].cumsum()]),
-        all_ties=expected[side].sum(),
-    )
+    spent = np.concatenate([[0], cost[order].cumsum()])
+    gained = np.concatenate([[0], gain[order].cumsum()])
+
+    chosen = np.zeros_like(lists)
+    is_begun_in_time = spent[:-1] < requests
+    chosen[side, members[order][is_begun_in_time]] = True
+    return chosen, float(np.interp(requests, spent, gained) / expected[side].sum())

@@ -91,10 +91,8 @@ def _pick_pages(graph: GroupGraph, readable: Flags, ask: Ask) -> Batch:
     requests = full_pages + group.cost[readable] - pages_left + graph.setup_cost[nodes]
     scores = ties_a_page * full_pages / requests
 
-    # A list earns pages by those it has had, as its count may be false and its ties few.
     size = _round_size(graph, pages_left.sum(), ask)
-    earned = 2 * group.pages_read[readable] + 2
-    pages = np.minimum(full_pages, np.minimum(earned, size)).astype(int)
+    pages = np.minimum(full_pages, size).astype(int)
 
     best = highest(scores, size)
     size_counts_pages = not ask.batch and not ask.room

@@ -68,7 +68,7 @@ def test_new_nodes_fall_to_the_pages_that_found_them_when_rounds_overlap():
 
 
 def test_the_regression_overrules_a_prior_that_is_far_out():
-    regression, rows = Regression({}, "test", np.array([0.5])), np.tile([-6.0, 1.0], (100, 1))
+    regression, rows = Regression({}, np.array([0.5])), np.tile([-6.0, 1.0], (100, 1))
     regression.note(np.zeros((100, 3), int), rows)
     regression.fit(np.full(100, 8.0), np.full(100, 10.0))
     assert regression.share(rows)[0] == pytest.approx(0.8, abs=0.05)

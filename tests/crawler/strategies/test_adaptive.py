@@ -257,28 +257,6 @@ def test_where_all_follow_back_few_accounts_have_both_lists_read():
     assert np.count_nonzero((simulation.graph.snapshot().pages > 0).all(axis=0)) < 10
 
 
-@pytest.mark.parametrize(("on_later_pages", "falloff"), [(40, 1), (10, 0.4)])
-def test_the_falloff_compares_each_page_with_the_one_before_it(on_later_pages, falloff):
-    graph = WorkingGraph(directed=True)
-    graph.add_nodes(100, 0)
-    for new_nodes in (40, on_later_pages):
-        for node in range(20):
-            graph.add_page(1, node, FOLLOWERS, list(range(20, 100)), new_nodes)
-    assert ListStats(graph.snapshot(), 80).falloff == pytest.approx(falloff)
-
-
-def test_after_a_steep_falloff_a_round_takes_first_pages_before_later_ones(monkeypatch):
-    tree = nx.star_graph(10)
-    for child, leaves in enumerate([500] * 3 + [30] * 7, 1):
-        tree.add_edges_from((child, leaf) for leaf in range(len(tree), len(tree) + leaves))
-    network = TrueGraph(from_networkx(tree))
-    simulation = crawl(network, FIRST, 100, "requests", counts=true_counts(network), page_size=50, batch=6)
-    read(simulation, *next(rounds(simulation)))
-    assert next(rounds(simulation))[1].pages.tolist() == [2, 2, 2]
-    monkeypatch.setattr(ListStats, "falloff", 0.1)
-    assert next(rounds(simulation))[1].pages.tolist() == [1] * 6
-
-
 def test_sampled_clustering_averages_to_the_true_one():
     true = clustered(60)
     sampled = neighbourhood.clustering(observe(true), np.tile(np.arange(60), 400), rng())

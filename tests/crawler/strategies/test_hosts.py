@@ -66,6 +66,11 @@ def test_a_meeting_is_spread_over_the_work_that_the_host_offers_and_can_still_be
     assert costs(graph, room=room)[1] == pytest.approx(2)
 
 
+def test_one_meeting_for_five_fair_lists_is_preferred_to_five_meetings_for_five_good_ones():
+    graph = on_hosts(accounts(10, count=[80] * 5 + [60] * 5), [0, 1, 2, 3, 4] + [5] * 5, meeting_cost=2)
+    assert sorted(choose(graph, 5).nodes) == [5, 6, 7, 8, 9]
+
+
 def test_an_accounts_two_lists_share_its_look_up(monkeypatch):
     monkeypatch.setattr("crawler.strategies.adaptive.mutual.mutual_share", lambda _: 0)
     graph = accounts(2, directed=True)
@@ -104,6 +109,20 @@ def test_a_host_whose_pages_give_nothing_is_left():
             graph.state[FOLLOWING][node] = COMPLETE
         on_the_poor_host.append(sum(node % 2 == 0 for node in nodes))
     assert on_the_poor_host == [10, 0, 0, 0]
+
+
+def test_the_few_accounts_of_a_good_host_are_found_among_many_on_dead_ones():
+    of_node = [0] * 10_000 + [1] * 10 + [0] * 10_000
+    graph = on_hosts(accounts(len(of_node)), of_node, answered=[False, True], failures=[2, 0])
+    assert sorted(choose(graph, 10).nodes) == list(range(10_000, 10_010))
+
+
+def test_a_list_that_has_shown_all_it_claims_waits_behind_a_short_one():
+    graph = accounts(2, count=[80, 3])
+    graph.add_nodes(80, 1)
+    graph.add_page(1, 0, FOLLOWING, range(2, 82), 80)
+    view(graph.state[FOLLOWING])[2:] = CLOSED
+    assert choose(on_hosts(graph, [0] * 82), 1).nodes.tolist() == [1]
 
 
 def test_a_small_host_is_offered_work_though_a_large_one_could_fill_the_round():

@@ -1,0 +1,285 @@
+"""Each heuristic rule must earn its place: with it switched off, the same seeded work gives less."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from benchmarks.community import fediverse, ties
+from benchmarks.community.finding import share_seen
+from benchmarks.community.groups import drawn
+from benchmarks.strategies.ablations import switched_off
+from benchmarks.strategies.crawls import ADAPTIVE, CrawlCase, run
+from crawler.budget import Budget
+from crawler.chooser import Chooser, picks
+from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING
+from crawler.graph.working import view
+from crawler.strategies.adaptive import MaxOutAdaptive, shortlist
+from crawler.strategies.members import MemberWeighted, shares
+from crawler.strategies.members.regression import Regression
+from tests.crawler.strategies.graphs import ask, rng, simulation, working
+from tests.crawler.strategies.test_adaptive import FIRST, live_like
+from tests.crawler.strategies.test_hosts import accounts
+
+PAGE = 80
+TEAMS = "teams.101"
+SOCIAL = "social.112"
+"""Small synthetic graphs that no prior was fitted to."""
+
+
+def gain(rule, measure):
+    """What `measure` gives with the rule, as a multiple of what it gives without."""
+    with switched_off(rule):
+        without = measure()
+    return measure() / without
+
+
+def new_nodes(protocol, graph, counts, rounds):
+    """The total of three crawls of a synthetic graph."""
+    cases = [CrawlCase(protocol, graph, trial, ADAPTIVE, counts, rounds=rounds) for trial in range(3)]
+    curves = np.array([run(None, case) for case in cases])
+    return (curves[:, -1] - curves[:, 0]).sum()
+
+
+def scripted(counts, new_on_page, *, batch, budget, known=()):
+    """Crawls lists that claim `counts`, and whose pages have `new_on_page(node, page)` new nodes.
+
+    The rest of each page is accounts that everybody knows, and the first lists start with `known` of those.
+    Returns each round's predicted and actual yield.
+    """
+    graph = accounts(len(counts), counts)
+    graph.add_nodes(PAGE, 0)
+    well_known = list(range(len(counts), graph.size))
+    for node, number in enumerate(known):
+        graph.add_edges(np.full(number, node), np.array(well_known[:number]))
+    chooser = Chooser(strategy=MaxOutAdaptive(), page_size=PAGE, batch=batch)
+
+    def read_page(node):
+        page = graph.pages[FOLLOWING][node]
+        length = min(PAGE, counts[node] - page * PAGE)
+        new = new_on_page(node, page)
+        graph.add_nodes(new, chooser.round)
+        entries = [*range(graph.size - new, graph.size), *well_known[: length - new]]
+        graph.add_page(chooser.round, node, FOLLOWING, entries, new)
+        if (page + 1) * PAGE >= counts[node]:
+            graph.state[FOLLOWING][node] = COMPLETE
+        return new
+
+    rounds = []
+    while len(graph.snapshot().log.node) < budget:
+        view(graph.state[FOLLOWING])[len(counts) :] = CLOSED
+        seen = graph.snapshot()
+        chosen = chooser.choose(seen, Budget(budget, requests=len(seen.log.node)))
+        found = 0
+        for node, _, last_page in picks(chosen, seen):
+            while graph.can_read(node, FOLLOWING) and graph.pages[FOLLOWING][node] < last_page:
+                found += read_page(node)
+        rounds.append((chosen.predicted.sum(), found))
+    return np.array(rounds)
+
+
+SCRIPTS = {
+    # One hub, among short lists.
+    "several pages a round": ([8000] + [5] * 99, lambda node, page: 5 if node else 80, 20, 60),
+    # Long lists that all run dry after two pages.
+    "marking down later pages": ([800] * 20, lambda node, page: 60 if page < 2 else 0, 20, 40),
+    # A long list runs dry just as the rounds could hold much of it.
+    "earning pages": ([8000] + [5] * 400, lambda node, page: 5 if node else 80 * (page < 2), 40, 80),
+    # Some lists begin well and then repeat themselves.
+    "holding a list to its last page": (
+        [8000] * 5 + [10] * 200,
+        lambda node, page: 10 if node >= 5 else 80 * (page < 4),
+        5,
+        80,
+    ),
+}
+
+
+@pytest.mark.parametrize("rule", SCRIPTS)
+def test_a_rule_for_pages_finds_more_nodes(rule):
+    counts, new_on_page, batch, budget = SCRIPTS[rule]
+    assert gain(rule, lambda: scripted(counts, new_on_page, batch=batch, budget=budget)[:, 1].sum()) > 1.1
+
+
+@pytest.mark.parametrize(
+    ("rule", "crawls", "least"),
+    [
+        ("neighbours", ("A", TEAMS, "none", 2), 1.03),
+        ("siblings", ("A", TEAMS, "none", 2), 1.03),
+        ("clustering", ("A", TEAMS, "none", 2), 1.03),
+        ("doubt of counts", ("B", TEAMS, "spoiled", 10), 1.05),
+        ("learning during the crawl", ("B", SOCIAL, "none", 10), 1.05),
+        ("small rounds", ("B", SOCIAL, "none", None), 1.05),
+    ],
+)
+def test_a_rule_finds_more_nodes(rule, crawls, least):
+    assert gain(rule, lambda: new_nodes(*crawls)) > least
+
+
+def test_the_learned_share_finds_more_nodes_before_anything_is_learned():
+    with switched_off("learning during the crawl"):
+        assert gain("learned share of new nodes", lambda: new_nodes("B", TEAMS, "none", 10)) > 1.1
+
+
+def test_the_random_draw_finds_more_nodes_where_no_count_points_to_the_hubs():
+    def found():
+        crawls = [live_like(seed=seed) for seed in range(3)]
+        for each in crawls:
+            each.run()
+        return sum(each.new_nodes for each in crawls)
+
+    assert gain("the random draw", found) > 1.02
+
+
+@pytest.mark.parametrize(
+    ("rule", "crawls", "least"),
+    [
+        ("shortlist by chance", ("C", TEAMS, "none", 20), 1.04),
+        ("shortlist by degree", ("A", SOCIAL, "none", 10), 1.04),
+        ("shortlist by recent contact", ("A", TEAMS, "none", 10), 1.02),
+        ("shortlist by last rank", ("C", TEAMS, "none", 20), 1.015),
+        ("shortlist by count", ("B", TEAMS, "free", 10), 1.1),
+    ],
+)
+def test_a_rule_of_the_shortlist_finds_more_nodes(rule, crawls, least, monkeypatch):
+    monkeypatch.setattr(shortlist, "nominations", lambda size, whole: size)  # as if the graph were large
+    assert gain(rule, lambda: new_nodes(*crawls)) > least
+
+
+def test_the_bonus_for_long_lists_finds_hubs_that_are_better_than_they_look():
+    def found():
+        counts = [1000] * 5 + [80] * 100
+        known = [30] * 5 + [1] * 100
+        rounds = scripted(counts, lambda node, page: 80 if node < 5 else 30, batch=2, budget=20, known=known)
+        return rounds[:, 1].sum()
+
+    assert gain("the bonus for long lists", found) > 1.5
+
+
+def test_the_discount_for_a_second_list_finds_more_nodes_where_all_follow_back():
+    graph = nx.barabasi_albert_graph(3000, 4, seed=1).to_directed()
+
+    def found():
+        crawl = simulation(graph, FIRST, ADAPTIVE, 200, "requests", counts=True, page_size=PAGE, batch=40)
+        crawl.run()
+        return crawl.new_nodes
+
+    assert gain("the discount for a second list", found) > 1.02
+
+
+def test_the_list_that_is_read_second_does_not_spoil_the_forecast():
+    def error():
+        """Every account's two lists hold the same friends. Twenty are read, and then one more is forecast."""
+        graph = accounts(20, directed=True)
+        chooser = Chooser(strategy=MaxOutAdaptive(), page_size=PAGE, batch=40)
+        seen = graph.snapshot()
+        graph.add_nodes(20 * PAGE, 1)
+        for node, direction, _ in picks(chooser.choose(seen, Budget(1000)), seen):
+            is_first = graph.state[1 - direction][node] != COMPLETE
+            friends = range(20 + node * PAGE, 20 + (node + 1) * PAGE)
+            graph.add_page(1, node, direction, friends, PAGE if is_first else 0)
+            graph.state[direction][node] = COMPLETE
+
+        graph.add_nodes(1, 1)
+        readable = np.zeros((2, graph.size), bool)
+        for direction in (FOLLOWERS, FOLLOWING):
+            graph.counts[direction][-1] = PAGE
+            readable[direction, -1] = True
+        parts = chooser.choose(graph.snapshot(readable), Budget(1000)).parts
+        if_read_first = parts["unknown_entries"] * parts["new_share"] * parts["correction"]
+        return np.abs(np.log(if_read_first / PAGE)).max()
+
+    assert gain("learning from one list of an account", error) < 0.7
+
+
+def test_a_few_counted_pages_are_enough_to_mend_the_predictions():
+    def error():
+        predicted, actual = scripted([80] * 99, lambda node, page: 12, batch=3, budget=15)[1:].T
+        return np.abs(np.log(predicted / actual)).mean()
+
+    assert gain("learning more from counted lists", error) < 0.5
+
+
+def members_seen(family, seed, group_seed):
+    """The total of three crawls for a synthetic group."""
+    group = drawn(family, seed, rng(group_seed))
+    return sum(share_seen(group, ADAPTIVE, trial) for trial in range(3))
+
+
+@pytest.mark.parametrize(
+    ("rule", "group", "least"),
+    [
+        ("the prior of members", ("social", 112, 2), 1.1),
+        ("learning where members are", ("social", 112, 2), 1.02),
+        ("the bonus for a member's long list", ("crowded", 3, 4), 1.05),
+    ],
+)
+def test_a_rule_finds_more_members(rule, group, least):
+    assert gain(rule, lambda: members_seen(*group)) > least
+
+
+def test_the_rough_score_finds_more_members_where_few_lists_can_be_rated(monkeypatch):
+    monkeypatch.setattr(shares, "_MOST_RATED", 20)
+    assert gain("the rough score of members", lambda: members_seen("social", 112, 2)) > 1.5
+
+
+def share_learned(members, judged):
+    """The share that the regression expects after picks that showed these numbers."""
+    regression = Regression({}, np.array([0.5]))
+    rows = np.tile([0.0, 1.0], (len(judged), 1))
+    regression.note(np.zeros((len(judged), 3), int), rows)
+    regression.fit(np.array(members, float), np.array(judged, float))
+    return regression.share(rows)[0]
+
+
+@pytest.mark.parametrize(
+    ("rule", "members", "judged"),
+    [
+        ("recent pages count for more", [5] * 20 + [1] * 20, [10] * 40),  # a rich start, now over
+        ("a page's entries are alike", [1] * 10 + [80] + [1] * 10, [10] * 10 + [80] + [10] * 10),  # one freak
+    ],
+)
+def test_a_rule_brings_the_learned_share_nearer_to_the_usual_tenth(rule, members, judged):
+    assert gain(rule, lambda: abs(share_learned(members, judged) - 0.1)) < 0.85
+
+
+def test_ranking_look_ups_finds_more_members():
+    towns = nx.planted_partition_graph(5, 60, 0.15, 0.01, seed=1)
+    member = np.arange(300) >= 240
+    undecided = np.arange(300) % 2 == 0
+    graph = working(towns, explored=np.flatnonzero(~undecided)).snapshot()
+    observed = replace(graph, member=member & ~undecided, undecided=undecided)
+
+    def found():
+        return 1 + member[MemberWeighted().choose(observed, ask(20), rng()).nodes].sum()
+
+    assert gain("ranking look-ups", found) > 3
+
+
+def test_the_discount_for_bare_addresses_finds_more_members():
+    world = fediverse.Community(drawn("social", 112, rng(1)), fediverse.WORLDS["bare addresses"], 0)
+    assert (
+        gain("the discount for bare addresses", lambda: fediverse.members_found(world, ADAPTIVE, 200)) > 1.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("rule", "outsiders", "budget"),
+    [("fewer ties an entry on long lists", (380, 20), 60), ("ranking a last page apart", (65, 40), 120)],
+)
+def test_a_rule_finds_more_ties_for_a_short_budget(rule, outsiders, budget):
+    members = [f"m{number}" for number in range(120)]
+    follows = []
+    for number, member in enumerate(members):  # each follows twenty members, and many outsiders or few
+        follows += [(member, members[number - step]) for step in range(1, 21)]
+        follows += [(member, f"x{other}") for other in range(outsiders[number % 2])]
+
+    graph = nx.DiGraph()
+    graph.add_nodes_from(rng().permutation(np.unique(follows)).tolist())  # so that lists have no order
+    graph.add_edges_from(follows)
+
+    def found():
+        return len(ties.crawl(graph, members, "dataset", budget=budget, direction="following")[0])
+
+    assert gain(rule, found) > 1.1
