@@ -6,21 +6,24 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from benchmarks.community import fediverse, ties
+from adapters.dataset import TrueGraph
+from adapters.files import from_networkx
+from benchmarks.community import ties
 from benchmarks.community.finding import share_seen
 from benchmarks.community.groups import drawn
 from benchmarks.strategies.ablations import switched_off
 from benchmarks.strategies.crawls import ADAPTIVE, CrawlCase, run
 from crawler.budget import Budget
 from crawler.chooser import Chooser, picks
-from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING
+from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING, UNKNOWN
 from crawler.graph.working import view
+from crawler.replay.simulation import Simulation, Start
 from crawler.strategies.adaptive import MaxOutAdaptive, shortlist
 from crawler.strategies.members import MemberWeighted, shares
 from crawler.strategies.members.regression import Regression
 from tests.crawler.strategies.graphs import ask, rng, simulation, working
-from tests.crawler.strategies.test_adaptive import FIRST, live_like
-from tests.crawler.strategies.test_hosts import accounts
+from tests.crawler.strategies.test_adaptive import FIRST
+from tests.crawler.strategies.test_hosts import accounts, on_hosts
 
 PAGE = 80
 TEAMS = "teams.101"
@@ -42,13 +45,13 @@ def new_nodes(protocol, graph, counts, rounds):
     return (curves[:, -1] - curves[:, 0]).sum()
 
 
-def scripted(counts, new_on_page, *, batch, budget, known=()):
+def scripted(counts, new_on_page, *, batch, budget, known=(), counted=True):
     """Crawls lists that claim `counts`, and whose pages have `new_on_page(node, page)` new nodes.
 
     The rest of each page is accounts that everybody knows, and the first lists start with `known` of those.
     Returns each round's predicted and actual yield.
     """
-    graph = accounts(len(counts), counts)
+    graph = accounts(len(counts), counts if counted else UNKNOWN)
     graph.add_nodes(PAGE, 0)
     well_known = list(range(len(counts), graph.size))
     for node, number in enumerate(known):
@@ -109,7 +112,6 @@ def test_a_rule_for_pages_finds_more_nodes(rule):
         ("siblings", ("A", TEAMS, "none", 2), 1.03),
         ("clustering", ("A", TEAMS, "none", 2), 1.03),
         ("doubt of counts", ("B", TEAMS, "spoiled", 10), 1.05),
-        ("learning during the crawl", ("B", SOCIAL, "none", 10), 1.05),
         ("small rounds", ("B", SOCIAL, "none", None), 1.05),
     ],
 )
@@ -122,14 +124,20 @@ def test_the_learned_share_finds_more_nodes_before_anything_is_learned():
         assert gain("learned share of new nodes", lambda: new_nodes("B", TEAMS, "none", 10)) > 1.1
 
 
-def test_the_random_draw_finds_more_nodes_where_no_count_points_to_the_hubs():
+def test_the_random_draw_finds_good_lists_that_look_a_little_worse_than_the_rest():
     def found():
-        crawls = [live_like(seed=seed) for seed in range(3)]
-        for each in crawls:
-            each.run()
-        return sum(each.new_nodes for each in crawls)
+        known = [50] * 100 + [51] * 100
+        rounds = scripted(
+            [80] * 200,
+            lambda node, page: 28 if node < 100 else 7,
+            batch=2,
+            budget=40,
+            known=known,
+            counted=False,
+        )
+        return rounds[:, 1].sum()
 
-    assert gain("the random draw", found) > 1.02
+    assert gain("the random draw", found) > 1.1
 
 
 @pytest.mark.parametrize(
@@ -193,12 +201,13 @@ def test_the_list_that_is_read_second_does_not_spoil_the_forecast():
     assert gain("learning from one list of an account", error) < 0.7
 
 
-def test_a_few_counted_pages_are_enough_to_mend_the_predictions():
+@pytest.mark.parametrize("rule", ["learning during the crawl", "learning more from counted lists"])
+def test_a_few_counted_pages_are_enough_to_mend_the_predictions(rule):
     def error():
         predicted, actual = scripted([80] * 99, lambda node, page: 12, batch=3, budget=15)[1:].T
         return np.abs(np.log(predicted / actual)).mean()
 
-    assert gain("learning more from counted lists", error) < 0.5
+    assert gain(rule, error) < 0.5
 
 
 def members_seen(family, seed, group_seed):
@@ -211,12 +220,30 @@ def members_seen(family, seed, group_seed):
     ("rule", "group", "least"),
     [
         ("the prior of members", ("social", 112, 2), 1.1),
-        ("learning where members are", ("social", 112, 2), 1.02),
         ("the bonus for a member's long list", ("crowded", 3, 4), 1.05),
     ],
 )
 def test_a_rule_finds_more_members(rule, group, least):
     assert gain(rule, lambda: members_seen(*group)) > least
+
+
+def test_learning_mends_the_forecast_where_members_shun_each_other():
+    # Members are linked only to outsiders, which is the opposite of what the prior expects.
+    graph = from_networkx(nx.bipartite.gnmk_random_graph(2000, 2000, 20_000, seed=1))
+    member = np.array([int(label) < 2000 for label in graph.labels])
+    start = Start(np.flatnonzero(member)[:5].astype(np.int32))
+
+    def error():
+        chooser = Chooser(strategy=MemberWeighted(), page_size=PAGE, batch=5)
+        crawl = Simulation(TrueGraph(graph), start, chooser, Budget(100), member=member)
+        crawl.run()
+
+        seen = crawl.observe()
+        batch = chooser.choose(seen, Budget(200, requests=100))
+        true_share = np.where(seen.member[batch.nodes], 0, 1)
+        return np.abs(batch.parts["member_share"] - true_share).mean()
+
+    assert gain("learning where members are", error) < 0.7
 
 
 def test_the_rough_score_finds_more_members_where_few_lists_can_be_rated(monkeypatch):
@@ -257,11 +284,18 @@ def test_ranking_look_ups_finds_more_members():
     assert gain("ranking look-ups", found) > 3
 
 
-def test_the_discount_for_bare_addresses_finds_more_members():
-    world = fediverse.Community(drawn("social", 112, rng(1)), fediverse.WORLDS["bare addresses"], 0)
-    assert (
-        gain("the discount for bare addresses", lambda: fediverse.members_found(world, ADAPTIVE, 200)) > 1.1
-    )
+def test_likely_members_are_looked_up_before_more_bare_addresses_are_read():
+    graph = working(nx.empty_graph(60))
+    graph.add_edges(np.arange(30), np.arange(30, 60))
+    view(graph.counts[FOLLOWING])[:] = 20
+    undecided = np.arange(60) >= 30  # all are members, and only a look-up can show it
+    observed = replace(on_hosts(graph, [0] * 60, extra_requests=1), member=~undecided, undecided=undecided)
+    question = replace(ask(10, page_size=PAGE), unit="requests", budget=1000, remaining=1000)
+
+    def found():
+        return 1 + undecided[MemberWeighted().choose(observed, question, rng()).nodes].sum()
+
+    assert gain("the discount for bare addresses", found) > 5
 
 
 @pytest.mark.parametrize(
