@@ -145,3 +145,5 @@ class Traits:
     from_file: bool = False
     """The whole network is one graph file, named by the source's argument, so it has no hosts and each id
     has one spelling. The crawler asks this before it opens the source, so set it on the class."""
+    title: str = ""
+    """What a paper calls the network, as in "We crawled Bluesky". By default it is the source's name."""

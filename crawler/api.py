@@ -16,6 +16,7 @@ from crawler.presentation.export.choice import Part
 from crawler.session.blocking import run_blocking
 from crawler.session.crawling import run_crawl
 from crawler.session.run import InMemory, Invocation
+from crawler.settings.groups.goal import GoalName
 from crawler.store.file import open_readonly
 from crawler.store.header import read_header
 from crawler.store.status import read_status
@@ -48,7 +49,7 @@ class CrawlOptions(TypedDict, total=False):
     explored: FilePath | Iterable[str | int]
     known_sample: Literal["node", "edge"]
     sample_fraction: float
-    goal: Literal["nodes", "ties", "changes"]
+    goal: GoalName
     depth: int
     match: Iterable[str]
     match_hosts: Iterable[str]

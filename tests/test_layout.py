@@ -1,6 +1,7 @@
 """What the import linter cannot see."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -25,3 +26,8 @@ def test_only_the_store_knows_tables_and_columns(pattern):
 
 def test_all_source_is_formatted():
     assert folders_with("fmt: (skip|off)") == set()
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(name for path in SOURCE for name in re.findall(r"^class (\w+)", path.read_text(), re.M))
+    assert [name for name, count in names.items() if count > 1] == []

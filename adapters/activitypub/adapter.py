@@ -14,7 +14,7 @@ from adapters.types import Account, Direction, ListShape, Page, SeedKind, Traits
 class ActivityPubAdapter(FediverseAdapter):
     """Reads each account's actor and collections, as any other server in the fediverse would."""
 
-    traits = Traits(page_size=12, lookup_cost=1, profiles=True)
+    traits = Traits(page_size=12, lookup_cost=1, profiles=True, title="the fediverse (by ActivityPub)")
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -30,6 +30,7 @@ class BlueskyAdapter(Adapter):
 
     traits = Traits(
         page_size=_PAGE_SIZE,
+        title="Bluesky",
         host_concurrency=4,
         counts_batch=_BATCH_SIZE,
         recount_batch=_BATCH_SIZE,

@@ -24,7 +24,13 @@ _ACTOR_WITH_HANDLE = re.compile(r"https?://[^/]+/@([^/@]+@[^/@]+)/")
 class MastodonAdapter(FediverseAdapter):
     """Reads lists through Mastodon's client API, and through ActivityPub where a server has no such API."""
 
-    traits = Traits(page_size=PAGE_SIZE, lookup_cost=1, recount_batch=BATCH_SIZE, profiles=True)
+    traits = Traits(
+        page_size=PAGE_SIZE,
+        lookup_cost=1,
+        recount_batch=BATCH_SIZE,
+        profiles=True,
+        title="the fediverse (by Mastodon's API and ActivityPub)",
+    )
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

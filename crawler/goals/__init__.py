@@ -1,6 +1,6 @@
 """What counts as a gain. A goal says which lists are worth reading and who ranks them.
 
-`contract.py` has what the orchestrator asks of a goal, and `registry.py` names the goals that exist.
+`contract.py` has what the orchestrator asks of a goal, and `registry.py` finds a goal's module by its name.
 """
 
 from crawler.goals.contract import Frontier, Goal

@@ -8,8 +8,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from adapters.clock import Clock
+from adapters.contract import Adapter
 from adapters.types import EndReason, Page
 from crawler.graph import ObservedGraph
+from crawler.settings import Settings
+from crawler.state import CrawlState
 from crawler.state.lists import ListId
 from crawler.state.refusal import Refusal
 from crawler.state.rounds import Round
@@ -77,7 +81,7 @@ class Reading(Protocol):
         """Ends the reading, because the source will give no more of the list."""
 
 
-class LookUps(Protocol):
+class WantedLookUps(Protocol):
     """Which accounts a goal wants to hear about from their home server."""
 
     def is_wanted(self, node: int) -> bool:
@@ -106,7 +110,7 @@ class Goal(Protocol):
     def strategy(self) -> Strategy: ...
 
     @property
-    def look_ups(self) -> LookUps: ...
+    def look_ups(self) -> WantedLookUps: ...
 
     def prepare_round(self) -> Frontier:
         """Brings the goal up to date with the crawl, and says what is worth reading now."""
@@ -122,3 +126,11 @@ class Goal(Protocol):
 
     def finish_round(self, round_: Round) -> RoundReport:
         """Takes stock after the round's last page."""
+
+
+class GoalType(NamedTuple):
+    """What a goal's module offers, under the name `GOAL`."""
+
+    make: Callable[[Settings, CrawlState, Adapter, Clock], Goal]
+    check: Callable[[Settings], None] | None = None
+    """Raises `BadInput` for settings that the goal cannot work with, before the source is opened."""

@@ -2,7 +2,7 @@
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
-from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
+from crawler.goals.contract import Frontier, GoalTraits, GoalType, Marks, Reading, RoundReport
 from crawler.goals.reading import FirstReading
 from crawler.goals.report import report_new_nodes
 from crawler.graph.working import view
@@ -74,3 +74,6 @@ class NodesGoal:
     def _offer(self, readable: Marks, nodes: Marks | list[int]) -> None:
         """A strategy picks lists, so an account that needs a look-up is offered by one of its own."""
         readable[self._state.graph.directions[0], nodes] = True
+
+
+GOAL = GoalType(NodesGoal)

@@ -1,37 +1,24 @@
 """Checks a run's goal against its database and its source, and makes it."""
 
-import logging
-from collections.abc import Callable
+from importlib import import_module
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.errors import BadInput
 from adapters.text import printable
-from crawler.goals.changes import ChangesGoal
-from crawler.goals.contract import Goal
-from crawler.goals.nodes import NodesGoal
-from crawler.goals.ties import TiesGoal
+from crawler.goals.contract import Goal, GoalType
 from crawler.members import Terms
 from crawler.settings import Settings
-from crawler.settings.groups.goal import GoalName
 from crawler.state import CrawlState
 from crawler.store.header import Header
-from crawler.strategies.registry import DEFAULT
-
-log = logging.getLogger("outprobe")
-
-GOALS: dict[GoalName, Callable[[Settings, CrawlState, Adapter, Clock], Goal]] = {
-    "nodes": NodesGoal,
-    "ties": TiesGoal,
-    "changes": ChangesGoal,
-}
 
 
 def check_goal(settings: Settings, header: Header) -> None:
     """Refuses what can be told to be wrong before the source is opened."""
     _check_same_terms(settings, header)
-    if settings.goal == "changes":
-        _check_watching(settings)
+    check = _goal_type(settings.goal).check
+    if check:
+        check(settings)
     _check_rule_fits_source(settings)
 
 
@@ -41,7 +28,7 @@ def make_goal(settings: Settings, state: CrawlState, adapter: Adapter, clock: Cl
         raise BadInput(
             f"The source {settings.source_spec.name} gives no profiles. Leave out --match and --profile."
         )
-    return GOALS[settings.goal](settings, state, adapter, clock)
+    return _goal_type(settings.goal).make(settings, state, adapter, clock)
 
 
 def _check_same_terms(settings: Settings, header: Header) -> None:
@@ -55,15 +42,9 @@ def _check_same_terms(settings: Settings, header: Header) -> None:
     )
 
 
-def _check_watching(settings: Settings) -> None:
-    if settings.unit == "probes":
-        raise BadInput(
-            "--goal changes reads the same accounts again, so count its budget with --unit requests."
-        )
-    if settings.strategy != DEFAULT:
-        log.warning(
-            "--goal changes ranks lists by itself, so --strategy %s plays no part in it.", settings.strategy
-        )
+def _goal_type(name: str) -> GoalType:
+    goal_type: GoalType = import_module(f"crawler.goals.{name}").GOAL
+    return goal_type
 
 
 def _check_rule_fits_source(settings: Settings) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.text import counted
-from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
+from crawler.goals.contract import Frontier, GoalTraits, GoalType, Marks, Reading, RoundReport
 from crawler.goals.reading import FirstReading
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
@@ -239,3 +239,6 @@ def make_group(state: CrawlState, adapter: Adapter) -> Group:
         page_size=np.array([shape.page_size or math.inf for shape in shapes], float)[kind_of],
         extra_requests=np.array([shape.extra_requests for shape in shapes], float)[kind_of],
     )
+
+
+GOAL = GoalType(TiesGoal)

@@ -19,7 +19,7 @@ _LATEST_DATE = 1e10
 """Later times cannot be written as dates on every system."""
 
 
-class Wait(StrEnum):
+class WaitingFor(StrEnum):
     """What a run can be waiting for. The values are what `status` shows."""
 
     ALLOWANCE = "waiting for the allowance"
@@ -30,10 +30,10 @@ class Wait(StrEnum):
 
 
 _EXPLANATIONS = {
-    Wait.ALLOWANCE: "the allowance of --budget-per is used up",
-    Wait.HOSTS: "the hosts that have work are paused or failing",
-    Wait.IDLE: "there is nothing to read",
-    Wait.RESTING: "recent requests found less than --min-yield",
+    WaitingFor.ALLOWANCE: "the allowance of --budget-per is used up",
+    WaitingFor.HOSTS: "the hosts that have work are paused or failing",
+    WaitingFor.IDLE: "there is nothing to read",
+    WaitingFor.RESTING: "recent requests found less than --min-yield",
 }
 
 
@@ -44,18 +44,18 @@ class Activity:
         self._state = state
         self._saver = saver
         self._shown = ""
-        self._logged_wait: Wait | None = None
+        self._logged_wait: WaitingFor | None = None
         self._logged_until = 0.0
 
     def crawling(self) -> None:
         self._show(_CRAWLING)
 
-    def waiting(self, wait: Wait, until: float, now: float) -> None:
+    def waiting(self, wait: WaitingFor, until: float, now: float) -> None:
         """The loop may say so many times for one wait."""
         is_logged = wait is self._logged_wait and now < self._logged_until
         was_crawling = self._shown == _CRAWLING
         self._show(wait)
-        if wait is Wait.SEEDS:
+        if wait is WaitingFor.SEEDS:
             return
 
         self._saver.rest()
@@ -64,12 +64,12 @@ class Activity:
             self._logged_until = until
             log.info("Waiting %s: %s.", self._describe_end(wait, until, now), _EXPLANATIONS[wait])
 
-    def _describe_end(self, wait: Wait, until: float, now: float) -> str:
+    def _describe_end(self, wait: WaitingFor, until: float, now: float) -> str:
         if until == math.inf:
             return "until a seed is added"
         time = datetime.fromtimestamp(min(until + self._saver.skew, _LATEST_DATE), UTC)
         text = f"{roughly(until - now)}, until {time:%Y-%m-%dT%H:%M:%SZ}"
-        if wait in (Wait.IDLE, Wait.RESTING):
+        if wait in (WaitingFor.IDLE, WaitingFor.RESTING):
             text += ", or until a seed is added"
         return text
 

@@ -4,7 +4,7 @@ import asyncio
 import math
 from collections.abc import Callable, Iterable
 
-from crawler.orchestrator.activity import Activity, Wait, log_round
+from crawler.orchestrator.activity import Activity, WaitingFor, log_round
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.job import Job, JobKind
 from crawler.orchestrator.jobs import Jobs
@@ -112,7 +112,7 @@ class Orchestrator:
             return self._out_of_budget(next_step)
         next_round = self._start_choosing(now)
         if self._has_work() or next_round < math.inf:
-            return self._wait(Wait.HOSTS, min(next_step, next_round))
+            return self._wait(WaitingFor.HOSTS, min(next_step, next_round))
         return self._out_of_work()
 
     def _notice_time_passing(self, now: float) -> None:
@@ -145,7 +145,7 @@ class Orchestrator:
 
     def _out_of_work(self) -> Next:
         if self._stopping.is_daemon:
-            return self._wait(Wait.IDLE, self._scheduler.expires_at)
+            return self._wait(WaitingFor.IDLE, self._scheduler.expires_at)
         if self._jobs.health.unreachable:
             return StopReason.UNREACHABLE
         return StopReason.FRONTIER_EMPTY
@@ -155,18 +155,20 @@ class Orchestrator:
             next_step = math.inf
         allowance = self._spending.allowance
         if self._spending.left:  # all of it is kept for seeds
-            return self._wait(Wait.SEEDS, min(next_step, allowance.renews_at()) if allowance else next_step)
+            return self._wait(
+                WaitingFor.SEEDS, min(next_step, allowance.renews_at()) if allowance else next_step
+            )
         if allowance and self._state.budget.remaining:
-            return self._wait(Wait.ALLOWANCE, min(next_step, allowance.renews_at()))
+            return self._wait(WaitingFor.ALLOWANCE, min(next_step, allowance.renews_at()))
         if self._workers or next_step < math.inf:
-            return self._wait(Wait.HOSTS, next_step)
+            return self._wait(WaitingFor.HOSTS, next_step)
         return StopReason.BUDGET_SPENT
 
-    def _wait(self, cause: Wait, until: float) -> Next:
+    def _wait(self, cause: WaitingFor, until: float) -> Next:
         """Says what the run waits for, or stops one that will not wait so long."""
         now = self._clock.now()
         if not self._is_busy() and not self._stopping.will_wait(until - now):
-            return StopReason.ALLOWANCE_SPENT if cause is Wait.ALLOWANCE else StopReason.POSTPONED
+            return StopReason.ALLOWANCE_SPENT if cause is WaitingFor.ALLOWANCE else StopReason.POSTPONED
 
         until = min(until, self._stopping.next_retry(self._state.retries.next_at))
         if self._workers or until - now < _SHORT_PAUSE:
@@ -193,7 +195,7 @@ class Orchestrator:
         return self._wait_out_rest()
 
     def _wait_out_rest(self) -> float:
-        until = self._wait(Wait.RESTING, self._starts.resting_until)
+        until = self._wait(WaitingFor.RESTING, self._starts.resting_until)
         assert not isinstance(until, StopReason), "only a daemon rests, and it waits for as long as it takes"
         return until
 
@@ -234,7 +236,7 @@ class Orchestrator:
 
     def _touch(self) -> None:
         """A command that may yet prove mistyped has nothing committed that it need not."""
-        if not self._state.on_trial:
+        if not self._state.is_tentative:
             self._saver.touch()
 
     def _may_go_on(self, now: float) -> bool:

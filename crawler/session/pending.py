@@ -25,7 +25,7 @@ class PendingInputs:
         self.reopening = Reopening(run.state, run.settings, header.remembered)
 
         run.state.transaction.crawl["settings"] = run.settings.remembered()
-        run.state.on_trial = True
+        run.state.is_tentative = True
 
     def withdraw(self) -> None:
         """Puts the last run's settings back."""
@@ -39,7 +39,7 @@ class PendingInputs:
         state = self._run.state
         state.transaction.extend(input_rows([self._invocation.config, *self._run.settings.files()]))
         self.reopening.reopen(self._invocation.database)
-        state.on_trial = False
+        state.is_tentative = False
 
     def _add_samples(self) -> None:
         state = self._run.state

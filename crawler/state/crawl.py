@@ -57,7 +57,7 @@ class CrawlState:
         if rule.others == "read":
             self.lists.on_end = self.members.review
 
-        self.on_trial = False
+        self.is_tentative = False
         """The command may yet prove mistyped, so commits leave the members as they were."""
         self.allows_host: Callable[[str], bool] = lambda name: True
         self.last_round = 0
@@ -213,7 +213,7 @@ class CrawlState:
         members = self.members
         if members.rule.depth is not None:
             self.history.update_graph()  # an edge that has ended may have been on a shortest path
-        if self.on_trial:
+        if self.is_tentative:
             return
 
         transaction.extend(members.take_standings())

@@ -30,7 +30,11 @@ Keeping the record true, in `history`, which every goal keeps up once a list is 
     hooks            loads all this and joins it to the crawl's state
 """
 
+from crawler.goals.changes.checks import check_settings
 from crawler.goals.changes.goal import ChangesGoal
 from crawler.goals.changes.history.hooks import load_history
+from crawler.goals.contract import GoalType
 
-__all__ = ["ChangesGoal", "load_history"]
+__all__ = ["GOAL", "load_history"]
+
+GOAL = GoalType(ChangesGoal, check_settings)

@@ -79,7 +79,7 @@ BROKEN = Waits((), (*_FROM_AN_HOUR, 2 * WEEK, MONTH))
 BARRED = Waits((), (*_FROM_A_DAY, 2 * WEEK, MONTH))
 
 
-class Rule(NamedTuple):
+class RetryRule(NamedTuple):
     """One row of the policy. A `new` host has never served, and a `new` endpoint has never worked."""
 
     tries: int
@@ -97,13 +97,13 @@ class Rule(NamedTuple):
 
 
 RULES = {
-    Fault.NO_ANSWER: Rule(2, BROKEN, PATIENT, THREE_TRIES, TEN_IN_A_ROW, FIVE_IN_A_ROW),
-    Fault.BAD_REPLY: Rule(2, BROKEN, PATIENT, TWO_TRIES, TEN_IN_A_ROW, FIVE_IN_A_ROW),
-    Fault.RATE_LIMIT: Rule(3, BROKEN, SLOWING, SLOWING, FIVE_IN_A_ROW, FIVE_IN_A_ROW),
-    Fault.TURNED_AWAY: Rule(2, BROKEN, ONE_MORE_TRY, REFUSED, FIVE_IN_A_ROW, FIVE_IN_A_ROW),
-    Fault.HOST_REFUSES: Rule(1, None, endpoint=REFUSED, new_endpoint=REFUSED),
-    Fault.LOGIN: Rule(1, BARRED, endpoint=TWENTY_IN_A_ROW, new_endpoint=FIVE_IN_A_ROW),
-    Fault.WITHHELD: Rule(1, BARRED),
+    Fault.NO_ANSWER: RetryRule(2, BROKEN, PATIENT, THREE_TRIES, TEN_IN_A_ROW, FIVE_IN_A_ROW),
+    Fault.BAD_REPLY: RetryRule(2, BROKEN, PATIENT, TWO_TRIES, TEN_IN_A_ROW, FIVE_IN_A_ROW),
+    Fault.RATE_LIMIT: RetryRule(3, BROKEN, SLOWING, SLOWING, FIVE_IN_A_ROW, FIVE_IN_A_ROW),
+    Fault.TURNED_AWAY: RetryRule(2, BROKEN, ONE_MORE_TRY, REFUSED, FIVE_IN_A_ROW, FIVE_IN_A_ROW),
+    Fault.HOST_REFUSES: RetryRule(1, None, endpoint=REFUSED, new_endpoint=REFUSED),
+    Fault.LOGIN: RetryRule(1, BARRED, endpoint=TWENTY_IN_A_ROW, new_endpoint=FIVE_IN_A_ROW),
+    Fault.WITHHELD: RetryRule(1, BARRED),
 }
 
 
@@ -158,7 +158,7 @@ def _lies_with_subject(fault: Fault, record: Record) -> bool:
     return record.tries >= rule.tries
 
 
-def _endpoint_wait(rule: Rule, record: Record) -> Wait | None:
+def _endpoint_wait(rule: RetryRule, record: Record) -> Wait | None:
     """An account that is known to be broken tells nothing of the endpoint, unless that is on its last try."""
     waits = rule.endpoint if record.endpoint_has_worked else rule.new_endpoint
     if waits is None:

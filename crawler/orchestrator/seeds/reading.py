@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from pathlib import Path
 
 from adapters import files
 from adapters.contract import Adapter
@@ -23,12 +24,15 @@ def refuse_files(seeds: Iterable[str], advice: str) -> None:
 def read_seeds(settings: Settings, adapter: Adapter) -> list[str]:
     if adapter.traits.live:
         refuse_files(settings.seeds, "To start from the accounts in it, use --seeds-file")
-    listed = []
-    if path := settings.seeds_file:
-        columns = [settings.seed_column] if settings.seed_column else None
-        # On a live network, a remembered encoding was another file's.
-        encoding = settings.chosen("encoding") if adapter.traits.live else settings.encoding
-        listed = files.read_seeds(path, adapter.recognise, columns=columns, encoding=encoding)
-        if not listed:
-            raise BadInput(f"{path} names no account. Write one on each line.")
+    listed = _read_file(settings.seeds_file, settings, adapter) if settings.seeds_file else []
     return list(dict.fromkeys([*settings.seeds, *listed]))
+
+
+def _read_file(path: Path, settings: Settings, adapter: Adapter) -> list[str]:
+    columns = [settings.seed_column] if settings.seed_column else None
+    # On a live network, a remembered encoding was another file's.
+    encoding = settings.chosen("encoding") if adapter.traits.live else settings.encoding
+    seeds = files.read_seeds(path, adapter.recognise, columns=columns, encoding=encoding)
+    if not seeds:
+        raise BadInput(f"{path} names no account. Write one on each line.")
+    return seeds

@@ -10,9 +10,17 @@ from crawler.attributes import ProfileField
 if TYPE_CHECKING:
     from crawler.members.rule import Others, Rule
 
-GoalName = Literal["nodes", "ties", "changes"]
+GOALS: dict[str, "Others"] = {
+    "nodes": "all",
+    "ties": "none",
+    "changes": "read",
+}
+"""Each names a module of `crawler.goals`, and says who is a member beyond the seeds if no rule does."""
 
-_OTHER_MEMBERS: dict[GoalName, "Others"] = {"nodes": "all", "ties": "none", "changes": "read"}
+if TYPE_CHECKING:
+    GoalName = str
+else:
+    GoalName = Literal[*GOALS]
 
 
 def _reaches_further(new: int | None, old: int | None) -> bool:
@@ -89,6 +97,6 @@ class GoalSettings(OptionGroup):
             terms=Terms(self.match),
             hosts=frozenset(self.match_hosts),
             depth=self.depth,
-            others=_OTHER_MEMBERS[self.goal],
+            others=GOALS[self.goal],
             profile=tuple(self.profile),
         )

@@ -7,13 +7,6 @@ from adapters.text import counted
 from crawler.presentation.summary.wording import Facts, listed
 from crawler.store.runs import Origins
 
-_SOURCES = {
-    "mastodon": "the fediverse (by Mastodon's API and ActivityPub)",
-    "activitypub": "the fediverse (by ActivityPub)",
-    "bluesky": "Bluesky",
-}
-"""What a paper calls the built-in networks. A plug-in's goes by its own name."""
-
 
 def how_it_started(summary: Facts, origins: Origins, *, anonymous: bool) -> str:
     runs = summary["runs"]
@@ -34,10 +27,8 @@ def how_it_started(summary: Facts, origins: Origins, *, anonymous: bool) -> str:
 
 
 def _source_in_words(source: SourceSpec, *, anonymous: bool) -> str:
-    if source.name in _SOURCES:
-        return _SOURCES[source.name]
     if not source.traits.from_file:
-        return source.name
+        return source.traits.title or source.name
     if anonymous or source.file is None:
         return "a dataset"
     return f"the dataset {source.file.name}"
