@@ -14,6 +14,8 @@ from crawler.goals.contract import Marks
 LEAST_WORTH = 0.1
 """A request that promises fewer changes is not made. One that is overdue is worth at least this."""
 
+_CANCELLED_SHARE = 0.02
+"""The share of changes that no count shows, because a follow and an unfollow cancel out."""
 _LONGEST_AGE = 52 * WEEK
 """A list that was never read is taken to have been changing for so long."""
 _PAGES_READ_WEEKLY = 10
@@ -60,8 +62,8 @@ class ListWorth:
         self._top_cost = np.where(shapes.newest_first, 1 + shapes.extra_requests, self._whole_cost)
 
         self._gap = np.array(watched.gap)
-        expected = daily_rates(watched) / DAY * np.minimum(self._heard_age, _LONGEST_AGE)
-        self._unheard = np.where(self._misses == 0, expected, 0)
+        self._rate = daily_rates(watched) / DAY
+        self._unheard = np.where(self._misses == 0, self._changes_in(self._heard_age), 0)
         """The changes to expect since each list was last heard of."""
 
         lateness = self._lateness()
@@ -86,6 +88,9 @@ class ListWorth:
             worth[may_count & self._needs_a_look()] += LEAST_WORTH
         return worth
 
+    def _changes_in(self, seconds: Floats) -> Floats:
+        return np.asarray(self._rate * np.minimum(seconds, _LONGEST_AGE))
+
     def _worth_of_top(self) -> Floats:
         """The new follows for each request, in the lists that show them first."""
         follows = np.maximum(self._gap, 0) + self._unheard
@@ -94,7 +99,8 @@ class ListWorth:
 
     def _worth_of_whole(self) -> Floats:
         """The changes of any kind for each request, in the lists that `--max-pages` does not cut off."""
-        changes = np.abs(self._gap) + self._unheard
+        cancelled = _CANCELLED_SHARE * self._changes_in(self._whole_age)
+        changes = np.abs(self._gap) + self._unheard + cancelled
         return np.where(self._can_be_whole, changes / self._whole_cost, 0)
 
     def _lateness(self) -> Floats:

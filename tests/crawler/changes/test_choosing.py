@@ -101,6 +101,19 @@ def test_a_new_list_in_a_busy_network_is_expected_to_be_busy(watch):
     assert ("new", "latecomer") in network.stored()
 
 
+def test_a_list_that_was_not_read_for_long_is_expected_to_hide_changes_that_cancel_out(watch):
+    network = watch([1, 1])
+    network.follow("early", "m0")
+    network.crawl(3 * DAY)
+
+    network.follow("new", "m0")
+    network.follow("new", "m1")
+    network.follow("newer", "m1")
+    network.unfollow("fan1.0", "m1")
+    network.crawl(2 * HOUR, requests=2)
+    assert len(network.changes()) == 1 + 3
+
+
 def test_a_pass_goes_on_past_the_top_while_the_count_is_not_accounted_for(watch):
     network = watch([10])
     network.follow("new", "m0")
