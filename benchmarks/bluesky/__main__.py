@@ -7,12 +7,14 @@ Crawls the invented Bluesky, and prints what that cost. Name a database to keep 
 import argparse
 import json
 import tempfile
+from itertools import count
 from pathlib import Path
 
 from benchmarks.bluesky.crawl import Usage, crawl, seeds
 from crawler.store.header import header_of
 
 _MIB = 2**20
+_REQUESTS_A_SAMPLE = 20
 
 
 def main():
@@ -32,10 +34,15 @@ def main():
 
 
 def measure(database, requests, settings):
-    at_requests = []
+    arrivals = count()
+    samples = []
+
+    def sample():
+        if next(arrivals) % _REQUESTS_A_SAMPLE == 0:
+            samples.append(Usage.now())
+
     start = Usage.now()
-    budget = header_of(database).requests + requests
-    crawl(database, lambda: at_requests.append(Usage.now()), budget=budget, **settings)
+    crawl(database, sample, budget=header_of(database).requests + requests, **settings)
     end = Usage.now()
 
     header = header_of(database)
@@ -46,20 +53,21 @@ def measure(database, requests, settings):
         f"Peak memory beyond the imports: {peak / _MIB:,.0f} MiB, {peak / header.nodes:.0f} bytes an account"
     )
     print(f"File: {database.stat().st_size / _MIB:,.0f} MiB")
-    _print_growth(at_requests)
+    _print_growth(samples)
 
 
-def _print_growth(at_requests):
+def _print_growth(samples):
     """A request's cost in the second half of the crawl, and of a crawl a tenth as long."""
-    for last in (len(at_requests) // 10, len(at_requests) - 1):
+    for last in (len(samples) // 10, len(samples) - 1):
         first = last // 2
         if first <= 0:
             continue
-        cpu_seconds = at_requests[last].cpu_seconds - at_requests[first].cpu_seconds
-        written = at_requests[last].bytes_written - at_requests[first].bytes_written
+        requests = (last - first) * _REQUESTS_A_SAMPLE
+        cpu_seconds = samples[last].cpu_seconds - samples[first].cpu_seconds
+        written = samples[last].bytes_written - samples[first].bytes_written
         print(
-            f"Requests {first:,} to {last:,}: {1000 * cpu_seconds / (last - first):.2f} ms"
-            f" and {written / (last - first) / 1024:,.0f} KiB written each"
+            f"Requests {first * _REQUESTS_A_SAMPLE:,} to {last * _REQUESTS_A_SAMPLE:,}:"
+            f" {1000 * cpu_seconds / requests:.2f} ms and {written / requests / 1024:,.0f} KiB written each"
         )
 
 

@@ -17,18 +17,25 @@ FAR = 2**30
 class Depths:
     """Keeps each node's depth. A page gives its new entries theirs; any other change needs a `measure`."""
 
-    def __init__(self, graph: WorkingGraph) -> None:
+    def __init__(self, graph: WorkingGraph, barred: bytearray) -> None:
+        """No path leads to or through a node that is marked in `barred`. A changed mark makes all `stale`."""
         self._graph = graph
+        self._barred = barred
         self.steps = array("i")
+        """By node. It stays empty unless the rule has a depth."""
         self.stale = True
-        self._barred: list[int] = []
-        """The nodes that the last `measure` went around."""
+
+    def of(self, node: int) -> int | None:
+        """The node's depth, if it has one."""
+        if not self.steps or self.steps[node] == FAR:
+            return None
+        return self.steps[node]
 
     def add_page(self, node: int, entries: Sequence[int], first_new: int) -> list[int]:
         """Returns the entries that the page brings nearer. Nodes from `first_new` on came with it."""
         steps = self.steps
         entry_depth = steps[node] + 1
-        nearer = [entry for entry in entries if entry_depth < steps[entry]]
+        nearer = [entry for entry in entries if entry_depth < steps[entry] and not self._barred[entry]]
         for entry in nearer:
             steps[entry] = entry_depth
             if entry < first_new:  # its own neighbours may now be nearer too
@@ -38,17 +45,13 @@ class Depths:
             self.stale = True
         return nearer
 
-    def needs_measuring(self, barred: NDArray[np.bool_]) -> bool:
-        return self.stale or self._barred != np.flatnonzero(barred).tolist()
-
-    def measure(self, seeds: NDArray[np.bool_], barred: NDArray[np.bool_]) -> list[int]:
-        """Measures all depths anew, never through a `barred` node. Returns the nodes whose depth changed."""
-        steps = _breadth_first(self._links(), seeds, barred)
+    def measure(self, seeds: NDArray[np.bool_]) -> list[int]:
+        """Measures all depths anew, and returns the nodes whose depth changed."""
+        steps = _breadth_first(self._links(), seeds, view(self._barred).astype(bool))
         changed = np.flatnonzero(steps != view(self.steps))
 
         view(self.steps)[:] = steps
         self.stale = False
-        self._barred = np.flatnonzero(barred).tolist()
         return list(changed.tolist())
 
     def _paths_run_both_ways(self) -> bool:

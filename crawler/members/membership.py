@@ -1,5 +1,6 @@
 """Which nodes are members, kept true as the graph grows."""
 
+from array import array
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from adapters.types import Account, Profile
 from crawler.graph import COMPLETE, ERASED, WorkingGraph
+from crawler.graph.links import Ids
 from crawler.graph.working import view
 from crawler.members.depths import FAR, Depths
 from crawler.members.profiles import Profiles
@@ -20,14 +22,17 @@ _MATCHED = (Verdict.HEARD_YES, Verdict.YES)
 class NodeFacts(Protocol):
     """What membership needs to know of the crawl's nodes, by their numbers."""
 
-    handles: list[str | None]
-    opted_out: list[bool | None]
+    opted_out: bytearray
+    consent_changes: int
+    """How often a node has opted out after it was made, or in again."""
     unused: set[int]
     """The numbers of nodes that were merged away or forgotten."""
     changed: set[int]
     """The nodes of which something new was learned since the last commit."""
 
     def host_name(self, node: int) -> str: ...
+
+    def handle(self, node: int) -> str | None: ...
 
 
 class Members:
@@ -47,37 +52,38 @@ class Members:
         self.verdict = bytearray()
         self.count = 0
         """How many are marked in `member`."""
-        self.depths = Depths(graph)
+        self.depths = Depths(graph, nodes.opted_out)
         self.profiles = Profiles(rule.profile)
         self.once_read: set[int] = set()
         """Owners of a list that was read whole, and may have closed since."""
 
         self._to_review: set[int] = set()
+        self._reviewed = 0
+        """Nodes from this number on are new, or were saved under a rule that may have changed."""
+        self._consent_changes = 0
         self._unsaved: set[int] = set()
         graph.on_merge.append(self._merge)
 
-    def load(self, standings: Iterable[Standing]) -> None:
-        """Takes in what was saved, after `profiles` has. All is reviewed, since the rule may have changed."""
+    def load(self, nodes: Ids, member: Ids, seed: Ids, verdict: Ids, depth: Ids) -> None:
+        """Takes in the saved standings of some nodes, a column at a time. A missing depth is negative."""
         self._grow()
-        for node, member, seed, verdict, depth in standings:
-            self.member[node] = member
-            self.seed[node] = seed
-            self.verdict[node] = verdict
-            self.count += member
-            self._to_review.add(node)
-            if depth is None:
-                continue
-            if self.rule.depth is None:
-                self._unsaved.add(node)  # to be saved without the depth
-            else:
-                self.depths.steps[node] = depth
-        self._to_review.update(self.profiles.stored_nodes())
+        view(self.member)[nodes] = member
+        view(self.seed)[nodes] = seed
+        view(self.verdict)[nodes] = verdict
+        self.count += int(member.sum())
+
+        has_depth = depth >= 0
+        if self.rule.depth is None:
+            self._unsaved.update(nodes[has_depth].tolist())  # to be saved without the depth
+        else:
+            view(self.depths.steps)[nodes[has_depth]] = depth[has_depth]
 
     def add_seeds(self, nodes: Iterable[int]) -> None:
         self._grow()
         for node in nodes:
             self.seed[node] = True
-            self.depths.steps[node] = FAR if self.rule.depth is None else 0
+            if self.rule.depth is not None:
+                self.depths.steps[node] = 0
             self._unsaved.add(node)
             self.review(node)
         self.depths.stale = True
@@ -134,13 +140,17 @@ class Members:
         """Brings the depths, `member` and `count` up to date."""
         self._grow()
         if self.rule.depth is not None:
-            barred = np.array(self._nodes.opted_out, bool)
-            if self.depths.needs_measuring(barred):
-                self._note_new_depths(self.depths.measure(self._at_depth_zero(), barred))
+            self._settle_depths()
 
         for node in self._to_review | self._nodes.changed:
             self._decide(node)
         self._to_review = set()
+
+        first = self._reviewed
+        self._reviewed = self._graph.size
+        if first < self._reviewed:
+            for node in first + np.flatnonzero(self._may_be_members(first)):
+                self._decide(int(node))
 
     def masks(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Marks the members, and those whose profile is still to be judged."""
@@ -150,17 +160,17 @@ class Members:
             return member, np.zeros_like(member)
         return member, (view(self.verdict) == Verdict.UNDECIDED) & ~member
 
-    def sampled(self) -> NDArray[np.bool_]:
-        """Marks the nodes that the crawl was given, as seeds or in a sample."""
-        return np.asarray((view(self._graph.found_round) == 0) | (view(self._graph.sample_degree) > 0))
+    def sampled(self, first: int = 0) -> NDArray[np.bool_]:
+        """Of the nodes from `first` on, marks those that the crawl was given, as seeds or in a sample."""
+        is_from_the_start = view(self._graph.found_round)[first:] == 0
+        return np.asarray(is_from_the_start | (view(self._graph.sample_degree)[first:] > 0))
 
     def take_standings(self) -> list[Standing]:
         """The standings that have changed since the last call."""
         self.settle()
         standings = []
         for node in self._unsaved - self._nodes.unused:
-            steps = self.depths.steps[node]
-            depth = None if steps == FAR else steps
+            depth = self.depths.of(node)
             standings.append(Standing(node, self.member[node], self.seed[node], self.verdict[node], depth))
         self._unsaved = set()
         return standings
@@ -174,9 +184,34 @@ class Members:
 
         for column in (self.member, self.seed, self.verdict):
             column.extend(bytes(added))
-        self.depths.steps.extend([FAR] * added)
-        if not self.rule.takes_all:
-            self._to_review.update(range(size, size + added))
+        if self.rule.depth is not None:
+            self.depths.steps.extend(array("i", [FAR]) * added)
+
+    def _settle_depths(self) -> None:
+        if self.depths.stale or self._consent_changes != self._nodes.consent_changes:
+            self._consent_changes = self._nodes.consent_changes
+            self._note_new_depths(self.depths.measure(self._at_depth_zero()))
+
+    def _may_be_members(self, first: int) -> NDArray[np.bool_]:
+        """Of the nodes from `first` on, marks those that were members or that `includes` could take."""
+        marks = view(self.member)[first:] > 0
+        if self.rule.takes_all:
+            return marks
+        if self.rule.hosts:
+            return np.ones_like(marks)
+
+        marks |= view(self.seed)[first:] > 0
+        if self.rule.matches:
+            return marks | np.isin(view(self.verdict)[first:], _MATCHED)
+
+        marks |= self.sampled(first)
+        if self.rule.depth is not None:
+            return marks | (view(self.depths.steps)[first:] <= self.rule.depth)
+
+        for state in self._graph.state:
+            marks |= view(state)[first:] == COMPLETE
+        marks[[node - first for node in self.once_read if node >= first]] = True
+        return marks
 
     def _note_new_depths(self, nodes: list[int]) -> None:
         self._unsaved.update(nodes)
@@ -214,7 +249,7 @@ class Members:
             return True
         if not self.rule.hosts:
             return False
-        return self.rule.takes_host(self._nodes.host_name(node), self._nodes.handles[node])
+        return self.rule.takes_host(self._nodes.host_name(node), self._nodes.handle(node))
 
     def _is_near_enough(self, node: int) -> bool:
         return self.rule.depth is None or self.depths.steps[node] <= self.rule.depth

@@ -7,6 +7,7 @@ from adapters.types import Account, EndReason
 from crawler.graph import CLOSED, COMPLETE, ERASED, FOLLOWING, OPEN, UNKNOWN, WorkingGraph
 from crawler.state.belief import combined, has_objected
 from crawler.state.lists import Lists
+from crawler.state.names import NameIndex
 from crawler.state.nodes import Nodes
 from crawler.state.twins import Twins
 from crawler.store.forget import Kind, digest, without_port
@@ -26,7 +27,7 @@ class Identities:
         self._lists = lists
         self._secret = secret
 
-        self.numbers: dict[str, int] = {}
+        self.numbers = NameIndex(nodes.texts, nodes.start_of)
         """The node of each key and alias. It may since have been merged, which `find` allows for."""
         self.forgotten: set[bytes] = set()
         """The keyed hashes of the names and hosts that `forget` erased."""
@@ -36,6 +37,8 @@ class Identities:
 
         self._new_forgotten: list[ForgottenRow] = []
         self._new_aliases: dict[str, int] = {}
+        self._old_aliases: set[AliasRow] = set()
+        """Rows that the file may have, of aliases that have since been set again."""
         self._new_merges: list[tuple[int, int]] = []
 
     def find(self, name: str) -> int | None:
@@ -68,9 +71,9 @@ class Identities:
         Without `refresh`, nothing more is learned about a node that is known by its key.
         """
         # Every entry of every page passes through here. So new accounts are given their numbers at once
-        # but appended together, and the plain dictionary stands in for `find` until a merge may occur.
+        # but appended together, and the plain index stands in for `find` until a merge may occur.
         numbers = self.numbers
-        appended = self._nodes.keys
+        graph = self._graph
         find = self.find if self._moved else numbers.get
         admitted: list[int] = []
         new: list[Account] = []
@@ -86,12 +89,12 @@ class Identities:
                     find = self.find
                     node = self._admit_by_alias(account, found_round)
                 else:
-                    node = len(appended) + len(new)
+                    node = graph.size + len(new)
                     numbers[account.key] = node
                     new.append(account)
                     for alias in account.aliases:
-                        self._add_alias(alias, node)
-            elif refresh and node < len(appended) and self._tells_more(node, account):
+                        self._add_new_alias(alias, node)
+            elif refresh and node < graph.size and self._tells_more(node, account):
                 if any(find(alias) != node for alias in account.aliases):  # a merge may follow
                     self._append(new, found_round)
                     find = self.find
@@ -130,11 +133,16 @@ class Identities:
 
     def write_to(self, transaction: Transaction) -> None:
         transaction.extend(starmap(AliasRow, self._new_aliases.items()))
+        for alias, node in self._old_aliases:
+            if self._new_aliases[alias] != node:
+                transaction.deleted[AliasRow].append((alias, node))
         transaction.extend(self._new_forgotten)
         transaction.merges = self._new_merges
         self.twins.write_to(transaction)
 
+        self.numbers.compact()
         self._new_aliases = {}
+        self._old_aliases = set()
         self._new_forgotten = []
         self._new_merges = []
 
@@ -159,7 +167,7 @@ class Identities:
             return True
 
         if nodes.hearsay[node]:
-            if account.opted_out is not None and nodes.opted_out[node] is None:
+            if account.opted_out is not None and not nodes.consent_known[node]:
                 return True
             if account.following is not None and self._graph.counts[FOLLOWING][node] == UNKNOWN:
                 return True
@@ -172,7 +180,7 @@ class Identities:
         if not new:
             return
 
-        first = len(self._nodes.keys)
+        first = self._graph.size
         self._nodes.append(new, found_round)
         for node, account in enumerate(new, first):
             if account.opted_out:
@@ -183,7 +191,7 @@ class Identities:
         """Admits an account whose key is new, though one of its aliases is known."""
         node = self._node_behind_alias(account)
         if node is None:  # its handle once belonged to somebody else
-            node = len(self._nodes.keys)
+            node = self._graph.size
             self.numbers[account.key] = node
             self._append([account], found_round)
         else:
@@ -228,7 +236,7 @@ class Identities:
         if not self._is_stable(owner):
             self._merge(owner, node)
             self._believe(node, account)  # it is newer than what the other node brought
-        elif account.hearsay or self._nodes.keys[owner] == alias:
+        elif account.hearsay or self._nodes.key(owner) == alias:
             self._share_opt_outs(node, account)  # the alias stays, and the two become twins
         else:
             self._add_alias(alias, node)
@@ -251,7 +259,7 @@ class Identities:
                 self._opt_out(node)
 
     def _opt_out(self, node: int) -> None:
-        self._believe(node, Account(self._nodes.keys[node], opted_out=True, hearsay=True, provisional=True))
+        self._believe(node, Account(self._nodes.key(node), opted_out=True, hearsay=True, provisional=True))
 
     def _believe(self, node: int, account: Account) -> None:
         """Adds what `account` tells to what is known, and closes or opens the lists to suit."""
@@ -271,7 +279,7 @@ class Identities:
 
     def _rekey(self, node: int, account: Account) -> None:
         """Gives the node the account's key. Its old key stays as an alias."""
-        if self._nodes.keys[node] == account.key:
+        if self._nodes.key(node) == account.key:
             return
 
         known = self._nodes.account(node)
@@ -281,6 +289,14 @@ class Identities:
         self._nodes.replace(node, rekeyed)
 
     def _add_alias(self, alias: str, node: int) -> None:
+        """Gives the node a name, which another may have had until now."""
+        owner = self.numbers.get(alias)
+        while owner is not None:  # its row is under one of the nodes that merges have led it through
+            self._old_aliases.add(AliasRow(alias, owner))
+            owner = self._moved.get(owner)
+        self._add_new_alias(alias, node)
+
+    def _add_new_alias(self, alias: str, node: int) -> None:
         self.numbers[alias] = node
         self._new_aliases[alias] = node
 
@@ -293,13 +309,13 @@ class Identities:
         graph.found_round[into] = min(graph.found_round[into], graph.found_round[node])
 
         self._retire(node, into)
-        self._add_alias(self._nodes.keys[node], into)
+        self._add_alias(self._nodes.key(node), into)
         self._believe(into, self._nodes.account(node)._replace(hearsay=True, provisional=True))
         self._nodes.changed.add(into)
 
     def _erase(self, node: int) -> None:
         """Erases a node that has proved to be a forgotten account under another name."""
-        name = digest(self._secret, "account", self._nodes.keys[node])
+        name = digest(self._secret, "account", self._nodes.key(node))
         self.forgotten.add(name)
         self._new_forgotten.append(ForgottenRow(name))
         self._retire(node, ERASED)

@@ -1,12 +1,7 @@
 """Rebuilds the state in memory from the database."""
 
-from collections.abc import Sequence
-from itertools import islice
-from typing import Any
-
 import numpy as np
 
-from adapters.types import Account
 from crawler.attributes import Origin
 from crawler.budget import Budget
 from crawler.chooser import Pick
@@ -14,20 +9,18 @@ from crawler.graph import CLOSED, COMPLETE, WorkingGraph
 from crawler.graph.working import view
 from crawler.members import Rule
 from crawler.members.membership import Members
-from crawler.members.standing import Standing
 from crawler.state.crawl import CrawlState
 from crawler.state.hosts import Hosts
 from crawler.state.identity import Identities
+from crawler.state.load_nodes import load_nodes
 from crawler.state.rounds import Round, unpack
 from crawler.store import Connection
 from crawler.store.header import read_header
 from crawler.store.rows import (
     DIRECTION_NAMES,
-    AliasRow,
     ForgottenRow,
     HostRow,
     MemoryRow,
-    NodeColumns,
     PickRow,
     SampleRow,
     SeedRow,
@@ -36,10 +29,7 @@ from crawler.store.rows import (
 )
 from crawler.store.stored import Stored
 
-_NODES_A_READ = 20_000
-_ACCOUNT_COLUMNS = [name for name in Account._fields if name in NodeColumns._fields]
-_NOBODY = Account("")
-"""Takes the place of a node that was merged away or forgotten, so that the others keep their numbers."""
+_NODES_A_READ = 1 << 15
 
 
 def load_state(
@@ -53,10 +43,12 @@ def load_state(
 
     state = CrawlState(graph, hosts, budget, header.secret, rule)
     hosts.load(stored.rows(HostRow))
+    state.nodes.append_blank(header.next_node)
     for start in range(0, header.next_node, _NODES_A_READ):
         ids = range(start, min(start + _NODES_A_READ, header.next_node))
-        _load_nodes(stored.nodes(ids), state, ids)
+        load_nodes(stored, state, ids)
         graph.add_edges(*stored.edges(ids))
+        state.members.load(*stored.standings(ids))
     state.nodes.saved = header.next_node
 
     for seed in stored.rows(SeedRow):
@@ -68,45 +60,12 @@ def load_state(
     _load_lists(stored, state)
     _load_pages(stored, state)
     _load_rounds(stored, state)
-    _load_members(stored, state.members)
+    _load_profiles(stored, state.members)
     return state
 
 
-def _load_nodes(stored: NodeColumns, state: CrawlState, every_id: range) -> None:
-    """Appends a node for every id. Those that `stored` lacks are marked as unused."""
-    ids = np.array(stored.id, np.intp)
-    unused = np.setdiff1d(every_id, ids).tolist()
-    columns = {name: getattr(stored, name) for name in _ACCOUNT_COLUMNS}
-    if unused:
-        gaps = [node - every_id.start for node in unused]
-        columns = {name: _with_gaps(values, gaps, getattr(_NOBODY, name)) for name, values in columns.items()}
-
-    state.nodes.append_columns(columns, 0)
-    state.nodes.unused.update(unused)
-    state.identities.numbers.update(zip(stored.key, stored.id, strict=True))
-
-    graph = state.graph
-    view(graph.counts_asked)[ids] = stored.counts_asked
-    view(graph.sample_degree)[ids] = stored.sample_degree
-    view(graph.found_round)[ids] = stored.found_round
-    for column in graph.state:
-        view(column)[unused] = CLOSED
-
-
-def _with_gaps(values: Sequence[Any], gaps: Sequence[int], filler: Any) -> list[Any]:
-    """The values, spread out so that `filler` stands at each of the places in `gaps`, which are sorted."""
-    remaining = iter(values)
-    spread: list[Any] = []
-    for place in gaps:
-        spread += islice(remaining, place - len(spread))
-        spread.append(filler)
-    spread += remaining
-    return spread
-
-
 def _load_names(stored: Stored, identities: Identities) -> None:
-    identities.numbers.pop(_NOBODY.key, None)
-    identities.numbers.update(stored.rows(AliasRow))
+    identities.numbers.link_entries()
     identities.twins.load(stored.rows(TwinRow))
     identities.forgotten = {row.digest for row in stored.rows(ForgottenRow)}
 
@@ -150,7 +109,8 @@ def _load_rounds(stored: Stored, state: CrawlState) -> None:
         state.open_rounds[row.round].picks.append(Pick(row.node, direction, row.last_page))
 
 
-def _load_members(stored: Stored, members: Members) -> None:
+def _load_profiles(stored: Stored, members: Members) -> None:
     nodes, counts = stored.attribute_counts(Origin.PROFILE, members.profiles.attributes)
     members.profiles.load(nodes.tolist(), counts.tolist())
-    members.load(stored.rows(Standing))
+    for node in members.profiles.stored_nodes():
+        members.review(node)

@@ -71,7 +71,7 @@ def identify_imported(state: CrawlState, identify: Identify) -> None:
     """Gives the source's keys to the nodes that were imported before the database had a source."""
     nodes = state.nodes
     imported = [node for node in range(state.graph.size) if node not in nodes.unused]
-    accounts, unknown = _identify_all([nodes.keys[node] for node in imported], identify)
+    accounts, unknown = _identify_all(nodes.keys.take(imported), identify)
 
     for node, account in zip(imported, accounts, strict=True):
         state.confirm(node, account)

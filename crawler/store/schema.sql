@@ -28,9 +28,10 @@ CREATE TABLE crawl (
     clock_skew    INTEGER NOT NULL DEFAULT 0   -- how far the system's clock, and updated_at, jumped in the last run
 );
 
+-- Keys and aliases are unique, but have no index: every new account would rewrite a page of it.
 CREATE TABLE nodes (
     id            INTEGER PRIMARY KEY,  -- from 0, in the order found
-    key           TEXT NOT NULL UNIQUE,
+    key           TEXT NOT NULL,
     handle        TEXT,
     host          TEXT NOT NULL DEFAULT '',
     followers     INTEGER,              -- as reported
@@ -47,8 +48,9 @@ CREATE TABLE nodes (
 CREATE INDEX nodes_opted_out ON nodes (id) WHERE opted_out;
 
 CREATE TABLE aliases (
-    alias TEXT PRIMARY KEY,
-    node  INTEGER NOT NULL
+    alias TEXT NOT NULL,
+    node  INTEGER NOT NULL,
+    PRIMARY KEY (node, alias)
 ) WITHOUT ROWID;
 
 -- Names that may be a node's too. Opt-outs and `forget` cover them, and they merge nothing.

@@ -2,24 +2,65 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from sqlite3 import Connection
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crawler.attributes import Attribute, Origin
 from crawler.budget import Unit
-from crawler.store.rows import TABLES, ListRow, NodeColumns, RoundRow
+from crawler.store.rows import TABLES, ListRow, RoundRow
 
 RowType = TypeVar("RowType", bound=tuple[Any, ...])
-IntegerColumns = list[NDArray[np.int32]]
+IntegerColumn = NDArray[np.int32]
+IntegerColumns = list[IntegerColumn]
+EncodedColumn = list[bytes]
+"""Texts in UTF-8, without those that are NULL."""
 
 _DIRECTION = "direction = 'following'"  # as the graph's row number
+_ZERO_BY_DEFAULT = ("hearsay", "provisional", "counts_asked", "sample_degree", "hints")
+_BETWEEN_TEXTS = b"\xff"  # UTF-8 never has this byte
 _ATTRIBUTES = "SELECT id, origin, name FROM attributes"
 _FIRST_READINGS = f"""
     SELECT node, {_DIRECTION}, min(started_at), coalesce(read_at, max(started_at)), count(*), sum(entries)
     FROM pages JOIN rounds ON number = round JOIN lists USING (node, direction)
     LEFT JOIN watched USING (node, direction) WHERE whole_at IS NULL GROUP BY node, direction"""
+
+
+class StoredNodes(NamedTuple):
+    """What nearly every node has, for a run of nodes."""
+
+    id: IntegerColumn
+    found_round: IntegerColumn
+    opted_out: IntegerColumn
+    """-1 where it is not known."""
+    has_handle: IntegerColumn
+    key: EncodedColumn
+    host: EncodedColumn
+    handle: EncodedColumn
+
+
+class StoredDetails(NamedTuple):
+    """What on some networks few nodes have. A count is -1 where none was reported."""
+
+    id: IntegerColumn
+    followers: IntegerColumn
+    following: IntegerColumn
+    hearsay: IntegerColumn
+    provisional: IntegerColumn
+    counts_asked: IntegerColumn
+    sample_degree: IntegerColumn
+    hints: IntegerColumn
+    has_ref: IntegerColumn
+    ref: EncodedColumn
+
+
+class StoredAliases(NamedTuple):
+    """Some nodes' aliases. The text is left out of those that are their node's handle."""
+
+    node: IntegerColumn
+    is_handle: IntegerColumn
+    alias: EncodedColumn
 
 
 class Stored:
@@ -32,17 +73,35 @@ class Stored:
         """Every row of the table that `kind` belongs to."""
         return self._rows(kind, "1")
 
-    def nodes(self, ids: range) -> NodeColumns:
-        """The nodes with these ids, in their order. Merged and forgotten ones are missing."""
-        query = f"SELECT {', '.join(NodeColumns._fields)} FROM nodes WHERE id >= ? AND id < ? ORDER BY id"
-        rows = self._connection.execute(query, (ids.start, ids.stop))
-        columns = list(zip(*rows, strict=True))
-        return NodeColumns._make(columns or [()] * len(NodeColumns._fields))
+    def nodes(self, ids: range) -> StoredNodes:
+        """The nodes with these ids. Merged and forgotten ones are missing."""
+        numbers = ("id", "found_round", "coalesce(opted_out, -1)", "handle NOT NULL")
+        return StoredNodes(
+            *self._columns(numbers, ("key", "host", "handle"), f"nodes WHERE {_among('id', ids)}")
+        )
+
+    def node_details(self, ids: range) -> StoredDetails:
+        """The other columns, of those nodes that have more than the defaults in them."""
+        counts = ("coalesce(followers, -1)", "coalesce(following, -1)")
+        numbers = ("id", *counts, *_ZERO_BY_DEFAULT, "ref NOT NULL")
+        has_details = f"coalesce(ref, followers, following) NOT NULL OR {' OR '.join(_ZERO_BY_DEFAULT)}"
+        rows = f"nodes WHERE {_among('id', ids)} AND ({has_details})"
+        return StoredDetails(*self._columns(numbers, ("ref",), rows))
+
+    def aliases(self, ids: range) -> StoredAliases:
+        """The aliases of the nodes with these ids."""
+        numbers = ("node", "alias IS handle")
+        rows = f"aliases CROSS JOIN nodes ON id = node WHERE {_among('node', ids)}"
+        return StoredAliases(*self._columns(numbers, ("nullif(alias, handle)",), rows))
+
+    def standings(self, ids: range) -> IntegerColumns:
+        """The fields of `Standing`, for those of these nodes that have one. A missing depth is -1."""
+        numbers = ("node", "member", "seed", "verdict", "coalesce(depth, -1)")
+        return self._integers(*numbers, rows=f"members WHERE {_among('node', ids)}")
 
     def edges(self, sources: range) -> IntegerColumns:
         """The sources and the targets of the edges that leave these nodes."""
-        rows = "edges WHERE source >= ? AND source < ?"
-        return self._integers("source", "target", rows=rows, arguments=(sources.start, sources.stop))
+        return self._integers("source", "target", rows=f"edges WHERE {_among('source', sources)}")
 
     def ended_lists(self) -> IntegerColumns:
         """The node and direction of each list that has ended, whether it is complete, and whether gone."""
@@ -114,11 +173,26 @@ class Stored:
         query = f"SELECT {', '.join(kind._fields)} FROM {TABLES[kind]} WHERE {condition}"
         return map(kind._make, self._connection.execute(query))
 
-    def _integers(self, *columns: str, rows: str, arguments: Sequence[int] = ()) -> IntegerColumns:
-        """Fetches each column as one text for NumPy to parse, which is several times faster than rows."""
-        joined = ", ".join(f"group_concat({column})" for column in columns)
-        texts = self._connection.execute(f"SELECT {joined} FROM {rows}", arguments).fetchone()
-        return [np.fromstring(text or "", np.int32, sep=",") for text in texts]
+    def _integers(self, *columns: str, rows: str) -> IntegerColumns:
+        return self._columns(columns, (), rows)
+
+    def _columns(self, numbers: Sequence[str], texts: Sequence[str], rows: str) -> list[Any]:
+        """Fetches each column as one value to take apart, which is several times faster than rows."""
+        selected = [f"group_concat({column})" for column in numbers]
+        for column in texts:
+            # Some versions of SQLite join a lone empty text to NULL, as if there were no text.
+            joined = f"coalesce(CAST(group_concat({column}, :between) AS BLOB), x'')"
+            selected.append(f"iif(count({column}), {joined}, NULL)")
+        query = f"SELECT {', '.join(selected)} FROM {rows}"
+        values = self._connection.execute(query, {"between": _BETWEEN_TEXTS}).fetchone()
+
+        integers = [np.fromstring(value or "", np.int32, sep=",") for value in values[: len(numbers)]]
+        encoded = [[] if value is None else value.split(_BETWEEN_TEXTS) for value in values[len(numbers) :]]
+        return [*integers, *encoded]
+
+
+def _among(column: str, ids: range) -> str:
+    return f"{column} >= {ids.start} AND {column} < {ids.stop}"
 
 
 def _is_none_of(attribute_ids: Iterable[int]) -> str:

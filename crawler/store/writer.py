@@ -22,12 +22,13 @@ from crawler.store.references import merging_statements
 from crawler.store.rows import TABLES, NodeColumns
 from crawler.store.transaction import Transaction
 
-_CACHE_KIB = 64 * 1024
+_FEWEST_CACHED_PAGES = 1 << 10
+_MOST_CACHED_PAGES = 1 << 14
 _WAL_BYTES_KEPT = 16 << 20
 # FULL, because a reserve that a power cut undid would let the crawl overspend.
 _SET_UP = f"""
     PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
-    PRAGMA cache_size = -{_CACHE_KIB}; PRAGMA journal_size_limit = {_WAL_BYTES_KEPT};"""
+    PRAGMA cache_size = {_FEWEST_CACHED_PAGES}; PRAGMA journal_size_limit = {_WAL_BYTES_KEPT};"""
 _EMPTY_THE_WAL = "PRAGMA busy_timeout = 2000; PRAGMA wal_checkpoint(TRUNCATE);"
 
 _NODE_DEFAULTS = {
@@ -53,6 +54,7 @@ class Writer:
         self._directed = directed
         self._lock = asyncio.Lock()
         self._is_upgraded = False
+        self._cached_pages = _FEWEST_CACHED_PAGES
         self.edges = edges
         """The number of edges as of the last commit."""
 
@@ -105,6 +107,7 @@ class Writer:
 
         if transaction.edges:
             sources, targets = zip(*transaction.edges, strict=True)
+            await self._enlarge_cache(sum(map(len, sources)))
             await edges.add(np.concatenate(sources), np.concatenate(targets))
         edges.count -= await write_history(self._db, transaction)
 
@@ -117,6 +120,13 @@ class Writer:
         header = {**transaction.crawl, "edges": edges.count}
         assignments = ", ".join(f"{name} = :{name}" for name in header)
         await self._db.execute(f"UPDATE crawl SET {assignments}", header)
+
+    async def _enlarge_cache(self, edges: int) -> None:
+        """Each edge may fall on another page. A live crawl commits few at once, so needs little cache."""
+        pages = min(edges, _MOST_CACHED_PAGES)
+        if pages > self._cached_pages:
+            self._cached_pages = pages
+            await self._db.execute(f"PRAGMA cache_size = {pages}")
 
     async def _write_nodes(self, transaction: Transaction) -> None:
         await delete_rows(self._db, "nodes", "id", transaction.stale_nodes)

@@ -56,13 +56,15 @@ def pages_read(database):
 
 
 def assert_sound(database):
-    """The file is whole, its totals are true, and no row names a missing node."""
+    """The file is whole, its totals are true, each name has one owner, and no row names a missing node."""
     assert query(database, "PRAGMA integrity_check") == [("ok",)]
     assert query(database, "SELECT nodes, edges, requests, probes FROM crawl") == query(
         database,
         "SELECT (SELECT count(*) FROM nodes), (SELECT count(*) FROM edges), total(requests), total(probes)"
         " FROM ledger",
     )
+    assert query(database, "SELECT key FROM nodes GROUP BY key HAVING count(*) > 1") == []
+    assert query(database, "SELECT alias FROM aliases GROUP BY alias HAVING count(*) > 1") == []
     uses = "SELECT source FROM edges UNION SELECT target FROM edges UNION SELECT node FROM lists"
     assert query(database, f"{uses} UNION SELECT node FROM aliases EXCEPT SELECT id FROM nodes") == []
 

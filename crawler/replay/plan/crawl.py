@@ -47,4 +47,4 @@ def plan_crawl(database: Path, budget: int, strategy: str | None = None) -> Plan
         raise BadInput(f"{database} has no list left to read. Add seeds with `outprobe seed`.")
     chooser = make_chooser(settings, state, goal, source.traits)
     batch = chooser.choose(graph, replace(state.budget, limit=state.budget.spent + budget))
-    return Plan(goal.traits.strategy_name, len(graph.candidates), columns(batch, state.nodes.keys))
+    return Plan(goal.traits.strategy_name, len(graph.candidates), columns(batch, state.nodes.key))

@@ -44,7 +44,7 @@ def plan_sample(
     if len(graph.candidates):
         chooser = Chooser(strategy=ranker, random_seed=random_seed, batch=budget, known_sample=known)
         batch = chooser.choose(graph, Budget(budget, "probes"))
-    return Plan(strategy, len(graph.candidates), columns(batch, sample.labels), estimates)
+    return Plan(strategy, len(graph.candidates), columns(batch, sample.labels.__getitem__), estimates)
 
 
 def _observe(sample: GraphFile, explored: Collection[str]) -> ObservedGraph:

@@ -1,6 +1,6 @@
 """A batch as columns for people to read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,12 +24,12 @@ class Plan:
     """For `maxout` on a sample: the "ratio", the "clustering" and, in words, their "source"."""
 
 
-def columns(batch: Batch, keys: Sequence[str]) -> dict[str, list[Any]]:
-    """Lays a batch out as columns. `keys` names every node of the graph that the batch was chosen from."""
+def columns(batch: Batch, key_of: Callable[[int], str]) -> dict[str, list[Any]]:
+    """Lays a batch out as columns. `key_of` names the nodes of the graph that the batch was chosen from."""
     nodes = batch.nodes.tolist()
     result: dict[str, list[Any]] = {
         "rank": list(range(1, len(nodes) + 1)),
-        "node": [keys[node] for node in nodes],
+        "node": list(map(key_of, nodes)),
     }
     if batch.directions is not None:
         result["direction"] = [DIRECTION_NAMES[row] for row in batch.directions.tolist()]

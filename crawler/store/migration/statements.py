@@ -45,7 +45,7 @@ class Migration:
         for step in self._steps:
             for _, table, columns, query in self._replacements(step):
                 stand_ins[table] = self._view(table, query, columns)
-            for table in self._narrowed_tables(step):
+            for table in self._rebuilt_tables(step):
                 kept = [name for name in self._old.columns[table] if name in self._new.columns[table]]
                 stand_ins[table] = self._view(table, f"SELECT {', '.join(kept)} FROM main.{table}", kept)
 
@@ -60,7 +60,8 @@ class Migration:
         return {name: create for name, create in self._new.tables.items() if name not in not_new}
 
     def _missing_indexes(self) -> list[str]:
-        return [create for name, create in self._new.indexes.items() if name not in self._old.indexes]
+        """Statements that make each index unless it is there. A table that is rebuilt loses its own."""
+        return [create.replace("INDEX", "INDEX IF NOT EXISTS", 1) for create in self._new.indexes.values()]
 
     def _missing_columns(self, table: str, present: Collection[str]) -> list[TableColumn]:
         wanted = self._new.columns.get(table, {})
@@ -69,8 +70,8 @@ class Migration:
     def _replacements(self, step: MigrationStep) -> list[TableReplacement]:
         return [each for each in step.replacements if each.old_table in self._old.tables]
 
-    def _narrowed_tables(self, step: MigrationStep) -> list[str]:
-        return [table for table in step.narrowed_tables if table in self._old.tables]
+    def _rebuilt_tables(self, step: MigrationStep) -> list[str]:
+        return [table for table in step.rebuilt_tables if table in self._old.tables]
 
     def _carry_out(self, step: MigrationStep) -> Iterator[str]:
         for (table, name), value in step.new_columns.items():
@@ -79,11 +80,11 @@ class Migration:
         for old_table, new_table, columns, query in self._replacements(step):
             yield f"INSERT INTO {new_table} ({', '.join(columns)}) {query}"
             yield f"DROP TABLE {old_table}"
-        for table in self._narrowed_tables(step):
+        for table in self._rebuilt_tables(step):
             yield from self._rebuild(table)
 
     def _rebuild(self, table: str) -> Iterator[str]:
-        """Leaves a table with only its current columns. SQLite 3.34 has no DROP COLUMN."""
+        """Copies a table into its current shape. SQLite 3.34 can drop neither a column nor a key."""
         columns = ", ".join(self._new.columns[table])
         yield f"CREATE TEMP TABLE kept_rows AS SELECT {columns} FROM {table}"
         yield f"DROP TABLE {table}"

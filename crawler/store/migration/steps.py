@@ -28,8 +28,8 @@ class MigrationStep:
     """Statements that fill new tables. They must write to no other, since a reader runs them too."""
     replacements: tuple[TableReplacement, ...] = ()
     """Each applies if the file has its old table. A reader gets a view, so that nothing is copied."""
-    narrowed_tables: tuple[str, ...] = ()
-    """The tables that lose a column which nothing uses any more."""
+    rebuilt_tables: tuple[str, ...] = ()
+    """The tables that lose a column or change their keys, so that a writer must copy them."""
 
 
 _TABLES_OF_FORMAT_1 = frozenset(
@@ -109,7 +109,7 @@ _TO_FORMAT_3 = MigrationStep(
     replacements=(
         TableReplacement("profiles", "attribute_values", ("node", "attribute", "value"), _PROFILE_VALUES),
     ),
-    narrowed_tables=("watched",),
+    rebuilt_tables=("nodes", "aliases", "watched"),
 )
 
 STEPS = (_TO_FORMAT_2, _TO_FORMAT_3)

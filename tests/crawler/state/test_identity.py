@@ -1,6 +1,7 @@
 """One account is one node, in memory and in the file."""
 
 import asyncio
+import random
 import tempfile
 from itertools import permutations, product
 from pathlib import Path
@@ -15,6 +16,7 @@ from crawler.budget import Budget
 from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING, OPEN
 from crawler.session.database import open_state
 from crawler.settings import Settings
+from crawler.state import names
 from crawler.state.belief import combined
 from crawler.state.hosts import Hosts
 from crawler.state.rounds import Round
@@ -58,7 +60,7 @@ def test_an_opt_out_counts_wherever_it_is_seen_until_the_home_server_withdraws_i
     silent_home, shy_copy = ANN._replace(opted_out=None), copy._replace(hints=Hint.UNDISCOVERABLE)
     for account, out in ((ANN, False), (shy_copy, False), (copy, True), (silent_home, True), (ANN, False)):
         (node,) = state.identities.admit([account], 0)
-        assert state.nodes.opted_out[node] is out
+        assert state.nodes.account(node).opted_out is out
         assert state.graph.state[FOLLOWING][node] == (CLOSED if out else OPEN)
 
 
@@ -85,7 +87,7 @@ def test_two_uris_with_one_handle_share_an_opt_out_unless_both_homes_have_spoken
     for number, (first, second) in enumerate(product([True, False], repeat=2)):
         state = opened(tmp_path / f"{number}.db")
         state.identities.admit([ANN._replace(hearsay=first), other._replace(hearsay=second)], 0)
-        assert state.nodes.opted_out == [first or second, True]
+        assert list(state.nodes.opted_out) == [first or second, True]
 
 
 def test_a_provisional_node_takes_its_stable_key_in_either_order(tmp_path):
@@ -102,6 +104,28 @@ def test_a_handle_that_changed_hands_makes_two_nodes(tmp_path):
         1,
         1,
     ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+async def test_handles_that_change_hands_keep_one_owner_in_the_file(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(names, "_MOST_RECENT", 2)
+    rng = random.Random(seed)
+    database = tmp_path / "a.db"
+    state = opened(database)
+    handles = ["ann", "bob", "cy"]
+    for _ in range(8):
+        for _ in range(rng.randrange(6)):
+            handle = rng.choice(handles)
+            account = Account(f"did:{rng.randrange(5)}", handle, aliases=(handle,))
+            (node,) = state.identities.admit([rng.choice([account, Account(handle, provisional=True)])], 0)
+            if rng.random() < 0.3:
+                state.identities.confirm(node, account._replace(key=f"did:{rng.randrange(5)}"))
+        await commit(database, state)
+
+        assert_sound(database)
+        again = opened(database)
+        assert list(map(again.identities.find, handles)) == list(map(state.identities.find, handles))
+        state = rng.choice([state, again])
 
 
 def test_absurd_counts_are_bounded(tmp_path):
@@ -132,6 +156,8 @@ async def test_a_look_up_merges_a_renamed_account_with_its_edges(tmp_path):
 
 
 ODD_TEXT = ["", "'); DROP TABLE nodes; --", "\x00", "🦣\n"]
+NAMES = [f"uri:{person}{ODD_TEXT[person % 4]}" for person in range(6)]
+NAMES += [f"acct:{person}{letter}" for person in range(6) for letter in "ab"]
 
 
 @st.composite
@@ -140,7 +166,7 @@ def sightings(draw):
     person = draw(st.integers(0, 5))
     handles = [f"acct:{person}{letter}" for letter in "ab"]
     details = {
-        "handle": draw(st.none() | st.sampled_from(ODD_TEXT)),
+        "handle": draw(st.none() | st.sampled_from(ODD_TEXT + handles)),
         "host": draw(st.sampled_from(["a.example", "b.example"])),
         "followers": draw(st.none() | st.integers(-1, 9)),
         "hearsay": draw(st.booleans()),
@@ -190,9 +216,7 @@ def test_any_pages_in_any_transactions_reopen_as_they_were(steps, directed):
         assert before.known.tolist() == after.known.tolist()
         assert before.candidates.tolist() == after.candidates.tolist()
         assert all(state.nodes.account(node) == again.nodes.account(node) for node in before.candidates)
-        assert all(
-            state.identities.find(name) == again.identities.find(name) for name in state.identities.numbers
-        )
+        assert list(map(state.identities.find, NAMES)) == list(map(again.identities.find, NAMES))
 
     with tempfile.TemporaryDirectory() as folder:
         asyncio.run(check(Path(folder) / "a.db"))

@@ -1,5 +1,7 @@
 """Databases of the first release, as dumps. If a test fails, write a migration; leave the dumps alone."""
 
+from collections import Counter
+
 import networkx as nx
 import pytest
 
@@ -43,7 +45,8 @@ def test_the_first_write_gives_the_layout_of_a_new_file(tmp_path):
 
 def contents(database, tables):
     return {
-        name: query(database, f"SELECT {', '.join(columns)} FROM {name}") for name, columns in tables.items()
+        name: Counter(query(database, f"SELECT {', '.join(columns)} FROM {name}"))
+        for name, columns in tables.items()
     }
 
 
