@@ -1,16 +1,16 @@
 """Edges as a sparse matrix. It is built only when a strategy looks, by adding to the last one built."""
 
+import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array
 
-Ids = NDArray[np.int32]
-Pattern: TypeAlias = "csr_array[np.bool_, tuple[int, int]]"
+from crawler.graph.growing import GrowingMatrix, Ids, Pattern
+
+__all__ = ["ERASED", "Ids", "Links", "Pattern"]
 
 ERASED = -1
 """What a node is merged into when its edges go with it."""
@@ -18,9 +18,16 @@ ERASED = -1
 _MOST_PARTS = 64
 """Parts are joined beyond this many: some strategies never look, and a daemon makes a million rounds."""
 
+_NO_EDGES = (np.zeros(0, np.int32), np.zeros(0, np.int32))
+
+_BUILDING = threading.Lock()
+"""A strategy's thread may build a matrix while the crawl takes the next snapshot."""
+
 
 def _joined(parts: list[tuple[Ids, Ids]]) -> tuple[Ids, Ids]:
     """The sources and the targets of all the parts."""
+    if len(parts) == 1:
+        return parts[0]
     sources, targets = zip(*parts, strict=True)
     return np.concatenate(sources), np.concatenate(targets)
 
@@ -31,36 +38,59 @@ class Links:
 
     symmetric: bool
     size: int = 0
+    _storage: GrowingMatrix | None = None
     _base: "Pattern | None" = None
+    """A view of `_storage`. While it is alive, no other snapshot can change what it shows."""
     _added: list[tuple[Ids, Ids]] = field(default_factory=list)
     _moved: Mapping[int, int] = field(default_factory=dict)
 
     def extended(self, size: int, sources: Ids, targets: Ids, moved: Mapping[int, int]) -> "Links":
         """The edges of a later snapshot. `moved` maps each node that was merged away to the one it joined."""
-        added = [*self._added, (sources, targets)]
-        if len(added) > _MOST_PARTS:
-            added = [_joined(added)]
-        return Links(self.symmetric, size, self._base, added, {**self._moved, **moved})
+        with _BUILDING:
+            if size == self.size and not len(sources) and not moved:
+                return self
 
-    @cached_property
+            added = [*self._added, (sources, targets)]
+            if len(added) > _MOST_PARTS:
+                added = [_joined(added)]
+            return replace(self, size=size, _added=added, _moved={**self._moved, **moved})
+
+    @property
     def matrix(self) -> Pattern:
         """All the edges, without repeats and loops."""
+        with _BUILDING:
+            if self._base is None or self._added:
+                self._storage = self._built()
+                self._base = self._storage.matrix()
+                self._added = []
+                self._moved = {}
+            return self._base
+
+    def _built(self) -> GrowingMatrix:
+        if self._storage is None:
+            first = self._matrix_of(*_joined(self._added or [_NO_EDGES]))
+            return GrowingMatrix.copy_of(first.indptr, first.indices)
+
+        kept, renumbered = self._after_merges()
+        added = self._matrix_of(*_joined([*self._added, renumbered]))
+        self._base = None
+        storage = self._storage.owned()
+        storage.add(added, kept)
+        return storage
+
+    def _after_merges(self) -> tuple[NDArray[np.bool_], tuple[Ids, Ids]]:
+        """Marks the old entries that stay, and gives the sources and targets of those that merges move."""
         base = self._base
-        added = self._added
-        if base is not None and self._moved:  # a merge renumbers old edges too
-            old = base.tocoo()
-            added = [*added, (old.row, old.col)]
-            base = None
+        assert base is not None, "an earlier build was cut short"
+        if not self._moved:
+            return base.data, _NO_EDGES
 
-        matrix = self._matrix_of(*_joined(added))
-        if base is not None:
-            matrix = self._enlarged(base) + matrix
-
-        # Later snapshots start from here.
-        self._base = matrix
-        self._added = []
-        self._moved = {}
-        return matrix
+        stays = np.ones(self.size, bool)
+        stays[list(self._moved)] = False
+        kept = stays[base.indices] & np.repeat(stays[: base.shape[0]], np.diff(base.indptr))
+        places = np.flatnonzero(~kept)
+        sources = base.indptr.searchsorted(places, "right") - 1
+        return kept, (sources.astype(np.int32), base.indices[places])
 
     def _matrix_of(self, sources: Ids, targets: Ids) -> Pattern:
         if self._moved:
@@ -78,11 +108,6 @@ class Links:
         if self.symmetric:
             return matrix + matrix.T.tocsr()
         return matrix
-
-    def _enlarged(self, matrix: Pattern) -> Pattern:
-        """An earlier matrix, with empty rows and columns for the nodes found since."""
-        indptr = np.pad(matrix.indptr, (0, self.size - matrix.shape[0]), mode="edge")
-        return csr_array((matrix.data, matrix.indices, indptr), (self.size, self.size))
 
     def _numbers_after_merges(self) -> Ids:
         """Where each node's edges now belong. Latest merges go first, so that a chain leads to its end."""

@@ -28,6 +28,14 @@ def view(column: "array[int] | bytearray") -> NDArray[Any]:
     return np.frombuffer(column, np.uint8)
 
 
+def copied(column: "array[int] | bytearray") -> NDArray[Any]:
+    """A copy of the column. Many are all zeros, and new zeros take no memory until they change."""
+    values = view(column)
+    if values.any():
+        return values.copy()
+    return np.zeros(len(values), values.dtype)
+
+
 def _edge_keys(sources: NDArray[Any], targets: NDArray[Any]) -> NDArray[np.int64]:
     """One number for each edge, so that edges can be compared as numbers."""
     return np.asarray(sources.astype(np.int64) << 32 | targets)
@@ -159,7 +167,7 @@ class WorkingGraph:
             directed=self.directed,
             directions=self.directions,
             found_round=view(self.found_round).copy(),
-            sample_degree=view(self.sample_degree).copy(),
+            sample_degree=copied(self.sample_degree),
             counts=np.array([view(column) for column in self.counts]),
             counts_asked=view(self.counts_asked).astype(bool),
             state=np.array([view(column) for column in self.state]),

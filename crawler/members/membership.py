@@ -149,8 +149,8 @@ class Members:
         first = self._reviewed
         self._reviewed = self._graph.size
         if first < self._reviewed:
-            for node in first + np.flatnonzero(self._may_be_members(first)):
-                self._decide(int(node))
+            for node in map(int, first + np.flatnonzero(self._may_be_members(first))):
+                self._decide(node)
 
     def masks(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Marks the members, and those whose profile is still to be judged."""

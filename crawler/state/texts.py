@@ -39,7 +39,7 @@ class TextArena:
     def add_all(self, texts: Sequence[bytes]) -> Integers:
         """Returns the texts' starts."""
         sizes = np.fromiter(map(len, texts), np.int64, len(texts)) + len(_END)
-        starts = len(self._bytes) + sizes.cumsum() - sizes
+        starts: Integers = len(self._bytes) + sizes.cumsum() - sizes
         self._bytes += _END.join([*texts, b""])
         return starts
 

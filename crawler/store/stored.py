@@ -187,8 +187,11 @@ class Stored:
         values = self._connection.execute(query, {"between": _BETWEEN_TEXTS}).fetchone()
 
         integers = [np.fromstring(value or "", np.int32, sep=",") for value in values[: len(numbers)]]
-        encoded = [[] if value is None else value.split(_BETWEEN_TEXTS) for value in values[len(numbers) :]]
-        return [*integers, *encoded]
+        return [*integers, *map(_split, values[len(numbers) :])]
+
+
+def _split(joined: bytes | None) -> EncodedColumn:
+    return [] if joined is None else joined.split(_BETWEEN_TEXTS)
 
 
 def _among(column: str, ids: range) -> str:
