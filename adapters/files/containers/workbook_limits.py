@@ -4,6 +4,7 @@ The library holds each sheet as a full rectangle, and ends the process if that d
 cells in opposite corners would do it.
 """
 
+import math
 import zipfile
 from copy import copy
 from typing import IO
@@ -22,6 +23,7 @@ from adapters.files.containers.workbook_xml import (
 from adapters.files.text import limits
 from adapters.files.text.archives import open_zipped
 from adapters.files.text.faults import Malformed, check_unpacked
+from adapters.text import counted
 
 
 def check_workbook(file: IO[bytes], packed: int) -> None:
@@ -40,6 +42,7 @@ def check_workbook(file: IO[bytes], packed: int) -> None:
             longer.file_size += 1  # a part that understates its size then fails its checksum
             with open_zipped(archive, longer, packed) as stream:
                 gauge.measure(stream)
+        gauge.check_fullness()
 
 
 class _WorkbookGauge:
@@ -52,6 +55,8 @@ class _WorkbookGauge:
         # The whole workbook.
         self._shared_lengths: list[int] = []  # of each text that Excel's cells share
         self._earlier_cells = 0
+        self._full_cells = 0
+        self._largest_sheet = (0, 0)  # its rows and its columns
         self._characters = 0
 
         # The sheet being read.
@@ -83,6 +88,22 @@ class _WorkbookGauge:
         except (expat.ExpatError, ValueError, LookupError) as error:
             raise zipfile.BadZipFile(error) from error
 
+    def check_fullness(self) -> None:
+        """Refuses large sheets that are nearly empty, as one stray cell far from the table makes them."""
+        allowed = max(limits.SPARSE_CELLS, self._full_cells * limits.CELLS_PER_FULL_CELL)
+        if self._cells() > allowed:
+            raise self._too_large(f"though the workbook has only {counted(self._full_cells, 'full cell')}")
+
+    def _cells(self) -> int:
+        return self._earlier_cells + self._height * self._width
+
+    def _too_large(self, reason: str) -> Malformed:
+        height, width = self._largest_sheet
+        return Malformed(
+            f"a sheet reaches row {height:,} and column {width:,}, {reason}. "
+            "Delete any stray cells, or save the sheet as CSV."
+        )
+
     def _start(self, tag: str, attributes: Attributes) -> None:
         self._depth += 1
         if self._depth > limits.NESTING:
@@ -111,9 +132,9 @@ class _WorkbookGauge:
         if name == "si":
             self._shared_lengths.append(self._length)
         elif name == "v" or (name == "is" and self._length):  # the value or inline text of Excel's cell
-            self._fill_cell(self._excel_length())
+            self._fill_cells(1, self._excel_length())
         elif name in ODS_CELL_TAGS and self._length:
-            self._fill_cell(self._length * self._copies * self._row_copies)
+            self._fill_cells(self._copies * self._row_copies, self._length)
 
     def _add_text(self, text: str) -> None:
         self._last_text = text.strip()
@@ -156,16 +177,16 @@ class _WorkbookGauge:
             return self._shared_lengths[int(self._last_text)]
         return self._length
 
-    def _fill_cell(self, characters: int) -> None:
+    def _fill_cells(self, count: int, length: int) -> None:
         self._height = max(self._height, self._row)
         self._width = max(self._width, self._column)
-        if self._earlier_cells + self._height * self._width > limits.SHEET_CELLS:
-            raise Malformed(
-                f"a sheet reaches row {self._height:,} and column {self._width:,}, past the limit of "
-                f"{limits.SHEET_CELLS:,} cells. Delete any stray cells, or save the sheet as CSV."
-            )
+        if self._height * self._width > math.prod(self._largest_sheet):
+            self._largest_sheet = (self._height, self._width)
+        if self._cells() > limits.SHEET_CELLS:
+            raise self._too_large(f"past the limit of {limits.SHEET_CELLS:,} cells")
 
-        self._characters += characters
+        self._full_cells += count
+        self._characters += count * length
         check_unpacked(self._characters, self._packed)
 
 

@@ -18,6 +18,7 @@ PrefersLink = Callable[[str, str], bool]
 _Rows = list[Sequence[object]]
 
 _LAST_ROW = 2**20  # of any spreadsheet
+_NEAR_COLUMNS = 200
 
 
 def read_workbook(
@@ -91,8 +92,16 @@ def _table(title: str, rows: _Rows, width: int) -> Table:
     write_cell = _as_saved if has_columns else cell_text
     delimiter = "," if has_columns else None
 
-    lines = (",".join(map(write_cell, row)) for row in rows)
+    lines = (",".join(map(write_cell, _without_far_blanks(row))) for row in rows)
     return Table(Lines(chunks_of(lines)), ".csv", "spreadsheet", delimiter, title=title)
+
+
+def _without_far_blanks(row: Sequence[object]) -> Sequence[object]:
+    """Drops the empty cells that a stray cell, far to the right in another row, adds to this one."""
+    far_cells = row[_NEAR_COLUMNS:]
+    if far_cells.count("") == len(far_cells):
+        return row[:_NEAR_COLUMNS]
+    return row
 
 
 def _as_saved(value: object) -> str:

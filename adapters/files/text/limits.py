@@ -21,6 +21,10 @@ DOCUMENT_BYTES = 256 * MIB
 SHEET_CELLS = 20_000_000
 """A workbook's rows times its columns, over all sheets. Empty cells between full ones take memory too."""
 
+SPARSE_CELLS = 5_000_000
+CELLS_PER_FULL_CELL = 100
+"""Past the first number of cells, a workbook may have the second number for each cell that is full."""
+
 ARCHIVE_MEMBERS = 10_000
 """Files and folders in one zip or tar archive."""
 

@@ -161,6 +161,12 @@ def edited(content, part, old, new):
     return zipped({**parts, part: parts[part].replace(old, new)})
 
 
+def test_a_note_far_to_the_right_is_passed_over(read):
+    gap = [None] * 5000
+    rows = [["source", "target", *gap, "note"], *ROWS, ["cy", "di", *gap, "checked"], ["di", "ed"]]
+    assert edges_of(read(workbook({"S": rows}))) == pairs("ann>bob bob>cy cy>di di>ed")
+
+
 def parquet_of_one_long_text():
     column = pa.DictionaryArray.from_arrays(pa.array([0] * 10_000), pa.array(["x" * 100_000]))
     saved = io.BytesIO()
@@ -172,6 +178,10 @@ SHEET = "xl/worksheets/sheet1.xml"
 REPEATED = b'<table:table-row table:number-rows-repeated="99999999">'
 PAST_A_LIMIT = {
     "a far corner": (lambda: edited(BINARY["xlsx"](), SHEET, b'"B5"', b'"XFD1048576"'), "stray cells"),
+    "a far cell": (
+        lambda: edited(BINARY["xlsx"](), SHEET, b'"B5"', b'"XFD1200"'),
+        "row 1,200 and column 16,384, though the workbook has only 7 full cells",
+    ),
     "repeated rows": (
         lambda: edited(BINARY["ods"](), "content.xml", b"<table:table-row>", REPEATED),
         "limit",
