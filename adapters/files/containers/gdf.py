@@ -1,6 +1,7 @@
 """Reads GDF, which Gephi reads and writes: a table of nodes and then one of edges."""
 
 import re
+from collections.abc import Iterator
 
 from adapters.files.tables.cells import split_cells
 from adapters.files.tables.table import Bundle, Table, table_of
@@ -13,6 +14,7 @@ _PLAIN_EDGE_HEADER = "edgedef>node1,node2"
 
 # Cells may be in either kind of quotes. An apostrophe inside a name closes nothing.
 _CELL = re.compile(r"""\s*+(?:'(.*?)'|"((?:[^"]|"")*+)"|([^,]*+))\s*+(?:,|\Z)""")
+_CELL_AFTER_OPEN_QUOTE = re.compile(r"""\s*+()(?:"((?:[^"]|"")*+)"|([^,]*+))\s*+(?:,|\Z)""")
 
 
 def read_gdf(lines: Lines) -> Bundle:
@@ -59,7 +61,17 @@ def _cells(line: str, lines: Lines) -> list[str]:
         return []
     if "'" not in text:
         return split_cells(line, _delimiter(text), lines)
-    return [_cell_text(*groups) for groups in _CELL.findall(text)]
+    return [_cell_text(*cell.groups("")) for cell in _find_cells(text)]
+
+
+def _find_cells(text: str) -> Iterator[re.Match[str]]:
+    """Finds each cell. Once an apostrophe stays open, no later one closes, so none is searched for again."""
+    for cell in _CELL.finditer(text):
+        bare = cell[3] or ""
+        if bare.startswith("'"):
+            yield from _CELL_AFTER_OPEN_QUOTE.finditer(text, cell.start())
+            return
+        yield cell
 
 
 def _delimiter(text: str) -> str:

@@ -9,14 +9,14 @@ from adapters.files.tables import values
 from adapters.files.tables.table import Table, table_of
 from adapters.files.text.lines import BLANKS
 
-LINK = re.compile(r"\[([^][]*+)\]\(\s*<?([^\s()<>]*+)[^()]*\)")
+LINK = re.compile(r"\[([^][]*+)\]\(\s*+<?+([^\s()<>]*+)[^()]*+\)")
 """A link, `[text](address)`. Its groups are the text and the address."""
 
 _FORMAT = "Markdown table"
 
 _RULE = re.compile(r"(?=.*[|+])(?=\|.*-|.*--)[-|+:\s]+")  # the line below a header: |---|---| or ---+---
 _BAR = re.compile(r"(?<!\\)\|")
-_STYLED = re.compile(r"(`|\*\*)(?P<emphasised>.+)\1|<(?P<address>\S+[:@]\S+)>")
+_STYLED = re.compile(r"(`|\*\*)(?P<emphasised>.+)\1|<(?P<address>\S[^\s:@]*+[:@]\S+)>")
 _ESCAPED = re.compile(r"\\([^\w\s]|_)")
 
 

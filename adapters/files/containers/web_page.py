@@ -1,7 +1,7 @@
 """Rewrites a web page as Markdown: its visible text, its links and its tables."""
 
+import html
 import re
-from html.parser import HTMLParser
 
 OPENING = re.compile(
     r"\s*<(?:!doctype|\?xml|!--|(?:html|head|body|meta|div|table|ul|ol|li|p|h[1-6]|a)[\s>])", re.IGNORECASE
@@ -10,32 +10,82 @@ OPENING = re.compile(
 
 _UNSEEN_TAGS = ("script", "style", "template")
 _BLOCK_TAGS = ("br", "p", "div", "li", "dt", "dd", "pre", "title", "h1", "h2", "h3", "h4", "h5", "h6")
+_SELF_CLOSING = ('"/', "'/", " /")  # any other slash at a tag's end belongs to an address
 _WHITE_SPACE = re.compile(r"\s+")
+
+# As in a browser, whatever opens and never closes runs to the end of the page. So nothing is scanned twice,
+# whereas the standard library's parser starts again at each `<`.
+_MARKUP = re.compile(
+    r"""
+      <!-- .*? (?: --\s*+> | \Z )               # a comment
+    | < (?P<slash> /? ) (?P<tag> [a-zA-Z][^\s/>]*+ )
+      (?P<attributes> (?: [^>=]++ | =\s*+ (?: "[^"]*+" | '[^']*+' )? )*+ ) >?
+    | < [!?/] [^>]*+ >?                         # a declaration, or the like
+    """,
+    re.DOTALL | re.VERBOSE,
+)
+_ATTRIBUTE = re.compile(r"""([^\s/=]++)(?:\s*+=\s*+(?:"([^"]*+)"|'([^']*+)'|(\S*+)))?""")
+_END_OF_CODE = {tag: re.compile(rf"</\s*+{tag}|\Z", re.IGNORECASE) for tag in ("script", "style")}
+_OVERLONG_CODE = re.compile(r"&#[0-9]{20,}+;?")  # no character, and Python refuses to convert the longest
 
 
 def as_markdown(page: str) -> str:
     writer = _MarkdownWriter()
-    writer.feed(page)
-    writer.close()
+    at = 0
+    while markup := _MARKUP.search(page, at):
+        writer.add_text(_unescaped(page[at : markup.start()]))
+        at = markup.end()
+        if not markup["tag"]:
+            continue
+
+        tag = markup["tag"].lower()
+        if markup["slash"]:
+            writer.end_tag(tag)
+        elif markup["attributes"].endswith(_SELF_CLOSING):
+            writer.start_tag(tag, markup["attributes"])
+            writer.end_tag(tag)
+        else:
+            writer.start_tag(tag, markup["attributes"])
+            at = _skip_code(page, tag, at)
+
+    writer.add_text(_unescaped(page[at:]))
     return "".join(writer.parts)
 
 
-class _MarkdownWriter(HTMLParser):
-    """Is fed HTML, and collects the same content as pieces of Markdown in `parts`."""
+def _skip_code(page: str, tag: str, start: int) -> int:
+    """Where markup may next begin after an opening tag. In a script or a style, `<` opens nothing."""
+    if tag not in _END_OF_CODE:
+        return start
+    end = _END_OF_CODE[tag].search(page, start)
+    return end.start() if end else start
+
+
+def _unescaped(text: str) -> str:
+    return html.unescape(_OVERLONG_CODE.sub("\ufffd", text))
+
+
+def _link_in(attributes: str) -> str:
+    for name, *spellings in _ATTRIBUTE.findall(attributes):
+        if name.lower() == "href":
+            return _unescaped("".join(spellings))
+    return ""
+
+
+class _MarkdownWriter:
+    """Is given a page's tags and texts, and collects the same content as pieces of Markdown in `parts`."""
 
     def __init__(self) -> None:
-        super().__init__()
         self.parts: list[str] = []
         self._link: str | None = None
         self._is_unseen = False
         self._in_row = False
         self._is_header = False  # true in a table's first row, until a cell proves not to be a `th`
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+    def start_tag(self, tag: str, attributes: str) -> None:
         if tag in _UNSEEN_TAGS:
             self._is_unseen = True
         elif tag == "a":
-            self._start_link(dict(attrs).get("href"))
+            self._start_link(_link_in(attributes))
         elif tag == "table":
             self._is_header = True
             self.parts.append("\n.\n")  # a line of text keeps two tables apart
@@ -52,7 +102,7 @@ class _MarkdownWriter(HTMLParser):
         elif tag in _BLOCK_TAGS:
             self._break_line("\n")
 
-    def handle_endtag(self, tag: str) -> None:
+    def end_tag(self, tag: str) -> None:
         if tag in _UNSEEN_TAGS:
             self._is_unseen = False
         elif tag == "a":
@@ -62,7 +112,7 @@ class _MarkdownWriter(HTMLParser):
         elif tag in _BLOCK_TAGS:
             self._break_line("\n")
 
-    def handle_data(self, data: str) -> None:
+    def add_text(self, data: str) -> None:
         if self._is_unseen:
             return
 
@@ -70,17 +120,10 @@ class _MarkdownWriter(HTMLParser):
             data = _WHITE_SPACE.sub(" ", data).replace("|", "\\|")
         self.parts.append(data)
 
-    def parse_marked_section(self, i: int, report: object = 1) -> int:
-        """Skips a section that begins with `<![`, as browsers do. The library fails on unknown ones."""
-        end = self.rawdata.find(">", i)
-        if end < 0:
-            return -1  # the library's sign for a section that is not complete
-        return end + 1
-
     def _break_line(self, line_break: str) -> None:
         self.parts.append(" " if self._in_row else line_break)
 
-    def _start_link(self, address: str | None) -> None:
+    def _start_link(self, address: str) -> None:
         if not address:
             return
 

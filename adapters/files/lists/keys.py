@@ -27,7 +27,8 @@ _COMMENT = re.compile(r"#|%(?:\s|%|$)|//\s|```")
 _KEY_THEN_MORE = re.compile(
     r"""
       (?P<account> @?[^\s,;@:.]*+ [@:.] [^\s,;]++ | \d++ )
-      (?: \s*[,;\t]\s* (?i:true|false)\b    # the other cells of Mastodon's export, without its header
+      (?: (?: \s*+[,;] | [^\S\t]*+\t ) \s*+
+          (?i:true|false)\b                 # the other cells of Mastodon's export, without its header
         | \s+\#                             # any comment
       ) .*
     | (?P<text> .*?\S ) \s++ \#(?:\s.*)?    # here only `# ...` is a comment, since `Flat #5` is a key

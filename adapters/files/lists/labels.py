@@ -1,6 +1,7 @@
 """Reads files that give each node its labels, such as its class or its topics."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -23,7 +24,7 @@ _LABEL_COLUMN = re.compile(
     r"(?:label|class|categor|group|communit|cluster|topic|tag|type|target|field)(?:e?s|y|ies)?"
 )
 # A number, a handle or a quoted text is surely a whole id, so a space after it begins the label.
-_ID_THEN_SPACE = re.compile(r'(?:\d+|[^\s,;|]+@[^\s,;|]+|"[^"]*") +[^\s,;|]')
+_ID_THEN_SPACE = re.compile(r'(?:\d+|[^\s,;|][^\s,;|@]*+@[^\s,;|]++|"[^"]*") +[^\s,;|]')
 
 
 def read_labels(path: Path | str, *, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
@@ -42,11 +43,17 @@ def read_labels(path: Path | str, *, encoding: str | None = None) -> dict[str, t
 
 def _group_by_node(pairs: LabelPairs) -> dict[str, tuple[str, ...]]:
     labels: dict[str, tuple[str, ...]] = {}
+    further: defaultdict[str, list[str]] = defaultdict(list)  # most nodes have one label, and need no list
     one_copy: dict[str, str] = {}  # a million nodes have only a few labels between them
     for node, label in pairs:
-        known = labels.get(node, ())
-        if label not in known:
-            labels[node] = (*known, one_copy.setdefault(label, label))
+        shared_label = one_copy.setdefault(label, label)
+        if node in labels:
+            further[node].append(shared_label)
+        else:
+            labels[node] = (shared_label,)
+
+    for node, more in further.items():
+        labels[node] = tuple(dict.fromkeys([*labels[node], *more]))
     return labels
 
 

@@ -16,7 +16,7 @@ _WORD = re.compile(r"""[^\s,;|<>()[\]{}"`*\u201c\u201d\u2018\u2019\u2013\u2014\u
 _LEADING_CAPTION = re.compile(r"^(?!(?:https?|did|acct|at|mailto):)[^\W\d]+:", re.IGNORECASE)
 _BARE_ADDRESS = re.compile(r"[^@:/]+@[^@/]+")
 # A hashtag, or a file such as logo@2x.png.
-_NOT_A_PROFILE = re.compile(r"/tags/|//[^/]+/[^@]*[^/@]@")
+_NOT_A_PROFILE = re.compile(r"/tags/|(?:^|(?<=@))(?>[^@]*?//[^/@]++/)[^@]++(?<!/)@")
 _PROFILE_LINK = re.compile(
     r"""
       (?:https?://)? (?P<host>[^/]+) /(?:@|users/) (?P<user>[^/@]+) /?      # the fediverse

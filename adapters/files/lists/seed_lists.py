@@ -12,7 +12,7 @@ from adapters.types import SeedKind
 
 PAGE_SUFFIXES = (".md", ".markdown", ".html", ".htm")
 
-_ONE_OR_TWO_WORDS = re.compile(r"[A-Za-z_-]+ ?[A-Za-z]*")
+_ONE_OR_TWO_WORDS = re.compile(r"[A-Za-z_-]++ ?[A-Za-z]*")
 
 
 def seeds_in_list(lines: list[str], suffix: str, recognise: Recognise) -> FoundSeeds:

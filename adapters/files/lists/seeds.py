@@ -28,9 +28,9 @@ from adapters.types import SeedKind
 _REMEMBERED_TEXTS = 1 << 14
 
 _HTML_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
-_MARKDOWN_LINK_OR_BULLET = re.compile(r"\]\(|^\s*[-*+] ", re.MULTILINE)
+_MARKDOWN_LINK_OR_BULLET = re.compile(r"\]\(|^[^\S\n]*+[-*+] ", re.MULTILINE)
 # In `#,Name,Account` the sign heads the column of row numbers, and begins no comment.
-_NUMBER_SIGN_HEADER = re.compile(r"^#(?=[,;\t][^\W\d][^@]*[,;\t][^@]*$)")
+_NUMBER_SIGN_HEADER = re.compile(r"^#(?=[,;\t][^\W\d][^@,;\t]*+[,;\t][^@]*+$)")
 
 
 def read_seeds(

@@ -24,7 +24,6 @@ _NETWORKX_DATE = re.compile(r'"?# GMT \w{3} \w{3} ')
 _NETWORKX_DATE_LINES = 10
 _ANY_SEPARATOR = re.compile(r"[\s,;|]")
 _BETWEEN_NAMES = re.compile(r"[\s,;:]+")
-_TRAILING_NUMBER = re.compile(r"[\W_]*\d+$")
 
 
 def is_declared(head: Sequence[str], table: Table, asked: Asked) -> bool:
@@ -120,7 +119,7 @@ def _names_numbered_neighbours(names: list[str], rows_below: list[Row]) -> bool:
     is_a_node = any(names[0] in row.cells for row in rows_below)
     if is_a_node or not words.is_column_word(names[0]):
         return False
-    return any(words.names_other_node(_TRAILING_NUMBER.sub("", name)) for name in names[1:])
+    return any(words.names_other_node(words.unnumbered(name)) for name in names[1:])
 
 
 def _names_in_comment(line: str) -> list[str]:

@@ -24,7 +24,7 @@ _OPENING_LINES = 10
 # Each group is named after its format.
 _UNSUPPORTED_OPENING = re.compile(
     r"""\s*(?:
-        (?P<Graphviz> (?:strict\ )? (?:di)?graph\b [\w"\ ]* \s* \{ )
+        (?P<Graphviz> (?:strict\ )? (?:di)?graph\b [\w"\ ]*+ \s*+ \{ )
       | (?P<UCINET> (?i: dl [\s,]+ n \s* = ) )
     )""",
     re.VERBOSE,

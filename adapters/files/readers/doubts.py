@@ -21,7 +21,10 @@ _PLAIN_WORDS = re.compile(r"[^\W\d][^\d@:/.]*")
 _LIST_OF_IDS = re.compile(
     r"""
       \[['"].*\]                                # ['ann', 'bob']
-    | [^\s@]+@[^\s@]+ [,;|\ ]+ [^\s@]*@.*       # ann@a.example, bob@b.example
+    | [^\s@]++@ [^\s@]                          # ann@a.example, bob@b.example
+      (?: [^\s@]*+ \ [,;|\ ]*+                  # with a space between them
+        | [^\s@,;|]*+ [,;|]                     # or with none
+      ) [^\s@]*+@.*
     """,
     re.VERBOSE,
 )

@@ -72,6 +72,7 @@ def _first_among(names: list[str], wanted: set[str]) -> int:
 def _prefixed_pair(names: Sequence[str]) -> Pair | None:
     """Finds columns named like `source_subreddit, target_subreddit`."""
     lowered = [name.lower() for name in names]
+    present = set(lowered)
     for source, name in enumerate(lowered):
         match = _PREFIXED.fullmatch(name)
         if match is None:
@@ -79,7 +80,7 @@ def _prefixed_pair(names: Sequence[str]) -> Pair | None:
 
         prefix, rest = match.groups()
         target_name = _OPPOSITE_PREFIX[prefix] + rest
-        if target_name in lowered:
+        if target_name in present:
             return source, lowered.index(target_name)
     return None
 
@@ -87,9 +88,10 @@ def _prefixed_pair(names: Sequence[str]) -> Pair | None:
 def _serial_pair(names: Sequence[str]) -> Pair | None:
     """Finds columns named like `node_1, node_2` or `userA, userB`."""
     plains = [plain(name) for name in names]
+    present = set(plains)
     for source, name in enumerate(plains):
         target_name = _next_in_series(name)
-        if target_name in plains:
+        if target_name in present:
             return source, plains.index(target_name)
     return None
 

@@ -1,12 +1,9 @@
 """Finds tables in which a row gives one node and, in other columns, several of its neighbours."""
 
-import re
 from collections import defaultdict
 
 from adapters.files.tables import headers, words
 from adapters.files.tables.columns import Columns
-
-_TRAILING_NUMBER = re.compile(r"[\W_]*\d+$")
 
 
 def find_neighbour_columns(columns: Columns) -> tuple[int, list[int]] | None:
@@ -41,7 +38,7 @@ def _numbered_columns(columns: Columns) -> list[int]:
     """The columns of a series such as `friend1, friend2, friend3`, after a column for the row's own node."""
     series = defaultdict(list)
     for at in columns.candidates:
-        series[_TRAILING_NUMBER.sub("", columns.names[at])].append(at)
+        series[words.unnumbered(columns.names[at])].append(at)
 
     for name, found in series.items():
         if len(found) < 2 or not words.names_other_node(name):

@@ -15,7 +15,7 @@ _KEY_NAMES = {
 _SMALL_NUMBER_DIGITS = 6
 
 _FOLLOW_WORD = re.compile(r"(?<![a-z])(?:follow|subscriber)", re.IGNORECASE)
-_SERIAL_ENDING = re.compile(r"\d+$|[A-Z]$|(?<=_)[a-z]$")  # of n1, userA and user_a
+_SERIAL_ENDING = re.compile(r"(?<!\d)\d++$|[A-Z]$|(?<=_)[a-z]$")  # of n1, userA and user_a
 
 
 def find_start(rows: list[Row], asked: tuple[str, str] | None) -> tuple[int, bool]:

@@ -30,11 +30,11 @@ _PREVAILING_SHARE = 0.9
 _KNOWN_IDS_SHARE = 0.5
 
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?")
-_ADDRESS = re.compile(r"\S+@\S+|\w+:\S+|[\w-]+(?:\.[\w-]+){2,}")
+_ADDRESS = re.compile(r"\S[^\s@]*+@\S++|\w+:\S+|[\w-]+(?:\.[\w-]+){2,}")
 _FORMS = {
     "link": re.compile(r"https?://\S+"),
     "DID": re.compile(r"did:\S+"),
-    "handle": re.compile(r"[^\s,;|]+@[^\s,;|]+"),
+    "handle": re.compile(r"[^\s,;|][^\s,;|@]*+@[^\s,;|]++"),
     "domain": re.compile(r"@?(?:[\w-]+\.)+[a-z]{2,}"),
     "number": _NUMBER,
     "flag": re.compile(r"true|false|yes|no", re.IGNORECASE),

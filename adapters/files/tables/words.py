@@ -77,10 +77,18 @@ _GLUABLE = "|".join(sorted(_GLUABLE_WORDS, key=len, reverse=True))
 _GLUED = re.compile(f"(?:{_GLUABLE})(?=(?:{_GLUABLE})*$)")
 _GLUED_CHARACTERS = 40  # bounds the pattern's work
 
+# The look-behinds keep a search from starting again inside a run that has failed.
+_TRAILING_NUMBER = re.compile(r"(?<![\W_])[\W_]*+(?<!\d)\d++$")
+
 
 def plain(name: str) -> str:
     """The name's letters and digits in lower case: `userid` for `User ID`."""
     return "".join(filter(str.isalnum, name.casefold()))
+
+
+def unnumbered(name: str) -> str:
+    """The name without the number at its end: `friend` for `friend_2`."""
+    return _TRAILING_NUMBER.sub("", name)
 
 
 @lru_cache(1024)
