@@ -10,8 +10,8 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
-from adapters.files.containers.json_records import from_sequence
-from adapters.files.containers.json_shapes import from_document
+from adapters.files.containers.documents import from_document
+from adapters.files.containers.records import from_sequence
 from adapters.files.tables.preamble import COMMENT_MARKS, is_content
 from adapters.files.tables.table import Bundle
 from adapters.files.text import limits
@@ -58,7 +58,7 @@ def read_json(start: bytes, rest: Iterator[bytes], notes: list[str]) -> Bundle:
     chunks = chain([start], rest)
     if _is_line_by_line(start.decode(errors="ignore")):
         return from_sequence("JSON Lines", _parse_lines(Lines(chunks)))
-    return from_document(_parse_document(whole_text(chunks)), notes)
+    return from_document("JSON", _parse_document(whole_text(chunks)), notes)
 
 
 def _end_of_comments(text: str) -> int:
@@ -88,6 +88,10 @@ def _parse_lines(lines: Lines) -> Iterator[Any]:
             yield None
             continue
 
+        opening_brackets = line.count("{") + line.count("[")
+        if opening_brackets > limits.NESTING:
+            _check_nesting(line, lines.number)
+
         try:
             yield _parse(line.strip(_AROUND_LINE))
         except _NOT_JSON:
@@ -105,12 +109,12 @@ def _parse_document(text: str) -> Any:
         raise Malformed(f"the JSON is broken or cut short ({error.msg}). Export it again.", line) from None
 
 
-def _check_nesting(text: str) -> None:
+def _check_nesting(text: str, line: int | None = None) -> None:
     depth = 0
     for bracket in _NOT_BRACKETS.sub("", text):
         depth += 1 if bracket in "[{" else -1
         if depth > limits.NESTING:
-            raise Malformed(f"lists are nested past the limit of {limits.NESTING} levels.")
+            raise Malformed(f"lists are nested past the limit of {limits.NESTING} levels.", line)
 
 
 def _parse(text: str) -> Any:

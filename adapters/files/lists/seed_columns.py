@@ -3,28 +3,35 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from adapters.files.lists.found_seeds import Recognise
 from adapters.files.lists.key_headers import header_rank
 from adapters.files.lists.prose import is_bare_address
+from adapters.files.lists.record_addresses import is_record_address
 from adapters.files.tables import values, words
-from adapters.files.text.faults import quoted
+from adapters.files.text.faults import Malformed, quoted
 from adapters.types import SeedKind
 
 _SAMPLE_ROWS = 300
+_SAMPLE_ENTRIES = 20
 
 # These are searched for in the words of a column's name.
-_NETWORKS = re.compile("mastodon|fedi|bluesky|bsky")
+_NETWORKS = re.compile("mastodon|fedi|blue ?sky|bsky")
 _SURELY_ACCOUNTS = re.compile(rf"account|acct|handle|\bdid\b|seed|\bkey\b|actor|{_NETWORKS.pattern}")
 _ACCOUNTS = re.compile(f"profile|user|screen|{_SURELY_ACCOUNTS.pattern}")
 _SERVERS = re.compile(r"\b(?:domain|host|hostname|instance|server)s?\b")
 _LOOKALIKES = re.compile(
     r"mail|correo|courriel|contact|admin"
     r"|\bweb|site|home|blog|\bbio\b|avatar|image|picture"
-    r"|orcid|twitter|github|linkedin|youtube"
+    r"|orcid|twitter|git ?hub|linked ?in|you ?tube|instagram|tik ?tok|face ?book"
 )
 """Columns of other things, whose cells can look just like accounts."""
+
+# Under such a name alone, a link to a post is one that somebody pasted for its author.
+_PEOPLE = re.compile(f"account|handle|profile|fediverse|{_NETWORKS.pattern}")
+_SUBJECTS = re.compile(r"\b(?:subject|object)(?: did| handle| id)?$")
 
 # The share of its cells that must be servers, in a column that is named for them and in one that is not.
 _NAMED_SERVER_SHARE = 0.5
@@ -36,6 +43,7 @@ _NEARLY_FULL = 0.8
 _NEARLY_FULL_OF_NUMBERS = 0.5
 
 _UNKNOWN_NAME_RANK = 99
+_EMPTY_LIST = "[]"
 
 
 class _ColumnMerits(NamedTuple):
@@ -46,7 +54,9 @@ class _ColumnMerits(NamedTuple):
     holds_keys: bool
     is_named: bool
     sureness_of_name: int
+    shallowness: int
     account_count: int
+    holds_lists: bool
 
 
 class SeedColumn:
@@ -58,12 +68,16 @@ class SeedColumn:
         self._name_words = _spaced_words(name)
 
         sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
-        self.cells = [cell for cell in values.column(sample, index) if not values.is_missing(cell)]
+        filled = [cell for cell in values.column(sample, index) if not values.is_missing(cell)]
+        self.whole_cells = [cell for cell in filled if cell != _EMPTY_LIST]
+        self.holds_lists = any(map(values.opens_quoted_list, filled))
+        self.cells = [_best_entry(cell, recognise) for cell in self.whole_cells]
         self._form = values.common_form(self.cells)
 
         self._kinds = Counter(map(recognise, self.cells))
         self._sure_count = self._kinds[SeedKind.HANDLE] + self._kinds[SeedKind.KEY]
         self.account_count = self._sure_count + self._kinds[SeedKind.DOUBTFUL]
+        self._record_count = sum(is_record_address(cell, recognise) for cell in self.cells)
 
     def __str__(self) -> str:
         if self.name:
@@ -71,9 +85,26 @@ class SeedColumn:
         return f"column {self.index + 1}"
 
     @property
+    def holds_record_addresses(self) -> bool:
+        """Whether it says where each row's post or other record is kept, and not whom the row is about."""
+        if not self._record_count or _PEOPLE.fullmatch(self._name_words):
+            return False
+        return self._is_at_least_half(self._record_count)
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether all its cells are the same."""
+        return not self.holds_lists and len(set(self.cells)) == 1
+
+    @property
+    def holds_subjects(self) -> bool:
+        """Whether it holds those whom the records follow or list."""
+        return bool(_SUBJECTS.search(self._name_words)) and not self.is_constant
+
+    @property
     def is_ruled_out(self) -> bool:
-        """Whether its name says that it holds something other than accounts."""
-        if is_named_for_other_things(self.name):
+        """Whether its name or its cells show that it holds something other than accounts."""
+        if self.holds_record_addresses or is_named_for_other_things(self.name):
             return True
         return self._form == "number" and _is_named_for_numbers(self.name)
 
@@ -146,7 +177,9 @@ class SeedColumn:
             holds_keys=2 * self._kinds[SeedKind.KEY] > self.account_count,
             is_named=self.is_named,
             sureness_of_name=-rank,
+            shallowness=-self.name.count("."),
             account_count=self.account_count,
+            holds_lists=self.holds_lists,
         )
 
     @property
@@ -164,7 +197,12 @@ def account_columns(columns: Sequence[SeedColumn]) -> list[SeedColumn]:
     if surely_not_mail:
         found = surely_not_mail
 
-    most_accounts = max((column.account_count for column in found), default=0)
+    # Beside the accounts that were followed or listed, one that never changes is the records' owner.
+    if any(column.holds_subjects for column in found):
+        found = [column for column in found if not column.is_constant]
+
+    single = [column for column in found if not column.holds_lists]
+    most_accounts = max((column.account_count for column in single or found), default=0)
     return sorted(found, key=lambda column: column.merits(most_accounts), reverse=True)
 
 
@@ -178,6 +216,15 @@ def is_named_for_other_things(name: str) -> bool:
     """Tells whether a header or a title speaks of e-mail, home pages or the like."""
     name_words = _spaced_words(name)
     return bool(_LOOKALIKES.search(name_words)) and not _NETWORKS.search(name_words)
+
+
+def _best_entry(cell: str, recognise: Recognise) -> str:
+    """Returns the entry by which a cell that holds a list is judged, and any other cell as it is."""
+    if values.opens_quoted_list(cell):
+        with suppress(Malformed):
+            entries = values.entries(cell, values.BRACKETS)
+            return max(entries[:_SAMPLE_ENTRIES], key=recognise, default=cell)
+    return cell
 
 
 def _is_named_for_numbers(name: str) -> bool:

@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from statistics import median_low
 from typing import NamedTuple
 
 from adapters.files.lists.found_seeds import FoundSeeds, Recognise
-from adapters.files.lists.prose import AccountFinder, identity
+from adapters.files.lists.prose import AccountFinder, identity, is_bare_address
 from adapters.files.lists.reading import cell_at
+from adapters.files.lists.record_addresses import is_record_uri, without_feed_suffix
 from adapters.files.lists.seed_columns import SeedColumn, account_columns
 from adapters.files.tables import headers, values, words
 from adapters.files.text.faults import Malformed, listed, quoted
 from adapters.text import counted
 from adapters.types import SeedKind
 
-_USERNAME_COLUMN = re.compile(r"(?:mastodon)?(?:user(?:name)?|screenname|acct|account|handle)")
+_USERNAME_COLUMN = re.compile(r"(?:mastodon|account|author)?(?:user(?:name)?|screenname|acct|account|handle)")
 _MOST_COLUMNS = 200
 _SAMPLE_ROWS = 20
 _ROWS_IN_WARNING = 5
@@ -42,6 +44,11 @@ class SeedTable:
         if self._has_row_numbers():
             self._columns[0].name = "row"
 
+        self._usual_width = max(len(names), median_low([len(row) for row in cells] or [0]))
+        self._servers = next((column for column in self._columns if column.holds_servers), None)
+        self.record_column = next((column for column in self._columns if column.holds_record_addresses), None)
+        """A column with the address of each row's own record, if there is one."""
+
     def from_asked_column(self, name: str) -> FoundSeeds:
         """Takes the seeds from the column that the user gave, by its name or its number."""
         index = headers.asked_column(name.strip(), self.names, len(self._columns), None, "--seed-column")
@@ -58,13 +65,12 @@ class SeedTable:
         candidates = account_columns(self._columns)
         if candidates:
             best, *others = candidates
-            if others and best.may_be_mail:
+            if others and best.may_be_mail and not best.holds_lists:
                 return None  # of two columns of bare addresses, one is e-mail
             return self._from_accounts(best, others)
 
-        for column in self._columns:
-            if column.holds_servers:
-                return self._from_servers(column)
+        if self._servers:
+            return self._from_servers(self._servers)
 
         for column in self._columns:
             if self._mentions_accounts(column):
@@ -78,7 +84,7 @@ class SeedTable:
 
     def is_all_accounts(self) -> bool:
         """Tells whether each row lists several people, as `@ann@a.example, @bob@b.example` does."""
-        if self.names:
+        if self.names or self.record_column:
             return False
 
         cells = [cell for row in self.rows[:_SAMPLE_ROWS] for cell in row.cells if cell]
@@ -93,7 +99,7 @@ class SeedTable:
 
     def may_be_prose(self) -> bool:
         """Tells whether the rows may be sentences, which have commas too, but not equally many."""
-        if self._has_real_header():
+        if self._has_real_header() or self.record_column:
             return False
 
         widths = {len(row.cells) for row in self.rows}
@@ -116,21 +122,28 @@ class SeedTable:
 
     def _mentions_accounts(self, column: SeedColumn) -> bool:
         """Tells whether at least half the cells have an account among other words."""
-        mentions = sum(1 for cell in column.cells if self._accounts_within(cell))
+        mentions = sum(1 for cell in column.whole_cells if self._accounts_within(cell))
         if column.is_ruled_out or not mentions:
             return False
         return 2 * mentions >= len(column.cells)
 
     def _from_accounts(self, best: SeedColumn, others: list[SeedColumn]) -> FoundSeeds:
         """Takes the best column. Where that is blank, another that spells the same account stands in."""
-        spares = [column for column in others if _may_stand_in(column)]
+        others = [column for column in others if column.index < self._usual_width]
+        spares = [column for column in others if _may_stand_in(column, best)]
         seeds_by_row = []
         spares_used = []
         for row in self.rows:
             column, seeds = self._first_with_seeds(row, [best, *spares])
-            seeds_by_row.append(seeds)
             if seeds and str(column) != str(best):
                 spares_used.append(str(column))
+
+            if not seeds and self._servers and _is_named_for_usernames(best):
+                # A server leaves its own name out of the handles of its own accounts.
+                seeds = self._joined_handle(row, best, self._servers)
+                if seeds:
+                    spares_used.append(f"its username with {self._servers}")
+            seeds_by_row.append(seeds)
 
         found = self._gather(seeds_by_row, best)
         for spare in dict.fromkeys(spares_used):
@@ -164,7 +177,7 @@ class SeedTable:
         username = cell_at(row.cells, usernames.index).lstrip("@")
         host = cell_at(row.cells, servers.index).rpartition("//")[2].strip("@/")
         handle = f"{username}@{host}"
-        if self._recognise(handle) < SeedKind.HANDLE:
+        if values.is_missing(username) or self._recognise(handle) < SeedKind.HANDLE:
             return []
         return [handle]
 
@@ -184,32 +197,75 @@ class SeedTable:
 
     def _seeds_in_cell(self, row: SheetRow, column: SeedColumn, *, is_trusted: bool = False) -> list[str]:
         """Returns the cell itself if it is a seed, and otherwise the accounts within it."""
-        cell = cell_at(row.cells, column.index)
+        cell = without_feed_suffix(self._cell_of(row, column))
         if not cell:
+            return []
+        if not is_trusted and is_record_uri(cell, self._recognise):
             return []
 
         kind = self._recognise(cell)
         is_seed = bool(kind) if is_trusted else column.accepts(cell, kind)
-        if is_seed:
+        is_list = values.opens_quoted_list(cell)
+        if is_seed and (kind is SeedKind.KEY or not is_list):
             return [cell]
-        return self._accounts_within(cell)
+
+        accounts = self._accounts_within(cell)
+        if is_list and column.holds_accounts and not is_trusted:
+            return self._without_home_pages(accounts, column)
+        return accounts
+
+    def _cell_of(self, row: SheetRow, column: SeedColumn) -> str:
+        """Returns the row's cell. A stray delimiter in an earlier cell has pushed it to the right."""
+        cell = cell_at(row.cells, column.index)
+        surplus = len(row.cells) - self._usual_width
+        if surplus <= 0 or not cell or column.index == 0:
+            return cell
+
+        pushed = cell_at(row.cells, column.index + surplus)
+        if not column.accepts(pushed, self._recognise(pushed)):
+            return cell
+        if is_bare_address(pushed) and not any(map(is_bare_address, column.cells)):
+            return cell  # it is the e-mail of a later column
+
+        may_be_pushed_mail = is_bare_address(cell) and self._columns[column.index - 1].is_ruled_out
+        if may_be_pushed_mail or not column.accepts(cell, self._recognise(cell)):
+            return pushed
+        return cell
+
+    def _without_home_pages(self, entries: list[str], column: SeedColumn) -> list[str]:
+        """Keeps all of a list that is mostly accounts, and only the accounts among one person's links."""
+        accounts = [entry for entry in entries if column.accepts(entry, self._recognise(entry))]
+        if 2 * len(accounts) > len(entries):
+            return entries
+        return accounts
 
     def _accounts_within(self, cell: str) -> list[str]:
         if values.opens_quoted_list(cell):
-            return [entry for entry in values.entries(cell, values.BRACKETS) if self._recognise(entry)]
+            entries = map(without_feed_suffix, values.entries(cell, values.BRACKETS))
+            return list(filter(self._recognise, entries))
         return self._finder.accounts(cell)
 
 
-def _may_stand_in(column: SeedColumn) -> bool:
-    """Tells whether a column is about the row's own account, and not about a friend or a follower."""
-    if words.names_other_node(column.name):
-        return False
+def _may_stand_in(column: SeedColumn, best: SeedColumn) -> bool:
+    """Tells whether a column is about the same account as the best, and not about a friend or a follower."""
+    if words.names_other_node(column.name) or best.holds_subjects:
+        return _whose(column) == _whose(best) and words.kind_of_id(column.name) != words.kind_of_id(best.name)
     return words.names_own_node(column.name) or column.is_named
+
+
+def _whose(column: SeedColumn) -> list[str]:
+    """Returns the words of a column's name that say whose id it holds: `subject` for `subject_did`."""
+    return [word for word in words.words_of(column.name) if word not in words.IDENTIFIERS]
+
+
+def _is_named_for_usernames(column: SeedColumn) -> bool:
+    last_part = column.name.rpartition(".")[2]
+    return any(_USERNAME_COLUMN.fullmatch(words.plain(name)) for name in (column.name, last_part))
 
 
 def _holds_usernames(column: SeedColumn) -> bool:
     """Tells whether a column is named for users, and holds something other than numbers or addresses."""
-    if not _USERNAME_COLUMN.fullmatch(words.plain(column.name)):
+    if not _is_named_for_usernames(column):
         return False
     return not all(map(values.kind, column.cells))
 

@@ -12,6 +12,7 @@ from adapters.files.containers.opening import open_content
 from adapters.files.lists.found_seeds import FoundSeeds, Recognise
 from adapters.files.lists.prose import is_bare_address, is_mail_link, is_marked, seeds_in_prose
 from adapters.files.lists.reading import logger, open_list
+from adapters.files.lists.record_addresses import TO_TAKE_OWNERS, is_record_address, is_record_uri
 from adapters.files.lists.seed_columns import is_named_for_other_things, is_named_for_seeds
 from adapters.files.lists.seed_layout import split_table
 from adapters.files.lists.seed_lists import PAGE_SUFFIXES, seeds_in_list
@@ -151,7 +152,7 @@ class _SeedReader:
         lines = [_NUMBER_SIGN_HEADER.sub("row", line) for line in table.lines]
         seed_table = split_table(table, lines, self._recognise, is_asked=bool(self._asked_column))
         if seed_table is None:
-            return self._read_list(lines, table.suffix, is_alone=is_alone)
+            return self._read_list(lines, table, is_alone=is_alone)
 
         if self._asked_column:
             return seed_table.from_asked_column(self._asked_column)
@@ -163,6 +164,11 @@ class _SeedReader:
             return found
         if not seed_table.rows:
             return FoundSeeds()
+        if seed_table.record_column:
+            column = seed_table.record_column
+            raise Malformed(
+                f"no column surely holds accounts, and {column} holds {TO_TAKE_OWNERS} {column.index + 1}."
+            )
 
         names = listed(seed_table.names or seed_table.rows[0].cells)
         raise Malformed(
@@ -170,8 +176,9 @@ class _SeedReader:
             "If one does hold accounts, and not home pages, name it with --seed-column."
         )
 
-    def _read_list(self, lines: list[str], suffix: str, *, is_alone: bool) -> FoundSeeds:
-        found = seeds_in_list(lines, suffix, self._recognise)
+    def _read_list(self, lines: list[str], table: Table, *, is_alone: bool) -> FoundSeeds:
+        found = seeds_in_list(lines, table.suffix, self._recognise)
+        self._refuse_records(found.seeds, table)
         if is_alone:
             return found
 
@@ -179,6 +186,14 @@ class _SeedReader:
         if not any(self._recognise(seed) >= SeedKind.HANDLE for seed in found.seeds):
             raise Malformed("it has no column of accounts.")
         return found
+
+    def _refuse_records(self, seeds: list[str], table: Table) -> None:
+        """Refuses a saved list of records' addresses. In a typed list, a post's link means its author."""
+        is_saved = table.exact or table.suffix in (".csv", ".tsv")
+        is_record = is_record_address if is_saved else is_record_uri
+        records = [seed for seed in seeds if is_record(seed, self._recognise)]
+        if records and 2 * len(records) >= len(seeds):
+            raise Malformed(f"the list holds {TO_TAKE_OWNERS} 1.")
 
     def _best_column_or_prose(self, table: SeedTable, lines: list[str]) -> FoundSeeds | None:
         """Takes the best column, unless the lines may be sentences and give more seeds as such."""

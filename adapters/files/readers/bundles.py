@@ -32,6 +32,7 @@ class _EdgeSigns(NamedTuple):
 
 
 def read_bundle(bundle: Bundle, asked: Asked, notes: list[str]) -> Draft:
+    bundle.refuse_rivals()
     edge_table = _choose_edge_table(bundle.tables, asked, notes)
     draft = read_table(edge_table, asked, notes)
     if bundle.nodes:

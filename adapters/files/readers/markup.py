@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+from adapters.files.containers.xml_stream import TagAttributes, XmlStream
 from adapters.files.graph import Draft
 from adapters.files.readers.nodes import NodeAttributes, NodeTexts, name_accounts, prefer_names
 from adapters.files.readers.records import EdgeRecords
-from adapters.files.readers.xml_stream import TagAttributes, XmlStream
 from adapters.files.text import escapes, limits
 from adapters.files.text.faults import quoted
 

@@ -73,7 +73,8 @@ def _prefixed_pair(names: Sequence[str]) -> Pair | None:
     """Finds columns named like `source_subreddit, target_subreddit`."""
     lowered = [name.lower() for name in names]
     present = set(lowered)
-    for source, name in enumerate(lowered):
+    types_last = sorted(enumerate(lowered), key=lambda column: column[1].endswith("type"))
+    for source, name in types_last:
         match = _PREFIXED.fullmatch(name)
         if match is None:
             continue
@@ -133,7 +134,17 @@ def asked_column(
     if wanted and wanted in plains:
         return plains.index(wanted)
 
+    paths = [at for at, name in enumerate(names) if _is_short_for(wanted, name)]
+    if len(paths) == 1:
+        return paths[0]
+
     choices = f"numbers from 1 to {width}"
     if names:
         choices = f"one of {quoted(', '.join(names))} or {choices}"
     raise Malformed(f"there is no column {quoted(asked)}. Give {flag} {choices}.", line)
+
+
+def _is_short_for(wanted: str, path: str) -> bool:
+    """Whether a plain name is the telling end of a path, such as `social.bluesky` or `bluesky.value`."""
+    last_part = path.removesuffix(".value").rpartition(".")[2]
+    return bool(wanted) and plain(last_part) == wanted

@@ -5,10 +5,10 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from adapters.files.tables.cells import quote_cell, split_cells
 from adapters.files.tables.preamble import is_content
+from adapters.files.text.faults import Malformed, listed
 from adapters.files.text.lines import Lines
 
 _CHUNK_CHARACTERS = 1 << 18
@@ -52,6 +52,14 @@ class Bundle:
     tables: list[Table]
     nodes: Table | None = None
     """A table that declares the nodes, with their ids in its first column."""
+    rivals: list[str] = field(default_factory=list)
+    """The titles of a document's tables, if it has several. Unlike a workbook's sheets, none comes first."""
+
+    def refuse_rivals(self) -> None:
+        """Refuses a document of several tables, for a reader that can take only one."""
+        if self.rivals:
+            titles = listed(self.rivals)
+            raise Malformed(f"the file holds several tables: {titles}. Save one in a file of its own.")
 
 
 def table_of(format: str, names: Iterable[object] | None, rows: Iterable[Sequence[object]]) -> Table:
@@ -135,14 +143,3 @@ def _float_text(value: float) -> str:
     if abs(value) >= _EXACT_FLOATS:
         return f"{value:.16E}"  # this shows that the id may have been rounded
     return str(int(value))
-
-
-def flattened(record: dict[Any, Any]) -> dict[str, object]:
-    """Lifts nested fields by one level, so that `{"follower": {"did": 1}}` has the field `follower.did`."""
-    flat: dict[str, object] = {}
-    for name, value in record.items():
-        if isinstance(value, dict):
-            flat.update({f"{name}.{key}": inner for key, inner in value.items()})
-        else:
-            flat[str(name)] = value
-    return flat

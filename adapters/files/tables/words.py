@@ -68,6 +68,11 @@ _TRAIT_WORDS = _vocabulary(
     others="category centrality community gender modularity pagerank statuses",
 )
 
+_SERVICES = _vocabulary(
+    nouns="email",
+    others="bluesky bsky mastodon fediverse facebook github instagram linkedin tiktok twitter youtube",
+)
+
 # A run of capitals (DID, URLs), a word with at most its first letter a capital, or a number.
 _WORD = re.compile(r"[A-Z]+s?(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
 
@@ -201,6 +206,11 @@ def names_several(name: str) -> bool:
     """Whether it names several other nodes, as `friends` and `following` do over lists or over counts."""
     is_plural = any(word.endswith(("s", "ing", "list")) for word in words_of(name))
     return is_plural and names_other_node(name)
+
+
+def names_service(name: str) -> bool:
+    """Whether it is the name of a network or of e-mail, which heads the accounts there."""
+    return plain(name) in _SERVICES
 
 
 def is_column_word(name: str) -> bool:

@@ -51,12 +51,20 @@ def utf8_chunks(source: Source, encoding: str | None) -> Iterator[bytes]:
 def whole_text(chunks: Iterable[bytes]) -> str:
     """Joins chunks of UTF-8, unless they are too many to hold in memory."""
     data = bytearray()
-    for chunk in chunks:
+    for chunk in within_document_limit(chunks):
         data += chunk
-        if len(data) > limits.DOCUMENT_BYTES:
+    return data.decode()
+
+
+def within_document_limit(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Passes on the chunks of a file that is to be held in memory, and refuses one that is too long."""
+    size = 0
+    for chunk in chunks:
+        size += len(chunk)
+        if size > limits.DOCUMENT_BYTES:
             limit = f"{limits.DOCUMENT_BYTES // limits.MIB} MiB"
             raise Malformed(f"a file of this kind is read whole, and this one is past the limit of {limit}.")
-    return data.decode()
+        yield chunk
 
 
 def count_lines(data: bytes) -> int:

@@ -13,10 +13,14 @@ XML_TAG_BYTES = 4 * MIB
 """One XML tag, with its attributes."""
 
 NESTING = 100
-"""Levels of XML elements, or of GML's or JSON's lists."""
+"""Levels of XML elements, or of the lists in GML, JSON or YAML."""
 
 DOCUMENT_BYTES = 256 * MIB
-"""A JSON document, a web page or a list of seeds, which is held in memory whole."""
+"""A document of records, a web page or a list of seeds, which is held in memory whole."""
+
+ALIAS_RATIO = 10
+ALIAS_FREE_SIZE = MIB
+"""YAML's aliases may stand for the first number times the file's characters, or else for the second."""
 
 SHEET_CELLS = 20_000_000
 """A workbook's rows times its columns, over all sheets. Empty cells between full ones take memory too."""

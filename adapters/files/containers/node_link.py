@@ -1,14 +1,9 @@
-"""Reads JSON that lists a graph's nodes and its edges, as networkx, D3, Cytoscape and graphology write it."""
+"""Reads a document of a graph's nodes and edges, as networkx, D3, Cytoscape and graphology write it."""
 
 from typing import Any
 
-from adapters.files.containers.json_records import (
-    field_names,
-    fields_of,
-    from_sequence,
-    is_list_of,
-    stated_direction,
-)
+from adapters.files.containers.fields import field_names
+from adapters.files.containers.records import fields_of, from_sequence, is_list_of, stated_direction
 from adapters.files.tables.table import Bundle, Table, cell_text, table_of
 from adapters.files.text.faults import Malformed, quoted
 
@@ -18,7 +13,7 @@ _ID_KEYS = ("id", "key", "name", "label")
 _ENDS = ("source", "target")
 
 
-def read_node_link(document: dict[str, Any]) -> Bundle | None:
+def read_node_link(format: str, document: dict[str, Any]) -> Bundle | None:
     """The tables of edges and nodes, or None if the document has another shape."""
     graph = _find_graph(document)
     if graph is None:
@@ -27,15 +22,21 @@ def read_node_link(document: dict[str, Any]) -> Bundle | None:
     nodes = _node_records(graph.get("nodes"))
     ids = [_node_id(node, place) for place, node in enumerate(nodes)]
 
-    edges = _edge_table(graph, ids)
-    edges.format = "node-link JSON"
+    edges = _edge_table(format, graph, ids)
+    edges.format = f"node-link {format}"
     edges.directed = stated_direction(graph)
     if edges.directed is None:
         edges.directed = stated_direction(document)
 
     names = field_names(nodes)
     rows = ([node_id, *map(node.get, names)] for node_id, node in zip(ids, nodes, strict=True))
-    return Bundle([edges], table_of("JSON", ["id", *names], rows))
+    return Bundle([edges], table_of(format, ["id", *names], rows))
+
+
+def has_nodes_and_edges(holder: dict[str, Any]) -> bool:
+    """Whether the object has a list of each, which makes it a graph wherever it stands in a document."""
+    has_edges = any(isinstance(holder.get(key), list) for key in _EDGE_KEYS)
+    return has_edges and isinstance(holder.get("nodes"), list)
 
 
 def _find_graph(document: dict[str, Any]) -> dict[str, Any] | None:
@@ -80,18 +81,18 @@ def _id_text(value: Any) -> str:
     return cell_text(value)
 
 
-def _edge_table(graph: dict[str, Any], ids: list[str]) -> Table:
+def _edge_table(format: str, graph: dict[str, Any], ids: list[str]) -> Table:
     key = next(filter(graph.get, _EDGE_KEYS), "")
     edges = graph.get(key, [])
 
     if key == "adjacency":
         if is_list_of(list, edges) and len(edges) == len(ids):
             neighbours = (list(map(_neighbour_id, row)) for row in edges)
-            return table_of("JSON", ["node", "neighbours"], zip(ids, neighbours, strict=True))
+            return table_of(format, ["node", "neighbours"], zip(ids, neighbours, strict=True))
     elif isinstance(edges, list):
         if all(map(_has_plain_ends, edges)):
             _put_ids_in_ends(edges, ids)
-        return from_sequence("JSON", edges).tables[0]
+        return from_sequence(format, edges).tables[0]
 
     raise Malformed(f"{quoted(key)} must be a list, with an entry for each edge.")
 

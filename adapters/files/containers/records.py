@@ -1,16 +1,18 @@
-"""Makes a table of a sequence of JSON values: records, rows or single ids."""
+"""Makes a table of a sequence of parsed values: records, rows or single ids."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 from typing import Any
 
-from adapters.files.tables import headers
-from adapters.files.tables.table import Bundle, Table, cell_text, flattened, table_of
+from adapters.files.containers.fields import Fields, field_names, flattened
+from adapters.files.tables import headers, words
+from adapters.files.tables.table import Bundle, Table, cell_text, table_of
 from adapters.files.text import limits
 
 SAMPLED_RECORDS = 100
-"""The fields of this many records become a table's columns."""
+"""In a stream, the fields of this many records become the table's columns."""
 
+_NESTED_TYPES = {list, dict}
 _LONE_NODE_FIELDS = {"node", "directed"}
 _GRAPHOLOGY_TYPES = {"directed": True, "undirected": False}
 
@@ -21,7 +23,7 @@ def from_sequence(format: str, values: Iterable[Any]) -> Bundle:
     A record such as `{"node": "ann"}`, as our own samples have, declares a node and is no edge.
     """
     leading, rest = _split_at_first_edge(values)
-    sample = list(islice(rest, SAMPLED_RECORDS))
+    sample = list(rest if isinstance(values, list) else islice(rest, SAMPLED_RECORDS))
     records = [value for value in sample if isinstance(value, dict)]
     names = field_names(fields_of(record) for record in records if not _is_lone_node(record))
 
@@ -59,7 +61,9 @@ def _split_at_first_edge(values: Iterable[Any]) -> tuple[list[Any], Iterator[Any
 def _is_lone_node(value: Any) -> bool:
     if not isinstance(value, dict):
         return False
-    return "node" in value and value.keys() <= _LONE_NODE_FIELDS
+    if "node" not in value or isinstance(value["node"], dict):
+        return False
+    return value.keys() <= _LONE_NODE_FIELDS
 
 
 def _declare(lone_node: dict[str, Any], table: Table) -> None:
@@ -75,8 +79,7 @@ def _row(value: Any, names: list[str]) -> list[Any]:
     if not isinstance(value, dict):
         return [value]
 
-    is_nested = dict in map(type, value.values())
-    fields = fields_of(value) if is_nested else value
+    fields = value if _is_flat(value) else _unboxed(fields_of(value))
     row = list(map(fields.get, names))
     if any(row) or 0 in row:
         return row
@@ -85,8 +88,25 @@ def _row(value: Any, names: list[str]) -> list[Any]:
     return [str(value)]
 
 
-def fields_of(record: dict[str, Any]) -> dict[str, object]:
+def _unboxed(fields: Fields) -> Fields:
+    """Takes single values out of their lists where every field is a list, as R's jsonlite writes them."""
+    if not is_list_of(list, list(fields.values())):
+        return fields
+
+    for name, entries in fields.items():
+        if len(entries) == 1 and not words.names_several(name):
+            fields[name] = entries[0]
+    return fields
+
+
+def _is_flat(record: dict[str, Any]) -> bool:
+    return _NESTED_TYPES.isdisjoint(map(type, record.values()))
+
+
+def fields_of(record: dict[str, Any]) -> Fields:
     """A record's fields, with nested ones lifted."""
+    if _is_flat(record):
+        return record
     if _is_cytoscape_element(record):
         return flattened(record["data"])
     return flattened(record)
@@ -100,20 +120,16 @@ def _is_cytoscape_element(record: dict[str, Any]) -> bool:
     return "id" in data or "source" in data
 
 
-def field_names(records: Iterable[dict[str, Any]]) -> list[str]:
-    """The names of the fields of the first records, each once, in the order in which they appear."""
-    sample = islice(records, SAMPLED_RECORDS)
-    return list(dict.fromkeys(chain.from_iterable(sample)))
-
-
 def stated_direction(holder: dict[str, Any]) -> bool | None:
-    """Whether a JSON object says that its graph is directed, in networkx's way or in graphology's."""
+    """Whether an object says that its graph is directed, in networkx's way or in graphology's."""
     directed = holder.get("directed")
     if isinstance(directed, bool):
         return directed
 
-    graph_type = flattened(holder).get("options.type")
-    return _GRAPHOLOGY_TYPES.get(str(graph_type))
+    options = holder.get("options")
+    if not isinstance(options, dict):
+        return None
+    return _GRAPHOLOGY_TYPES.get(str(options.get("type")))
 
 
 def is_list_of(types: Any, value: Any) -> bool:
