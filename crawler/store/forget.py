@@ -190,6 +190,7 @@ def _erase_nodes(db: sqlite3.Connection, ids: set[int], names: set[str]) -> int:
 
     # These hold node ids inside blobs. A pass can start again, and a strategy can learn again.
     db.execute("DELETE FROM passes")
+    db.execute("DELETE FROM seen")
     if ids:
         db.execute("DELETE FROM strategy_memory")
 

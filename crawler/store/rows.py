@@ -96,13 +96,24 @@ class WatchedRow(NamedTuple):
 
 @_stored_in("passes")
 class PassRow(NamedTuple):
-    """A reading of a watched list that is under way, with the entries that it has seen."""
+    """A reading of a watched list that is under way."""
 
     node: int
     direction: str
     cursor: str
     progress: str
     seen: bytes
+
+
+@_stored_in("seen")
+class SeenRow(NamedTuple):
+    """What one commit added to the entries that a pass has seen."""
+
+    node: int
+    direction: str
+    part: int
+    added: bytes
+    merged: bytes
 
 
 @_stored_in("doubts")

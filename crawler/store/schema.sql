@@ -167,6 +167,16 @@ CREATE TABLE passes (
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
 
+-- The entries that those passes have seen. Each commit adds a part, and leaves the earlier ones alone.
+CREATE TABLE seen (
+    node      INTEGER NOT NULL,
+    direction TEXT NOT NULL,
+    part      INTEGER NOT NULL,  -- from 0
+    added     BLOB NOT NULL,     -- node ids, four bytes each
+    merged    BLOB NOT NULL,     -- those seen so far that have since become other nodes
+    PRIMARY KEY (node, direction, part)
+);
+
 -- Where a watched list and `edges` disagree about one entry.
 CREATE TABLE doubts (
     node      INTEGER NOT NULL,

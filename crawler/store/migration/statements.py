@@ -79,7 +79,8 @@ class Migration:
         yield from step.new_rows
         for old_table, new_table, columns, query in self._replacements(step):
             yield f"INSERT INTO {new_table} ({', '.join(columns)}) {query}"
-            yield f"DROP TABLE {old_table}"
+            if old_table not in self._new.tables:
+                yield f"DROP TABLE {old_table}"
         for table in self._rebuilt_tables(step):
             yield from self._rebuild(table)
 
