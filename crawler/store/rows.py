@@ -102,7 +102,6 @@ class PassRow(NamedTuple):
     direction: str
     cursor: str
     progress: str
-    seen: bytes
 
 
 @_stored_in("seen")

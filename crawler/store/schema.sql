@@ -163,7 +163,6 @@ CREATE TABLE passes (
     direction TEXT NOT NULL,
     cursor    TEXT NOT NULL,
     progress  TEXT NOT NULL,  -- JSON
-    seen      BLOB NOT NULL,  -- node ids, four bytes each
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
 

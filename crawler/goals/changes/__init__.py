@@ -15,7 +15,6 @@ Taking in the replies:
 
     rereading    sends each page to its pass, and decides when to stop
     passes       what a pass proves, by how it ends
-    progress     the passes under way, which outlive a run
     counts       turns a fresh count into suspected changes
     look_ups     finds out whether an account that left a list has left the network
 
@@ -23,6 +22,9 @@ Keeping the record true, in `history`, which every goal keeps up once a list is 
 
     record           which edges began or ended, and when
     watched          the watched lists and their entries
+    node_set         holds a list's entries in four bytes each
+    holders          finds the lists that hold an account
+    progress         the passes under way, which outlive a run
     doubts           where a list and the graph disagree
     leavers          accounts that may have left the network
     edits            carries the changes to the graph and the database

@@ -15,7 +15,6 @@ from crawler.goals.changes.history.leavers import fate_from_hints
 from crawler.goals.changes.look_ups import LeaverLookUps
 from crawler.goals.changes.passes import Passes
 from crawler.goals.changes.planner import Planner
-from crawler.goals.changes.progress import OpenPasses
 from crawler.goals.changes.rereading import Rereading
 from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
 from crawler.goals.reading import FirstReading
@@ -56,7 +55,7 @@ class ChangesGoal:
 
         live = adapter.traits.live
         counts = WatchedCounts(self._watched, clock)
-        self._open_passes = OpenPasses(hooks.stored_passes, self._watched)
+        self._open_passes = hooks.open_passes
         passes = Passes(state, self._history, self._open_passes, counts, self._shape_of)
         self._first_reading = FirstReading(state, clock, live=live)
         self._rereading = Rereading(
@@ -76,8 +75,7 @@ class ChangesGoal:
         self.look_ups = LeaverLookUps(state, clock, self._history, counts, self._rereading)
 
         state.on_account += [self.look_ups.note_account, counts.note_account]
-        state.on_commit += [self._open_passes.write_to, self._sum_up_daily]
-        state.graph.on_merge.append(self._open_passes.merge)
+        state.on_commit.append(self._sum_up_daily)
 
     def prepare_round(self) -> Frontier:
         now = self._clock.now()

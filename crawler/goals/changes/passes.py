@@ -9,9 +9,9 @@ from adapters.errors import usual_cause
 from adapters.rate import HOUR
 from adapters.types import EndReason, ListShape
 from crawler.goals.changes.counts import WatchedCounts
+from crawler.goals.changes.history.progress import OpenPasses, Pass, PassProgress
 from crawler.goals.changes.history.record import History
 from crawler.goals.changes.history.watched import NEVER
-from crawler.goals.changes.progress import OpenPasses, Pass, PassProgress
 from crawler.goals.changes.rates import note_changes
 from crawler.graph import COMPLETE
 from crawler.state import CrawlState
@@ -60,9 +60,8 @@ class Passes:
         for entry in entries:
             if entry == owner:
                 continue
-            if entry in pass_.seen:
+            if not pass_.see(entry):
                 progress.repeated = True
-            pass_.seen.add(entry)
 
             if progress.at_top and self._history.has_shown(list_id, entry):
                 progress.at_top = False
@@ -169,7 +168,7 @@ class Passes:
         slot = watched.slots[list_id]
         self._end(list_id, now)
 
-        missing = watched.entries[list_id] - pass_.seen
+        missing = watched.entries[list_id].without(pass_.seen)
         is_sound = not missing or self._skipped_nothing(list_id, pass_, may_be_withheld=may_be_withheld)
         # Two passes in a row would not skip the very same entries.
         if is_sound or watched.missing[slot] == _fingerprint(missing):
@@ -250,6 +249,6 @@ def usual_refusal(reason: EndReason) -> Refusal:
     return Refusal(reason, usual_cause(reason))
 
 
-def _fingerprint(entries: set[int]) -> int:
-    """A hash that is the same in every run, and never 0."""
-    return zlib.crc32(array("i", sorted(entries))) + 1
+def _fingerprint(entries: list[int]) -> int:
+    """A hash of entries in ascending order. It is the same in every run, and never 0."""
+    return zlib.crc32(array("i", entries)) + 1

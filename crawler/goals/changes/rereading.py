@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from adapters.clock import Clock
 from adapters.types import EndReason, ListShape, Page
 from crawler.goals.changes.agenda import Agenda
+from crawler.goals.changes.history.progress import PassProgress
 from crawler.goals.changes.history.record import History
 from crawler.goals.changes.passes import Passes, usual_refusal
-from crawler.goals.changes.progress import PassProgress
 from crawler.goals.changes.worth import LEAST_WORTH
 from crawler.goals.contract import FetchedPage
 from crawler.goals.reading import EndlessLists

@@ -8,7 +8,7 @@ from crawler.store.migration import old_messages
 
 
 class TableReplacement(NamedTuple):
-    """An old table whose rows go to a new one. `query` reads the old one, and names the new `columns`."""
+    """An old table whose data go to a new one. `query` reads the old one, and names the new `columns`."""
 
     old_table: str
     new_table: str
@@ -95,6 +95,9 @@ _PROFILE_VALUES = """
 _ENDPOINTS = """(
     SELECT json_group_object(value, json_object('has_worked', 1)) FROM json_each(notes, '$.worked'))"""
 
+# Format 2 had all that a pass had seen in the pass's own row.
+_SEEN_ENTRIES = "SELECT node, direction, 0 AS part, seen AS added, x'' AS merged FROM main.passes"
+
 _TO_FORMAT_3 = MigrationStep(
     old_tables=_TABLES_OF_FORMAT_2,
     new_columns={
@@ -108,8 +111,9 @@ _TO_FORMAT_3 = MigrationStep(
     new_rows=(_LINK_SEEDS, _DECLARE_PROFILE_FIELDS),
     replacements=(
         TableReplacement("profiles", "attribute_values", ("node", "attribute", "value"), _PROFILE_VALUES),
+        TableReplacement("passes", "seen", ("node", "direction", "part", "added", "merged"), _SEEN_ENTRIES),
     ),
-    rebuilt_tables=("nodes", "aliases", "watched"),
+    rebuilt_tables=("nodes", "aliases", "watched", "passes"),
 )
 
 STEPS = (_TO_FORMAT_2, _TO_FORMAT_3)

@@ -20,8 +20,8 @@ DUMPS = [
     "format-2-fediverse",
     "format-2-changes",
 ]
-DROPPED = "trust"
-"""The one column that format 3 did away with. It was in `watched`."""
+DROPPED = ("trust", "seen")
+"""Format 3 did away with `watched.trust`, and made a table of `passes.seen`."""
 
 
 def as_read(database):
@@ -48,13 +48,19 @@ def migrated(database):
 def test_the_released_tables_and_views_keep_their_rows(tmp_path, name):
     database = restored(tmp_path, name)
     queries = [
-        f"SELECT {', '.join(column[1] for column in columns if column[1] != DROPPED)} FROM {table}"
+        f"SELECT {', '.join(column[1] for column in columns if column[1] not in DROPPED)} FROM {table}"
         for (kind, table), columns in layout(database).items()
         if kind != "index"
     ]
     before = [sorted(query(database, each), key=repr) for each in queries]
     migrated(database)
     assert [sorted(query(database, each), key=repr) for each in queries] == before
+
+
+def test_what_an_old_pass_had_seen_migrates_whole(tmp_path):
+    database = restored(tmp_path, "format-2-changes")
+    [(node, direction, seen)] = query(database, "SELECT node, direction, seen FROM passes")
+    assert query(migrated(database), "SELECT * FROM seen") == [(node, direction, 0, seen, b"")]
 
 
 def test_old_profiles_migrate_whole(tmp_path):

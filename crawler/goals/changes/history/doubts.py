@@ -1,10 +1,11 @@
 """Entries on which a watched list and the graph disagree. Remembering them keeps an edge from flapping."""
 
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
+from crawler.graph import FOLLOWERS, FOLLOWING
 from crawler.state.lists import ListId
 from crawler.store.rows import DIRECTION_NAMES, DoubtRow
 from crawler.store.transaction import Transaction
@@ -45,11 +46,13 @@ class Doubts:
 
     def __init__(self) -> None:
         self._by_list: defaultdict[ListId, dict[int, Doubt]] = defaultdict(dict)
+        self._still_showing: defaultdict[int, set[ListId]] = defaultdict(set)
+        """By entry: the lists that may still show it, though the graph has lost the edge."""
         self._changed: set[tuple[ListId, int]] = set()
 
     def load(self, row: DoubtRow) -> None:
         list_id = (row.node, DIRECTION_NAMES.index(row.direction))
-        self._by_list[list_id][row.entry] = Doubt(DoubtKind(row.kind), row.since)
+        self._keep(list_id, row.entry, Doubt(DoubtKind(row.kind), row.since))
 
     def get(self, list_id: ListId, entry: int) -> Doubt | None:
         doubts = self._by_list.get(list_id)
@@ -65,26 +68,33 @@ class Doubts:
         return {entry for entry, doubt in doubts.items() if doubt.edge_was_removed}
 
     def put(self, list_id: ListId, entry: int, kind: DoubtKind, since: float) -> None:
-        self._by_list[list_id][entry] = Doubt(kind, since)
+        self.pop(list_id, entry)
+        self._keep(list_id, entry, Doubt(kind, since))
         self._changed.add((list_id, entry))
 
     def pop(self, list_id: ListId, entry: int) -> Doubt | None:
         doubt = self.get(list_id, entry)
-        if doubt:
-            del self._by_list[list_id][entry]
-            self._changed.add((list_id, entry))
+        if doubt is None:
+            return None
+
+        self._changed.add((list_id, entry))
+        del self._by_list[list_id][entry]
+        if not self._by_list[list_id]:
+            del self._by_list[list_id]
+        if doubt.edge_was_removed:
+            self._still_showing[entry].remove(list_id)
+            if not self._still_showing[entry]:
+                del self._still_showing[entry]
         return doubt
 
-    def erase(self, nodes: Set[int]) -> None:
+    def erase(self, nodes: Iterable[int]) -> None:
         """Drops the doubts of these accounts' lists, and those that tell of an edge that they once had."""
-        for list_id, doubts in self._by_list.items():
-            owner, _ = list_id
-            if owner in nodes:
-                entries = list(doubts)
-            else:
-                entries = [entry for entry in doubts.keys() & nodes if doubts[entry].edge_was_removed]
-            for entry in entries:
-                self.pop(list_id, entry)
+        for node in nodes:
+            for list_id in list(self._still_showing.get(node, ())):
+                self.pop(list_id, node)
+            for list_id in ((node, FOLLOWERS), (node, FOLLOWING)):
+                for entry in list(self._by_list.get(list_id, ())):
+                    self.pop(list_id, entry)
 
     def write_to(self, transaction: Transaction) -> None:
         for list_id, entry in self._changed:
@@ -96,3 +106,8 @@ class Doubts:
             else:
                 transaction.deleted[DoubtRow].append(key)
         self._changed = set()
+
+    def _keep(self, list_id: ListId, entry: int, doubt: Doubt) -> None:
+        self._by_list[list_id][entry] = doubt
+        if doubt.edge_was_removed:
+            self._still_showing[entry].add(list_id)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from adapters.types import ListShape
 from crawler.goals.changes.history.doubts import DoubtKind
+from crawler.goals.changes.history.node_set import NodeSet
 from crawler.goals.changes.history.record import LONGEST_REPLY, History
 from crawler.goals.changes.history.watched import NEVER
 from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING, OPEN, UNKNOWN, WorkingGraph
@@ -48,10 +49,10 @@ class EdgesByList:
         following = graph.snapshot().arcs
         self._matrices = {FOLLOWERS: following.T.tocsr(), FOLLOWING: following}
 
-    def __getitem__(self, list_id: ListId) -> set[int]:
+    def __getitem__(self, list_id: ListId) -> NodeSet:
         node, direction = list_id
         matrix = self._matrices[direction]
-        return set(matrix.indices[matrix.indptr[node] : matrix.indptr[node + 1]].tolist())
+        return NodeSet(matrix.indices[matrix.indptr[node] : matrix.indptr[node + 1]])
 
 
 class FirstReadings:
@@ -88,7 +89,7 @@ class FirstReadings:
         for node, direction in lists:
             self._watch((node, direction), edges[node, direction], shape_of(node), now)
 
-    def _watch(self, list_id: ListId, entries: set[int], shape: ListShape, now: float) -> None:
+    def _watch(self, list_id: ListId, entries: NodeSet, shape: ListShape, now: float) -> None:
         watched = self._history.watched
         reading = self._readings.pop(list_id, None)
         row = self._first_row(list_id, reading, shape, now)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from crawler.goals.changes.history.first_readings import EdgesByList, FirstReadings
 from crawler.goals.changes.history.leavers import Leavers
+from crawler.goals.changes.history.progress import OpenPasses
 from crawler.goals.changes.history.record import History
 from crawler.goals.changes.history.watched import NEVER
 from crawler.graph import WorkingGraph
@@ -11,7 +12,7 @@ from crawler.graph.links import Ids
 from crawler.state import CrawlState
 from crawler.state.history import HistoryHooks
 from crawler.state.lists import ListId
-from crawler.store.rows import DIRECTION_NAMES, DoubtRow, LeaverRow, PassRow, WatchedRow
+from crawler.store.rows import DIRECTION_NAMES, DoubtRow, LeaverRow, PassRow, SeenRow, WatchedRow
 from crawler.store.stored import Stored
 
 
@@ -21,8 +22,8 @@ class WatchHooks(HistoryHooks):
     def __init__(self, graph: WorkingGraph, stored: Stored) -> None:
         self.history = _stored_history(graph, stored)
         self.first_readings = FirstReadings(graph, self.history, stored)
-        self.stored_passes = list(stored.rows(PassRow))
-        """The passes that an earlier run left unfinished."""
+        self.open_passes = OpenPasses(stored.rows(PassRow), stored.rows(SeenRow), self.history.watched)
+        graph.on_merge.append(self.open_passes.merge)
 
     def is_watched(self, list_id: ListId) -> bool:
         return list_id in self.history.watched
@@ -45,7 +46,7 @@ def load_history(state: CrawlState, stored: Stored) -> None:
 
     hooks = WatchHooks(state.graph, stored)
     state.history = hooks
-    state.on_commit.append(hooks.history.write_to)
+    state.on_commit += [hooks.history.write_to, hooks.open_passes.write_to]
 
     watched = hooks.history.watched
     whole_times = zip(watched.node, watched.whole_at, strict=True)

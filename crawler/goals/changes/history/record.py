@@ -5,11 +5,12 @@ Either may be watched, and the two may disagree for good. So that the edge does 
 end that once showed it can remove it, and the other end cannot bring it back merely by still showing it.
 """
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable
 
 from crawler.goals.changes.history.doubts import Doubt, DoubtKind, Doubts
 from crawler.goals.changes.history.edits import GraphEdits
 from crawler.goals.changes.history.leavers import Leavers
+from crawler.goals.changes.history.node_set import NodeSet
 from crawler.goals.changes.history.watched import NEVER, WatchedLists
 from crawler.graph import ERASED, FOLLOWERS, WorkingGraph
 from crawler.state.lists import ListId
@@ -72,14 +73,15 @@ class History:
         self._add_edge(list_id, entry, absent_at, now)
         return True
 
-    def note_whole_list(self, list_id: ListId, seen: Set[int], began: float, now: float) -> int:
+    def note_whole_list(self, list_id: ListId, seen: NodeSet, began: float, now: float) -> int:
         """Takes in all the entries of a watched list, and returns how many edges that removes."""
         edits_before = self.edits.total
-        for entry in sorted(self.watched.entries[list_id] - seen):
+        for entry in self.watched.entries[list_id].without(seen):
             self._note_missing(list_id, entry, began, now)
 
-        for entry in self.doubts.removed_from(list_id) - seen:  # both ends now agree that it has ended
-            self.doubts.pop(list_id, entry)
+        for entry in self.doubts.removed_from(list_id):
+            if entry not in seen:  # both ends now agree that it has ended
+                self.doubts.pop(list_id, entry)
         return self.edits.total - edits_before
 
     def note_first_page(self, list_id: ListId, entries: Iterable[int], now: float) -> None:
@@ -92,9 +94,9 @@ class History:
             if owner not in their_entries:
                 self._add_edge(list_id, entry, NEVER, now)
 
-    def note_other_edges(self, list_id: ListId, entries: Set[int], now: float) -> None:
+    def note_other_edges(self, list_id: ListId, entries: NodeSet, now: float) -> None:
         """Gives a watched list the entries that reached the graph through a merge or a sample."""
-        for entry in entries - self.watched.entries[list_id]:
+        for entry in entries.without(self.watched.entries[list_id]):
             self.watched.add_entry(list_id, entry)
             self.doubts.put(list_id, entry, DoubtKind.UNSEEN, now)
 
@@ -245,18 +247,18 @@ class History:
 
     def _merge(self, node: int, into: int) -> None:
         """Puts `into` in the place of `node` in every watched list, when the two prove to be one account."""
-        for list_id, entries in self.watched.entries.items():
-            doubt = self.doubts.pop(list_id, node)
-            if node in entries:
-                self._replace_entry(list_id, node, into, doubt)
+        for list_id in self.watched.lists_with(node):
+            self._replace_entry(list_id, node, into)
+        self.doubts.erase([node])
 
         for list_id in self.watched.lists_of(node):
             self.watched.remove(list_id)
         self.leavers.set_fate(node, None, NEVER)
         self.out_of_date.add(into)
 
-    def _replace_entry(self, list_id: ListId, old: int, new: int, doubt: Doubt | None) -> None:
+    def _replace_entry(self, list_id: ListId, old: int, new: int) -> None:
         owner, _ = list_id
+        doubt = self.doubts.pop(list_id, old)
         if new not in (ERASED, owner) and new not in self.watched.entries[list_id]:
             self.watched.add_entry(list_id, new)
             if doubt:

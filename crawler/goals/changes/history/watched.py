@@ -6,6 +6,8 @@ from array import array
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.goals.changes.history.holders import Holders
+from crawler.goals.changes.history.node_set import NodeSet
 from crawler.graph import FOLLOWERS, FOLLOWING, UNKNOWN
 from crawler.state.lists import ListId
 from crawler.store.rows import DIRECTION_NAMES, WatchedRow
@@ -27,8 +29,11 @@ class WatchedLists:
     def __init__(self) -> None:
         self.slots: dict[ListId, int] = {}
         self.changed: set[int] = set()
-        self.entries: dict[ListId, set[int]] = {}
+        self.entries: dict[ListId, NodeSet] = {}
         """The accounts that the graph's edges put in each list."""
+        self._in_use = bytearray()
+        self._holders: Holders | None = None
+        """Made at the first merge, since many crawls have none and it takes eight bytes an entry."""
 
         self.node = array("q")
         self.direction = array("q")
@@ -74,9 +79,17 @@ class WatchedLists:
 
     def slots_in_use(self) -> NDArray[np.bool_]:
         """Marks the slots that hold a list. One is left behind when an account is merged or opts out."""
-        in_use = np.zeros(len(self.node), bool)
-        in_use[list(self.slots.values())] = True
-        return in_use
+        return np.array(self._in_use, bool)
+
+    def lists_with(self, entry: int) -> list[ListId]:
+        """The lists in which an account is an entry."""
+        if self._holders is None:
+            self._holders = Holders()
+            for list_id, entries in self.entries.items():
+                self._holders.add(self.slots[list_id], entries.to_array())
+
+        once_held_it = {self.list_at(slot) for slot in self._holders.slots_of(entry)}
+        return [list_id for list_id in once_held_it if entry in self.entries.get(list_id, ())]
 
     def has_count(self, slot: int) -> bool:
         return self.reported[slot] != UNKNOWN
@@ -85,13 +98,17 @@ class WatchedLists:
         """How many entries the list has, to judge by its last count."""
         return self.reported[slot] - self.surplus[slot]
 
-    def add(self, row: WatchedRow, entries: set[int]) -> int:
+    def add(self, row: WatchedRow, entries: NodeSet) -> int:
         """Starts to watch a list, and returns its slot."""
         slot = len(self.node)
         direction = DIRECTION_NAMES.index(row.direction)
-        self.slots[row.node, direction] = slot
-        self.entries[row.node, direction] = entries
+        list_id = (row.node, direction)
+        self.slots[list_id] = slot
+        self.entries[list_id] = entries
+        if self._holders:
+            self._holders.add(slot, entries.to_array())
 
+        self._in_use.append(True)
         self.node.append(row.node)
         self.direction.append(direction)
         self.length.append(len(entries))
@@ -103,21 +120,24 @@ class WatchedLists:
     def remove(self, list_id: ListId) -> None:
         """Stops watching a list."""
         del self.entries[list_id]
-        self.changed.discard(self.slots.pop(list_id))
+        slot = self.slots.pop(list_id)
+        self._in_use[slot] = False
+        self.changed.discard(slot)
 
     def add_entry(self, list_id: ListId, entry: int) -> None:
         """Puts an account in a list, if the list is watched."""
-        entries = self.entries.get(list_id)
-        if entries is not None and entry not in entries:
-            entries.add(entry)
-            self._grow(self.slots[list_id], +1)
+        slot = self.slots.get(list_id)
+        if slot is None or not self.entries[list_id].add(entry):
+            return
+        self._grow(slot, +1)
+        if self._holders:
+            self._holders.add(slot, np.array([entry], np.int32))
 
     def remove_entry(self, list_id: ListId, entry: int) -> None:
         """Takes an account out of a list, if the list is watched."""
-        entries = self.entries.get(list_id, set())
-        if entry in entries:
-            entries.remove(entry)
-            self._grow(self.slots[list_id], -1)
+        slot = self.slots.get(list_id)
+        if slot is not None and self.entries[list_id].discard(entry):
+            self._grow(slot, -1)
 
     def clamp_times(self, now: float) -> None:
         """Drops the times of a clock that was ahead, which would stall the reading or misdate a change."""
