@@ -60,6 +60,7 @@ class CrawlOptions(TypedDict, total=False):
     random_seed: int
     max_pages: int
     min_yield: float
+    max_memory: str | int
     contact: str
     rate: str
     concurrency: int

@@ -24,6 +24,8 @@ _ADVICE = {
     "time_spent": "its --time is over. Run it again to go on.",
     "frontier_empty": "no list is left to read.",
     "low_yield": "recent requests found less than --min-yield.",
+    "memory_limit": "going on could pass --max-memory, or the memory that is free. All is saved. To go on,"
+    " run it again with a larger --max-memory, or on a machine with more.",
     "unreachable": "the remaining hosts do not answer. Check the network, then run it again.",
     "postponed": "the remaining hosts asked for a long pause. Run it again later, or use the daemon.",
     "interrupted": "run the same command to resume.",
@@ -83,6 +85,8 @@ def _headline(found: "Status") -> Iterator[str]:
 
     if found.pid:
         yield f"Running as process {found.pid} ({found.activity})."
+        if found.is_at_memory_limit:
+            yield "It reads nothing more. Restart it with a larger --max-memory, or on a machine with more."
     elif found.stop_reason:
         yield f"Stopped ({found.stop_reason}): {_advice(found, found.stop_reason)}"
 

@@ -11,6 +11,7 @@ from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.scheduling.eta import roughly
 from crawler.state import CrawlState
 from crawler.state.rounds import Round
+from crawler.store.activity import AT_MEMORY_LIMIT
 
 log = logging.getLogger("outprobe")
 
@@ -25,6 +26,7 @@ class WaitingFor(StrEnum):
     ALLOWANCE = "waiting for the allowance"
     HOSTS = "waiting for hosts"
     IDLE = "idle: nothing to read"
+    MEMORY = AT_MEMORY_LIMIT
     RESTING = "resting: low yield"
     SEEDS = "reading seeds"
 
@@ -63,6 +65,13 @@ class Activity:
             self._logged_wait = wait
             self._logged_until = until
             log.info("Waiting %s: %s.", self._describe_end(wait, until, now), _EXPLANATIONS[wait])
+
+    def short_of_memory(self, shortage: str) -> None:
+        """Logs the shortage once, however long it lasts."""
+        if self._shown != WaitingFor.MEMORY:
+            log.warning("%s", shortage)
+        self._show(WaitingFor.MEMORY)
+        self._saver.rest()
 
     def _describe_end(self, wait: WaitingFor, until: float, now: float) -> str:
         if until == math.inf:

@@ -8,6 +8,7 @@ from crawler.orchestrator.activity import Activity, WaitingFor, log_round
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.job import Job, JobKind
 from crawler.orchestrator.jobs import Jobs
+from crawler.orchestrator.memory.watch import MemoryWatch
 from crawler.orchestrator.recent import RecentYield
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.scheduling.overlap import make_scheduler
@@ -31,7 +32,7 @@ _SHORT_PAUSE = 10.0
 class Orchestrator:
     """Runs one crawl: workers take the jobs that are due, while the scheduler chooses the next round."""
 
-    def __init__(self, run: RunContext, saver: Saver, resolver: Resolver) -> None:
+    def __init__(self, run: RunContext, saver: Saver, resolver: Resolver, memory: MemoryWatch) -> None:
         self._state = run.state
         self._settings = run.settings
         self._spending = run.spending
@@ -39,6 +40,7 @@ class Orchestrator:
         self._stopping = run.stopping
         self._clock = run.clock
         self._saver = saver
+        self._memory = memory
         self._jobs = Jobs(run, resolver, on_round_done=lambda round_: log_round(round_, run.goal, run.state))
         self.seeds = self._jobs.seeds
         self._starts = Starts(run.spending, self._jobs)
@@ -74,7 +76,8 @@ class Orchestrator:
                 raise self._error
             now = self._clock.now()
             end = min(until(now), self._stopping.deadline)
-            if now >= end:
+            self._memory.look()
+            if now >= end or self._memory.is_reached():
                 return
             await self._alarm.wait(min(end, self._start_workers(now)))
 
@@ -101,6 +104,10 @@ class Orchestrator:
             return StopReason.TIME_SPENT
         self._notice_time_passing(now)
 
+        if not self._choosing:
+            self._memory.look()
+        if self._memory.is_reached():
+            return self._out_of_memory(now)
         if self._starts.resting_until > now:
             next_seed = self._start_workers(now) if self.seeds else math.inf
             return min(next_seed, self._wait_out_rest())
@@ -163,6 +170,16 @@ class Orchestrator:
         if self._workers or next_step < math.inf:
             return self._wait(WaitingFor.HOSTS, next_step)
         return StopReason.BUDGET_SPENT
+
+    def _out_of_memory(self, now: float) -> Next:
+        """Lets the work under way end, and then stops or pauses."""
+        shortage = self._memory.shortage
+        if self._workers or self._choosing or shortage is None:
+            return math.inf
+        if not self._state.budget.remaining and not self._starts.find_paid_for():
+            return StopReason.BUDGET_SPENT
+        self._activity.short_of_memory(shortage)
+        return self._stopping.on_memory_limit(now)
 
     def _wait(self, cause: WaitingFor, until: float) -> Next:
         """Says what the run waits for, or stops one that will not wait so long."""
@@ -240,7 +257,7 @@ class Orchestrator:
             self._saver.touch()
 
     def _may_go_on(self, now: float) -> bool:
-        if self._ending or self._error:
+        if self._ending or self._error or self._memory.is_reached():
             return False
         return now < self._stopping.deadline and not self._has_low_yield()
 

@@ -28,7 +28,7 @@ class Starts:
 
     def has_any_without_budget(self) -> bool:
         """Whether some job can go on though the rounds have no budget left."""
-        return self._jobs.seeds.most_at_once() > 0 or bool(self._find_paid_for())
+        return self._jobs.seeds.most_at_once() > 0 or bool(self.find_paid_for())
 
     def _update(self, now: float) -> None:
         is_resting = now < self.resting_until
@@ -39,9 +39,10 @@ class Starts:
             self._queue.look_again(now)
         self._has_budget = has_budget
         self._takes_seeds = takes_seeds
-        self._paid_for = set() if has_budget or is_resting else self._find_paid_for()
+        self._paid_for = set() if has_budget or is_resting else self.find_paid_for()
 
-    def _find_paid_for(self) -> set[int]:
+    def find_paid_for(self) -> set[int]:
+        """The queued nodes whose probes may finish, though the budget is spent."""
         if self._spending.budget.unit == "requests":
             return set()
         return self._jobs.paid_for()

@@ -3,6 +3,8 @@
 import math
 from enum import StrEnum
 
+from crawler.orchestrator.memory.limit import RECHECK_SECONDS
+
 _LONGEST_WAIT = 1_800.0
 """For `crawl`, with nothing else to do. Mastodon's longest window is half of it."""
 _REST_SECONDS = 86_400.0
@@ -16,6 +18,7 @@ class StopReason(StrEnum):
     TIME_SPENT = "time_spent"
     FRONTIER_EMPTY = "frontier_empty"
     LOW_YIELD = "low_yield"
+    MEMORY_LIMIT = "memory_limit"
     UNREACHABLE = "unreachable"
     POSTPONED = "postponed"
     INTERRUPTED = "interrupted"
@@ -42,6 +45,10 @@ class Stopping:
         """Why to stop, or until when to rest."""
         return StopReason.LOW_YIELD
 
+    def on_memory_limit(self, now: float) -> StopReason | float:
+        """Why to stop, or when to look at the memory again."""
+        return StopReason.MEMORY_LIMIT
+
 
 class NeverStopping(Stopping):
     """For the daemon, which waits wherever `crawl` would stop, until the total budget is spent."""
@@ -56,3 +63,6 @@ class NeverStopping(Stopping):
 
     def on_low_yield(self, now: float) -> StopReason | float:
         return now + _REST_SECONDS
+
+    def on_memory_limit(self, now: float) -> StopReason | float:
+        return now + RECHECK_SECONDS

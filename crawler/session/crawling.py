@@ -25,6 +25,7 @@ from crawler.orchestrator.stopping import NeverStopping, Stopping
 from crawler.session.carry_over import keep_pauses
 from crawler.session.checks import checked_settings
 from crawler.session.database import held, open_state
+from crawler.session.fitting import wait_until_it_fits
 from crawler.session.lifecycle import Lifecycle
 from crawler.session.run import Invocation
 from crawler.session.samples import given_file_options, read_sample, undirected_error
@@ -48,6 +49,9 @@ async def run_crawl(invocation: Invocation) -> None:
 
         clock = SteadyClock(invocation.context.clock)
         stopping = _stopping(settings, clock, daemon=invocation.daemon)
+        if not await wait_until_it_fits(invocation, settings, header, stopping, clock):
+            return
+
         hosts = Hosts()
         budget = Budget(settings.budget, settings.unit)
         spending = Spending(budget, hosts, clock)

@@ -7,6 +7,8 @@ from adapters.clock import SteadyClock
 from adapters.errors import BadInput
 from crawler.orchestrator import Orchestrator, StopReason
 from crawler.orchestrator.context import RunContext
+from crawler.orchestrator.memory.forecast import CrawlSize
+from crawler.orchestrator.memory.watch import MemoryWatch
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.seeds.intake import Intake
 from crawler.orchestrator.seeds.resolver import Resolver
@@ -51,7 +53,8 @@ class Lifecycle:
         unresolved = unresolved_seeds(invocation.database)
         resolver = Resolver(run, before_adding=self._seed_added)
         self._saver = Saver(run.state, writer, run.spending, clock)
-        self._orchestrator = Orchestrator(run, self._saver, resolver)
+        memory = MemoryWatch(run.settings.max_memory, invocation.read_memory, self._size)
+        self._orchestrator = Orchestrator(run, self._saver, resolver, memory)
         self._intake = Intake(run, unresolved, resolver, self._orchestrator.seeds)
 
         if run.adapter.traits.live:
@@ -127,6 +130,14 @@ class Lifecycle:
     def _seed_added(self) -> None:
         self._begin()
         self._orchestrator.seed_added()
+
+    def _size(self) -> CrawlSize:
+        state = self._run.state
+        return CrawlSize(
+            nodes=state.graph.size,
+            edges=self._writer.edges + len(state.unsaved_entries),
+            unsaved_nodes=state.graph.size - state.nodes.saved,
+        )
 
     def _progress(self) -> Progress:
         state = self._run.state

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from adapters.context import Context
+from crawler.orchestrator.memory.machine import MemoryReading, read_memory
 from crawler.settings import Settings
 
 
@@ -52,6 +53,7 @@ class Invocation:
     memory: InMemory = field(default_factory=InMemory)
     context: Context = field(default_factory=Context)
     """Holds the clock, and any stand-ins for the network."""
+    read_memory: Callable[[], MemoryReading] = read_memory
     daemon: bool = False
     on_start: Callable[[ReadProgress], None] | None = None
     """Is called once the run has figures to show."""

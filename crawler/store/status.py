@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from adapters.types import EndReason
+from crawler.store.activity import AT_MEMORY_LIMIT
 from crawler.store.file import open_readonly
 from crawler.store.header import Header, read_header
 from crawler.store.host_status import HostStatus, read_host_statuses
@@ -85,6 +86,11 @@ class Status:
     seconds_needed: float | None
     ties: int | None = None
     """The edges among members, under --goal ties."""
+
+    @property
+    def is_at_memory_limit(self) -> bool:
+        """Whether a daemon is up, but reads nothing for lack of memory."""
+        return self.activity == AT_MEMORY_LIMIT
 
 
 def read_status(path: Path, now: float) -> Status:

@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 from adapters.context import Context
 from crawler.cli import app
+from crawler.orchestrator.memory.machine import read_memory
 from crawler.session.crawling import run_crawl
 from crawler.session.run import Invocation
 
@@ -87,9 +88,12 @@ def start_process(*arguments, **options):
 
 
 @asynccontextmanager
-async def running(database, clock, *, daemon=True, **settings):
+async def running(database, clock, *, daemon=True, read_memory=read_memory, **settings):
     """A daemon, or a crawl, that is stopped when the block ends."""
-    run = Invocation(database=database, given=settings, context=Context(clock=clock), daemon=daemon)
+    context = Context(clock=clock)
+    run = Invocation(
+        database=database, given=settings, context=context, daemon=daemon, read_memory=read_memory
+    )
     task = asyncio.create_task(run_crawl(run))
     try:
         yield task

@@ -62,6 +62,7 @@ def _states(status: Status) -> Iterator[Metric]:
     lists = {state: status.lists[state] for state in LIST_STATES}
     seeds = {"pending": status.pending_seeds, "refused": status.refused_seeds}
     yield _labelled("activity", "What the daemon is doing.", "activity", {activity: 1})
+    yield _gauge("at_memory_limit", "1 while paused for lack of memory.", int(status.is_at_memory_limit))
     yield _labelled("lists", "Lists by state.", "state", lists)
     yield _labelled("hosts", "Hosts by state.", "state", _hosts_by_state(status))
     yield _labelled("seeds", "Seeds not in use.", "state", seeds)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
 from adapters.options import Option, OptionGroup
-from adapters.options.loosening import limit
+from adapters.options.loosening import SettingChange, limit
 from adapters.rate import Rate
 from crawler.budget import Unit
+from crawler.settings.sizes import as_size, size_text
 from crawler.settings.values import LARGEST_COUNT, as_duration, whole_number
 
 
@@ -28,6 +29,17 @@ def _allows_more(new: Rate | None, old: Rate | None) -> bool:
 def _reads_further(new: int, old: int) -> bool:
     """Compares two limits on pages, of which 0 is no limit."""
     return (new or math.inf) > (old or math.inf)
+
+
+def _warn_of_more_memory(change: SettingChange) -> str | None:
+    if change.old is None:
+        return None
+    remembered = f"The remembered {change.flag} {size_text(change.old)}"
+    if change.new is None:
+        return f"{remembered} no longer holds. To keep it, give it again"
+    if change.new > change.old:
+        return f"{remembered} becomes {size_text(change.new)}"
+    return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,3 +95,14 @@ class BudgetSettings(OptionGroup):
             loosens=[limit(operator.lt)],
         ),
     ] = 0.0
+    max_memory: Annotated[
+        int | None,
+        Option(
+            help="Stop growing before the process takes this much. Default: 85% of what there is.",
+            metavar="8G",
+            parse=as_size,
+            bounds={"lt": 2**63},
+            loosens=[_warn_of_more_memory],
+        ),
+    ] = None
+    """In bytes."""

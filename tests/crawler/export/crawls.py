@@ -42,7 +42,7 @@ def watched_crawl(path):
         INSERT INTO lists (node, direction, state, read_at) VALUES (0, 'following', 'complete', {noon(9)}),
             (1, 'following', 'complete', {noon(2)}), (4, 'followers', 'hidden', {noon(3)});
         INSERT INTO watched VALUES
-            (0, 'following', {noon(1)}, {noon(5)}, {noon(9)}, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+            (0, 'following', {noon(1)}, {noon(5)}, {noon(9)}, 0, 0, 0, 0, 0, 0, 0, 0, 0);
         INSERT INTO history (source, target, after, before, change) VALUES
             (0, 2, {noon(1)}, {noon(5)}, 'unfollow'), (0, 2, {noon(5)}, {noon(9)}, 'follow'),
             (0, 5, {noon(1)}, {noon(5)}, 'follow'), (0, 5, {noon(5)}, {noon(9)}, 'deleted'),

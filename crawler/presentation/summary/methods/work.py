@@ -19,6 +19,7 @@ _STOPS: dict[str | None, str] = {
     "time_spent": "its time was over",
     "frontier_empty": "no list within its scope was left to read",
     "low_yield": "requests found too little",
+    "memory_limit": "it neared the limit of its memory",
     "unreachable": "the remaining servers did not answer",
     "postponed": "the remaining servers asked for a long pause",
 }

@@ -1,0 +1,1 @@
+"""Keeps a run within `--max-memory`, and within what its machine has."""
