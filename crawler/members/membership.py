@@ -1,7 +1,7 @@
 """Which nodes are members, kept true as the graph grows."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -56,6 +56,8 @@ class Members:
         self.profiles = Profiles(rule.profile)
         self.once_read: set[int] = set()
         """Owners of a list that was read whole, and may have closed since."""
+        self.on_hold: Container[int] = ()
+        """Accounts whose opt-out may yet be withdrawn or denied, so that their profile is kept."""
 
         self._to_review: set[int] = set()
         self._reviewed = 0
@@ -234,7 +236,7 @@ class Members:
     def _decide(self, node: int) -> bool:
         """Marks the node as the rule has it, and returns whether it is a member."""
         included = self.includes(node)
-        if not included:
+        if not included and node not in self.on_hold:
             self.profiles.drop(node)
 
         marked = included and not self.rule.takes_all

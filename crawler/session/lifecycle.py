@@ -47,6 +47,7 @@ class Lifecycle:
         self._begun = False
         self._saved_reserve = False
 
+        run.state.opt_outs.keep_time_by(clock)
         self._record = RunRecord(run, "daemon" if invocation.daemon else "crawl")
         open_ledger(invocation.database, header, run)
         self._inputs = PendingInputs(invocation, run, header, sample)
@@ -156,11 +157,13 @@ class Lifecycle:
         )
 
     async def _watch(self) -> None:
-        """Polls for what reaches a daemon from outside: `outprobe seed`, and a jump of the clock."""
+        """Polls a daemon for `outprobe seed`, a jump of the clock, and a held opt-out that has run out."""
         while True:
             await self._clock.sleep(_POLL_SECONDS)
             if await self._intake.take_added(self._saver.save, self._writer.pending_seeds):
                 self._saver.touch()
                 self._orchestrator.wake()
             if self._clock.skew() != self._saver.skew:
+                self._saver.touch()
+            if self._run.state.opt_outs.expires_at <= self._clock.now():
                 self._saver.touch()

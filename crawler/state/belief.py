@@ -12,6 +12,18 @@ def has_objected(account: Account) -> bool:
     return bool(account.opted_out) and not account.hints & Hint.UNDISCOVERABLE
 
 
+def shows_consent(told: Account) -> bool:
+    """Whether the home server has shown the profile, and so whether or not the account has opted out."""
+    return not told.hearsay and told.opted_out is not None
+
+
+def confirms_opt_out(told: Account) -> bool:
+    """Whether the home server shows an opt-out that the account itself chose. Its admin may set `noindex`."""
+    if told.hearsay or not told.opted_out:
+        return False
+    return not told.hints & Hint.NOINDEX
+
+
 def combined(known: Account, told: Account) -> Account:
     """What to believe now. The home server's word is final, and hearsay fills gaps.
 

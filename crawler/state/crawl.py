@@ -22,6 +22,7 @@ from crawler.state.identity import Identities
 from crawler.state.lists import Lists
 from crawler.state.nodes import Nodes
 from crawler.state.numbered import NumberedEntries
+from crawler.state.opt_outs import OptOuts
 from crawler.state.refusal import Refusal
 from crawler.state.rounds import Round
 from crawler.store.rows import DIRECTION_NAMES, PageRow, PickRow, SeedRow
@@ -45,6 +46,8 @@ class CrawlState:
         self.retries = self.lists.retries
         self.identities = Identities(self.nodes, graph, self.lists, secret)
         self.members = Members(rule, self.nodes, graph)
+        self.opt_outs = OptOuts(self.nodes, graph, self.members)
+        self.identities.on_opt_out = self.opt_outs.note
         self.history = HistoryHooks()
         self._numbered = NumberedEntries(self.identities)
 
@@ -150,11 +153,19 @@ class CrawlState:
             self.hosts.changed.add(host)
 
     def note_seed(
-        self, seed: str, state: str, *, node: int | None = None, refusal: Refusal | None = None
+        self,
+        seed: str,
+        state: str,
+        *,
+        node: int | None = None,
+        refusal: Refusal | None = None,
+        asked_at: float | None = None,
     ) -> None:
         """Records what became of a seed. `refusal` says why it was refused or put off."""
         self.seeds[seed] = state
-        row = SeedRow(seed, state, node, message=None, strikes=self.retries.strikes_of(seed))
+        row = SeedRow(
+            seed, state, node, message=None, strikes=self.retries.strikes_of(seed), asked_at=asked_at
+        )
         if refusal:
             message = printable(refusal.message, _LONGEST_MESSAGE)
             row = row._replace(message=message, cause=refusal.cause, retry_at=refusal.retry_at)
@@ -190,8 +201,10 @@ class CrawlState:
         transaction = self.transaction
         self.transaction = Transaction()
 
-        self._write_members(transaction)  # first, since it reviews the nodes that are marked as changed
+        self.opt_outs.expire()
+        self._write_members(transaction)  # it reviews the nodes that are still marked as changed
         self.nodes.write_to(transaction)
+        self.opt_outs.write_to(transaction)
         self.identities.write_to(transaction)
         self._write_pages(transaction)
         transaction.extend(self.lists.take_rows())

@@ -1,6 +1,6 @@
 """Makes one node of each account, under however many names it is met."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import starmap
 
 from adapters.types import Account, EndReason
@@ -32,6 +32,8 @@ class Identities:
         self.forgotten: set[bytes] = set()
         """The keyed hashes of the names and hosts that `forget` erased."""
         self.twins = Twins(self.find, self._current)
+        self.on_opt_out: Callable[[int, Account, Account], None] = lambda node, known, told: None
+        """Is given what was known and what was told, of each node that is opted out or just was."""
         self._moved: dict[int, int] = {}
         """What each node that was merged in this run became."""
 
@@ -265,9 +267,12 @@ class Identities:
         """Adds what `account` tells to what is known, and closes or opens the lists to suit."""
         known = self._nodes.account(node)
         believed = combined(known, account)
-        if believed == known:
-            return
+        if believed != known:
+            self._replace(node, known, believed)
+        if known.opted_out or believed.opted_out:
+            self.on_opt_out(node, known, account)
 
+    def _replace(self, node: int, known: Account, believed: Account) -> None:
         self._rekey(node, believed)
         self._nodes.replace(node, believed)
         if believed.opted_out:

@@ -45,7 +45,7 @@ class Lists:
         self.close_all(node, Refusal(reason, usual_cause(reason), detail), now)
 
     def close(self, list_id: ListId, refusal: Refusal, now: float | None) -> None:
-        """A list that will be tried again keeps its cursor."""
+        """A list keeps its cursor if it will be tried again, or if its owner may withdraw an opt-out."""
         node, direction = list_id
         is_complete = refusal.reason is EndReason.COMPLETE
         self._graph.state[direction][node] = COMPLETE if is_complete else CLOSED
@@ -55,8 +55,10 @@ class Lists:
             self.gone.discard(node)
         self.on_end(node)
 
-        if refusal.retry_at is None:
+        may_open_again = refusal.retry_at is not None or refusal.reason is EndReason.OPTED_OUT
+        if not may_open_again:
             self.cursors.pop(list_id, None)
+        if refusal.retry_at is None:
             self.retries.clear(list_id)
         else:
             self.retries.add(list_id, refusal.retry_at)

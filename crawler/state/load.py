@@ -57,6 +57,7 @@ def load_state(
             state.retries.strikes[seed.seed] = seed.strikes
     state.samples = {row.digest for row in stored.rows(SampleRow)}
     _load_names(stored, state.identities)
+    state.opt_outs.load(connection)
     _load_lists(stored, state)
     _load_pages(stored, state)
     _load_rounds(stored, state)

@@ -1,5 +1,7 @@
 """Writes what changed in the graph, and keeps the file from growing with the reads that found it."""
 
+import sqlite3
+from collections.abc import Iterator
 from enum import StrEnum
 
 import aiosqlite
@@ -28,9 +30,12 @@ class Change(StrEnum):
     """The graph lost an edge that may never have been true. The `changes` view leaves this out."""
 
 
+# While an opt-out is held, changes are still recorded, so that the history has no gap if it comes back.
+_IS_ERASED = "opted_out AND id NOT IN (SELECT node FROM held_opt_outs)"
+
 # Its parameters are a `HistoryRow`. A change comes after the edge's previous one, and an edge that
 # ended with its account has returned with it.
-_ADD_CHANGE = """
+_ADD_CHANGE = f"""
     REPLACE INTO history (source, target, before, after, change)
     WITH
         earlier AS (SELECT * FROM history WHERE source = ?1 AND target = ?2),
@@ -42,7 +47,7 @@ _ADD_CHANGE = """
         min(?3, max(earliest, iif(is_back AND ?5 = 'found', 0, ?4))),
         iif(is_back, 'returned', ?5)
     FROM edge
-    WHERE NOT EXISTS (SELECT 1 FROM nodes WHERE id IN (?1, ?2) AND opted_out)"""
+    WHERE NOT EXISTS (SELECT 1 FROM nodes WHERE id IN (?1, ?2) AND {_IS_ERASED})"""
 
 # Its parameters are a `HistoryRow`.
 _DATE_FOUND_EDGE = """
@@ -54,11 +59,16 @@ _CORRECT_UNFOLLOWS = """
     UPDATE history SET change = ?3
     WHERE change = 'unfollow' AND ?1 IN (source, target) AND before >= ?2"""
 
-_OPTED_OUT = "(SELECT id FROM nodes WHERE opted_out)"
+_ERASED = f"(SELECT id FROM nodes WHERE {_IS_ERASED})"
 _ERASE_OPTED_OUT = (
-    f"DELETE FROM history WHERE source IN {_OPTED_OUT} OR target IN {_OPTED_OUT}",
-    f"DELETE FROM leavers WHERE node IN {_OPTED_OUT}",
+    f"DELETE FROM history WHERE source IN {_ERASED} OR target IN {_ERASED}",
+    f"DELETE FROM leavers WHERE node IN {_ERASED}",
 )
+
+# Its parameters are a node and a time. An edge with no row would pass for as old as its list's first reading.
+_FIND_EDGES_ANEW = """
+    INSERT OR IGNORE INTO history (source, target, before, after, change)
+    SELECT source, target, ?2, 0, 'found' FROM edges WHERE ?1 IN (source, target)"""
 
 _SUM_SPENDING_BY_DAY = (
     """INSERT INTO ledger
@@ -89,11 +99,13 @@ _MERGE_ACCOUNTS = (
 
 async def write_history(db: aiosqlite.Connection, transaction: Transaction) -> int:
     """Writes the transaction's changes, and returns how many edges that removed."""
+    if transaction.readmitted and await db.execute_fetchall("SELECT 1 FROM watched LIMIT 1"):
+        await db.executemany(_FIND_EDGES_ANEW, transaction.readmitted)
     if transaction.history:
         await db.executemany(_ADD_CHANGE, transaction.history)
     if transaction.dated:
         await db.executemany(_DATE_FOUND_EDGE, transaction.dated)
-    if _rewrites_opted_out_node(transaction):
+    if _erases_stored_node(transaction):
         for statement in _ERASE_OPTED_OUT:
             await db.execute(statement)
     if transaction.fates:
@@ -122,8 +134,11 @@ async def merge_history(db: aiosqlite.Connection, moved: dict[int, int]) -> None
             await db.execute(statement, {"node": node, "into": into})
 
 
-def _rewrites_opted_out_node(transaction: Transaction) -> bool:
-    """Whether an account that was stored before has opted out. A new one has no history to erase."""
-    if not transaction.nodes:
-        return False
-    return any(transaction.nodes.opted_out[: len(transaction.stale_nodes)])
+def accounts_with_history(db: sqlite3.Connection) -> Iterator[int]:
+    """The nodes that any row of the history is about."""
+    return (node for (node,) in db.execute("SELECT source FROM history UNION SELECT target FROM history"))
+
+
+def _erases_stored_node(transaction: Transaction) -> bool:
+    """Whether an account that was stored before is to be erased. A new one has no history."""
+    return not set(transaction.to_erase).isdisjoint(transaction.stale_nodes)

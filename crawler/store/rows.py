@@ -145,6 +145,23 @@ class LeaverRow(NamedTuple):
     fate: str | None
 
 
+@_stored_in("held_opt_outs")
+class HeldOptOutRow(NamedTuple):
+    """An opt-out that hides an account, and has not yet erased its history and attributes."""
+
+    node: int
+    since: float
+    is_claim: bool
+
+
+@_stored_in("consent_checks")
+class ConsentCheckRow(NamedTuple):
+    """When an account's home server was last heard on whether it has opted out."""
+
+    node: int
+    checked_at: float
+
+
 @_stored_in("pages")
 class PageRow(NamedTuple):
     """One page of a list's first reading, with how many entries and new nodes it brought."""
@@ -248,6 +265,7 @@ class SeedRow(NamedTuple):
     cause: str | None = None
     strikes: int = 0
     retry_at: float | None = None
+    asked_at: float | None = None
 
 
 @_stored_in("strikes")

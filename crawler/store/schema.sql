@@ -203,6 +203,19 @@ CREATE TABLE leavers (
     fate  TEXT  -- deleted, suspended or moved; NULL: still to be checked
 );
 
+-- Opt-outs that no home server has confirmed with a tag. The account is hidden, and not yet erased.
+CREATE TABLE held_opt_outs (
+    node     INTEGER PRIMARY KEY,
+    since    REAL NOT NULL,
+    is_claim INTEGER NOT NULL  -- it is another server's word, and the home server has not been asked
+);
+
+-- The accounts that --goal changes looks at weekly, for an opt-out or its withdrawal.
+CREATE TABLE consent_checks (
+    node       INTEGER PRIMARY KEY,
+    checked_at REAL NOT NULL  -- when its home server last showed its profile, or refused to
+);
+
 CREATE TABLE pages (
     id        INTEGER PRIMARY KEY,
     round     INTEGER NOT NULL,
@@ -312,7 +325,8 @@ CREATE TABLE seeds (
     message TEXT,
     cause   TEXT,                             -- why it was refused or put off: an adapters.errors.Cause
     strikes INTEGER NOT NULL DEFAULT 0,       -- its failures in a row while its host worked
-    retry_at REAL                             -- when it is tried again; NULL: only if the user asks
+    retry_at REAL,                            -- when it is tried again; NULL: only if the user asks
+    asked_at REAL                             -- when its server last said whether it had opted out
 );
 
 -- Which seed brought an account. A pack, a list or a tag brings many, and several may bring one.
@@ -373,5 +387,5 @@ SELECT v.node,
        CAST(max(CASE a.name WHEN 'locked' THEN v.value END) AS INTEGER) AS locked
 FROM attribute_values AS v
 CROSS JOIN attributes AS a ON a.id = v.attribute
-WHERE a.origin = 'profile'
+WHERE a.origin = 'profile' AND v.node NOT IN (SELECT node FROM held_opt_outs)
 GROUP BY v.node;

@@ -55,6 +55,10 @@ class Transaction:
     """Each replaces the row of an edge that was only found, now that its other end shows it to be new."""
     fates: list[LeaverRow] = field(default_factory=list)
     """Accounts whose unfollows since a time have proved to be something else."""
+    to_erase: list[int] = field(default_factory=list)
+    """Those of `nodes` whose opt-out erases their history and their attributes."""
+    readmitted: list[tuple[int, float]] = field(default_factory=list)
+    """Each account that was erased for an opt-out and has now withdrawn it, with the time."""
     sum_up_before: float | None = None
     """If set, spending before this time is summed by the day, and old rounds of re-reading are deleted."""
     attributes: list[AttributeUpdate] = field(default_factory=list)

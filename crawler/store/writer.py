@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -148,9 +147,7 @@ class Writer:
     async def _write_attributes(self, transaction: Transaction) -> None:
         for update in transaction.attributes:
             await write_attributes(self._db, update)
-        if transaction.nodes:
-            opted_out = list(compress(transaction.nodes.id, transaction.nodes.opted_out))
-            await erase_attributes(self._db, opted_out)
+        await erase_attributes(self._db, transaction.to_erase)
 
     async def _merge(self, merges: Sequence[tuple[int, int]], edges: EdgeWriter) -> None:
         moved = _final_nodes(merges)

@@ -111,6 +111,9 @@ class ChangesGoal:
         return self._state.graph.can_read(owner, direction)
 
     def reading(self, list_id: ListId) -> Reading:
+        owner, _ = list_id
+        if self._state.nodes.opted_out[owner]:  # its lists are not open, so this one drops the page
+            return self._first_reading
         return self._rereading if list_id in self._watched else self._first_reading
 
     def found(self) -> int:
@@ -125,7 +128,9 @@ class ChangesGoal:
     def _would_read(self, list_id: ListId) -> bool:
         state = self._state
         owner, direction = list_id
-        is_wanted = direction in state.graph.directions and state.members.includes(owner)
+        # A hidden account keeps its say, or the other end could undo what its lists have shown.
+        is_member = state.members.includes(owner) or owner in state.opt_outs.held
+        is_wanted = direction in state.graph.directions and is_member
         return is_wanted and state.may_contact(state.nodes.host(owner))
 
     def _mark_readable(self, agenda: Agenda) -> Marks:

@@ -233,12 +233,11 @@ class History:
         return HistoryRow(owner, entry, before, after, change)
 
     def _erase_opted_out(self, transaction: Transaction) -> None:
-        """Drops all that tells of the changes of the accounts that the transaction marks as opted out."""
-        nodes = transaction.nodes
-        if not nodes or True not in nodes.opted_out:
+        """Drops all that tells of the changes of the accounts that the transaction erases."""
+        opted_out = set(transaction.to_erase)
+        if not opted_out:
             return
 
-        opted_out = {node for node, is_out in zip(nodes.id, nodes.opted_out, strict=True) if is_out}
         for node in opted_out:
             for _, direction in self.watched.lists_of(node):
                 self.watched.remove((node, direction))
