@@ -39,7 +39,7 @@ class _ShareRecorder:
 
     def choose(self, graph, ask, rng):
         evidence = MemberEvidence(graph)
-        weights = MemberShares(evidence, self._prior, ask).of_lists
+        weights = MemberShares(evidence, self._prior, ask).of_lists()
         lists = np.flatnonzero(graph.readable)
         unknown = np.where(graph.counts < 0, 3 * graph.known, graph.counts - graph.known).clip(0, 80)
         rank = np.argsort(np.argsort(-(weights * unknown).take(lists)))

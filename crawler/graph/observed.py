@@ -87,7 +87,7 @@ class ObservedGraph:
     @cached_property
     def degree(self) -> Ids:
         """Observed degree in the undirected view."""
-        return np.diff(self._undirected.matrix.indptr).astype(np.int32)
+        return np.diff(self._undirected.matrix.indptr).astype(np.int32, copy=False)
 
     @cached_property
     def known(self) -> Ids:
@@ -96,9 +96,10 @@ class ObservedGraph:
             return np.stack([np.zeros_like(self.degree), self.degree])
 
         arcs = self._arcs.matrix
-        incoming = np.bincount(arcs.indices, minlength=self.size)
-        outgoing = np.diff(arcs.indptr)
-        return np.stack([incoming, outgoing]).astype(np.int32)
+        known = np.zeros((2, self.size), np.int32)
+        np.add.at(known[FOLLOWERS], arcs.indices, np.int32(1))  # bincount would copy the edges as int64
+        known[FOLLOWING] = np.diff(arcs.indptr)
+        return known
 
     def known_among(self, nodes: NDArray[np.bool_]) -> Ids:
         """`known`, counting only the entries that are marked in `nodes`."""

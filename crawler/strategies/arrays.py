@@ -4,17 +4,20 @@ Every list has a number, `direction * graph.size + node`. So `array.take(lists)`
 lists from an array of shape (2, size).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from crawler.graph import ObservedGraph
 
 Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+
+_LISTS_A_PART = 1 << 17
 
 
 def other_lists(graph: ObservedGraph, lists: Indices) -> Indices:
@@ -27,11 +30,13 @@ def list_of_each_page(graph: ObservedGraph) -> Indices:
     return graph.log.direction.astype(np.intp) * graph.size + graph.log.node
 
 
-def sum_by_list(graph: ObservedGraph, page_values: NDArray[Any]) -> Floats:
-    """Adds up a value of each page of the log, into an array of shape (2, size)."""
-    totals = np.zeros((2, graph.size), np.float32)
-    np.add.at(totals.ravel(), list_of_each_page(graph), page_values.astype(np.float32))
-    return totals
+def readable_lists(graph: ObservedGraph) -> Iterator[Indices]:
+    """Yields the readable lists in ascending order, a part at a time to save memory."""
+    readable = graph.readable.ravel()
+    for start in range(0, len(readable), _LISTS_A_PART):
+        lists = start + np.flatnonzero(readable[start : start + _LISTS_A_PART])
+        if len(lists):
+            yield lists
 
 
 def running_totals(groups: NDArray[Any], values: NDArray[Any]) -> NDArray[np.float64]:
@@ -55,3 +60,10 @@ def as_table(columns: Sequence[Any], rows: int) -> Floats:
     for place, values in enumerate(columns):
         table[place] = values
     return table.T
+
+
+def sum_rows(table: Floats, rows: Indices, offsets: Indices) -> Floats:
+    """Adds up the table's rows `rows[offsets[i] : offsets[i + 1]]`, for each i."""
+    shape = (len(offsets) - 1, len(table))
+    selector = csr_array((np.ones(len(rows), np.float32), rows, offsets), shape)
+    return np.asarray(selector @ table)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from crawler.chooser import Pick
 from crawler.graph import OPEN
 from crawler.graph.hosts import ObservedHosts
-from crawler.graph.working import view
+from crawler.graph.working import copied, view
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.pace import Pace
 from crawler.orchestrator.queue import Lane, WorkQueue
@@ -42,7 +42,7 @@ class Survey:
     def hosts(self) -> ObservedHosts:
         hosts = self._state.hosts.by_number
         nodes = self._state.nodes
-        host_of = view(nodes.host_numbers).copy()
+        host_of = copied(nodes.host_numbers)
         located = np.flatnonzero(view(nodes.located))
         self._ask_adapter(host_of, located)
 
@@ -52,7 +52,7 @@ class Survey:
         answered[host_of[located]] = True
         return ObservedHosts(
             of_node=host_of,
-            hints=view(nodes.hints).copy(),
+            hints=copied(nodes.hints),
             page_size=self._told[_PAGE_SIZE].copy(),
             extra_requests=self._told[_EXTRA_REQUESTS].copy(),
             meeting_cost=meeting_cost,

@@ -9,7 +9,7 @@ from crawler.strategies.adaptive.costs import PAGES_SHARING
 from crawler.strategies.adaptive.forecast import Forecast
 from crawler.strategies.adaptive.learner import Outcomes
 from crawler.strategies.adaptive.list_stats import ListStats
-from crawler.strategies.arrays import Flags, Floats
+from crawler.strategies.arrays import Flags, Floats, Indices
 from crawler.strategies.logistic import fit_logistic
 
 _USUAL_WEIGHTS = np.array([0.3, 0.3, 1.0, -1.0])
@@ -36,13 +36,12 @@ class HostOutlook:
         self._hosts = hosts
         self._answers = chance_of_answer(hosts)
         self._record = record(hosts, outcomes)
-        self._shown = chance_of_list(hosts)
 
     def appeal(self) -> Floats:
         """For each node, a rough factor by which its host makes its pages better or worse."""
         of_hosts = (self._answers * self._record * self._stats.host_pages).astype(np.float32)
         cost = 1 + self._stats.graph.setup_cost / np.float32(PAGES_SHARING)
-        return of_hosts[self._hosts.of_node] * self._shown / cost
+        return of_hosts[self._hosts.of_node] * chance_of_list(self._hosts.hints) / cost
 
     def applied_to(self, forecast: Forecast) -> Forecast:
         """The forecast with its `host_factor` and `answers` filled in."""
@@ -52,7 +51,8 @@ class HostOutlook:
 
         entries = self._stats.entries.take(forecast.lists)
         is_all_read = (entries > 0) & (entries == graph.counts.take(forecast.lists))
-        factor = self._shown[nodes] * self._record[host] * np.where(is_all_read, _BEYOND_THE_COUNT, 1)
+        shown = chance_of_list(self._hosts.hints[nodes])
+        factor = shown * self._record[host] * np.where(is_all_read, _BEYOND_THE_COUNT, 1)
         return forecast._replace(host_factor=factor, answers=self._answers[host])
 
 
@@ -76,11 +76,11 @@ def chance_of_answer(hosts: ObservedHosts) -> Floats:
     return np.where(hosts.answered, if_answered, if_never_answered)
 
 
-def chance_of_list(hosts: ObservedHosts) -> Floats:
-    """For each node, the chance that a host which answers will show its lists."""
-    chance = np.ones(len(hosts.of_node), np.float32)
+def chance_of_list(hints: Indices) -> Floats:
+    """For each node's hints, the chance that a host which answers will show its lists."""
+    chance = np.ones(len(hints), np.float32)
     for hint, factor in _SHOWN_DESPITE.items():
-        chance[_has_hint(hosts, hint)] *= factor
+        chance[_has_hint(hints, hint)] *= factor
     return chance
 
 
@@ -100,8 +100,8 @@ def record(hosts: ObservedHosts, outcomes: Outcomes) -> Floats:
 def _signs_of_life(hosts: ObservedHosts) -> Floats:
     """A row of predictors for each host, from what other hosts have said of its accounts."""
     accounts = np.bincount(hosts.of_node, minlength=len(hosts)).clip(min=1)
-    active = np.bincount(hosts.of_node[_has_hint(hosts, Hint.ACTIVE)], minlength=len(hosts))
-    dormant = np.bincount(hosts.of_node[_has_hint(hosts, Hint.DORMANT)], minlength=len(hosts))
+    active = np.bincount(hosts.of_node[_has_hint(hosts.hints, Hint.ACTIVE)], minlength=len(hosts))
+    dormant = np.bincount(hosts.of_node[_has_hint(hosts.hints, Hint.DORMANT)], minlength=len(hosts))
 
     # Where nobody at all is said to be active, the want of a recent post says nothing.
     is_silent = (active == 0) & active.any()
@@ -109,5 +109,5 @@ def _signs_of_life(hosts: ObservedHosts) -> Floats:
     return np.column_stack([np.ones(len(hosts)), np.log(accounts), active > 0, silence])
 
 
-def _has_hint(hosts: ObservedHosts, hint: Hint) -> Flags:
-    return (hosts.hints & int(hint)) > 0
+def _has_hint(hints: Indices, hint: Hint) -> Flags:
+    return (hints & int(hint)) > 0

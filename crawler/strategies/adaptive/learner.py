@@ -137,7 +137,8 @@ class Learner:
         self.outcomes = self.outcomes.of(self.outcomes.nodes < graph.size)
 
         directions, nodes, pages_before, found_before = self._picks.T
-        found = np.maximum(stats.new_nodes[directions, nodes] - found_before, 0)
+        lists = directions.astype(np.intp) * graph.size + nodes
+        found = np.maximum(stats.new_nodes.take(lists) - found_before, 0)
         is_answered = graph.state[directions, nodes] != OPEN
         if not whole:
             pages = graph.pages[directions, nodes] - pages_before

@@ -5,14 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from crawler.graph import COMPLETE, ObservedGraph
-from crawler.strategies.arrays import Flags, Floats, Indices, list_of_each_page, sum_by_list
+from crawler.strategies.arrays import Flags, Floats, Indices, list_of_each_page
+from crawler.strategies.list_sums import ListSums
 
 WHOLE_LIST = 1e5
 """The length of a step that reads a list to its end. No count weighs more than this."""
 
 _RECENT_PAGES = 200
 _PAGES_THAT_SHOW_A_SIZE = 3
-_NO_PAGE = -1
 
 
 class ListStats:
@@ -22,14 +22,14 @@ class ListStats:
         self.graph = graph
         self.list_of_page = list_of_each_page(graph)
         self.total_pages = len(self.list_of_page)
-        self.entries = sum_by_list(graph, graph.log.entries)
-        self.new_nodes = sum_by_list(graph, graph.log.new_nodes)
+        self.entries = ListSums(graph, graph.log.entries)
+        self.new_nodes = ListSums(graph, graph.log.new_nodes)
 
-        page_numbers = np.arange(self.total_pages, dtype=np.int32)
-        self._last_page = np.full(2 * graph.size, _NO_PAGE, np.int32)
-        np.maximum.at(self._last_page, self.list_of_page, page_numbers)
+        _, from_the_end = np.unique(self.list_of_page[::-1], return_index=True)
+        is_last = np.zeros(self.total_pages, bool)
+        is_last[::-1][from_the_end] = True
+        self._last_yield = ListSums(graph, graph.log.new_nodes * is_last)
 
-        is_last = self._last_page[self.list_of_page] == page_numbers
         self.ended = is_last & (graph.state.take(self.list_of_page) == COMPLETE)
         """Whether each page in the log ended its list."""
         self._is_full = ~self.ended & (graph.log.entries > 0)
@@ -78,8 +78,4 @@ class ListStats:
 
     def last_yield(self, lists: Indices) -> Floats:
         """The new nodes on each list's last page; 0 if it has had none."""
-        last = self._last_page[lists]
-        has_page = last != _NO_PAGE
-        found = np.zeros(len(lists))
-        found[has_page] = self.graph.log.new_nodes[last[has_page]]
-        return found
+        return self._last_yield.take(lists).astype(float)

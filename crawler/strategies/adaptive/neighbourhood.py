@@ -1,11 +1,11 @@
 """Describes the ground around a candidate: its neighbours, and their neighbours, which are its *siblings*."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from crawler.graph import FOLLOWERS, FOLLOWING, ObservedGraph
 from crawler.strategies.adaptive.list_stats import WHOLE_LIST, ListStats
-from crawler.strategies.arrays import Flags, Floats, Indices
+from crawler.strategies.adaptive.traits import TRAITS, NodeTraits
+from crawler.strategies.arrays import Flags, Floats, Indices, sum_rows
 from crawler.strategies.chunks import chunks
 
 _MOST_NEIGHBOURS = 32
@@ -18,10 +18,9 @@ _SIBLINGS_IN_ALL = 1 << 21
 _SMALLEST_SAMPLE = 4
 _CLUSTERING_PAIRS = 6
 
-_TRAITS = ("read", "length", "share", "leaf", "degree", "covered")
 _FEATURES = (
-    *(f"neighbour {name}" for name in _TRAITS),
-    *(f"sibling {name}" for name in _TRAITS),
+    *(f"neighbour {name}" for name in TRAITS),
+    *(f"sibling {name}" for name in TRAITS),
     *(f"neighbour {name}" for name in ("tried", "small", "count", "sample degree")),
 )
 
@@ -39,13 +38,15 @@ class Neighbourhoods:
             neighbours, _ = sample_neighbours(graph, nodes[part], self._sample_size)
             is_neighbour[neighbours] = True
 
-        self._row_of_node = np.cumsum(is_neighbour, dtype=np.int32) - 1
-        self._table = _table(stats, np.flatnonzero(is_neighbour))
+        neighbours = np.flatnonzero(is_neighbour)
+        self._table = _table(stats, neighbours)
+        self._row_of_node = np.empty(graph.size, np.int32)
+        self._row_of_node[neighbours] = np.arange(len(neighbours))
 
     def features(self, nodes: Indices) -> dict[str, Floats]:
         """Each feature's mean over the neighbours of each of `nodes`."""
         neighbours, offsets = sample_neighbours(self._graph, nodes, self._sample_size)
-        means = _sum_rows(self._table, self._row_of_node.take(neighbours), offsets).T
+        means = sum_rows(self._table, self._row_of_node.take(neighbours), offsets).T
         means /= np.maximum(np.diff(offsets), 1).astype(np.float32)
         return dict(zip(_FEATURES, means, strict=True))
 
@@ -111,27 +112,27 @@ def _sample_size(degree: Indices, most: int, in_all: int) -> int:
 
 def _table(stats: ListStats, neighbours: Indices) -> Floats:
     """A row of `_FEATURES` for each of `neighbours`, made a part at a time to save memory."""
-    traits = _traits(stats)
+    traits = NodeTraits(stats)
     degree = stats.graph.degree[neighbours]
     sample_size = _sample_size(degree, _MOST_SIBLINGS, _SIBLINGS_IN_ALL)
 
     table = np.empty((len(neighbours), len(_FEATURES)), np.float32)
-    memory_needed = 4 * np.minimum(degree, sample_size) + 40  # a row of the table weighs ten siblings
+    memory_needed = 16 * np.minimum(degree, sample_size) + 160  # a row of the table weighs ten siblings
     for part in chunks(memory_needed):
         table[part] = _describe(stats.graph, neighbours[part], traits, sample_size)
     return table
 
 
-def _describe(graph: ObservedGraph, neighbours: Indices, traits: Floats, sample_size: int) -> Floats:
+def _describe(graph: ObservedGraph, neighbours: Indices, traits: NodeTraits, sample_size: int) -> Floats:
     """Each neighbour's own traits, the mean traits of the siblings behind it, and four more features."""
     degree = np.maximum(graph.degree[neighbours], 1).astype(np.float32)
     siblings, offsets = sample_neighbours(graph, neighbours, sample_size)
     thinning = np.maximum(degree / sample_size, 1)
-    read, length, share, leaves, log_degree, covered = _sum_rows(traits, siblings, offsets).T * thinning
+    read, length, share, leaves, log_degree, covered = traits.sums(siblings, offsets).T * thinning
 
     count = np.maximum(graph.counts[FOLLOWERS, neighbours], graph.counts[FOLLOWING, neighbours])
     columns = (
-        *traits.take(neighbours, axis=0).T,
+        *traits.of(neighbours).T,
         read / degree,
         length / (read + 0.5),
         share / (read + 0.5),
@@ -144,28 +145,3 @@ def _describe(graph: ObservedGraph, neighbours: Indices, traits: Floats, sample_
         np.log1p(graph.sample_degree[neighbours].astype(np.float32)),
     )
     return np.array(columns).T
-
-
-def _traits(stats: ListStats) -> Floats:
-    """A row of `_TRAITS` for every node of the graph."""
-    graph = stats.graph
-    entries = stats.entries.sum(axis=0)
-    degree = graph.degree.astype(np.float32)
-    count = graph.counts.max(axis=0).astype(np.float32)
-
-    traits = np.empty((graph.size, len(_TRAITS)), np.float32)
-    column = dict(zip(_TRAITS, traits.T, strict=True))
-    column["read"][:] = (entries > 0) | graph.explored
-    column["length"][:] = np.log1p(np.where(graph.explored, degree, entries))
-    column["share"][:] = stats.new_nodes.sum(axis=0) / (entries + 1)
-    column["leaf"][:] = degree == 1
-    column["degree"][:] = np.log1p(degree)
-    column["covered"][:] = (count > 0) * degree / np.maximum(count, degree + 1e-3)
-    return traits
-
-
-def _sum_rows(table: Floats, rows: Indices, offsets: Indices) -> Floats:
-    """Adds up the table's rows `rows[offsets[i] : offsets[i + 1]]`, for each i."""
-    shape = (len(offsets) - 1, len(table))
-    selector = csr_array((np.ones(len(rows), np.float32), rows, offsets), shape)
-    return np.asarray(selector @ table)

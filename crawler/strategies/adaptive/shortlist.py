@@ -1,12 +1,15 @@
 """Cheap rules that nominate the lists that are worth a full forecast."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
+from crawler.graph import ObservedGraph
 from crawler.strategies.adaptive.list_stats import WHOLE_LIST, ListStats
 from crawler.strategies.adaptive.neighbourhood import sample_neighbours
-from crawler.strategies.arrays import Floats, Indices
+from crawler.strategies.arrays import Flags, Floats, Indices, readable_lists
+from crawler.strategies.ranking import Leaders
 
 _FEWEST = 500
 _PLENTY = 2000
@@ -33,20 +36,25 @@ def shortlist(
     """The readable lists to forecast for a round of `size`, in ascending order.
 
     `runners_up` are the last round's best nodes, so one found by any rule stays while it ranks high.
-    `appeal` has a factor for every list, by which each rule's scores are multiplied.
+    `appeal` has a factor for every list or every node, by which each rule's scores are multiplied.
     """
     graph = stats.graph
-    lists = np.flatnonzero(graph.readable)
-    if len(lists) <= max(_SHORT_ENOUGH * nominations(size, whole=whole), 2 * size):
-        return lists
+    if np.count_nonzero(graph.readable) <= max(_SHORT_ENOUGH * nominations(size, whole=whole), 2 * size):
+        return np.flatnonzero(graph.readable)
+
+    is_touched = _touched_lately(graph, size)
+    has_claims = bool((graph.readable & (graph.counts > graph.known)).any())
+    nominees: defaultdict[int, Leaders] = defaultdict(Leaders)
+    for lists in readable_lists(graph):
+        factor = np.float32(1) if appeal is None else appeal.take(lists, mode="wrap")
+        rules = _rules(stats, lists, size, rng, is_touched, whole=whole, has_claims=has_claims)
+        for rule, (scores, number) in enumerate(rules):
+            nominees[rule].enter(lists, scores * factor, number)
 
     is_chosen = np.zeros((2, graph.size), bool)
     is_chosen[:, runners_up[runners_up < graph.size]] = True
-
-    factor = np.float32(1) if appeal is None else appeal.take(lists)
-    for scores, number in _rules(stats, lists, size, rng, whole=whole):
-        top = np.argpartition(scores * factor, -number)[-number:]
-        is_chosen.ravel()[lists[top]] = True
+    for leaders in nominees.values():
+        is_chosen.ravel()[leaders.items] = True
 
     if whole:  # a probe reads both of a node's lists
         is_chosen[:] = is_chosen.any(axis=0)
@@ -54,9 +62,16 @@ def shortlist(
 
 
 def _rules(
-    stats: ListStats, lists: Indices, size: int, rng: np.random.Generator, *, whole: bool
+    stats: ListStats,
+    lists: Indices,
+    size: int,
+    rng: np.random.Generator,
+    is_touched: Flags,
+    *,
+    whole: bool,
+    has_claims: bool,
 ) -> Iterator[tuple[Floats, int]]:
-    """Yields each rule's score for every list, and how many lists it nominates."""
+    """Yields each rule's score for these lists, and how many lists it nominates in all."""
     graph = stats.graph
     some = nominations(size, whole=whole)
     lists_a_pick = len(graph.directions) if whole else 1
@@ -67,18 +82,23 @@ def _rules(
     yield chance, some
 
     # The nodes of highest degree.
-    degree = np.tile(graph.degree.astype(np.float32), 2)[lists]
+    degree = graph.degree.take(lists, mode="wrap").astype(np.float32)
     yield degree + chance, enough_for_the_round
 
     # The neighbours of what was just read, about which there is news.
-    just_read = np.unique(graph.log.node[-min(size, _PLENTY) :])
-    neighbours, _ = sample_neighbours(graph, just_read, _NEIGHBOURS_TOUCHED)
-    is_touched = np.zeros((2, graph.size), bool)
-    is_touched[:, neighbours] = True
-    yield (is_touched.take(lists) * degree + 0.01) * chance, some
+    yield (is_touched.take(lists, mode="wrap") * degree + 0.01) * chance, some
 
     # The lists whose counts promise a full step far from the known graph.
-    claimed = (graph.counts - graph.known).take(lists).astype(np.float32)
-    if claimed.max() > 0:
+    if has_claims:
+        claimed = (graph.counts.take(lists) - graph.known.take(lists)).astype(np.float32)
         step_length = WHOLE_LIST if whole else stats.usual_page
         yield (claimed.clip(0, step_length) + chance) / (degree + 3), enough_for_the_round
+
+
+def _touched_lately(graph: ObservedGraph, size: int) -> Flags:
+    """Marks some neighbours of the nodes of about the last round's pages."""
+    just_read = np.unique(graph.log.node[-min(size, _PLENTY) :])
+    neighbours, _ = sample_neighbours(graph, just_read, _NEIGHBOURS_TOUCHED)
+    is_touched = np.zeros(graph.size, bool)
+    is_touched[neighbours] = True
+    return is_touched

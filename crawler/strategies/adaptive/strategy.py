@@ -79,13 +79,13 @@ class MaxOutAdaptive:
 
 
 def _appeal(outlook: HostOutlook | None, weights: Floats | None) -> Floats | None:
-    """The factor by which the shortlist should favour each list, or None if all are alike."""
+    """The factor by which the shortlist should favour each list or node, or None if all are alike."""
     if outlook is None:
         return weights
 
     of_nodes = outlook.appeal()
     if weights is None:
-        return np.broadcast_to(of_nodes, (2, len(of_nodes)))
+        return of_nodes
     return weights * of_nodes
 
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from crawler.graph import UNKNOWN, ObservedGraph
-from crawler.strategies.arrays import Flags, Floats, Indices, as_table, other_lists, sum_by_list
+from crawler.strategies.arrays import Flags, Floats, Indices, as_table, other_lists
+from crawler.strategies.list_sums import ListSums
 from crawler.strategies.members.finds import finds
 
 CRAWL_FEATURES = 5
@@ -54,14 +55,14 @@ class MemberEvidence:
         """The share of members among the new nodes of late."""
 
         self.members_near = self._neighbour_sum(self.member)
-        self.judged_near = self._neighbour_sum(self.judged)
-        self.share_near = self._share(self.members_near, self.judged_near)
+        judged_near = self._neighbour_sum(self.judged)
+        self.share_near = self._share(self.members_near, judged_near)
         """The share of members among each node's neighbours."""
-        self.share_around = self._neighbour_mean(self.share_near, np.sqrt(self.judged_near))
+        self.share_around = self._neighbour_mean(self.share_near, np.sqrt(judged_near))
         """The same among its neighbours' neighbours."""
 
-        self._members_shown = sum_by_list(graph, self.finds.members)
-        self._judged_shown = sum_by_list(graph, self.finds.judged)
+        self._members_shown = ListSums(graph, self.finds.members)
+        self._judged_shown = ListSums(graph, self.finds.judged)
 
     def of_lists(self, lists: Indices) -> Floats:
         """A row of features for each list: its own, its owner's, then the crawl's."""
@@ -95,35 +96,40 @@ class MemberEvidence:
         """Whether each node is a member, who is around it, and what the pages of those have shown."""
         # A small neighbour says more of a node than a hub does.
         closeness = 1 / np.sqrt(self.graph.degree.astype(np.float32) + 1)
+        showed, showed_around, neighbours_read = self._of_neighbours_pages(nodes, closeness)
 
-        judged_shown = self._judged_shown.sum(axis=0)
-        share_shown = self._share(self._members_shown.sum(axis=0), judged_shown)
-        weight = judged_shown / (judged_shown + _HALF_WEIGHT)
-        neighbours_showed = self._neighbour_mean(share_shown, weight)
-        neighbours_read = self._neighbour_sum(weight)
-
+        # Each array of the whole graph is cut down to `nodes` before the next is made.
         shares = (
-            self.share_near,
-            self.share_around,
-            self._neighbour_mean(self.share_near, closeness),
-            self._neighbour_mean(self.share_around, closeness),
-            neighbours_showed,
-            self._neighbour_mean(neighbours_showed, neighbours_read / (neighbours_read + 1) * closeness),
+            self.share_near[nodes],
+            self.share_around[nodes],
+            self._neighbour_mean(self.share_near, closeness)[nodes],
+            self._neighbour_mean(self.share_around, closeness)[nodes],
+            showed,
+            showed_around,
         )
         is_outsider = self.judged & ~self.member
         amounts = (
-            self.members_near,
-            self.judged_near - self.members_near,
+            self.members_near[nodes],
+            self._neighbour_sum(is_outsider)[nodes],
             neighbours_read,
-            self._neighbour_sum(self.member * closeness),
-            self._neighbour_sum(is_outsider * closeness),
+            self._neighbour_sum(self.member * closeness)[nodes],
+            self._neighbour_sum(is_outsider * closeness)[nodes],
         )
         membership = np.where(self.judged[nodes], self.member[nodes], self.share_around[nodes])
-        return (
-            membership,
-            *(log_odds(share[nodes]) for share in shares),
-            *(np.log1p(amount[nodes]) for amount in amounts),
-        )
+        return (membership, *map(log_odds, shares), *map(np.log1p, amounts))
+
+    def _of_neighbours_pages(self, nodes: Indices, closeness: Floats) -> tuple[Floats, Floats, Floats]:
+        """The share of members on the neighbours' pages, the same a step further, and the neighbours read."""
+        showed, read = self._shown_by_neighbours()
+        showed_around = self._neighbour_mean(showed, read / (read + 1) * closeness)
+        return showed[nodes], showed_around[nodes], read[nodes]
+
+    def _shown_by_neighbours(self) -> tuple[Floats, Floats]:
+        """For every node, the share of members on its neighbours' pages, and those neighbours' weight."""
+        weight = self._judged_shown.of_every_node()
+        share = self._share(self._members_shown.of_every_node(), weight)
+        weight /= weight + _HALF_WEIGHT
+        return self._neighbour_mean(share, weight), self._neighbour_sum(weight)
 
     def _of_crawl(self) -> tuple[Floats, ...]:
         """The share of members of late, on members' pages, on others' and in all; and the pages read."""
@@ -150,8 +156,9 @@ class MemberEvidence:
         return np.asarray(self.graph.adjacency @ values.astype(np.float32, copy=False))
 
     def _neighbour_mean(self, shares: Floats, weights: Floats) -> Floats:
-        total = self._neighbour_sum(shares * weights) + _GUESS_IN_MEAN * self.usual
-        return total / (self._neighbour_sum(weights) + _GUESS_IN_MEAN)
+        mean = self._neighbour_sum(shares * weights) + _GUESS_IN_MEAN * self.usual
+        mean /= self._neighbour_sum(weights) + _GUESS_IN_MEAN
+        return mean
 
 
 def _smoothed(members: float, judged: float, guess: float) -> float:

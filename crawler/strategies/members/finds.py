@@ -34,7 +34,8 @@ def finds(graph: ObservedGraph, member: Flags, judged: Flags) -> Finds:
     ends = np.minimum(ends, round_end)
 
     def count(flags: Flags) -> Floats:
-        totals = np.concatenate([[0.0], flags[order].cumsum()])
-        return np.asarray(totals[ends] - totals[starts])
+        totals = np.zeros(len(order) + 1, np.int32)
+        np.cumsum(flags[order], out=totals[1:])
+        return np.asarray(totals[ends] - totals[starts], float)
 
     return Finds(members=count(member), judged=count(judged))

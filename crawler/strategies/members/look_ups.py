@@ -20,8 +20,8 @@ _BARE_SHARE = 0.1
 def undecided_candidates(graph: ObservedGraph) -> Indices:
     """The candidates that only a look-up can show to be members or not, oldest first."""
     if graph.undecided is None:
-        return graph.candidates[:0]
-    return graph.candidates[graph.undecided[graph.candidates]]
+        return np.zeros(0, np.intp)
+    return np.flatnonzero(graph.readable.any(axis=0) & graph.undecided)
 
 
 def worth_of_an_entry(evidence: MemberEvidence) -> Floats:

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from crawler.graph import OPEN, ObservedGraph
-from crawler.strategies.arrays import Floats, Indices
+from crawler.strategies.arrays import Floats, Indices, readable_lists
 from crawler.strategies.contract import Ask, Batch, Memory
 from crawler.strategies.members.evidence import CRAWL_FEATURES, MemberEvidence
 from crawler.strategies.members.regression import Regression
 from crawler.strategies.neural import Prior
+from crawler.strategies.ranking import Leaders
 
 WEIGHTS = Path(__file__).with_name("prior.npz")
 
@@ -43,9 +44,11 @@ class MemberShares:
         self._regression = Regression(ask.memory, precision)
         self._learn()
 
-        self.of_lists = np.full((2, evidence.graph.size), _LEAST_SHARE, np.float32)
-        """The share for every list of the graph."""
-        self.of_lists.ravel()[self._lists] += self._regression.share(self._rows)
+    def of_lists(self) -> Floats:
+        """The share for every list of the graph, in a new array of shape (2, size)."""
+        shares = np.full((2, self._evidence.graph.size), _LEAST_SHARE, np.float32)
+        shares.ravel()[self._lists] += self._regression.share(self._rows)
+        return shares
 
     def memory_after(self, batch: Batch) -> Memory:
         """Notes the batch's lists to learn from later, and gives what the next round needs."""
@@ -77,20 +80,20 @@ class MemberShares:
 
 def _lists_to_rate(evidence: MemberEvidence) -> Indices:
     """The readable lists, in ascending order. Of very many, only the best by a rough score are rated."""
-    lists = np.flatnonzero(evidence.graph.readable)
-    if len(lists) <= _MOST_RATED:
-        return lists
-
-    top = np.argpartition(_rough_score(evidence, lists), -_MOST_RATED)[-_MOST_RATED:]
-    return np.sort(lists[top])
+    best = Leaders()
+    for lists in readable_lists(evidence.graph):
+        best.enter(lists, _rough_score(evidence, lists), _MOST_RATED)
+    return np.sort(best.items)
 
 
 def _rough_score(evidence: MemberEvidence, lists: Indices) -> Floats:
     """A cheap score that favours the long lists of members, and of nodes with many members around."""
     graph = evidence.graph
-    promise = evidence.share_around * (1 + evidence.member) * np.sqrt(1 + evidence.members_near)
-    unknown_entries = np.clip((graph.counts - graph.known).take(lists), _SHORT_LIST, _FULL_PAGE)
-    return np.asarray(promise[lists % graph.size] * np.sqrt(unknown_entries))
+    nodes = lists % graph.size
+    members_near = evidence.members_near[nodes]
+    promise = evidence.share_around[nodes] * (1 + evidence.member[nodes]) * np.sqrt(1 + members_near)
+    unknown_entries = np.clip(graph.counts.take(lists) - graph.known.take(lists), _SHORT_LIST, _FULL_PAGE)
+    return np.asarray(promise * np.sqrt(unknown_entries))
 
 
 def _lists_read(graph: ObservedGraph, batch: Batch) -> Indices:

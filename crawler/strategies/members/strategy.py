@@ -7,7 +7,7 @@ import numpy as np
 from crawler.graph import ObservedGraph
 from crawler.strategies.adaptive import MaxOutAdaptive
 from crawler.strategies.adaptive.allotment import round_size
-from crawler.strategies.arrays import Floats
+from crawler.strategies.arrays import Flags, Floats, Indices
 from crawler.strategies.contract import Ask, Batch
 from crawler.strategies.members.evidence import MemberEvidence
 from crawler.strategies.members.look_ups import (
@@ -53,23 +53,30 @@ class MemberWeighted:
         """Has the adaptive strategy choose, with each list's new nodes weighted by their worth as members."""
         graph = evidence.graph
         shares = MemberShares(evidence, self._prior, ask)
-        reach = _reach(evidence)
-        weights = shares.of_lists * reach * worth_of_an_entry(evidence)
-        batch = self._adaptive.choose(graph, ask, rng, weights)
+        batch = self._adaptive.choose(graph, ask, rng, _weights(evidence, shares))
 
         directions = graph.directions[-1] if batch.directions is None else batch.directions
         picked = (directions, batch.nodes)
+        reach = _reach(evidence.member[batch.nodes], graph.counts[picked])
         assert batch.predicted is not None
         return replace(
             batch,
-            predicted=batch.predicted / reach[picked],  # the bonus is no part of what the page will show
-            parts={**batch.parts, "member_share": shares.of_lists[picked], "reach": reach[picked]},
+            predicted=batch.predicted / reach,  # the bonus is no part of what the page will show
+            parts={**batch.parts, "member_share": shares.of_lists()[picked], "reach": reach},
             memory={**batch.memory, **shares.memory_after(batch)},
         )
 
 
-def _reach(evidence: MemberEvidence) -> Floats:
+def _weights(evidence: MemberEvidence, shares: MemberShares) -> Floats:
+    """What a new node is worth on each list of the graph."""
+    members = np.flatnonzero(evidence.member)
+    weights = shares.of_lists()
+    weights[:, members] *= _reach(evidence.member[members], evidence.graph.counts[:, members])
+    weights *= worth_of_an_entry(evidence)
+    return weights
+
+
+def _reach(is_member: Flags, counts: Indices) -> Floats:
     """A bonus for a member's long list, which names accounts that few other lists do."""
-    members_count = np.where(evidence.member, evidence.graph.counts, 0)
-    length = np.clip(members_count, _LONG_LIST, _LONGEST_LIST).astype(np.float32)
+    length = np.clip(np.where(is_member, counts, 0), _LONG_LIST, _LONGEST_LIST).astype(np.float32)
     return np.asarray((length / _LONG_LIST) ** _REACH_POWER)

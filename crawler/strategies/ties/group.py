@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING, UNKNOWN, ObservedGraph
 from crawler.graph.links import Pattern
-from crawler.strategies.arrays import Flags, Floats, sum_by_list
+from crawler.strategies.arrays import Flags, Floats
+from crawler.strategies.list_sums import ListSums
 
 _USUAL_PAGES = np.array([[2.0], [1.5]])
 """The pages of followers and of following, before any list is read. Only followers run into millions."""
@@ -86,8 +87,8 @@ class Group:
 
     @cached_property
     def entries_read(self) -> Floats:
-        entries = sum_by_list(self.graph, self.graph.log.entries)
-        return entries[:, self.nodes].astype(float)
+        entries = ListSums(self.graph, self.graph.log.entries)
+        return np.array([entries.take(self.nodes), entries.take(self.nodes + self.graph.size)], float)
 
     @cached_property
     def pages_left(self) -> Floats:

@@ -18,8 +18,8 @@ from crawler.chooser import Chooser, picks
 from crawler.graph import CLOSED, FOLLOWERS, FOLLOWING, WorkingGraph
 from crawler.graph.working import view
 from crawler.replay.simulation import Simulation, Start, true_counts
-from crawler.strategies import chunks
-from crawler.strategies.adaptive import MaxOutAdaptive, forecast, mutual, neighbourhood
+from crawler.strategies import arrays, chunks
+from crawler.strategies.adaptive import MaxOutAdaptive, forecast, mutual, neighbourhood, shortlist, traits
 from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.adaptive.prior import WEIGHTS
 from crawler.strategies.neural import load_prior
@@ -274,8 +274,28 @@ def test_working_in_parts_changes_nothing(monkeypatch):
     whole = described()
     monkeypatch.setattr(chunks, "_LIMIT", 200)
     assert np.allclose(whole, described())
+    monkeypatch.setattr(traits, "_NODES_AT_ONCE", 64)
+    assert np.allclose(whole, described())
+    monkeypatch.setattr(traits, "_LARGEST_TABLE", 0)
+    assert np.allclose(whole, described())
     monkeypatch.setattr(forecast, "_LISTS_AT_ONCE", 64)
     assert sorted(MaxOutAdaptive().choose(graph, ask(1000), rng()).nodes) == list(range(20, 300))
+
+
+def test_a_shortlist_made_in_parts_is_the_same(monkeypatch):
+    graph = working(clustered(), explored=range(20))
+    view(graph.counts[FOLLOWING])[:] = rng().integers(200, size=graph.size)
+    stats = ListStats(graph.snapshot(), 80)
+    appeal = rng().random(graph.size)
+    monkeypatch.setattr(shortlist, "_FEWEST", 10)
+
+    def drawn_up():
+        return shortlist.shortlist(stats, 3, np.zeros(0, int), rng(), whole=False, appeal=appeal).tolist()
+
+    whole = drawn_up()
+    assert 10 < len(whole) <= 40
+    monkeypatch.setattr(arrays, "_LISTS_A_PART", 7)
+    assert drawn_up() == whole
 
 
 @settings(max_examples=40)
