@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [GRAPH] [--only http|store|scale|help]...
+"""python -m benchmarks.speed [GRAPH] [--only http|store|scale|help]... [--against COMMIT]...
 
 GRAPH, a directed edge list, is what the stand-in fediverse serves; without it, an invented one.
 The comparison with Scrapy needs the `bench` extra.
@@ -22,13 +22,16 @@ def main() -> None:
     parser.add_argument("--requests", type=int, default=4_000)
     parser.add_argument("--edges", type=int, default=1_000_000, help="of the smaller graph")
     parser.add_argument("--repeats", type=int, default=3, help="of the short runs; the median counts")
+    parser.add_argument(
+        "--against", action="append", default=[], metavar="COMMIT", help="to run over HTTP too"
+    )
     options = parser.parse_args()
     parts = options.only or PARTS
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if "http" in parts:
             graph = options.graph or storing.write_graph(folder, options.edges)
-            over_http.compare(folder, graph, options.requests, options.repeats)
+            over_http.compare(folder, graph, options.requests, options.repeats, options.against)
         if "store" in parts:
             storing.compare(folder, options.edges, options.repeats)
         if "scale" in parts:

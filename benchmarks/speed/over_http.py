@@ -1,11 +1,12 @@
 """outprobe, a Scrapy spider and a bare httpx loop, against the stand-in fediverse in a second process."""
 
 import random
+from functools import partial
 from pathlib import Path
 
 from adapters.dataset import TrueGraph
 from adapters.files import read_graph
-from benchmarks.speed.processes import fresh_crawl, medians, python
+from benchmarks.speed.processes import check_out, fresh_crawl, medians, python
 from benchmarks.speed.sizes import print_sizes
 from tests.servers import FediverseProcess
 
@@ -20,7 +21,8 @@ def seed_nodes(graph: Path) -> list[str]:
     return random.Random(0).sample(active, SEEDS)
 
 
-def compare(folder: Path, graph: Path, requests: int, repeats: int) -> None:
+def compare(folder: Path, graph: Path, requests: int, repeats: int, commits: list[str]) -> None:
+    checkouts = {commit: check_out(commit, folder) for commit in commits}
     with FediverseProcess(graph, f"--hosts={HOSTS}", "--no-limits") as fediverse:
         seeds = [fediverse.handle(node) for node in seed_nodes(graph)]
         flags = ["--source", "mastodon", "--contact", "benchmark@example.org", "--allow-private"]
@@ -30,10 +32,15 @@ def compare(folder: Path, graph: Path, requests: int, repeats: int) -> None:
             f"http://{entry.host}{entry.path}" for entry in fediverse.log if entry.path.startswith("/api/")
         ]
         (folder / "urls.txt").write_text("\n".join(urls))
+        others = {
+            commit: partial(fresh_crawl, folder / f"{commit}.db", *flags, checkout=checkout)
+            for commit, checkout in checkouts.items()
+        }
         runs = medians(
             repeats,
             Scrapy=lambda: python("-m", "benchmarks.speed.spider", folder / "pages.jsonl", requests, *seeds),
             outprobe=lambda: fresh_crawl(folder / "http.db", *flags),
+            **others,
             httpx=lambda: python("-m", "benchmarks.speed.bare_httpx", folder / "urls.txt"),
         )
     print(f"{requests:,} requests to {graph.name} on {HOSTS} hosts, whole processes")

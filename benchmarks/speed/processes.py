@@ -1,5 +1,6 @@
 """Times whole processes."""
 
+import compileall
 import json
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
+
+ROOT = Path(__file__).parents[2]
 
 # A child inherits its parent's peak memory, so a small process stands between.
 _MEASURE = """
@@ -31,10 +34,10 @@ class Measured(NamedTuple):
         return json.loads(self.output)
 
 
-def python(*arguments: object) -> Measured:
+def python(*arguments: object, checkout: Path = ROOT) -> Measured:
     with tempfile.NamedTemporaryFile() as figures:
         command = [sys.executable, "-S", "-c", _MEASURE, figures.name, sys.executable, *map(str, arguments)]
-        done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+        done = subprocess.run(command, cwd=checkout, capture_output=True, text=True)
         if done.returncode:
             raise SystemExit(f"{arguments} failed:\n{done.stderr[-2000:]}")
         seconds, cpu_seconds, peak_bytes = map(float, figures.read().split())
@@ -45,9 +48,19 @@ def outprobe(*arguments: object) -> Measured:
     return python("-m", "crawler", *arguments)
 
 
-def fresh_crawl(database: Path, *flags: object) -> Measured:
+def fresh_crawl(database: Path, *flags: object, checkout: Path = ROOT) -> Measured:
     database.unlink(missing_ok=True)
-    return outprobe("crawl", database, *flags, "--json")
+    return python("-m", "crawler", "crawl", database, *flags, "--json", checkout=checkout)
+
+
+def check_out(commit: str, folder: Path) -> Path:
+    """Unpacks and compiles another commit of this project, and returns where."""
+    archive = folder / f"{commit}.tar"
+    subprocess.run(["git", "archive", "--output", archive, commit], cwd=ROOT, check=True)
+    (folder / commit).mkdir()
+    subprocess.run(["tar", "-xf", archive], cwd=folder / commit, check=True)
+    compileall.compile_dir(folder / commit, quiet=2)
+    return folder / commit
 
 
 def medians(repeats: int, **runs: Callable[[], Measured]) -> dict[str, Measured]:

@@ -35,8 +35,7 @@ class GrowingMatrix:
     def matrix(self) -> Pattern:
         """A view of it as it now is."""
         size = len(self._indptr) - 1
-        indices = np.frombuffer(self._indices, np.int32)
-        return csr_array((np.ones(len(indices), bool), indices, self._indptr), (size, size))
+        return csr_array((np.ones(len(self._indices), bool), self._view(), self._indptr), (size, size))
 
     def owned(self) -> "GrowingMatrix":
         """This one if no view of it is alive, or else a copy."""
@@ -58,21 +57,24 @@ class GrowingMatrix:
         del self._indices[:unused]
         np.cumsum(self._indptr, out=self._indptr)
 
+    def _view(self) -> Ids:
+        return np.frombuffer(self._indices, np.int32)
+
     def _add_from_the_back(self, old_indptr: Ids, added: Pattern, kept: NDArray[np.bool_]) -> int:
         """Writes each block behind the old entries that are still to be read, and notes its rows' lengths.
 
         Returns the number of places left unused at the front, by repeats and by dropped entries.
         """
-        indices = np.frombuffer(self._indices, np.int32)
-        front = len(indices)
+        front = len(self._indices)
         for first, last in reversed(_blocks(old_indptr)):
             entries = slice(old_indptr[first], old_indptr[last])
             indptr = old_indptr[first : last + 1] - entries.start
-            old = csr_array((kept[entries], indices[entries], indptr), (last - first, added.shape[1]))
+            indices = self._view()[entries].copy()  # a profiler may keep this frame, and so a view, alive
+            old = csr_array((kept[entries], indices, indptr), (last - first, added.shape[1]))
             block = old + added[first:last]
 
             front -= block.nnz
-            indices[front : front + block.nnz] = block.indices
+            self._view()[front : front + block.nnz] = block.indices
             self._indptr[first + 1 : last + 1] = np.diff(block.indptr)
         return front
 

@@ -30,9 +30,9 @@ def view(column: "array[int] | bytearray") -> NDArray[Any]:
 
 def copied(column: "array[int] | bytearray") -> NDArray[Any]:
     """A copy of the column. Many are all zeros, and new zeros take no memory until they change."""
-    values = view(column)
+    values = view(column).copy()
     if values.any():
-        return values.copy()
+        return values
     return np.zeros(len(values), values.dtype)
 
 

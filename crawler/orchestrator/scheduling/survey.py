@@ -62,9 +62,11 @@ class Survey:
 
     def setup_cost(self, hosts: ObservedHosts) -> NDArray[np.uint8]:
         """For each node, the requests that must come before its first page."""
-        look_up = np.where(view(self._state.nodes.located), 0, self._adapter.traits.lookup_cost)
-        cost = hosts.meeting_cost[hosts.of_node] + look_up
-        return np.asarray(cost.clip(max=_MOST_SETUP), np.uint8)
+        if_located = hosts.meeting_cost.clip(max=_MOST_SETUP).astype(np.uint8)
+        if_not = (
+            (hosts.meeting_cost + self._adapter.traits.lookup_cost).clip(max=_MOST_SETUP).astype(np.uint8)
+        )
+        return np.where(view(self._state.nodes.located), if_located[hosts.of_node], if_not[hosts.of_node])
 
     def loads(self, now: float, horizon: float) -> dict[Host, Load]:
         return {host: self._load(lane, now, horizon) for host, lane in self._queue.lanes.items()}
@@ -133,8 +135,8 @@ class Survey:
         new_hosts = len(hosts) - self._told.shape[1]
         self._told = np.pad(self._told, ((0, 0), (0, new_hosts)), constant_values=-1)
 
-        example = np.full(len(hosts), -1)
-        example[host_of] = np.arange(len(host_of))
+        example = np.full(len(hosts), -1, np.int32)
+        example[host_of] = np.arange(len(host_of), dtype=np.int32)
         example[host_of[located]] = located
         has_changed = self._told[_REQUESTS_THEN] != [host.requests for host in hosts]
         for number in np.flatnonzero(has_changed & (example >= 0)).tolist():

@@ -23,6 +23,8 @@ _SHARE_OF_BUDGET = 0.01
 _FEWEST_STEPS = 4
 _SHORT_HORIZON = 4.0
 _LONGEST_HORIZON = 120.0
+_NODES_A_SECOND = 10_000
+"""On a very large graph the longest horizon grows by this rule, so that choosing costs a request no more."""
 _HORIZONS_A_CHOICE = 10
 
 
@@ -91,7 +93,8 @@ class Throughput:
         budget = self._budget
         scale = min(budget.spent + budget.remaining, self._state.graph.size)
         units = max(_SHARE_OF_SPENT * budget.spent, _SHARE_OF_BUDGET * scale)
-        wanted = min(units * self._requests_a_unit / self.capacity, _LONGEST_HORIZON)
+        longest = max(_LONGEST_HORIZON, self._state.graph.size / _NODES_A_SECOND)
+        wanted = min(units * self._requests_a_unit / self.capacity, longest)
         shortest = min(_FEWEST_STEPS * self._steps_at_once * self._usual_seconds, _SHORT_HORIZON)
         seconds = max(shortest, wanted, _HORIZONS_A_CHOICE * choosing_took)
         return min(seconds, max(self.deadline - now, self._usual_seconds))
