@@ -23,6 +23,20 @@ from adapters.files.text.faults import listed, quoted
 
 XML = "XML"
 
+# In an object with an id of its own, such as one saved post, these lists only describe that object.
+_ID_KEYS = {"id", "did", "uri"}
+_PARTS_OF_RECORD = {
+    "attachment",
+    "emojis",
+    "fields",
+    "labels",
+    "media_attachments",
+    "mentions",
+    "roles",
+    "tag",
+    "tags",
+}
+
 _WIDEST_EDGE = 3  # two ends and a weight
 _MOST_RECORD_FIELDS = 9
 
@@ -65,7 +79,11 @@ def _collections_in(format: str, holder: dict[str, Any], parent: str, depth: int
     if not inner or headers.sure_pair(list(holder)):
         return  # the two ends of an edge belong together
 
+    is_record = not _ID_KEYS.isdisjoint(holder)
     for key, value in inner.items():
+        if is_record and key in _PARTS_OF_RECORD:
+            continue
+
         path = path_to(parent, key)
         bundle = _from_inner(format, value)
         if bundle is not None:
@@ -195,6 +213,10 @@ def _are_lists_of_one_length(columns: list[Any]) -> bool:
 def _without_collection(format: str, document: dict[str, Any]) -> Bundle:
     """A document with no sure collection is a single record, unless its keys may be captions or nodes."""
     is_nested = dict in map(type, document.values())
+    has_empty_collection = any(value == [] and words.names_own_node(key) for key, value in document.items())
+    if is_nested and has_empty_collection:
+        return from_sequence(format, [])  # the rest only describes it, and says who owns it
+
     captioned = captioned_accounts(document) if is_nested else []
     if captioned:
         return from_sequence(format, captioned)

@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+from adapters.files.tables import words
+
 OWN_TEXT = "#text"
 """The key of an XML element's text, where the element has attributes or children too."""
 
+_KIND_KEYS = ("type", "kind", "name", "label", "network", "platform", "service", "site")
 _MOST_FIELDS = 200  # no reader of tables looks at more columns
 _PATH_CHARACTERS = 200  # a long key would otherwise be copied into every path below it
 
@@ -63,7 +66,7 @@ def _gathered(path: str, entries: list[Any]) -> Fields:
     lists: Fields = {}
     for entry in entries:
         fields: Fields = {}
-        _add_value(fields, path, entry)
+        _add_value(fields, _path_of_entry(path, entry), entry)
 
         for name, value in fields.items():
             if isinstance(value, list):
@@ -71,3 +74,14 @@ def _gathered(path: str, entries: list[Any]) -> Fields:
             elif value is not None:
                 lists.setdefault(name, []).append(value)
     return lists
+
+
+def _path_of_entry(path: str, entry: Any) -> str:
+    """Keeps `{"type": "youtube", "id": "@ann"}` apart from the same list's accounts on other networks."""
+    if not isinstance(entry, dict):
+        return path
+
+    for kind in map(entry.get, _KIND_KEYS):
+        if isinstance(kind, str) and words.names_service(kind):
+            return path_to(path, words.plain(kind))
+    return path

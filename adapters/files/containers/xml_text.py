@@ -17,6 +17,9 @@ _PAGE_ROOTS = ("html", "head", "body", "div", "table", "ul", "ol", "p")
 # `<field name="did">` says what `<did>` would.
 _NAMED_TAGS = ("field", "column", "binding", "property")
 
+# A feed with one entry is still a list of entries.
+_ENTRY_TAGS = ("item", "entry")
+
 _DECLARATION = re.compile(r"\s*+<\?xml")
 _ROOT = re.compile(
     r"""
@@ -70,7 +73,7 @@ class _XmlTree:
         self._stream = XmlStream(self._start, self._end)
         self._stream.send_text_to(self._add_text)
         self._open = [_OpenElement("")]
-        self._repeated: set[str] = set()
+        self._repeated = set(_ENTRY_TAGS)
 
     def read(self, chunks: Iterable[bytes]) -> Any:
         self._stream.parse(chunks)

@@ -21,14 +21,15 @@ _MERGE_KEY = "<<"
 _HIDDEN_AT = "\ufdd0"
 # Editors leave these, and the parser would refuse them or count them as indentation.
 _UNSEEN = re.compile("[\0\x1a\ufeff]")
+_CODE_FENCE = re.compile(r"^```.*", re.MULTILINE)
+_TAB_INDENT = re.compile(r"^\t+", re.MULTILINE)
 
 
 def parse_yaml(text: str) -> Any:
     """The document in a text, or the list of them if it has several."""
-    prepared = _UNSEEN.sub("", text).replace("@", _HIDDEN_AT)
     tree = _YamlTree(most_size=max(limits.ALIAS_FREE_SIZE, len(text) * limits.ALIAS_RATIO))
     try:
-        for event in yaml.parse(prepared, _PARSER):
+        for event in yaml.parse(_as_strict_yaml(text), _PARSER):
             tree.add(event)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
@@ -40,6 +41,18 @@ def parse_yaml(text: str) -> Any:
     if len(documents) == 1:
         return documents[0]
     return documents
+
+
+def _as_strict_yaml(text: str) -> str:
+    """Mends what typing and pasting leave in YAML, and keeps each line's number."""
+    text = _UNSEEN.sub("", text)
+    text = _CODE_FENCE.sub("", text)
+    text = text.replace(":\xa0", ": ")
+
+    # Beside lines that are indented with spaces, a tab's width is unknown, so it stays a fault.
+    if "\n " not in text:
+        text = _TAB_INDENT.sub(lambda tabs: "  " * len(tabs[0]), text)
+    return text.replace("@", _HIDDEN_AT)
 
 
 @dataclass

@@ -43,7 +43,7 @@ _NEARLY_FULL = 0.8
 _NEARLY_FULL_OF_NUMBERS = 0.5
 
 _UNKNOWN_NAME_RANK = 99
-_EMPTY_LIST = "[]"
+EMPTY_LIST = "[]"
 
 
 class _ColumnMerits(NamedTuple):
@@ -69,7 +69,7 @@ class SeedColumn:
 
         sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
         filled = [cell for cell in values.column(sample, index) if not values.is_missing(cell)]
-        self.whole_cells = [cell for cell in filled if cell != _EMPTY_LIST]
+        self.whole_cells = [cell for cell in filled if cell != EMPTY_LIST]
         self.holds_lists = any(map(values.opens_quoted_list, filled))
         self.cells = [_best_entry(cell, recognise) for cell in self.whole_cells]
         self._form = values.common_form(self.cells)
@@ -106,6 +106,8 @@ class SeedColumn:
         """Whether its name or its cells show that it holds something other than accounts."""
         if self.holds_record_addresses or is_named_for_other_things(self.name):
             return True
+        if self.holds_lists:
+            return False  # a list of numbers is no count
         return self._form == "number" and _is_named_for_numbers(self.name)
 
     @property

@@ -2,6 +2,7 @@
 
 from adapters.files.lists.found_seeds import Recognise
 from adapters.files.lists.key_headers import KeyHeader, find_header
+from adapters.files.lists.record_addresses import is_record_uri
 from adapters.files.lists.seed_tables import SeedTable, SheetRow
 from adapters.files.tables import values, words
 from adapters.files.tables.cells import SPACES, split_cells
@@ -68,7 +69,8 @@ def _names_in(header: KeyHeader, head: list[str]) -> list[str]:
 def _recognised_delimiter(head: list[str], known: str | None, recognise: Recognise) -> str | None:
     """Returns the delimiter that gives a column which the source recognises better than the whole lines."""
     # Only keys count as sure here: `physics,ann@a.example` could be a handle, but is more likely two cells.
-    line_kinds = [recognise(line.strip()) for line in head if is_content(line)]
+    texts = [line.strip() for line in head if is_content(line)]
+    line_kinds = [recognise(text) for text in texts if not is_record_uri(text, recognise)]
     best_score = _score(line_kinds, sure_from=SeedKind.KEY)
     best_delimiter = None
 

@@ -9,7 +9,7 @@ from adapters.files.lists.found_seeds import FoundSeeds, Recognise
 from adapters.files.lists.prose import AccountFinder, identity, is_bare_address
 from adapters.files.lists.reading import cell_at
 from adapters.files.lists.record_addresses import is_record_uri, without_feed_suffix
-from adapters.files.lists.seed_columns import SeedColumn, account_columns
+from adapters.files.lists.seed_columns import EMPTY_LIST, SeedColumn, account_columns
 from adapters.files.tables import headers, values, words
 from adapters.files.text.faults import Malformed, listed, quoted
 from adapters.text import counted
@@ -205,7 +205,7 @@ class SeedTable:
 
         kind = self._recognise(cell)
         is_seed = bool(kind) if is_trusted else column.accepts(cell, kind)
-        is_list = values.opens_quoted_list(cell)
+        is_list = values.opens_quoted_list(cell) or cell == EMPTY_LIST
         if is_seed and (kind is SeedKind.KEY or not is_list):
             return [cell]
 
@@ -221,9 +221,12 @@ class SeedTable:
         if surplus <= 0 or not cell or column.index == 0:
             return cell
 
-        pushed = cell_at(row.cells, column.index + surplus)
-        if not column.accepts(pushed, self._recognise(pushed)):
+        later_cells = row.cells[column.index + 1 : column.index + surplus + 1]
+        accounts = [later for later in later_cells if column.accepts(later, self._recognise(later))]
+        if not accounts:
             return cell
+
+        pushed = accounts[-1]
         if is_bare_address(pushed) and not any(map(is_bare_address, column.cells)):
             return cell  # it is the e-mail of a later column
 

@@ -120,6 +120,8 @@ def collection(items):
 
 FEDIVERSE = {
     "statuses": ([status(name) for name in NAMES], URIS),
+    "one status": (status("ann"), URIS[:1]),
+    "one account": (account("ann"), URIS[:1]),
     "boosts": ([{"reblog": status("famous"), "account": account(name)} for name in NAMES], URIS),
     "notifications": ([{"status": status("owner"), "account": account(name)} for name in NAMES], URIS),
     "a search": ({"accounts": list(map(account, NAMES)), "statuses": [status("owner")] * 5}, URIS),
@@ -182,6 +184,9 @@ BLUESKY = {
         {"uri": at("graph.follow", did), "author": profile(did), "record": {"subject": OWNER_DID}}
         for did in DIDS
     ],
+    "accounts on several networks": [
+        {"accounts": [{"type": "YouTube", "id": "@ann.tv"}, {"type": "Bluesky", "id": did}]} for did in DIDS
+    ],
     "a starter pack": {
         "starterPack": {
             "creator": profile(OWNER_DID),
@@ -226,6 +231,7 @@ TEXTS = {
     "XML groups": f'<?xml version="1.0"?><us><title>Us</title><a>{each("<p who={!r}/>", LINKS[:2])}</a>'
     f'<b><p who="{LINKS[2]}"/></b></us>',
     "YAML without its suffix": each("- youtube: @a@b.example\n  mastodon: {}\n"),
+    "stray bars on both sides": f"|Who|Link|\n|-|-|\n|A|{LINKS[0]}|\n|B|L|{LINKS[1]}|x|\n|Cy|{LINKS[2]}|\n",
     "a comma in a name": f"name,link\nAnn,{LINKS[0]}\nLee, Bo,{LINKS[1]}\nCy,{LINKS[2]}\n",
 }
 
@@ -243,11 +249,27 @@ def test_records_are_told_by_their_content(saved, case):
         "- Ann: @ann@a.example\n- Bo: @bo@a.example\n",
         "---\nmastodon: @ann@a.example\n---\nmastodon: @bo@a.example\n",
         "- &ann {mastodon: @ann@a.example, lab: x}\n- {<<: *ann, mastodon: @bo@a.example}\n- *ann\n",
+        "```yaml\n- name: Ann\n\tmastodon:\xa0@ann@a.example\n- mastodon: @bo@a.example\n```\n",
         "- !!python/object:os.system {mastodon: @ann@a.example}\n- mastodon: @bo@a.example\n",
     ],
 )
 def test_yaml_is_read_as_people_write_it(saved, text):
     assert read_seeds(saved(text, "a.yml"), mastodon) == ["@ann@a.example", "@bo@a.example"]
+
+
+def test_a_title_above_records_does_not_hide_their_columns(saved):
+    text = "Optics,,\n" + (SAVED / "seeds-getlist.csv").read_text()
+    assert read_seeds(saved(text), bluesky) == DIDS
+
+
+def test_an_empty_list_does_not_seed_its_owner(saved):
+    assert (
+        read_seeds(saved(json.dumps({"list": {"creator": {"did": OWNER_DID}}, "items": []})), bluesky) == []
+    )
+
+
+def test_lists_of_numbers_are_a_datasets_seeds(saved):
+    assert read_seeds(saved('{"optics": [1, 2], "bio": [3], "none": []}'), dataset(*"123")) == ["1", "2", "3"]
 
 
 def test_a_stray_bar_does_not_turn_mail_into_a_seed(saved):
@@ -272,6 +294,11 @@ POST = "https://a.example/@owner/1"
         (f"uri\n{at('graph.follow')}\n", bluesky, at("graph.follow")),
         (f"{at('graph.follow')},2024-01-01\n", bluesky, None),
         (json.dumps([POST]), mastodon, POST),
+        (
+            f"<rss><channel><link>{LINKS[0]}</link><item><link>{POST}</link></item></channel></rss>",
+            mastodon,
+            POST,
+        ),
         (f"url,likes\n{POST},3\n", mastodon, POST),
         (f"<rss><channel>{each('<item><link>{}</link></item>', [POST] * 2)}</channel></rss>", mastodon, POST),
     ],
