@@ -10,10 +10,11 @@ from adapters.errors import Cause
 from crawler.store.file import open_readonly, transaction
 from crawler.store.rows import SeedRow
 
-_ADD = """
+_HAS_OPTED_OUT = "node IN (SELECT id FROM nodes WHERE opted_out)"
+_ADD = f"""
     INSERT INTO seeds (seed) VALUES (?)
     ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL, retry_at = NULL
-    WHERE state = 'refused' OR retry_at NOT NULL"""
+    WHERE state = 'refused' OR retry_at NOT NULL OR {_HAS_OPTED_OUT}"""
 
 
 class Unused(StrEnum):
@@ -61,6 +62,8 @@ def add_seeds(path: Path, seeds: Sequence[str]) -> int:
 
 
 def unresolved_seeds(path: Path) -> list[SeedRow]:
+    """The seeds that gave no account, or one that has since opted out."""
     with open_readonly(path) as connection:
-        query = f"SELECT {', '.join(SeedRow._fields)} FROM seeds WHERE state != 'resolved'"
+        columns = ", ".join(SeedRow._fields)
+        query = f"SELECT {columns} FROM seeds WHERE state != 'resolved' OR {_HAS_OPTED_OUT}"
         return list(map(SeedRow._make, connection.execute(query)))

@@ -7,6 +7,8 @@ Choosing what to ask for:
 
     planner      makes each round's agenda out of passes, first readings, look-ups and counts
     worth        how many wrong edges a pass or a fresh count would correct
+    unread       offers first readings, and has long ones take turns with all else
+    consent      whose profile is due for its weekly look
     rates        how often each list changes
     offers       picks the best requests that a budget allows
     agenda       a round's requests, and the strategy that hands them to the scheduler

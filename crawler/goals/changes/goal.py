@@ -9,13 +9,15 @@ from adapters.contract import Adapter
 from adapters.rate import DAY
 from adapters.types import ListShape
 from crawler.goals.changes.agenda import Agenda, AgendaStrategy
+from crawler.goals.changes.consent import ConsentChecks
 from crawler.goals.changes.counts import WatchedCounts
 from crawler.goals.changes.history.hooks import WatchHooks
 from crawler.goals.changes.history.leavers import fate_from_hints
 from crawler.goals.changes.look_ups import LeaverLookUps
 from crawler.goals.changes.passes import Passes
-from crawler.goals.changes.planner import Planner
+from crawler.goals.changes.planner import Enquiries, Planner
 from crawler.goals.changes.rereading import Rereading
+from crawler.goals.changes.unread import UnreadLists, watched_marks
 from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
 from crawler.goals.reading import FirstReading
 from crawler.goals.report import report_new_nodes
@@ -61,8 +63,10 @@ class ChangesGoal:
         self._rereading = Rereading(
             state, clock, self._history, passes, self._shape_of, max_pages=self._max_pages, live=live
         )
+        self._unread = UnreadLists(state, adapter.traits, self._watched)
+        self._consent = ConsentChecks(state, adapter.traits, self._watched, clock)
         self._planner = Planner(
-            settings, state, adapter.traits, self._watched, counts, self._shape_of, clock.now()
+            settings, state, adapter.traits, self._watched, counts, self._unread, self._shape_of, clock.now()
         )
 
         self.traits = GoalTraits(
@@ -72,10 +76,10 @@ class ChangesGoal:
             awaits_counts=True,
         )
         self.strategy = AgendaStrategy()
-        self.look_ups = LeaverLookUps(state, clock, self._history, counts, self._rereading)
+        self.look_ups = LeaverLookUps(state, clock, self._history, counts, self._rereading, self._consent)
 
-        state.on_account += [self.look_ups.note_account, counts.note_account]
-        state.on_commit.append(self._sum_up_daily)
+        state.on_account += [self.look_ups.note_account, counts.note_account, self._consent.note_account]
+        state.on_commit += [self._consent.note_changes, self._sum_up_daily]
 
     def prepare_round(self) -> Frontier:
         now = self._clock.now()
@@ -84,12 +88,13 @@ class ChangesGoal:
         member, _ = self._state.members.masks()
         self._watch_ended_lists(member, now)
 
-        agenda = self._planner.plan(
-            member=member,
-            begun=self._open_passes.lists(),
+        enquiries = Enquiries(
             leavers=self.look_ups.leavers_to_check(),
-            left_out=self.look_ups.left_out_of_counts,
-            now=now,
+            consent_due=self._consent.due(member),
+            left_out=self.look_ups.left_out_of_counts | self._consent.left_out_of_counts,
+        )
+        agenda = self._planner.plan(
+            member=member, begun=self._open_passes.lists(), enquiries=enquiries, now=now
         )
         self.strategy.agenda = agenda
         self._rereading.schedule(agenda)
@@ -108,7 +113,7 @@ class ChangesGoal:
             return False
         if list_id in self._watched:
             return self._rereading.is_due(list_id)
-        return self._state.graph.can_read(owner, direction)
+        return self._state.graph.can_read(owner, direction) and self._unread.may_go_on(list_id)
 
     def reading(self, list_id: ListId) -> Reading:
         owner, _ = list_id
@@ -149,6 +154,8 @@ class ChangesGoal:
             if fate:
                 self._history.note_fate(owner, fate, now)
         self._first_readings.start_watching(lists, self._shape_of, now)
+        self._unread.forget(lists)
+        self._consent.add(lists)
 
     def _ended_lists(self, member: Marks) -> list[ListId]:
         """The members' lists that are not watched yet, and are complete, closed or cut off."""
@@ -159,11 +166,28 @@ class ChangesGoal:
             is_capped = view(graph.pages[direction]) >= self._max_pages
             has_ended[direction] = member & (~is_open | is_capped)
 
-        in_use = self._watched.slots_in_use()
-        has_ended[np.array(self._watched.direction)[in_use], np.array(self._watched.node)[in_use]] = False
+        for node, direction in self._take_reopened_lists():
+            has_ended[direction, node] = member[node]
+
+        has_ended &= ~watched_marks(self._watched, graph.size)
         lists = {(node, direction) for direction, node in np.argwhere(has_ended).tolist()}
         # A closed list that has a time to open again is still in its first reading.
         return sorted(self._state.lists.without_retry(lists))
+
+    def _take_reopened_lists(self) -> list[ListId]:
+        """The lists that had been read before a withdrawn opt-out opened them again.
+
+        A second first reading would keep the edges that ended meanwhile, and misdate their end.
+        """
+        state = self._state
+        nodes = state.opt_outs.readmitted
+        state.opt_outs.readmitted = set()
+        return [
+            (node, direction)
+            for node in nodes
+            for direction in state.graph.directions
+            if state.graph.pages[direction][node] and (node, direction) not in state.lists.cursors
+        ]
 
     def _known_fate(self, node: int) -> Change | None:
         """How the account has left the network, going by what its first reading found."""

@@ -6,6 +6,7 @@ from adapters.clock import Clock
 from adapters.rate import DAY
 from adapters.types import Account, EndReason
 from crawler.goals.changes.agenda import Agenda
+from crawler.goals.changes.consent import ConsentChecks
 from crawler.goals.changes.counts import WatchedCounts
 from crawler.goals.changes.history.leavers import fate_from_hints
 from crawler.goals.changes.history.record import History
@@ -21,10 +22,16 @@ _GIVE_UP_AFTER = 30 * DAY
 
 
 class LeaverLookUps(MemberLookUps):
-    """The look-ups that the members' rule needs, and also those of leavers and of closed lists' owners."""
+    """The look-ups that the members' rule needs, and those for leavers, closed lists and consent."""
 
     def __init__(
-        self, state: CrawlState, clock: Clock, history: History, counts: WatchedCounts, rereading: Rereading
+        self,
+        state: CrawlState,
+        clock: Clock,
+        history: History,
+        counts: WatchedCounts,
+        rereading: Rereading,
+        consent: ConsentChecks,
     ) -> None:
         super().__init__(state.members, state.graph, state.nodes)
         self.left_out_of_counts: set[int] = set()
@@ -34,6 +41,7 @@ class LeaverLookUps(MemberLookUps):
         self._history = history
         self._counts = counts
         self._rereading = rereading
+        self._consent = consent
         self._scheduled: set[int] = set()
 
     def leavers_to_check(self) -> list[int]:
@@ -48,6 +56,9 @@ class LeaverLookUps(MemberLookUps):
 
     def note_account(self, node: int, account: Account) -> None:
         """Takes in the fate of any account that a reply describes."""
+        if self._state.nodes.opted_out[node]:
+            return
+
         fate = fate_from_hints(account.hints)
         # Another server's copy may be stale, so it is believed only where it explains a leaver.
         explains_leaver = fate is not None and node in self._history.leavers.unchecked
@@ -57,12 +68,15 @@ class LeaverLookUps(MemberLookUps):
     def is_wanted(self, node: int) -> bool:
         if self._must_wait(node):
             return False
-        return node in self._scheduled or super().is_wanted(node)
+        return node in self._scheduled or self._consent.is_due(node) or super().is_wanted(node)
 
     def finish(self, node: int, failure: EndReason | None) -> None:
         super().finish(node, failure)
         self._scheduled.discard(node)
         self.left_out_of_counts.discard(node)
+        self._consent.note_look_up_over(node)
+        if self._state.nodes.opted_out[node]:  # nothing more is to be learned of it
+            return
         self._settle_fate(node, failure)
 
         if failure in (None, EndReason.FAILED):
@@ -75,6 +89,7 @@ class LeaverLookUps(MemberLookUps):
         unchecked = self._history.leavers.unchecked
         self.left_out_of_counts.update(node for node in nodes if node in unchecked)
         self._counts.note_request_over(nodes)
+        self._consent.note_counts_over(nodes)
 
     def _must_wait(self, node: int) -> bool:
         return account_of(node) in self._state.retries

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 
-from adapters.errors import BadInput, SourceFailed
+from adapters.errors import BadInput, Cause, SourceFailed
 from adapters.text import counted
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.policy import HOUR
@@ -16,6 +16,8 @@ from crawler.store.rows import SeedRow
 log = logging.getLogger("outprobe")
 
 _LONGEST_WAIT_CUT_SHORT = 12 * HOUR
+_OPT_OUT_STANDS_FOR = 23 * HOUR
+"""Then a seed that is given again is asked whether it has withdrawn it. A daily run asks each time."""
 _PATIENCE_SECONDS = 2.0
 """Exploring starts, with the budget that the seeds do not need, if they send nothing for this long."""
 
@@ -26,12 +28,17 @@ class Intake:
     def __init__(
         self, run: RunContext, unresolved: Iterable[SeedRow], resolver: Resolver, jobs: SeedJobs
     ) -> None:
-        """`unresolved` are the stored seeds that gave no node."""
+        """`unresolved` are the stored seeds that gave no node, or one that has opted out."""
         self._run = run
         self._state = run.state
         self._resolver = resolver
         self._jobs = jobs
-        self._before = {row.seed: row for row in unresolved}
+        self._before: dict[str, SeedRow] = {}
+        self._opted_out_since: dict[str, SeedRow] = {}
+        """The resolved seeds whose account has since opted out."""
+        for row in unresolved:
+            kind = self._opted_out_since if row.state == "resolved" else self._before
+            kind[row.seed] = row
         self._given: Sequence[str] = ()
         self._stored: list[str] = []
         self._hosts_tried: set[str] = set()
@@ -59,6 +66,7 @@ class Intake:
         self._stored = fresh
         is_given = set(given)
         self._queue([seed for seed in fresh if seed in is_given])
+        self._ask_again(given)
         return is_good
 
     def confirm(self) -> None:
@@ -83,8 +91,8 @@ class Intake:
             self._resolver.changed = False
             await save()
         pending = await read_pending()
-        # A seed that was refused since the last save is still pending in the file.
-        new_states = (None,) if self._resolver.changed else (None, "refused")
+        # A seed that was settled since the last save is still pending in the file.
+        new_states = (None,) if self._resolver.changed else (None, "refused", "resolved")
         added = [seed for seed in pending if self._state.seeds.get(seed) in new_states]
         if added:
             self.report()
@@ -148,8 +156,22 @@ class Intake:
         if row is None:
             return False
         if row.state == "refused":
-            return True
+            return not (row.cause == Cause.OPTED_OUT and self._may_have_withdrawn(row))
         return row.retry_at is not None and row.retry_at > self._began + _LONGEST_WAIT_CUT_SHORT
+
+    def _may_have_withdrawn(self, row: SeedRow) -> bool:
+        """Whether the seed's opt-out is old enough to ask about. One dated by a clock that was ahead is."""
+        if row.asked_at is None:
+            return True
+        return not 0 <= self._began - row.asked_at < _OPT_OUT_STANDS_FOR
+
+    def _ask_again(self, given: Sequence[str]) -> None:
+        """Queues the seeds that have opted out since they were resolved, and may have withdrawn that."""
+        for seed in given:
+            row = self._opted_out_since.get(seed)
+            if row and self._may_have_withdrawn(row):
+                self._resolver.asked_again[seed] = row
+                self._jobs.add(seed)
 
     def _take(self, pending: Sequence[str]) -> None:
         self._state.seeds.update(dict.fromkeys(pending, "pending"))

@@ -33,9 +33,12 @@ class Resolver:
     def __init__(self, run: RunContext, before_adding: Callable[[], None]) -> None:
         self._state = run.state
         self._adapter = run.adapter
+        self._clock = run.clock
         self._before_adding = before_adding
         self.refused: dict[str, Refusal] = {}
         self.postponed: dict[str, Refusal] = {}
+        self.asked_again: dict[str, SeedRow] = {}
+        """The resolved seeds that are only asked whether their opt-out stands. They stay resolved."""
         self.changed = False
         """Some seed's state is new since this was last cleared."""
         self._held_back: list[Callable[[], object]] | None = []
@@ -63,7 +66,7 @@ class Resolver:
 
     def give_up(self, seed: str, host: str, refusal: Refusal) -> None:
         """A seed that its server has said nothing of stays pending. Either kind may have a time to retry."""
-        if refusal.retry_at is None:
+        if refusal.retry_at is None or seed in self.asked_again:
             self.refuse(seed, refusal)
             return
         self._state.retries.add(seed, refusal.retry_at)
@@ -73,6 +76,10 @@ class Resolver:
             self.refuse(seed, refusal)
 
     def refuse(self, seed: str, refusal: Refusal) -> None:
+        if seed in self.asked_again:
+            self._keep_resolved(seed, self.asked_again.pop(seed).node, refusal)
+            return
+
         is_news = seed not in self.refused
         self.refused[seed] = refusal
         self.postponed.pop(seed, None)
@@ -83,7 +90,8 @@ class Resolver:
             self._state.drop_seed(seed)
         else:
             message = f"{why_refused(refusal.cause)}: {refusal.message}"
-            self._state.note_seed(seed, "refused", refusal=refusal._replace(message=message))
+            explained = refusal._replace(message=message)
+            self._state.note_seed(seed, "refused", refusal=explained, asked_at=self._clock.now())
         if is_news or refusal.retry_at is None:
             self._warn_of_skipped(seed, refusal.message, refusal.cause)
 
@@ -110,7 +118,7 @@ class Resolver:
         elif named and not accounts:
             self.refuse(seed, WAS_FORGOTTEN)
         else:
-            self.refuse(seed, _why_unusable(accounts))
+            self._refuse_unwilling(seed, accounts)
         for account in accounts:
             if account.opted_out:
                 self._keep_opt_out(account)
@@ -118,8 +126,27 @@ class Resolver:
     def _accept(self, seed: str, accounts: list[Account], *, is_one_account: bool) -> None:
         self._before_adding()
         nodes = self._state.add_seeds(accounts)
+        self._note_resolved(seed, nodes[0] if is_one_account else None)
+
+    def _refuse_unwilling(self, seed: str, accounts: list[Account]) -> None:
+        refusal = _why_unusable(accounts)
+        node = self._state.identities.find(accounts[0].key) if len(accounts) == 1 else None
+        seeds = self._state.members.seed
+        if node is not None and node < len(seeds) and seeds[node]:
+            self._keep_resolved(seed, node, refusal)
+        else:
+            self.refuse(seed, refusal)
+
+    def _keep_resolved(self, seed: str, node: int | None, refusal: Refusal) -> None:
+        """The command that began a crawl must still resume it after its seeds have opted out."""
+        self._before_adding()
+        self._note_resolved(seed, node)
+        self._warn_of_skipped(seed, refusal.message, refusal.cause)
+
+    def _note_resolved(self, seed: str, node: int | None) -> None:
         self._state.retries.clear(seed)
-        self._state.note_seed(seed, "resolved", node=nodes[0] if is_one_account else None)
+        self._state.note_seed(seed, "resolved", node=node, asked_at=self._clock.now())
+        self.asked_again.pop(seed, None)
         self.refused.pop(seed, None)
         self.postponed.pop(seed, None)
         self.changed = True
@@ -131,6 +158,7 @@ class Resolver:
         is_known = any(identities.find(name) is not None for name in (account.key, *account.aliases))
         if is_known:
             admit()
+            self._state.observe([account])
         else:
             self._once_released(admit)
 
@@ -173,4 +201,8 @@ def _why_unusable(accounts: Sequence[Account]) -> Refusal:
     message = "it has opted out"
     if all(account.hints & Hint.UNDISCOVERABLE for account in accounts):
         message = "it is not discoverable, which --consent strict requires"
+    elif all(account.hints & Hint.NOINDEX for account in accounts):
+        message = (
+            "it has opted out by Mastodon's noindex flag, which may be its admin's default for the server"
+        )
     return Refusal(EndReason.OPTED_OUT, Cause.OPTED_OUT, message)
