@@ -122,7 +122,6 @@ class WorkingGraph:
 
     def merge(self, node: int, into: int) -> None:
         """Gives `node`'s edges to `into`, which may be `ERASED`, and leaves its number unused."""
-        self._moved[node] = into
         if into != ERASED:
             self.sample_degree[into] += self.sample_degree[node]
         self.sample_degree[node] = 0
@@ -131,6 +130,7 @@ class WorkingGraph:
 
         for listener in self.on_merge:
             listener(node, into)
+        self._moved[node] = into  # last, so that a listener can still remove one of the node's edges
 
     def can_read(self, node: int, direction: int) -> bool:
         """Whether a list is open and has had fewer pages than `max_pages`."""

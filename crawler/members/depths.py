@@ -1,7 +1,7 @@
 """Each node's steps from the nearest seed, along the lists that the crawl reads."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,14 @@ class Depths:
         self.steps = array("i")
         """By node. It stays empty unless the rule has a depth."""
         self.stale = True
+        self.lags = False
+        """Whether depths beyond the rule's own may be out of date. No membership depends on those."""
+        self.before_measuring: Callable[[], None] = lambda: None
+
+    def catch_up(self) -> None:
+        """Has any depths that lag measured again."""
+        if self.lags:
+            self.stale = True
 
     def of(self, node: int) -> int | None:
         """The node's depth, if it has one."""
@@ -47,11 +55,13 @@ class Depths:
 
     def measure(self, seeds: NDArray[np.bool_]) -> list[int]:
         """Measures all depths anew, and returns the nodes whose depth changed."""
+        self.before_measuring()
         steps = _breadth_first(self._links(), seeds, view(self._barred).astype(bool))
         changed = np.flatnonzero(steps != view(self.steps))
 
         view(self.steps)[:] = steps
         self.stale = False
+        self.lags = False
         return list(changed.tolist())
 
     def _paths_run_both_ways(self) -> bool:

@@ -96,6 +96,19 @@ class Members:
             self._grow()
             self._note_new_depths(self.depths.add_page(node, entries, first_new))
 
+    def note_edited_edge(self, source: int, target: int) -> None:
+        """Takes in that an edge has begun or ended. Measuring is slow, so it waits unless it matters."""
+        if self.rule.depth is None:
+            return
+
+        self._grow()
+        steps = self.depths.steps
+        may_lead_to_members = min(steps[source], steps[target]) < self.rule.depth
+        if may_lead_to_members:
+            self.depths.stale = True
+        else:
+            self.depths.lags = True
+
     def observe(self, node: int, account: Account) -> None:
         """Judges a profile in passing, and keeps what was asked of a member's."""
         profile = account.profile

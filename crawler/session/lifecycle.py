@@ -110,6 +110,7 @@ class Lifecycle:
             self._intake.withdraw()
             self._inputs.withdraw()
         self._set_status(activity=None, stop_reason=reason)
+        self._run.state.members.depths.catch_up()
         await self._saver.close(commit=self._begun or self._saved_reserve)
 
     def _begin(self) -> None:

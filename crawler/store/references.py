@@ -15,7 +15,17 @@ _LEFT_ALONE = {"pages"}
 # The edges have to be counted as they change, so their callers handle them.
 _HANDLED_APART = {"edges"}
 # These hold the state of one node's reading. The crawl in memory writes the survivor's own rows.
-_DROPPED_IN_A_MERGE = {"members", "lists", "watched", "passes", "seen", "doubts", "leavers", "picks"}
+_DROPPED_IN_A_MERGE = {
+    "members",
+    "lists",
+    "watched",
+    "count_log",
+    "passes",
+    "seen",
+    "doubts",
+    "leavers",
+    "picks",
+}
 _DROPPED_IN_A_MERGE |= {"held_opt_outs"}
 # An account's own events have it as source and as target, so `merge_history` moves them.
 _MOVED_APART = {"history"}

@@ -94,6 +94,20 @@ class WatchedRow(NamedTuple):
     missing: float = 0
 
 
+@_stored_in("count_log")
+class CountRow(NamedTuple):
+    """The figures of a watched list that a fresh count changes."""
+
+    number: int
+    node: int
+    direction: str
+    heard_at: float
+    reported: float
+    gap: float
+    changes: float
+    days: float
+
+
 @_stored_in("passes")
 class PassRow(NamedTuple):
     """A reading of a watched list that is under way."""

@@ -157,6 +157,18 @@ CREATE TABLE watched (
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
 
+-- Newer figures of watched lists. A list's last row here overrides the same columns of `watched`.
+CREATE TABLE count_log (
+    number    INTEGER PRIMARY KEY,
+    node      INTEGER NOT NULL,
+    direction TEXT NOT NULL,
+    heard_at  REAL NOT NULL,
+    reported  INTEGER NOT NULL,
+    gap       REAL NOT NULL,
+    changes   REAL NOT NULL,
+    days      REAL NOT NULL
+);
+
 -- Passes over watched lists that are under way.
 CREATE TABLE passes (
     node      INTEGER NOT NULL,
