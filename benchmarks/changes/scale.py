@@ -64,6 +64,7 @@ class Followers:
             seeds=list(range(len(self.lists))) if day == 0 else [],
             goal="changes",
             direction="followers",
+            depth=0,
             budget=self._requests + requests,
             clock=VirtualClock(EPOCH + day * _DAY),
         )
@@ -166,8 +167,8 @@ def _growth(figures):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--lists", type=int, default=2_000, help="in the smaller crawl; 0 leaves it out")
-    parser.add_argument("--hub", type=int, default=32_000, help="the smaller hub's followers, or 0")
+    parser.add_argument("--lists", type=int, default=1_000, help="in the smaller crawl; 0 leaves it out")
+    parser.add_argument("--hub", type=int, default=16_000, help="the smaller hub's followers, or 0")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
 

@@ -224,8 +224,6 @@ class CrawlState:
 
     def _write_members(self, transaction: Transaction) -> None:
         members = self.members
-        if members.rule.depth is not None:
-            self.history.update_graph()  # an edge that has ended may have been on a shortest path
         if self.is_tentative:
             return
 

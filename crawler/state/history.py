@@ -22,6 +22,3 @@ class HistoryHooks:
 
     def add_edges(self, sources: Ids, targets: Ids) -> None:
         """Takes note of edges that came from a sample."""
-
-    def update_graph(self) -> None:
-        """Takes the edges that have ended out of the graph in memory."""

@@ -26,6 +26,7 @@ Keeping the record true, in `history`, which every goal keeps up once a list is 
     watched          the watched lists and their entries
     node_set         holds a list's entries in four bytes each
     holders          finds the lists that hold an account
+    count_log        saves their fresh counts
     progress         the passes under way, which outlive a run
     doubts           where a list and the graph disagree
     leavers          accounts that may have left the network

@@ -6,7 +6,7 @@ import numpy as np
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
-from adapters.rate import DAY
+from adapters.rate import DAY, HOUR
 from adapters.types import ListShape
 from crawler.goals.changes.agenda import Agenda, AgendaStrategy
 from crawler.goals.changes.consent import ConsentChecks
@@ -48,6 +48,7 @@ class ChangesGoal:
         self._clock = clock
         self._max_pages = settings.max_pages or math.inf
         self._summed_up_at = -math.inf
+        self._caught_up_at = -math.inf
 
         self._first_readings = hooks.first_readings
         self._history = hooks.history
@@ -83,8 +84,7 @@ class ChangesGoal:
 
     def prepare_round(self) -> Frontier:
         now = self._clock.now()
-        if self._state.members.rule.depth is not None:  # then the members depend on the current edges
-            self._history.edits.update_graph()
+        self._catch_up_hourly(now)
         member, _ = self._state.members.masks()
         self._watch_ended_lists(member, now)
 
@@ -195,6 +195,12 @@ class ChangesGoal:
         if fate is None and node in self._state.lists.gone:
             return Change.DELETED
         return fate
+
+    def _catch_up_hourly(self, now: float) -> None:
+        """Has the depths of non-members measured again, which changes of edges leave as they were."""
+        if now >= self._caught_up_at + HOUR:
+            self._state.members.depths.catch_up()
+            self._caught_up_at = now
 
     def _sum_up_daily(self, transaction: Transaction) -> None:
         """Has old spending and old rounds thinned out, so that the file grows only with the changes."""

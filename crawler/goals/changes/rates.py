@@ -22,7 +22,7 @@ def note_changes(watched: WatchedLists, slot: int, changes: float, now: float) -
         watched.changes[slot] += changes
         watched.days[slot] += max(0.0, now - watched.heard_at[slot]) / DAY
     watched.heard_at[slot] = now
-    watched.changed.add(slot)
+    watched.counted.add(slot)
 
 
 def daily_rates(watched: WatchedLists) -> Floats:

@@ -65,10 +65,7 @@ class Rereading:
         if list_id in self._history.watched:  # not if one of its entries has just proved to be its owner
             if self._endless.check(fetched, entries):
                 page = page._replace(cursor=None, end=EndReason.FAILED)
-            edits_before = self._history.edits.total
             self._advance_pass(list_id, entries, page, fetched.asked_at)
-            if self._history.edits.total > edits_before:
-                self._state.members.depths.stale = True
 
         self._state.observe(page.neighbours)
         if self.cursor(list_id) is None:

@@ -1,14 +1,17 @@
 """Follows the first reading of each list, and starts to watch the list from what that reading showed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from adapters.types import ListShape
 from crawler.goals.changes.history.doubts import DoubtKind
 from crawler.goals.changes.history.node_set import NodeSet
 from crawler.goals.changes.history.record import LONGEST_REPLY, History
 from crawler.goals.changes.history.watched import NEVER
-from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING, OPEN, UNKNOWN, WorkingGraph
+from crawler.graph import COMPLETE, FOLLOWERS, OPEN, UNKNOWN, WorkingGraph
+from crawler.graph.links import Pattern
 from crawler.state.lists import ListId
 from crawler.store.rows import DIRECTION_NAMES, WatchedRow
 from crawler.store.stored import Stored
@@ -43,16 +46,23 @@ class FirstPages(NamedTuple):
 
 
 class EdgesByList:
-    """The graph's edges at one moment, as the entries of any list."""
+    """The graph's edges at one moment, as the entries of some lists."""
 
-    def __init__(self, graph: WorkingGraph) -> None:
-        following = graph.snapshot().arcs
-        self._matrices = {FOLLOWERS: following.T.tocsr(), FOLLOWING: following}
+    def __init__(self, graph: WorkingGraph, lists: Iterable[ListId]) -> None:
+        followed = [node for node, direction in lists if direction == FOLLOWERS]
+        self._following = graph.snapshot().arcs
+        self._followers = self._following[:, np.array(followed, np.int32)].T.tocsr()
+        self._row_of_followers = {node: row for row, node in enumerate(followed)}
 
     def __getitem__(self, list_id: ListId) -> NodeSet:
         node, direction = list_id
-        matrix = self._matrices[direction]
-        return NodeSet(matrix.indices[matrix.indptr[node] : matrix.indptr[node + 1]])
+        if direction == FOLLOWERS:
+            return _row_of(self._followers, self._row_of_followers[node])
+        return _row_of(self._following, node)
+
+
+def _row_of(matrix: Pattern, row: int) -> NodeSet:
+    return NodeSet(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]])
 
 
 class FirstReadings:
@@ -79,11 +89,12 @@ class FirstReadings:
         history = self._history
         out_of_date = [each for node in history.out_of_date for each in history.watched.lists_of(node)]
         history.out_of_date = set()
-        if not lists and not out_of_date:
+        needed = lists + out_of_date
+        if not needed:
             return
 
-        history.edits.update_graph()
-        edges = EdgesByList(self._graph)
+        history.edits.update_graph_at(node for node, _ in needed)
+        edges = EdgesByList(self._graph, needed)
         for list_id in out_of_date:
             history.note_other_edges(list_id, edges[list_id], now)
         for node, direction in lists:

@@ -12,7 +12,7 @@ from crawler.graph.links import Ids
 from crawler.state import CrawlState
 from crawler.state.history import HistoryHooks
 from crawler.state.lists import ListId
-from crawler.store.rows import DIRECTION_NAMES, DoubtRow, LeaverRow, PassRow, SeenRow, WatchedRow
+from crawler.store.rows import DIRECTION_NAMES, CountRow, DoubtRow, LeaverRow, PassRow, SeenRow, WatchedRow
 from crawler.store.stored import Stored
 
 
@@ -34,9 +34,6 @@ class WatchHooks(HistoryHooks):
     def add_edges(self, sources: Ids, targets: Ids) -> None:
         self.history.out_of_date.update(sources.tolist(), targets.tolist())
 
-    def update_graph(self) -> None:
-        self.history.edits.update_graph()
-
 
 def load_history(state: CrawlState, stored: Stored) -> None:
     """Gives the state its history, if the crawl watches any list or is about to."""
@@ -47,6 +44,8 @@ def load_history(state: CrawlState, stored: Stored) -> None:
     hooks = WatchHooks(state.graph, stored)
     state.history = hooks
     state.on_commit += [hooks.history.write_to, hooks.open_passes.write_to]
+    hooks.history.edits.on_edit = state.members.note_edited_edge
+    state.members.depths.before_measuring = hooks.history.edits.update_graph
 
     watched = hooks.history.watched
     whole_times = zip(watched.node, watched.whole_at, strict=True)
@@ -55,9 +54,12 @@ def load_history(state: CrawlState, stored: Stored) -> None:
 
 def _stored_history(graph: WorkingGraph, stored: Stored) -> History:
     history = History(graph, Leavers(stored.rows(LeaverRow)), stored.first_round_at())
-    edges = EdgesByList(graph)
-    for row in stored.rows(WatchedRow):
-        history.watched.add(row, edges[row.node, DIRECTION_NAMES.index(row.direction)])
+    rows = {(row.node, DIRECTION_NAMES.index(row.direction)): row for row in stored.rows(WatchedRow)}
+    edges = EdgesByList(graph, rows)
+    for list_id, row in rows.items():
+        history.watched.add(row, edges[list_id])
+
+    history.count_log.load(stored.rows(CountRow))
     for doubt in stored.rows(DoubtRow):
         history.doubts.load(doubt)
     return history

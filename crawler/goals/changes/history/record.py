@@ -7,6 +7,7 @@ end that once showed it can remove it, and the other end cannot bring it back me
 
 from collections.abc import Callable, Iterable
 
+from crawler.goals.changes.history.count_log import CountLog
 from crawler.goals.changes.history.doubts import Doubt, DoubtKind, Doubts
 from crawler.goals.changes.history.edits import GraphEdits
 from crawler.goals.changes.history.leavers import Leavers
@@ -27,6 +28,7 @@ class History:
 
     def __init__(self, graph: WorkingGraph, leavers: Leavers, crawl_began_at: float) -> None:
         self.watched = WatchedLists()
+        self.count_log = CountLog(self.watched)
         self.doubts = Doubts()
         self.leavers = leavers
         self.edits = GraphEdits(graph)
@@ -121,6 +123,7 @@ class History:
     def write_to(self, transaction: Transaction) -> None:
         self._erase_opted_out(transaction)
         self.edits.write_to(transaction)
+        self.count_log.write_to(transaction)
         transaction.extend(self.watched.take_rows())
         self.doubts.write_to(transaction)
         self.leavers.write_to(transaction)
@@ -242,10 +245,12 @@ class History:
             for _, direction in self.watched.lists_of(node):
                 self.watched.remove((node, direction))
                 transaction.deleted[WatchedRow].append((node, DIRECTION_NAMES[direction]))
+                self.count_log.must_fold = True
         self.doubts.erase(opted_out)
 
     def _merge(self, node: int, into: int) -> None:
         """Puts `into` in the place of `node` in every watched list, when the two prove to be one account."""
+        self.edits.update_graph_at([node, into])  # or edges of the two would be taken for each other
         for list_id in self.watched.lists_with(node):
             self._replace_entry(list_id, node, into)
         self.doubts.erase([node])

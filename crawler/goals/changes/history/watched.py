@@ -29,6 +29,8 @@ class WatchedLists:
     def __init__(self) -> None:
         self.slots: dict[ListId, int] = {}
         self.changed: set[int] = set()
+        self.counted: set[int] = set()
+        """The slots of which only the figures of a `CountRow` have to be saved."""
         self.entries: dict[ListId, NodeSet] = {}
         """The accounts that the graph's edges put in each list."""
         self._in_use = bytearray()
@@ -81,6 +83,9 @@ class WatchedLists:
         """Marks the slots that hold a list. One is left behind when an account is merged or opts out."""
         return np.array(self._in_use, bool)
 
+    def is_in_use(self, slot: int) -> bool:
+        return bool(self._in_use[slot])
+
     def lists_with(self, entry: int) -> list[ListId]:
         """The lists in which an account is an entry."""
         if self._holders is None:
@@ -123,6 +128,7 @@ class WatchedLists:
         slot = self.slots.pop(list_id)
         self._in_use[slot] = False
         self.changed.discard(slot)
+        self.counted.discard(slot)
 
     def add_entry(self, list_id: ListId, entry: int) -> None:
         """Puts an account in a list, if the list is watched."""
