@@ -9,6 +9,7 @@ from adapters.contract import Adapter
 from adapters.rate import DAY, HOUR
 from adapters.types import ListShape
 from crawler.goals.changes.agenda import Agenda, AgendaStrategy
+from crawler.goals.changes.arrays import marked_lists
 from crawler.goals.changes.consent import ConsentChecks
 from crawler.goals.changes.counts import WatchedCounts
 from crawler.goals.changes.history.hooks import WatchHooks
@@ -170,7 +171,8 @@ class ChangesGoal:
             has_ended[direction, node] = member[node]
 
         has_ended &= ~watched_marks(self._watched, graph.size)
-        lists = {(node, direction) for direction, node in np.argwhere(has_ended).tolist()}
+        directions, nodes = marked_lists(has_ended)
+        lists = set(zip(nodes.tolist(), directions.tolist(), strict=True))
         # A closed list that has a time to open again is still in its first reading.
         return sorted(self._state.lists.without_retry(lists))
 

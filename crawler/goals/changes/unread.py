@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adapters.types import Traits
+from crawler.goals.changes.arrays import marked_lists
 from crawler.goals.changes.history.watched import WatchedLists
 from crawler.goals.changes.offers import Offers
 from crawler.goals.contract import Marks
@@ -42,7 +43,8 @@ class UnreadLists:
         """Short lists are worth more, so that as many lists as possible are watched soon."""
         graph = self._state.graph
         # A watched list is open if it was closed, and its owner has since withdrawn an opt-out.
-        directions, nodes = np.nonzero(graph.readable() & askable & ~watched_marks(self._watched, graph.size))
+        is_unread = graph.readable() & askable & ~watched_marks(self._watched, graph.size)
+        directions, nodes = marked_lists(is_unread)
         lengths = np.where(
             directions == FOLLOWERS,
             view(graph.counts[FOLLOWERS])[nodes],
