@@ -6,6 +6,7 @@ from enum import StrEnum
 
 import aiosqlite
 
+from crawler.store.bulk import as_json
 from crawler.store.transaction import Transaction
 
 WATCHING = "changes"
@@ -65,10 +66,12 @@ _ERASE_OPTED_OUT = (
     f"DELETE FROM leavers WHERE node IN {_ERASED}",
 )
 
-# Its parameters are a node and a time. An edge with no row would pass for as old as its list's first reading.
-_FIND_EDGES_ANEW = """
+# An edge whose rows were erased would otherwise pass for as old as its list's first reading.
+_READMITTED = "(SELECT value FROM json_each(:nodes))"
+_FIND_EDGES_ANEW = f"""
     INSERT OR IGNORE INTO history (source, target, before, after, change)
-    SELECT source, target, ?2, 0, 'found' FROM edges WHERE ?1 IN (source, target)"""
+    SELECT source, target, :time, 0, 'found' FROM edges
+    WHERE source IN {_READMITTED} OR target IN {_READMITTED}"""
 
 _SUM_SPENDING_BY_DAY = (
     """INSERT INTO ledger
@@ -99,8 +102,8 @@ _MERGE_ACCOUNTS = (
 
 async def write_history(db: aiosqlite.Connection, transaction: Transaction) -> int:
     """Writes the transaction's changes, and returns how many edges that removed."""
-    if transaction.readmitted and await db.execute_fetchall("SELECT 1 FROM watched LIMIT 1"):
-        await db.executemany(_FIND_EDGES_ANEW, transaction.readmitted)
+    if transaction.readmitted:
+        await _restart_history(db, transaction.readmitted)
     if transaction.history:
         await db.executemany(_ADD_CHANGE, transaction.history)
     if transaction.dated:
@@ -137,6 +140,15 @@ async def merge_history(db: aiosqlite.Connection, moved: dict[int, int]) -> None
 def accounts_with_history(db: sqlite3.Connection) -> Iterator[int]:
     """The nodes that any row of the history is about."""
     return (node for (node,) in db.execute("SELECT source FROM history UNION SELECT target FROM history"))
+
+
+async def _restart_history(db: aiosqlite.Connection, readmitted: list[tuple[int, float]]) -> None:
+    """Dates the edges of accounts from the withdrawal of their opt-out, if the crawl dates edges at all."""
+    is_watching = await db.execute_fetchall("SELECT 1 FROM watched LIMIT 1")
+    if not is_watching:
+        return
+    nodes, times = zip(*readmitted, strict=True)
+    await db.execute(_FIND_EDGES_ANEW, {"nodes": as_json(nodes), "time": min(times)})
 
 
 def _erases_stored_node(transaction: Transaction) -> bool:

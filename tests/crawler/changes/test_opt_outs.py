@@ -162,6 +162,7 @@ async def test_noindex_hides_everything_and_its_withdrawal_brings_all_back(watch
         for command, name, *flags in (
             ("export", "a.graphml"),
             ("export", "a.gexf"),
+            ("map", "map.html"),
             ("export", "a.csv", "--changes"),
         ):
             assert outprobe(command, study.database, tmp_path / name, *flags).exit_code == 0
@@ -182,7 +183,7 @@ async def test_noindex_erases_after_thirty_days_under_any_goal(watched, goal):
         await study.run(DAY)
         await study.run(29 * DAY, goal=goal)
         assert study.kept("bob") == EVERYTHING
-        await study.run(DAY, goal=goal)
+        await study.run(DAY, goal=goal, budget=value(study.database, "SELECT requests FROM crawl"))
         assert study.kept("bob") == set()
 
 
@@ -285,6 +286,18 @@ async def test_a_seed_that_opted_out_later_is_asked_again_and_still_resumes(watc
         assert await study.run(300, seeds=["bob"]) == []
         await study.run(DAY, seeds=["bob"])
         assert study.is_shown("bob")
+
+
+async def test_a_daemon_asks_again_about_a_seed_that_is_added_again(watched, clock):
+    async with watched(members=["bob"]) as study:
+        study.opt_out("bob")
+        await study.run(DAY)
+        async with running(study.database, clock, **study.settings):
+            await clock.sleep(10)
+            study.opt_out("bob", None)
+            add_seeds(study.database, [study.network.handle("bob")])
+            await clock.sleep(30)
+            assert study.is_shown("bob")
 
 
 async def test_the_message_says_that_noindex_may_be_a_default(watched, caplog):
