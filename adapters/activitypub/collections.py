@@ -1,5 +1,7 @@
 """Reads one page of a collection, in any of the shapes that servers give it."""
 
+from functools import partial
+
 from adapters.activitypub.actors import ACCEPT, Actors, CollectionPaths, link_in
 from adapters.errors import AdapterError, Cause, ListClosed
 from adapters.fediverse.discovery import Discovery
@@ -78,9 +80,16 @@ class Collections:
 
     async def _get(self, account: Account, target: str, *, paging: bool) -> tuple[JsonObject, Url]:
         """A collection or one of its pages, and the address that it came from."""
-        reply = await self._discovery.client.get(f"//{account.host}{target}", accept=ACCEPT, paging=paging)
+        ask = partial(self._discovery.client.get, f"//{account.host}{target}", accept=ACCEPT, paging=paging)
+        reply = await ask()
         if reply.status != 200:
-            raise await self._refusal(account, reply)
+            error = await self._refusal(account, reply)
+            if not isinstance(error, ListClosed) or error.reason is not EndReason.HIDDEN:
+                raise error
+            # The actor may have answered only because a fault of the whole server had just ended.
+            reply = await ask()
+            if reply.status != 200:
+                raise error
 
         host = reply.url.host
         if reply.is_markup:

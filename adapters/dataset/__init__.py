@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from adapters.dataset.adapter import DatasetAdapter
-    from adapters.dataset.network import Network, TrueGraph
+    from adapters.dataset.network import TrueGraph
 
-__all__ = ["DatasetAdapter", "Network", "TrueGraph"]
+__all__ = ["DatasetAdapter", "TrueGraph"]
 
-_MODULES = {"DatasetAdapter": "adapter", "Network": "network", "TrueGraph": "network"}
+_MODULES = {"DatasetAdapter": "adapter", "TrueGraph": "network"}
 
 
 def __getattr__(name: str) -> Any:

@@ -102,6 +102,3 @@ class TrueGraph:
         else:
             self.followers = NeighbourLists(self.size)
             self.following = NeighbourLists(self.size, forward, backward)
-
-
-Network = TrueGraph

@@ -126,7 +126,7 @@ class ClientApi:
         found = _at_home(await self._learn_domain_and_read(reply, [document], asked=True))
         if not found:
             return None
-        self._support.record_hit(host)
+        self._support.record_hit(host, by_name=target.startswith(f"{_ACCOUNTS}/lookup"))
         return found[0]
 
     async def _learn_domain_and_read(

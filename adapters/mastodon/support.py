@@ -17,6 +17,8 @@ class ApiNotes(TypedDict, total=False):
 
     api: bool | None
     """True once it has found an account, and False once it has missed two. None while that is open."""
+    finds_names: bool
+    """It has found an account by name, which Mastodon cannot before version 3.4."""
     api_missed: bool
     """It has missed an account that ActivityPub found."""
     no_api_at: float
@@ -48,12 +50,14 @@ class ApiSupport:
         software = SOFTWARE.get(self._nodeinfo.known(host) or "")
         if software is None or software.api is None:
             return False
-        return self._notes.recall(host).get("api") is True or not software.federates_lists
+        return self._notes.recall(host).get("finds_names", False) or not software.federates_lists
 
-    def record_hit(self, host: str) -> None:
+    def record_hit(self, host: str, *, by_name: bool) -> None:
         """Notes that the API found one of the host's accounts."""
         if not self._notes.recall(host).get("api"):
             self._notes.note(host, {"api": True})
+        if by_name and not self._notes.recall(host).get("finds_names"):
+            self._notes.note(host, {"finds_names": True})
 
     def record_miss(self, host: str) -> None:
         """Notes that only ActivityPub found an account. One may have been renamed; two show a missing API."""

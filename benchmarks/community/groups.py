@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.stats import norm, rankdata
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import GraphFile, read_graph, read_labels
 from adapters.files.graph import Draft
 from benchmarks.strategies.synthetic import synthetic
@@ -20,7 +20,7 @@ class Labelled(NamedTuple):
     """A true graph, and which of its nodes are members."""
 
     graph: GraphFile
-    network: Network
+    network: TrueGraph
     member: np.ndarray
 
     def seeds(self, trial, among=True):
@@ -41,7 +41,7 @@ def adjacency(graph):
 def _real(shared, name):
     path = shared / "labelled" / f"{name}.txt.gz"
     graph = read_graph(path if path.exists() else shared / "graphs" / path.name, directed=False)
-    return graph, Network(graph), read_labels(shared / "labelled" / f"{name}.labels.txt.gz")
+    return graph, TrueGraph(graph), read_labels(shared / "labelled" / f"{name}.labels.txt.gz")
 
 
 def real(shared, group):
@@ -71,7 +71,7 @@ def _crowded(seed):
 @cache
 def _synthetic(family, seed):
     graph = _crowded(seed) if family == "crowded" else synthetic(family, seed)
-    return graph, Network(graph), adjacency(graph)
+    return graph, TrueGraph(graph), adjacency(graph)
 
 
 def drawn(family, seed, rng):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adapters.dataset import Network
+from adapters.dataset import TrueGraph
 from adapters.files import read_graph
 from benchmarks.strategies.synthetic import synthetic
 from crawler.replay.starts import Sampler
@@ -20,7 +20,7 @@ TUNED_ON = (*DEVELOPMENT, "amazon", "anybeat", "slashdot")
 class LoadedGraph(NamedTuple):
     """A true graph, and the sampler that draws a crawl's start from it."""
 
-    network: Network
+    network: TrueGraph
     sampler: Sampler
 
 
@@ -32,7 +32,7 @@ def load(folder: Path, name: str, directed: bool = False) -> LoadedGraph:
         graph = synthetic(family, int(seed))
     else:
         graph = read_graph(folder / f"{name}.txt.gz", directed=directed)
-    return LoadedGraph(Network(graph), Sampler(graph))
+    return LoadedGraph(TrueGraph(graph), Sampler(graph))
 
 
 def spoiled(counts, rng, share=1 / 3, factors=(-1, 0, 10)):

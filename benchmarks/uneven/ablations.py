@@ -17,10 +17,8 @@ _SURVEY = "crawler.orchestrator.scheduling.survey"
 RULES = {
     "a second is worth something": (f"{_OVERLAP}._WORTH_OF_A_SECOND", 0.0),
     "faster than one host": (f"{_THROUGHPUT}._LEAST_HOSTS", 0.0),
-    "haste": (f"{_THROUGHPUT}._HASTE", 1.0),
     "run-up": (f"{_THROUGHPUT}._SPEED_AT_FIRST", 1.0),
     "catching up": (f"{_THROUGHPUT}.Throughput._shortfall", lambda *_: 0.0),
-    "ample budget": (f"{_THROUGHPUT}._AMPLE", math.inf),
     "early round when the queue is low": (
         f"{_SCHEDULER}._hurry_when_queue_is_low",
         lambda self: setattr(self, "_hurry_after", math.inf),
@@ -28,9 +26,7 @@ RULES = {
     "another round for idle hosts": (f"{_SCHEDULER}._has_idle_hosts", lambda *_: False),
     "unfinished lists wait": (f"{_SCHEDULER}._hold_back_unfinished_lists", lambda *_: None),
     "full hosts are left out": (f"{_SCHEDULER}._leave_out_full_hosts", lambda *_: None),
-    "a long step slows its host": (f"{_SURVEY}._slowed", lambda pace, running_for: pace),
     "a pause takes room": (f"{_SURVEY}._after_pause", lambda load, pause: load.seconds),
-    "most begun lists": (f"{_SURVEY}._MOST_BEGUN", math.inf),
 }
 """Each rule, with the patch that switches it off."""
 

@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from adapters.text import counted
 from crawler.goals import Goal
+from crawler.goals.contract import RoundReport
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.scheduling.eta import roughly
 from crawler.state import CrawlState
@@ -90,9 +91,8 @@ class Activity:
         self._saver.touch()
 
 
-def log_round(round_: Round, goal: Goal, state: CrawlState) -> None:
+def log_round(round_: Round, report: RoundReport, goal: Goal, state: CrawlState) -> None:
     """One line for a round that has ended. `--log-format json` shows its fields."""
-    report = goal.finish_round(round_)
     budget = state.budget
     fields = {
         "round": round_.number,

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.errors import AdapterError, BudgetSpent
+from adapters.types import EndReason
 from crawler.chooser import Pick
 from crawler.graph import CLOSED
 from crawler.orchestrator.context import RunContext
@@ -89,7 +90,7 @@ class Jobs:
         return bool(due)
 
     async def step(self, job: Job, cost: StepCost) -> None:
-        """Takes the job's next step, and gives back the place that the queue lent it."""
+        """Takes the job's next step, then requeues it and frees its host. The meter fills in `cost`."""
         host = job.host
         counting = job.to_count
         cost.requests = 0
@@ -105,6 +106,7 @@ class Jobs:
 
         now = self._clock.now()
         self.queue.paused_until = self.health.paused_until
+        self.queue.one_at_a_time = self.health.paused_until > 0
         self._requeue(job, now, front=keeps_place)
         self.queue.release(job, host, now)
         self.seeds.put_off_if_stuck(host)
@@ -114,10 +116,11 @@ class Jobs:
         if part == ACCOUNT:
             self._goal.look_ups.allow_again(node)
             return
-        is_withdrawn = node in state.nodes.unused or state.nodes.opted_out[node]
-        if is_withdrawn or state.history.is_watched((node, part)):  # a watched list needs only its turn
+        if node in state.nodes.unused or state.graph.state[part][node] != CLOSED:
             return
-        if state.graph.state[part][node] == CLOSED:
+        if state.nodes.opted_out[node]:
+            state.lists.end(node, part, EndReason.OPTED_OUT, None)
+        elif not state.history.is_watched((node, part)):  # a watched list needs only its turn
             state.lists.reopen(node, part)
 
     def _add_counts(self, round_: Round, asked: list[int], now: float) -> None:
@@ -155,11 +158,11 @@ class Jobs:
         if step is None:
             return True
         try:
-            refusal = await self._take(step, job, cost)
+            refusal = await self._check_or_perform(step, job, cost)
         except BudgetSpent:
             return True
         except AdapterError as error:
-            refusal = self._failures.failed(job, step, error, connected=cost.requests > 0)
+            refusal = self._failures.failed(job, step, error, made_request=cost.requests > 0)
         if refusal:
             job.start_afresh()
             self._state.count_refusal(job.host, refusal.reason)
@@ -167,7 +170,7 @@ class Jobs:
         # One failure is followed up at once. If the host goes on failing, the other jobs get their turn.
         return job.host.failures <= 1
 
-    async def _take(self, step: Step, job: Job, cost: StepCost) -> Refusal | None:
+    async def _check_or_perform(self, step: Step, job: Job, cost: StepCost) -> Refusal | None:
         """Makes the step, or a check in its place. Returns a refusal that needs no request."""
         closure = job.host.closure(step, self._clock.now())
         if closure:
@@ -179,8 +182,8 @@ class Jobs:
                 return None
             if job.absence:
                 return self._failures.believe_for_now(job, step, job.absence)
-        await self._reader.take(step, job)
-        self._failures.succeeded(job, step, connected=cost.requests > 0)
+        await self._reader.perform(step, job)
+        self._failures.succeeded(job, step, made_request=cost.requests > 0)
         return None
 
     def _next_step(self, job: Job) -> Step | None:

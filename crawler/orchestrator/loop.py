@@ -17,6 +17,7 @@ from crawler.orchestrator.spending import StepCost, step_cost
 from crawler.orchestrator.starts import Starts
 from crawler.orchestrator.stopping import StopReason
 from crawler.orchestrator.waiting import Alarm
+from crawler.state.rounds import Round
 
 Next = StopReason | float
 """Why the crawl is over, or when to look at it again."""
@@ -41,7 +42,7 @@ class Orchestrator:
         self._clock = run.clock
         self._saver = saver
         self._memory = memory
-        self._jobs = Jobs(run, resolver, on_round_done=lambda round_: log_round(round_, run.goal, run.state))
+        self._jobs = Jobs(run, resolver, on_round_done=self._finish_round)
         self.seeds = self._jobs.seeds
         self._starts = Starts(run.spending, self._jobs)
         self._scheduler = make_scheduler(run, self._jobs)
@@ -52,7 +53,7 @@ class Orchestrator:
         self._resolving: Tasks = set()
         """The workers that are busy with a seed."""
         self._choosing: Tasks = set()
-        self._beside: Tasks = set()
+        self._background: Tasks = set()
         self._error: BaseException | None = None
         self._ending = False
         self._exploring = False
@@ -81,10 +82,10 @@ class Orchestrator:
                 return
             await self._alarm.wait(min(end, self._start_workers(now)))
 
-    async def explore(self, beside: Iterable[asyncio.Task[None]]) -> StopReason:
-        """Crawls until there is a reason to stop. An error in one of the tasks `beside` is one."""
-        for task in beside:
-            self._track(task, self._beside)
+    async def explore(self, background: Iterable[asyncio.Task[None]]) -> StopReason:
+        """Crawls until there is a reason to stop. An error in one of the `background` tasks is one."""
+        for task in background:
+            self._track(task, self._background)
         self._exploring = True
         self.recent = self._new_yield()
         self._jobs.start_retries(self._clock.now())
@@ -131,7 +132,7 @@ class Orchestrator:
     def _start_workers(self, now: float) -> float:
         """Returns when another could start."""
         while len(self._workers) < self._settings.concurrency:
-            job = self._starts.take(now)
+            job = self._starts.next_job(now)
             if job is None:
                 return self._jobs.queue.next_due
             self._track(asyncio.create_task(self._work(job)), self._workers)
@@ -235,7 +236,7 @@ class Orchestrator:
                 self._alarm.ring()
                 await asyncio.sleep(0)
             now = self._clock.now()
-            job = self._starts.take(now) if self._may_go_on(now) else None
+            job = self._starts.next_job(now) if self._may_go_on(now) else None
 
     async def _step(self, job: Job, cost: StepCost) -> None:
         worker = asyncio.current_task()
@@ -251,8 +252,12 @@ class Orchestrator:
         if self._exploring:
             self.recent.mark(self._state.budget.requests, self._goal.found())
 
+    def _finish_round(self, round_: Round) -> None:
+        report = self._goal.finish_round(round_)
+        log_round(round_, report, self._goal, self._state)
+
     def _touch(self) -> None:
-        """A command that may yet prove mistyped has nothing committed that it need not."""
+        """Asks for a commit, unless no seed has proved good yet."""
         if not self._state.is_tentative:
             self._saver.touch()
 
@@ -277,7 +282,7 @@ class Orchestrator:
     async def close(self) -> None:
         """Ends all tasks. Steps under way get a few seconds, but a seed simply stays pending."""
         self._ending = True
-        for task in self._choosing | self._beside | self._resolving:
+        for task in self._choosing | self._background | self._resolving:
             task.cancel()
         try:
             await self._let_steps_finish()
@@ -291,7 +296,7 @@ class Orchestrator:
             await self._alarm.wait(deadline)
 
     async def _cancel_all(self) -> None:
-        unfinished = self._workers | self._choosing | self._beside
+        unfinished = self._workers | self._choosing | self._background
         for task in unfinished:
             task.cancel()
         if unfinished:

@@ -58,7 +58,8 @@ class WorkQueue:
         self.lanes: dict[Host, Lane] = {}
         self.paces = Paces()
         self.paused_until = 0.0
-        """While this is set, even to a past time, one step runs at a time."""
+        """No step starts before then, on any host."""
+        self.one_at_a_time = False
         self.seeds_running: set[Host] = set()
         """The hosts on which a seed is being resolved."""
         self._running = 0
@@ -72,7 +73,7 @@ class WorkQueue:
     def next_due(self) -> float:
         if not self._schedule:
             return math.inf
-        if self.paused_until and self._running:
+        if self.one_at_a_time and self._running:
             return math.inf
         return max(self._schedule[0][0], self.paused_until)
 

@@ -24,7 +24,7 @@ class Reader:
         self._clock = run.clock
         self._goal = run.goal
 
-    async def take(self, step: Step, job: Job) -> None:
+    async def perform(self, step: Step, job: Job) -> None:
         if step is Step.PAGE:
             await self._read_page(job)
         elif step is Step.LOOK_UP:
@@ -59,8 +59,9 @@ class Reader:
         # The goal is asked anew, since the list may have come under watch, or left it, meanwhile.
         assert job.round is not None
         self._goal.reading(list_id).add_page(FetchedPage(list_id, page, cursor, asked_at, job.round))
-        if page.cursor is None:
-            self._state.retries.clear(list_id)
+        # A pass that fails starts again from the top, so only its last page shows that the list works.
+        if page.cursor is None or not self._state.history.is_watched(list_id):
+            self._state.retries.clear_strikes(list_id)
 
     async def _fetch(self, job: Job, cursor: str | None) -> Page:
         node, direction = job.list_id

@@ -1,6 +1,5 @@
 """What is known of each server."""
 
-from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -12,11 +11,9 @@ from adapters.notes import shared_notes
 from adapters.text import printable
 from adapters.types import EndReason
 from crawler.state.refusal import Refusal
-from crawler.state.retries import Subject
 from crawler.store.rows import HostRow
 
 _SAVED_AS_THEY_ARE = [name for name in HostRow._fields if name not in ("notes", "endpoints")]
-_MOST_BLAMED = 64
 
 
 @dataclass(slots=True)
@@ -29,8 +26,6 @@ class Endpoint:
     closure: Refusal | None = None
     """Why it was last closed, and until when."""
     last_account: int | None = None
-    blamed: deque[Subject] = field(default_factory=lambda: deque(maxlen=_MOST_BLAMED))
-    """The subjects of this run's strikes, which get another try if it recovers."""
 
     @property
     def closed_until(self) -> float:
@@ -43,7 +38,6 @@ class Endpoint:
         self.strikes = 0
         self.closure = None
         self.last_account = None
-        self.blamed.clear()
 
     def to_json(self) -> dict[str, Any]:
         """The message is left out, since it may name an account that is later forgotten."""

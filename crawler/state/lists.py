@@ -85,6 +85,7 @@ class Lists:
 
     def reopen(self, node: int, direction: int) -> None:
         self._graph.state[direction][node] = OPEN
+        self.gone.discard(node)
         cursor = self.cursors.get((node, direction))
         self._rows[node, direction] = ListRow(node, DIRECTION_NAMES[direction], "open", cursor)
 

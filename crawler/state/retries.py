@@ -91,6 +91,9 @@ class Retries:
     def clear(self, subject: Subject) -> None:
         """The subject has been dealt with, for good or ill."""
         self.remove(subject)
+        self.clear_strikes(subject)
+
+    def clear_strikes(self, subject: Subject) -> None:
         if self.strikes.pop(subject, None):
             self._note_change(subject)
 

@@ -82,7 +82,9 @@ class Writer:
     async def pending_seeds(self) -> list[str]:
         """The seeds that wait in the file, where another process may have put them."""
         async with self._turn():
-            rows = await self._db.execute_fetchall("SELECT seed FROM seeds WHERE state = 'pending'")
+            rows = await self._db.execute_fetchall(
+                "SELECT seed FROM seeds WHERE state = 'pending' AND retry_at IS NULL"
+            )
         return [seed for (seed,) in rows]
 
     @asynccontextmanager

@@ -49,11 +49,20 @@ class Checks:
         if node is None:
             return
         account = self._state.nodes.account(node)
+        if self._goes_by_name(job) and account.handle:  # names may be looked up by another route than keys
+            await self._adapter.resolve(account.handle)
+            if cost.requests:
+                return
         found = await self._adapter.look_up(account)
         if cost.requests:
             self._state.confirm(node, found)
         else:  # this source has no look-ups
             await self._adapter.fetch(account, Direction.FOLLOWING, None)
+
+    def _goes_by_name(self, job: Job) -> bool:
+        if job.absence is None:
+            return False
+        return job.node == NO_NODE or bool(self._state.nodes.provisional[job.node])
 
     def _witness(self, job: Job) -> int | None:
         """One whose list was read, if there is any. Each call takes another, in case the last is gone too."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from adapters.errors import AdapterError, Cause, HostUnavailable, ListClosed, NotYet, RateLimited, TryAgain
 from adapters.types import EndReason
+from crawler.graph import FOLLOWERS, FOLLOWING
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.faults import USERS_OWN, fault_of, reason_of
 from crawler.orchestrator.health.hosts import HostHealth
@@ -21,8 +22,10 @@ from crawler.orchestrator.health.policy import (
     is_time_for_check,
 )
 from crawler.orchestrator.job import NO_NODE, Check, Job, Step
+from crawler.orchestrator.seeds.names import host_of
 from crawler.state.hosts import Host
 from crawler.state.refusal import Refusal
+from crawler.state.retries import ACCOUNT, Subject
 
 _MOST_TRIES = 5
 _MOST_TRIES_OF_A_FILE = 50
@@ -31,12 +34,13 @@ _MAY_BE_OUR_NETWORK = (Fault.NO_ANSWER, Fault.BAD_REPLY)
 
 
 class Failures:
-    """Counts strikes, and says when a job must give up. `connected` says that a step made a request."""
+    """Counts strikes, and says when a job must give up."""
 
     def __init__(self, run: RunContext, on_left: Callable[[Host], None]) -> None:
         self._state = run.state
         self._retries = run.state.retries
         self._clock = run.clock
+        self._adapter = run.adapter
         self._live = run.adapter.traits.live
         self.hosts = HostHealth(run, on_left)
 
@@ -59,9 +63,9 @@ class Failures:
         action = decide(Fault.WITHHELD, self._record(job, step))
         return self._blame_subject(job, step, action, absence)
 
-    def succeeded(self, job: Job, step: Step, *, connected: bool) -> None:
+    def succeeded(self, job: Job, step: Step, *, made_request: bool) -> None:
         job.start_afresh()
-        if not connected:
+        if not made_request:
             return
         host = job.host
         self.hosts.replied(host, with_data=True)
@@ -69,27 +73,29 @@ class Failures:
         if endpoint.has_worked and not endpoint.strikes:
             return
         if endpoint.strikes > PATTERN:  # the fault was the endpoint's after all
-            self._retries.hasten(endpoint.blamed)
+            self._retries.hasten(self._blamed_on(host, step))
         endpoint.recover()
         self._state.hosts.changed.add(host)
 
-    def failed(self, job: Job, step: Step, error: AdapterError, *, connected: bool) -> Refusal | None:
+    def failed(self, job: Job, step: Step, error: AdapterError, *, made_request: bool) -> Refusal | None:
         """Returns the refusal with which the job must give the step up, or None if it is to try again."""
         if not isinstance(error, HostUnavailable | ListClosed | TryAgain):
             raise error
         asked = _asked_pause(error)
-        if isinstance(error, NotYet) or (isinstance(error, RateLimited) and not connected):
+        if isinstance(error, NotYet) or (isinstance(error, RateLimited) and not made_request):
             self.hosts.pause(job.host, max(asked, _SHORTEST_PAUSE))
             return None
         if isinstance(error, TryAgain):
             return self._try_again(job, step, error)
-        if reason_of(error) is EndReason.GONE and connected and self._live:
+        if reason_of(error) is EndReason.GONE and made_request and self._live:
             return self._missing(job, step, error)
 
-        fault = fault_of(error, connected=connected, endpoint_has_worked=job.host.endpoint(step).has_worked)
+        fault = fault_of(
+            error, made_request=made_request, endpoint_has_worked=job.host.endpoint(step).has_worked
+        )
         if fault is None or self._is_final(step, error):
             return Refusal.from_error(error, reason_of(error))
-        refusal = self._apply(job, step, fault, error, connected=connected)
+        refusal = self._apply(job, step, fault, error, made_request=made_request)
         self.hosts.pause(job.host, asked)
         return refusal
 
@@ -101,7 +107,7 @@ class Failures:
     def _try_again(self, job: Job, step: Step, error: TryAgain) -> Refusal | None:
         job.tries += 1
         if job.tries >= (_MOST_TRIES if self._live else _MOST_TRIES_OF_A_FILE):
-            return self._apply(job, step, Fault.WITHHELD, error, connected=False)
+            return self._apply(job, step, Fault.WITHHELD, error, made_request=False)
         if self._live:
             self.hosts.pause(job.host, PATIENT.after(job.tries).seconds / 2)
         return None
@@ -110,30 +116,54 @@ class Failures:
         """An account is gone if its server says so before and after it has shown that it knows another."""
         absence = Refusal.from_error(error, EndReason.GONE)
         if job.host.failures or step is Step.COUNTS:
-            return self._apply(job, step, Fault.BAD_REPLY, unproven(job.host), connected=True)
-        if job.proof is Check.KNOWS_ANOTHER_ACCOUNT or self._was_proved_gone(job, step):
+            return self._apply(job, step, Fault.BAD_REPLY, unproven(job.host), made_request=True)
+        if job.proof is Check.KNOWS_ANOTHER_ACCOUNT or self._was_proved_gone(job):
             return absence
         if job.proof is Check.HOST_ANSWERS:
             return self.believe_for_now(job, step, absence)
         job.absence = absence
         return None
 
-    def _was_proved_gone(self, job: Job, step: Step) -> bool:
-        return job.node in self._state.lists.gone and not self._retries.strikes_of(job.subject(step))
+    def _was_proved_gone(self, job: Job) -> bool:
+        if job.node not in self._state.lists.gone:
+            return False
+        is_in_doubt = any(
+            (job.node, part) in self._retries.strikes for part in (FOLLOWERS, FOLLOWING, ACCOUNT)
+        )
+        return not is_in_doubt
+
+    def _blamed_on(self, host: Host, step: Step) -> list[Subject]:
+        """The subjects of this kind of step, on this host, that have strikes."""
+        struck = self._retries.strikes
+        if step is Step.SEED:
+            return [
+                seed for seed in struck if isinstance(seed, str) and host_of(self._adapter, seed) == host.name
+            ]
+        parts = {Step.PAGE: (FOLLOWERS, FOLLOWING), Step.LOOK_UP: (ACCOUNT,)}.get(step, ())
+        nodes = {each[0] for each in struck if isinstance(each, tuple) and each[1] in parts}
+        # A failed look-up has closed its account's lists too.
+        every_part = (FOLLOWERS, FOLLOWING, ACCOUNT)
+        return [
+            (node, part)
+            for node in sorted(nodes)
+            if self._state.nodes.host(node) is host
+            for part in every_part
+        ]
 
     def _apply(
-        self, job: Job, step: Step, fault: Fault, error: AdapterError, *, connected: bool
+        self, job: Job, step: Step, fault: Fault, error: AdapterError, *, made_request: bool
     ) -> Refusal | None:
         host = job.host
-        if host.closed:  # since this step began
-            return None
+        closure = host.closure(step, self._clock.now())
+        if closure:  # a step that was under way with this one has counted for both
+            return closure
         job.note_failure()
         action = decide(fault, self._record(job, step))
         refusal = Refusal.from_error(error, reason_of(error))
         if action.host:
-            self._blame_host(host, fault, action.host, refusal, connected=connected)
+            self._blame_host(host, fault, action.host, refusal, made_request=made_request)
             return None
-        if connected and RULES[fault].is_servers_word:
+        if made_request and RULES[fault].is_servers_word:
             self.hosts.replied(host, with_data=False)
         return self._blame_subject(job, step, action, refusal)
 
@@ -150,24 +180,35 @@ class Failures:
             tries=job.tries,
         )
 
-    def _blame_host(self, host: Host, fault: Fault, wait: Wait, refusal: Refusal, *, connected: bool) -> None:
+    def _blame_host(
+        self, host: Host, fault: Fault, wait: Wait, refusal: Refusal, *, made_request: bool
+    ) -> None:
         if self._clock.now() < host.cool_until:
             return  # no step starts on a resting host, so this one was under way with the one that counted
         if fault in _MAY_BE_OUR_NETWORK:
-            self.hosts.strike_unless_outage(host, wait, refusal, connected=connected)
+            self.hosts.strike_unless_outage(host, wait, refusal, made_request=made_request)
         else:
             self.hosts.strike(host, wait, refusal)
 
     def _blame_subject(self, job: Job, step: Step, action: Action, refusal: Refusal) -> Refusal:
         retry_at = self._clock.now()
         if action.endpoint:
-            retry_at = self.hosts.strike_endpoint(job, step, action.endpoint, refusal)
+            retry_at = self.hosts.strike_endpoint(
+                job, step, action.endpoint, _of_many(job, step, action, refusal)
+            )
         subject = job.subject(step)
         if action.subject and subject is not None:
             retry_at += action.subject.seconds  # it outlasts its endpoint's wait, so that another is the test
             self._retries.strike(subject, retry_at)
-            job.host.endpoint(step).blamed.append(subject)
         return refusal._replace(retry_at=retry_at)
+
+
+def _of_many(job: Job, step: Step, action: Action, refusal: Refusal) -> Refusal:
+    """The refusal as an endpoint's, whose message says how many accounts have met it."""
+    accounts = job.host.endpoint(step).strikes + 1
+    if accounts == 1 or action.subject is None:
+        return refusal
+    return refusal._replace(message=f"{accounts} accounts in a row fared alike. {refusal.message}")
 
 
 def unproven(host: Host) -> ListClosed:

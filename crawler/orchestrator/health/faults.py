@@ -10,20 +10,20 @@ USERS_OWN = {Cause.EXCLUDED, Cause.FORGOTTEN, Cause.PRIVATE}
 _OF_ONE_LIST = {Cause.LOGIN: Fault.LOGIN, Cause.ROBOTS: Fault.WITHHELD, Cause.BLOCKED: Fault.WITHHELD}
 
 
-def fault_of(error: AdapterError, *, connected: bool, endpoint_has_worked: bool) -> Fault | None:
-    """None if asking again could never help. `connected` says that the step made a request."""
+def fault_of(error: AdapterError, *, made_request: bool, endpoint_has_worked: bool) -> Fault | None:
+    """None if asking again could never help."""
     if isinstance(error, RateLimited):
         return Fault.RATE_LIMIT
     if isinstance(error, HostUnavailable):
         return Fault.NO_ANSWER
     if isinstance(error, HostClosed):
         is_sudden_login = error.cause is Cause.LOGIN and endpoint_has_worked
-        if connected and (error.cause is Cause.BLOCKED or is_sudden_login):
+        if made_request and (error.cause is Cause.BLOCKED or is_sudden_login):
             return Fault.TURNED_AWAY
         return Fault.HOST_REFUSES
     if error.cause in _OF_ONE_LIST:
         return _OF_ONE_LIST[error.cause]
-    if connected and reason_of(error) is EndReason.FAILED and error.cause not in USERS_OWN:
+    if made_request and reason_of(error) is EndReason.FAILED and error.cause not in USERS_OWN:
         return Fault.BAD_REPLY
     return None
 

@@ -74,17 +74,17 @@ class HostHealth:
         else:
             self.pause(host, wait.seconds)
 
-    def strike_unless_outage(self, host: Host, wait: Wait, refusal: Refusal, *, connected: bool) -> None:
+    def strike_unless_outage(self, host: Host, wait: Wait, refusal: Refusal, *, made_request: bool) -> None:
         """For a host that gave no answer of any use."""
         now = self._clock.now()
         outage = self._outage or Outage(self._hosts, now)
         self._outage = outage
         is_outage = outage.add(host)
         if is_outage:
-            outage.sit_out(refusal.message or "", now, connected=connected)
-        if is_outage or not self._network_works(connected=connected):
-            self._bear_with(host, wait, refusal, outage, connected=connected)
-            if is_outage and connected and not host.has_served:  # it may be dead, and so is no test
+            outage.sit_out(refusal.message or "", now, made_request=made_request)
+        if is_outage or not self._network_works(made_request=made_request):
+            self._bear_with(host, wait, refusal, outage, made_request=made_request)
+            if is_outage and made_request and not host.has_served:  # it may be dead, and so is no test
                 outage.set_aside.add(host)
         else:
             self.strike(host, wait, refusal)
@@ -103,9 +103,6 @@ class HostHealth:
             self.pause(host, wait.seconds)
             return until
 
-        if len(endpoint.blamed) > 1:
-            message = f"{endpoint.strikes} accounts in a row fared alike. {refusal.message}"
-            refusal = refusal._replace(message=message)
         if _leaves_nothing_to_read(host, step):
             self._close(host, refusal, wait.seconds)
             return host.cool_until
@@ -130,17 +127,17 @@ class HostHealth:
             if closure and is_unreadable:
                 self._state.lists.close_all(node, closure, None)
 
-    def _network_works(self, *, connected: bool) -> bool:
+    def _network_works(self, *, made_request: bool) -> bool:
         if self._any_reply:
             return True
-        return connected and any(host.answered for host in self._hosts.by_number)
+        return made_request and any(host.answered for host in self._hosts.by_number)
 
     def _bear_with(
-        self, host: Host, wait: Wait, refusal: Refusal, outage: Outage, *, connected: bool
+        self, host: Host, wait: Wait, refusal: Refusal, outage: Outage, *, made_request: bool
     ) -> None:
         """The lists stay open. A try that costs nothing is no strike, and is repeated every few minutes."""
         self._note(host, refusal)
-        if connected:
+        if made_request:
             host.failures += 1
         else:
             outage.free_tries[host] += 1

@@ -39,11 +39,11 @@ class Outage:
         good = (each for each in self._hosts.by_number if each.answered and not each.closed)
         return len(self._lost) >= len(list(islice(good, _HOSTS_FOR_AN_OUTAGE)))
 
-    def sit_out(self, message: str, now: float, *, connected: bool) -> None:
+    def sit_out(self, message: str, now: float, *, made_request: bool) -> None:
         if not self._reported and now - self._since >= _SECONDS_TO_REPORT:
             self._reported = True
             log.warning("No host is answering, so the crawl waits. %s", printable(message, 300))
-        if connected and self.paused_until <= now:
+        if made_request and self.paused_until <= now:
             self._pauses = min(self._pauses + 1, len(PATIENT.pauses))
             self.paused_until = now + PATIENT.after(self._pauses).seconds
 

@@ -68,9 +68,9 @@ _FROM_A_DAY = (DAY, 2 * DAY, 4 * DAY, WEEK)
 PATIENT = Waits((2, 6, 18, 54, 60, 60, 120, 120, 240, 300), _FROM_MINUTES)
 SLOWING = Waits((1, 10, 20, 40, 80, 160, 320, 640, 900), _FROM_AN_HOUR)
 THREE_TRIES = Waits((10, 180), _FROM_AN_HOUR)
-TWO_TRIES = Waits((180,), _FROM_AN_HOUR)
 ONE_MORE_TRY = Waits((60,), _FROM_A_DAY)
 REFUSED = Waits((), _FROM_A_DAY)
+TWO_IN_A_ROW = Waits((0,), _FROM_AN_HOUR)
 FIVE_IN_A_ROW = Waits((0,) * 4, _FROM_AN_HOUR)
 TEN_IN_A_ROW = Waits((0, 0, 2, 6, 18, 54, 60, 120, 240), _FROM_MINUTES)
 TWENTY_IN_A_ROW = Waits((0,) * 19, _FROM_MINUTES)
@@ -98,7 +98,7 @@ class RetryRule(NamedTuple):
 
 RULES = {
     Fault.NO_ANSWER: RetryRule(2, BROKEN, PATIENT, THREE_TRIES, TEN_IN_A_ROW, FIVE_IN_A_ROW),
-    Fault.BAD_REPLY: RetryRule(2, BROKEN, PATIENT, TWO_TRIES, TEN_IN_A_ROW, FIVE_IN_A_ROW),
+    Fault.BAD_REPLY: RetryRule(2, BROKEN, PATIENT, TWO_IN_A_ROW, TEN_IN_A_ROW, FIVE_IN_A_ROW),
     Fault.RATE_LIMIT: RetryRule(3, BROKEN, SLOWING, SLOWING, FIVE_IN_A_ROW, FIVE_IN_A_ROW),
     Fault.TURNED_AWAY: RetryRule(2, BROKEN, ONE_MORE_TRY, REFUSED, FIVE_IN_A_ROW, FIVE_IN_A_ROW),
     Fault.HOST_REFUSES: RetryRule(1, None, endpoint=REFUSED, new_endpoint=REFUSED),
@@ -149,7 +149,9 @@ def _lies_with_subject(fault: Fault, record: Record) -> bool:
     rule = RULES[fault]
     if rule.is_servers_word:
         return True
-    if record.host_strikes or not record.host_has_served:
+    if not record.host_has_served:  # a deleted account's 410 looks like a parked domain's
+        return fault is Fault.BAD_REPLY
+    if record.host_strikes:
         return False
     if record.subject_strikes or record.endpoint_strikes >= PATTERN:
         return True
@@ -163,6 +165,8 @@ def _endpoint_wait(rule: RetryRule, record: Record) -> Wait | None:
     waits = rule.endpoint if record.endpoint_has_worked else rule.new_endpoint
     if waits is None:
         return None
+    if not record.host_has_served and not rule.is_servers_word:
+        waits = rule.new_host
     if not record.endpoint_is_needed:
         waits = DISPENSABLE
     wait = waits.after(record.endpoint_strikes + 1)

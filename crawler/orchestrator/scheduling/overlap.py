@@ -95,7 +95,7 @@ class OverlappingScheduler(Scheduler):
         readable = frontier.readable
         self._announce_once()
         self._horizon = self._throughput.horizon(now, self._choosing_took)
-        admission = self._open_admission(readable, now)
+        admission = self._open_admission(now)
         room = self._room(admission, now)
         self._leave_out_full_hosts(readable, room)
         if not readable.any():
@@ -133,14 +133,14 @@ class OverlappingScheduler(Scheduler):
         self._announced = True
         announce(self._run, self._throughput.seconds_at_one_host, selective=self._worth_taken > 0)
 
-    def _open_admission(self, readable: Marks, now: float) -> Admission:
+    def _open_admission(self, now: float) -> Admission:
         horizon = self._horizon
         admission = Admission(
             loads=self._survey.loads(now, horizon),
             new_load=lambda host: self._survey.new_load(host, horizon),
             waiting=self._waiting,
             worth_of_a_second=self._worth_of_a_second(),
-            needed=self._throughput.set_target(now, horizon, int(np.count_nonzero(readable))),
+            needed=self._throughput.set_target(now, horizon),
             affordable=self._throughput.requests_left,
             seconds_of_work=_HOSTS_A_WORKER * self._run.settings.concurrency * horizon,
         )

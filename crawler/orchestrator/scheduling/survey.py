@@ -11,15 +11,10 @@ from crawler.graph import OPEN
 from crawler.graph.hosts import ObservedHosts
 from crawler.graph.working import copied, view
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.pace import Pace
 from crawler.orchestrator.queue import Lane, WorkQueue
 from crawler.orchestrator.scheduling.load import Effort, Load
 from crawler.state.hosts import Host
 
-_LONGEST_STEP = 4
-"""In requests. A step that takes longer shows that its host is slower than was thought."""
-_MOST_BEGUN = 64
-"""Lists in mid-read on one host, beyond which it is given no others."""
 _MOST_SETUP = np.iinfo(np.uint8).max
 
 # The rows of what the adapter has told of each host.
@@ -80,14 +75,10 @@ class Survey:
 
     def _load(self, lane: Lane, now: float, horizon: float) -> Load:
         load = self.new_load(lane.host, horizon)
-        if lane.running:
-            load.pace = _slowed(load.pace, running_for=now - lane.running[0].began)
-        else:
+        if not lane.running:
             load.seconds = _after_pause(load, pause=lane.due - now)
         for job in lane.jobs_of_rounds:
             load.add(self._effort(job.node, job.directions, job.last_page))
-        if len(lane.later) >= _MOST_BEGUN * self._adapter.traits.host_concurrency:
-            load.first_requests += max(0.0, load.room)
         return load
 
     def _effort(self, node: int, directions: Iterable[int], last_page: int | None) -> Effort:
@@ -144,11 +135,6 @@ class Survey:
             shape = self._adapter.list_shape(self._state.nodes.account(example.item(number)))
             meeting_cost = self._adapter.host_cost(host.name)
             self._told[:, number] = shape.page_size or 0, shape.extra_requests, meeting_cost, host.requests
-
-
-def _slowed(pace: Pace, running_for: float) -> Pace:
-    at_best = running_for / _LONGEST_STEP
-    return Pace(max(pace.request, at_best), max(pace.later_page, at_best))
 
 
 def _after_pause(load: Load, pause: float) -> float:

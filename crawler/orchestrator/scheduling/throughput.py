@@ -8,12 +8,8 @@ from numpy.typing import NDArray
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.queue import WorkQueue
 
-_HASTE = 1.03
-"""Budget left at the deadline is lost whole, while a little too much speed costs almost nothing."""
 _LEAST_HOSTS = 1.15
 """With no deadline, a crawl still goes a little faster than one host can."""
-_AMPLE = 20
-"""With this much budget for each open list, the poor ones cost too little to wait for better."""
 _SPEED_AT_FIRST = 0.2
 _RUN_UP_SECONDS = 15.0
 _AN_INSTANT = 1e-3
@@ -76,10 +72,10 @@ class Throughput:
         requests_in_all = (self.deadline - self.began) / self._usual_seconds
         return (setup_cost < requests_left) | (setup_cost >= requests_in_all)
 
-    def set_target(self, now: float, horizon: float, open_lists: int) -> float:
+    def set_target(self, now: float, horizon: float) -> float:
         """Returns the requests to make before the horizon: its share, and what earlier rounds still owe."""
         rate = self._wanted_rate(now)
-        if rate == math.inf or self._spending.remaining > _AMPLE * open_lists:
+        if rate == math.inf:
             return math.inf
         share = rate * horizon
         shortfall = min(max(self._shortfall(now), -share), share)
@@ -120,7 +116,7 @@ class Throughput:
         if not self.is_set:
             return _LEAST_HOSTS / self._usual_seconds
         units = self._units_a_second(now) * self._run_up(now)
-        return _HASTE * units * self._requests_a_unit
+        return units * self._requests_a_unit
 
     def _units_a_second(self, now: float) -> float:
         seconds_left = max(self.deadline - now, _AN_INSTANT)

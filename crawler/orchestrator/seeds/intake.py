@@ -91,11 +91,10 @@ class Intake:
             self._resolver.changed = False
             await save()
         pending = await read_pending()
-        # A seed that was settled since the last save is still pending in the file.
-        new_states = (None,) if self._resolver.changed else (None, "refused", "resolved")
-        added = [seed for seed in pending if self._state.seeds.get(seed) in new_states]
+        added = [seed for seed in pending if self._was_added(seed)]
         if added:
             self.report()
+            self._hosts_tried = set()
             self._take(added)
         return bool(added)
 
@@ -150,6 +149,15 @@ class Intake:
         states = {self._state.seeds.get(seed) for seed in self._given}
         return len(self._state.nodes) > 0 and not states.isdisjoint({"resolved", "pending"})
 
+    def _was_added(self, seed: str) -> bool:
+        """Whether a seed that is due by the file was made so by the user."""
+        state = self._state.seeds.get(seed)
+        if state is None:
+            return True
+        if self._resolver.changed:  # the file may not show yet that it was settled or put off
+            return False
+        return state != "pending" or seed in self._state.retries
+
     def _must_wait(self, seed: str) -> bool:
         """Whether an earlier run refused the seed, or saw it fail for so long that a new run is no help."""
         row = self._before.get(seed)
@@ -183,6 +191,7 @@ class Intake:
         self._state.reopen_hosts(hosts - self._hosts_tried)
         self._hosts_tried |= hosts
         for seed in seeds:
+            self._state.retries.remove(seed)
             self._jobs.add(seed)
 
     def _refuse_if_forgotten(self, seed: str) -> bool:

@@ -35,6 +35,8 @@ class SeedJobs:
         self._seeds: set[str] = set()
         self._by_host: Counter[Host] = Counter()
         self._waiting_since: dict[Host, float] = {}
+        self._begun: set[Host] = set()
+        """The hosts whose seeds are being worked through."""
         self._ran_out = False
 
     def __bool__(self) -> bool:
@@ -45,14 +47,26 @@ class SeedJobs:
         """A dataset's seeds cost nothing, so only a seed that has tried can tell."""
         return self._ran_out and not self._spending.left
 
-    def most_at_once(self) -> int:
-        """A small budget, spread over many hosts at once, would finish no seed."""
-        if not self._seeds or self.are_out_of_budget:
-            return 0
+    @property
+    def has_room(self) -> bool:
+        """Whether another host may be begun. A small budget, spread over many, would finish few seeds."""
         most = self._run.settings.concurrency
-        if self._spending.budget.unit == "probes":
-            return most
-        return min(most, max(1, self._spending.left // REQUESTS_A_SEED))
+        if self._spending.budget.unit == "requests":
+            most = min(most, max(1, self._spending.left // REQUESTS_A_SEED))
+        return len(self._begun) < most
+
+    @property
+    def can_be_paid_for(self) -> bool:
+        return bool(self._seeds) and not self.are_out_of_budget
+
+    def may_start_on(self, host: Host) -> bool:
+        """One seed at a time is resolved on each host, which keeps their order."""
+        if self.are_out_of_budget or host in self._queue.seeds_running:
+            return False
+        return host in self._begun or self.has_room
+
+    def begin(self, host: Host) -> None:
+        self._begun.add(host)
 
     def any_ready(self, now: float) -> bool:
         """Whether some seed is being tried, or is about to be."""
@@ -99,6 +113,8 @@ class SeedJobs:
         """Moves the seeds of a host that is not worth waiting for to the schedule of retries."""
         if host not in self._by_host:
             return
+        if host.cool_until > self._run.clock.now() + _SHORT_PAUSE:  # it makes way for other hosts
+            self._begun.discard(host)
         obstacle = self._obstacle(host)
         if obstacle:
             for job in self._queue.drain(host, seeds=True):
@@ -110,6 +126,7 @@ class SeedJobs:
         self._by_host[job.host] -= 1
         if not self._by_host[job.host]:
             del self._by_host[job.host]
+            self._begun.discard(job.host)
         self._spending.seeds_waiting -= 1
         job.seed = None
 
