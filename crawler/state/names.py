@@ -8,7 +8,9 @@ import numpy as np
 from crawler.graph.working import view
 from crawler.state.texts import Integers, TextArena, TextColumn, encoded
 
-_MOST_RECENT = 1 << 15
+_MOST_RECENT = 1 << 14
+_MOST_AT_FIRST = 1 << 17
+"""A dict is several times faster, so a small crawl keeps all its names in one."""
 _HASH_MASK = 2**31 - 1
 _NO_ENTRY = -1
 _LONGEST_MEAN_CHAIN = 2
@@ -56,7 +58,8 @@ class NameIndex:
 
     def compact(self) -> None:
         """Moves the recent names out of their dict, if there are many."""
-        if len(self._recent) < _MOST_RECENT:
+        most = _MOST_RECENT if self._nodes else _MOST_AT_FIRST
+        if len(self._recent) < most:
             return
 
         names = list(map(encoded, self._recent))

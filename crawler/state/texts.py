@@ -86,11 +86,14 @@ class TextColumn:
         return list(map(self._arena.read, map(self.start, numbers)))
 
     def fill(self, first: int, texts: Sequence[str | None]) -> None:
-        """Sets the texts of numbers that have none yet, from `first` on."""
-        is_given = [text is not None for text in texts]
-        if any(is_given):
-            starts = self._arena.add_all([encoded(text) for text in texts if text is not None])
-            self.point(first + np.flatnonzero(is_given), starts)
+        """Sets the texts from `first` on. No later number may have one yet."""
+        if texts.count(None) == len(texts):
+            return
+
+        add = self._arena.add
+        starts = [NO_TEXT if text is None else add(encoded(text)) for text in texts]
+        self._make_room(first + len(starts) - 1)
+        self._starts[first:] = array(self._starts.typecode, starts)
 
     def point(self, numbers: Integers, starts: Integers) -> None:
         """Gives these numbers the texts that the arena has at `starts`."""

@@ -109,6 +109,7 @@ def test_a_handle_that_changed_hands_makes_two_nodes(tmp_path):
 @pytest.mark.parametrize("seed", range(12))
 async def test_handles_that_change_hands_keep_one_owner_in_the_file(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(names, "_MOST_RECENT", 2)
+    monkeypatch.setattr(names, "_MOST_AT_FIRST", 2)
     rng = random.Random(seed)
     database = tmp_path / "a.db"
     state = opened(database)

@@ -45,6 +45,7 @@ def test_the_index_finds_what_a_dict_would_however_hashes_collide(monkeypatch, s
         names, "hash", lambda text: hash(text) % hash_values - hash_values // 2, raising=False
     )
     monkeypatch.setattr(names, "_MOST_RECENT", 4)
+    monkeypatch.setattr(names, "_MOST_AT_FIRST", 4)
     monkeypatch.setattr(names, "_ENTRIES_AT_ONCE", 7)
     rng = random.Random(seed)
     arena = TextArena()
