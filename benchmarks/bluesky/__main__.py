@@ -2,11 +2,13 @@
 
 Crawls the invented Bluesky, and prints what that cost. Name a database to keep it, or to resume it: with
 `--requests 1` that measures reopening. `--set` takes any setting, as in --set 'match=["scientist"]'.
+Ctrl-C ends the crawl early, and still prints the figures.
 """
 
 import argparse
 import json
 import tempfile
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -42,7 +44,8 @@ def measure(database, requests, settings):
             samples.append(Usage.now())
 
     start = Usage.now()
-    crawl(database, sample, budget=header_of(database).requests + requests, **settings)
+    with suppress(KeyboardInterrupt):
+        crawl(database, sample, budget=header_of(database).requests + requests, **settings)
     end = Usage.now()
 
     header = header_of(database)

@@ -1,7 +1,6 @@
 """Makes one node of each account, under however many names it is met."""
 
 from collections.abc import Callable, Sequence
-from itertools import starmap
 
 from adapters.types import Account, EndReason
 from crawler.graph import CLOSED, COMPLETE, ERASED, FOLLOWING, OPEN, UNKNOWN, WorkingGraph
@@ -134,7 +133,7 @@ class Identities:
         self._share_opt_outs(node, account)
 
     def write_to(self, transaction: Transaction) -> None:
-        transaction.extend(starmap(AliasRow, self._new_aliases.items()))
+        transaction.rows[AliasRow] += self._new_aliases.items()  # plain pairs are far quicker to make
         for alias, node in self._old_aliases:
             if self._new_aliases[alias] != node:
                 transaction.deleted[AliasRow].append((alias, node))

@@ -15,6 +15,7 @@ from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.jobs import Jobs
 from crawler.orchestrator.scheduling.admission import Admission, Limit
+from crawler.orchestrator.scheduling.allocator import give_back_large_blocks
 from crawler.orchestrator.scheduling.eta import announce
 from crawler.orchestrator.scheduling.load import Effort
 from crawler.orchestrator.scheduling.scheduler import Scheduler
@@ -33,6 +34,8 @@ _OFFERS_A_PICK = 3
 _FEWEST_OFFERS = 64
 _MOST_OFFERS = 8000
 _LONGEST_BARRIER = 60.0
+_LARGE_GRAPH = 200_000
+"""With fewer nodes, what the C library wastes is too little to matter."""
 
 
 def make_scheduler(run: RunContext, jobs: Jobs) -> Scheduler:
@@ -71,6 +74,9 @@ class OverlappingScheduler(Scheduler):
         super().resume()
 
     async def choose(self) -> None:
+        if self._state.graph.size > _LARGE_GRAPH:
+            give_back_large_blocks()
+
         began = self._clock.now()
         self._hurry_when_queue_is_low()
         await super().choose()
