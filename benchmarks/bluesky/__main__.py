@@ -31,7 +31,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         database = options.database or Path(folder, "crawl.db")
         if not database.exists():
-            settings["seeds"] = seeds(options.seeds)
+            settings.setdefault("seeds", seeds(options.seeds))
         measure(database, options.requests, settings)
 
 

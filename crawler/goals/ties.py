@@ -4,7 +4,7 @@ import logging
 import math
 from dataclasses import dataclass, fields
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,12 @@ class RemainingWork:
     defining: Marks
     """The lists that must be read to know who belongs to it."""
     requests: int
+
+
+class RequestsNeeded(NamedTuple):
+    """All that is kept of a survey. Its group holds a snapshot of the whole graph."""
+
+    requests: int
     as_of: int
     """The requests that the crawl had made when this was worked out."""
 
@@ -61,7 +67,7 @@ class TiesGoal:
         self._clock = clock
         self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
         self._ties = TieCount(state, adapter, keep_fresh=bool(settings.min_yield))
-        self._work: RemainingWork | None = None
+        self._needed: RequestsNeeded | None = None
         self._wanted = np.zeros((2, 0), bool)
         self._announced = False
 
@@ -118,8 +124,8 @@ class TiesGoal:
         look_ups = int(self.look_ups.must_judge().sum())
         requests = math.ceil(group.requests_for(cover | defining)) + look_ups
         self._ties.count(group)
-        self._work = RemainingWork(group, cover, defining, requests, as_of=self._state.budget.requests)
-        return self._work
+        self._needed = RequestsNeeded(requests, as_of=self._state.budget.requests)
+        return RemainingWork(group, cover, defining, requests)
 
     def _defining_lists(self, group: Group) -> Marks:
         if self._rule.depth is not None:
@@ -189,12 +195,13 @@ class TiesGoal:
         return self._members.count == 1 and "pending" not in self._state.seeds.values()
 
     def _write_requests_needed(self, transaction: Transaction) -> None:
-        work = self._work
-        if work is None or transaction.crawl.get("stop_reason"):
-            work = self._survey()
-        spent_since = self._state.budget.requests - work.as_of
+        if self._needed is None or transaction.crawl.get("stop_reason"):
+            self._survey()
+        assert self._needed is not None
+        requests, as_of = self._needed
+        spent_since = self._state.budget.requests - as_of
         # Only a new survey can say that nothing is left.
-        transaction.crawl["requests_needed"] = max(work.requests - spent_since, min(work.requests, 1))
+        transaction.crawl["requests_needed"] = max(requests - spent_since, min(requests, 1))
 
 
 class TieCount:
@@ -225,7 +232,7 @@ def make_group(state: CrawlState, adapter: Adapter) -> Group:
     nodes = np.flatnonzero(member)
 
     located = view(state.nodes.located)
-    setup_cost = np.where(located, 0, adapter.traits.lookup_cost).astype(np.uint8)
+    setup_cost = np.where(located, np.uint8(0), np.uint8(adapter.traits.lookup_cost))
     graph = state.graph.snapshot(setup_cost=setup_cost)
 
     # A list's shape depends only on its host and on whether its owner was looked up.

@@ -75,7 +75,7 @@ class Identities:
         # but appended together, and the plain index stands in for `find` until a merge may occur.
         numbers = self.numbers
         graph = self._graph
-        find = self.find if self._moved else numbers.get
+        find = self.find if self._moved else numbers.quickest_get()
         admitted: list[int] = []
         new: list[Account] = []
         may_have_twins: list[tuple[int, Account]] = []
@@ -85,7 +85,7 @@ class Identities:
             if node is None:
                 if self.forgotten and self.is_forgotten(account):
                     continue
-                if account.aliases and any(find(alias) is not None for alias in account.aliases):
+                if not _all_lead_to(None, account.aliases, find):
                     self._append(new, found_round)
                     find = self.find
                     node = self._admit_by_alias(account, found_round)
@@ -96,7 +96,7 @@ class Identities:
                     for alias in account.aliases:
                         self._add_new_alias(alias, node)
             elif refresh and node < graph.size and self._tells_more(node, account):
-                if any(find(alias) != node for alias in account.aliases):  # a merge may follow
+                if not _all_lead_to(node, account.aliases, find):  # a merge may follow
                     self._append(new, found_round)
                     find = self.find
                 self._update(node, account)
@@ -174,7 +174,7 @@ class Identities:
                 return True
             if account.handle is not None and nodes.handles[node] is None:
                 return True
-        return any(self.numbers.get(alias) != node for alias in account.aliases)
+        return not _all_lead_to(node, account.aliases, self.numbers.get)
 
     def _append(self, new: list[Account], found_round: int) -> None:
         """Makes the nodes whose numbers the accounts were promised, and empties the list."""
@@ -332,3 +332,11 @@ class Identities:
         self._new_merges.append((node, into))
         self._nodes.unused.add(node)
         self._nodes.changed.add(node)
+
+
+def _all_lead_to(node: int | None, names: Sequence[str], find: Callable[[str], int | None]) -> bool:
+    """Whether `find` gives `node` for every name. This runs for each entry, where `all` would be slow."""
+    for name in names:  # noqa: SIM110
+        if find(name) != node:
+            return False
+    return True

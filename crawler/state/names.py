@@ -56,6 +56,10 @@ class NameIndex:
             entry = self._older[entry]
         return None
 
+    def quickest_get(self) -> Callable[[str], int | None]:
+        """What does the work of `get` until the next `compact`: the dict's own, while that has every name."""
+        return self.get if self._nodes else self._recent.get
+
     def compact(self) -> None:
         """Moves the recent names out of their dict, if there are many."""
         most = _MOST_RECENT if self._nodes else _MOST_AT_FIRST
