@@ -188,7 +188,7 @@ now = psutil.Process().memory_info()
 limit = now.rss + 100 * 2**20
 settings = {"max_memory": limit}
 if sys.argv[2] == "addresses":
-    limit = now.vms + 600 * 2**20
+    limit = now.vms + 480 * 2**20
     resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
     settings = {}
 crawl(Path(sys.argv[1]), seeds=seeds(5), budget=50_000, **settings)
