@@ -26,8 +26,8 @@ _DROPPED_IN_A_MERGE = {
     "doubts",
     "leavers",
     "picks",
+    "held_opt_outs",
 }
-_DROPPED_IN_A_MERGE |= {"held_opt_outs"}
 # An account's own events have it as source and as target, so `merge_history` moves them.
 _MOVED_APART = {"history"}
 
