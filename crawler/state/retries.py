@@ -24,6 +24,11 @@ def account_of(node: int) -> tuple[int, int]:
     return node, ACCOUNT
 
 
+def subjects_of(node: int) -> list[Subject]:
+    """The node's lists and its look-up."""
+    return [(node, part) for part in range(len(_PARTS))]
+
+
 class Retries:
     """Holds a time for each subject or host that waits, and the strikes of each subject that has failed."""
 

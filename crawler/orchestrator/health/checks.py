@@ -7,7 +7,7 @@ from adapters.types import Direction, EndReason
 from crawler.graph import CLOSED, COMPLETE
 from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.health.failures import unproven
+from crawler.orchestrator.health.absence import unproven
 from crawler.orchestrator.job import NO_NODE, Check, Job
 from crawler.orchestrator.spending import StepCost
 from crawler.state.retries import account_of

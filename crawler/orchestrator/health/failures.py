@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 
-from adapters.errors import AdapterError, Cause, HostUnavailable, ListClosed, NotYet, RateLimited, TryAgain
+from adapters.errors import AdapterError, HostUnavailable, ListClosed, NotYet, RateLimited, TryAgain
 from adapters.types import EndReason
-from crawler.graph import FOLLOWERS, FOLLOWING
 from crawler.orchestrator.context import RunContext
+from crawler.orchestrator.health.absence import Absence, unproven, weigh_absence
 from crawler.orchestrator.health.faults import USERS_OWN, fault_of, reason_of
 from crawler.orchestrator.health.hosts import HostHealth
 from crawler.orchestrator.health.policy import (
@@ -25,7 +25,7 @@ from crawler.orchestrator.job import NO_NODE, Check, Job, Step
 from crawler.orchestrator.seeds.names import host_of
 from crawler.state.hosts import Host
 from crawler.state.refusal import Refusal
-from crawler.state.retries import ACCOUNT, Subject
+from crawler.state.retries import ACCOUNT, Subject, subjects_of
 
 _MOST_TRIES = 5
 _MOST_TRIES_OF_A_FILE = 50
@@ -90,9 +90,8 @@ class Failures:
         if reason_of(error) is EndReason.GONE and made_request and self._live:
             return self._missing(job, step, error)
 
-        fault = fault_of(
-            error, made_request=made_request, endpoint_has_worked=job.host.endpoint(step).has_worked
-        )
+        has_worked = job.host.endpoint(step).has_worked
+        fault = fault_of(error, made_request=made_request, endpoint_has_worked=has_worked)
         if fault is None or self._is_final(step, error):
             return Refusal.from_error(error, reason_of(error))
         refusal = self._apply(job, step, fault, error, made_request=made_request)
@@ -113,42 +112,31 @@ class Failures:
         return None
 
     def _missing(self, job: Job, step: Step, error: AdapterError) -> Refusal | None:
-        """An account is gone if its server says so before and after it has shown that it knows another."""
-        absence = Refusal.from_error(error, EndReason.GONE)
-        if job.host.failures or step is Step.COUNTS:
-            return self._apply(job, step, Fault.BAD_REPLY, unproven(job.host), made_request=True)
-        if job.proof is Check.KNOWS_ANOTHER_ACCOUNT or self._was_proved_gone(job):
-            return absence
-        if job.proof is Check.HOST_ANSWERS:
-            return self.believe_for_now(job, step, absence)
-        job.absence = absence
-        return None
-
-    def _was_proved_gone(self, job: Job) -> bool:
-        if job.node not in self._state.lists.gone:
-            return False
-        is_in_doubt = any(
-            (job.node, part) in self._retries.strikes for part in (FOLLOWERS, FOLLOWING, ACCOUNT)
-        )
-        return not is_in_doubt
+        refusal = Refusal.from_error(error, EndReason.GONE)
+        match weigh_absence(self._state, job, step):
+            case Absence.PROVED:
+                return refusal
+            case Absence.LIKELY:
+                return self.believe_for_now(job, step, refusal)
+            case Absence.DOUBTFUL:
+                return self._apply(job, step, Fault.BAD_REPLY, unproven(job.host), made_request=True)
+            case Absence.UNCHECKED:
+                job.absence = refusal
+                return None
 
     def _blamed_on(self, host: Host, step: Step) -> list[Subject]:
-        """The subjects of this kind of step, on this host, that have strikes."""
-        struck = self._retries.strikes
-        if step is Step.SEED:
-            return [
-                seed for seed in struck if isinstance(seed, str) and host_of(self._adapter, seed) == host.name
-            ]
-        parts = {Step.PAGE: (FOLLOWERS, FOLLOWING), Step.LOOK_UP: (ACCOUNT,)}.get(step, ())
-        nodes = {each[0] for each in struck if isinstance(each, tuple) and each[1] in parts}
-        # A failed look-up has closed its account's lists too.
-        every_part = (FOLLOWERS, FOLLOWING, ACCOUNT)
-        return [
-            (node, part)
-            for node in sorted(nodes)
-            if self._state.nodes.host(node) is host
-            for part in every_part
-        ]
+        """What waits because this kind of step failed on the host. A look-up closes its account's lists."""
+        blamed: list[Subject] = []
+        for subject in self._retries.strikes:
+            if isinstance(subject, str):
+                if step is Step.SEED and host_of(self._adapter, subject) == host.name:
+                    blamed.append(subject)
+                continue
+            node, part = subject
+            failed_step = Step.LOOK_UP if part == ACCOUNT else Step.PAGE
+            if failed_step is step and self._state.nodes.host(node) is host:
+                blamed += subjects_of(node)
+        return blamed
 
     def _apply(
         self, job: Job, step: Step, fault: Fault, error: AdapterError, *, made_request: bool
@@ -193,9 +181,8 @@ class Failures:
     def _blame_subject(self, job: Job, step: Step, action: Action, refusal: Refusal) -> Refusal:
         retry_at = self._clock.now()
         if action.endpoint:
-            retry_at = self.hosts.strike_endpoint(
-                job, step, action.endpoint, _of_many(job, step, action, refusal)
-            )
+            of_endpoint = _of_many(job, step, action, refusal)
+            retry_at = self.hosts.strike_endpoint(job, step, action.endpoint, of_endpoint)
         subject = job.subject(step)
         if action.subject and subject is not None:
             retry_at += action.subject.seconds  # it outlasts its endpoint's wait, so that another is the test
@@ -209,11 +196,6 @@ def _of_many(job: Job, step: Step, action: Action, refusal: Refusal) -> Refusal:
     if accounts == 1 or action.subject is None:
         return refusal
     return refusal._replace(message=f"{accounts} accounts in a row fared alike. {refusal.message}")
-
-
-def unproven(host: Host) -> ListClosed:
-    message = f"{host.name} says that an account is missing, but has not shown that it knows any other."
-    return ListClosed(EndReason.FAILED, message, cause=Cause.OTHER, host=host.name)
 
 
 def _asked_pause(error: AdapterError) -> float:
