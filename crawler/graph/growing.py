@@ -66,7 +66,7 @@ class GrowingMatrix:
         Returns the number of places left unused at the front, by repeats and by dropped entries.
         """
         front = len(self._indices)
-        for first, last in reversed(_blocks(old_indptr)):
+        for first, last in reversed(row_blocks(old_indptr)):
             entries = slice(old_indptr[first], old_indptr[last])
             indptr = old_indptr[first : last + 1] - entries.start
             indices = self._view()[entries].copy()  # a profiler may keep this frame, and so a view, alive
@@ -79,8 +79,8 @@ class GrowingMatrix:
         return front
 
 
-def _blocks(indptr: Ids) -> list[tuple[int, int]]:
-    """The first row of each block, and the row after its last."""
+def row_blocks(indptr: Ids) -> list[tuple[int, int]]:
+    """Splits a CSR matrix into small blocks. Gives each one's first row, and the row after its last."""
     rows = len(indptr) - 1
     by_entries = indptr.searchsorted(np.arange(0, indptr[-1], _BLOCK, dtype=indptr.dtype))
     return list(pairwise(sorted({*range(0, rows, _BLOCK), *by_entries.tolist(), rows})))

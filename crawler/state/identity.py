@@ -85,7 +85,7 @@ class Identities:
             if node is None:
                 if self.forgotten and self.is_forgotten(account):
                     continue
-                if not _all_lead_to(None, account.aliases, find):
+                if account.aliases and not _all_lead_to(None, account.aliases, find):
                     self._append(new, found_round)
                     find = self.find
                     node = self._admit_by_alias(account, found_round)

@@ -7,6 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from crawler.graph import ObservedGraph
+from crawler.graph.growing import row_blocks
+from crawler.strategies.arrays import sum_rows
+
 Adjacency: TypeAlias = "csr_array[np.float32, tuple[int, int]]"
 
 _LIMIT = 1 << 21
@@ -22,6 +26,19 @@ def chunks(costs: NDArray[Any]) -> Iterator[slice]:
         end = max(end, start + 1)
         yield slice(start, end)
         start = end
+
+
+def neighbour_sums(graph: ObservedGraph, values: NDArray[np.float32]) -> NDArray[np.float32]:
+    """`graph.adjacency @ values`. On a large graph it does without that matrix's four bytes an entry."""
+    pattern = graph.pattern
+    if pattern.nnz <= _LIMIT:
+        return np.asarray(graph.adjacency @ values)
+
+    sums = np.empty(graph.size, np.float32)
+    for first, last in row_blocks(pattern.indptr):
+        indptr = pattern.indptr[first : last + 1]
+        sums[first:last] = sum_rows(values, pattern.indices[indptr[0] : indptr[-1]], indptr - indptr[0])
+    return sums
 
 
 def owners(indptr: NDArray[Any]) -> NDArray[np.int32]:

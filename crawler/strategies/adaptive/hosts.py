@@ -40,8 +40,10 @@ class HostOutlook:
     def appeal(self) -> Floats:
         """For each node, a rough factor by which its host makes its pages better or worse."""
         of_hosts = (self._answers * self._record * self._stats.host_pages).astype(np.float32)
-        cost = 1 + self._stats.graph.setup_cost / np.float32(PAGES_SHARING)
-        return of_hosts[self._hosts.of_node] * chance_of_list(self._hosts.hints) / cost
+        appeal: Floats = of_hosts[self._hosts.of_node]
+        appeal *= chance_of_list(self._hosts.hints)
+        appeal /= 1 + self._stats.graph.setup_cost / np.float32(PAGES_SHARING)
+        return appeal
 
     def applied_to(self, forecast: Forecast) -> Forecast:
         """The forecast with its `host_factor` and `answers` filled in."""

@@ -14,6 +14,7 @@ from scipy.special import logit
 
 from crawler.graph import UNKNOWN, ObservedGraph
 from crawler.strategies.arrays import Flags, Floats, Indices, as_table, other_lists
+from crawler.strategies.chunks import neighbour_sums
 from crawler.strategies.list_sums import ListSums
 from crawler.strategies.members.finds import finds
 
@@ -94,9 +95,8 @@ class MemberEvidence:
 
     def _of_owners(self, nodes: Indices) -> tuple[Floats, ...]:
         """Whether each node is a member, who is around it, and what the pages of those have shown."""
-        # A small neighbour says more of a node than a hub does.
-        closeness = 1 / np.sqrt(self.graph.degree.astype(np.float32) + 1)
-        showed, showed_around, neighbours_read = self._of_neighbours_pages(nodes, closeness)
+        showed, showed_around, neighbours_read = self._of_neighbours_pages(nodes)
+        closeness = self._closeness()
 
         # Each array of the whole graph is cut down to `nodes` before the next is made.
         shares = (
@@ -118,11 +118,17 @@ class MemberEvidence:
         membership = np.where(self.judged[nodes], self.member[nodes], self.share_around[nodes])
         return (membership, *map(log_odds, shares), *map(np.log1p, amounts))
 
-    def _of_neighbours_pages(self, nodes: Indices, closeness: Floats) -> tuple[Floats, Floats, Floats]:
+    def _of_neighbours_pages(self, nodes: Indices) -> tuple[Floats, Floats, Floats]:
         """The share of members on the neighbours' pages, the same a step further, and the neighbours read."""
         showed, read = self._shown_by_neighbours()
-        showed_around = self._neighbour_mean(showed, read / (read + 1) * closeness)
-        return showed[nodes], showed_around[nodes], read[nodes]
+        neighbours_read = read[nodes]
+        read /= read + 1
+        read *= self._closeness()
+        return showed[nodes], self._neighbour_mean(showed, read)[nodes], neighbours_read
+
+    def _closeness(self) -> Floats:
+        """A weight for every node as a neighbour. A small one says more of a node than a hub does."""
+        return 1 / np.sqrt(self.graph.degree.astype(np.float32) + 1)
 
     def _shown_by_neighbours(self) -> tuple[Floats, Floats]:
         """For every node, the share of members on its neighbours' pages, and those neighbours' weight."""
@@ -153,11 +159,15 @@ class MemberEvidence:
         return (members + _GUESS_IN_SHARE * self.usual) / (judged + _GUESS_IN_SHARE)
 
     def _neighbour_sum(self, values: NDArray[Any]) -> Floats:
-        return np.asarray(self.graph.adjacency @ values.astype(np.float32, copy=False))
+        return neighbour_sums(self.graph, values.astype(np.float32, copy=False))
 
     def _neighbour_mean(self, shares: Floats, weights: Floats) -> Floats:
-        mean = self._neighbour_sum(shares * weights) + _GUESS_IN_MEAN * self.usual
-        mean /= self._neighbour_sum(weights) + _GUESS_IN_MEAN
+        # In place, since each of these arrays is as long as the graph.
+        mean = self._neighbour_sum(shares * weights)
+        mean += _GUESS_IN_MEAN * self.usual
+        total_weight = self._neighbour_sum(weights)
+        total_weight += _GUESS_IN_MEAN
+        mean /= total_weight
         return mean
 
 

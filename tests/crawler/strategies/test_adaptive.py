@@ -282,6 +282,14 @@ def test_working_in_parts_changes_nothing(monkeypatch):
     assert sorted(MaxOutAdaptive().choose(graph, ask(1000), rng()).nodes) == list(range(20, 300))
 
 
+def test_neighbour_sums_made_in_blocks_are_the_product_with_the_matrix(monkeypatch):
+    graph = observe(clustered(), explored=range(20))
+    values = rng().random(graph.size, np.float32)
+    monkeypatch.setattr(chunks, "_LIMIT", 0)
+    monkeypatch.setattr("crawler.graph.growing._BLOCK", 50)
+    assert np.allclose(chunks.neighbour_sums(graph, values), graph.adjacency @ values)
+
+
 def test_a_shortlist_made_in_parts_is_the_same(monkeypatch):
     graph = working(clustered(), explored=range(20))
     view(graph.counts[FOLLOWING])[:] = rng().integers(200, size=graph.size)
