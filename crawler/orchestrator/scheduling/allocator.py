@@ -20,5 +20,5 @@ def give_back_large_blocks() -> None:
     if platform.libc_ver()[0] != "glibc":
         return
     libc = ctypes.CDLL(None)
-    libc.mallopt(_M_MMAP_THRESHOLD, 2 * _MIB)
-    libc.mallopt(_M_TRIM_THRESHOLD, 8 * _MIB)
+    libc.mallopt(_M_MMAP_THRESHOLD, _MIB)
+    libc.mallopt(_M_TRIM_THRESHOLD, 4 * _MIB)
