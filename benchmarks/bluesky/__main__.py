@@ -8,13 +8,10 @@ Ctrl-C ends the crawl early, and still prints the figures.
 import argparse
 import json
 import tempfile
-import time
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from statistics import mean
 
-from benchmarks.bluesky import people
 from benchmarks.bluesky.crawl import Usage, crawl, seeds
 from crawler.store.header import header_of
 
@@ -41,12 +38,10 @@ def main():
 def measure(database, requests, settings):
     arrivals = count()
     samples = []
-    yardsticks = []
 
     def sample():
         if next(arrivals) % _REQUESTS_A_SAMPLE == 0:
             samples.append(Usage.now())
-            yardsticks.append(_yardstick())
 
     start = Usage.now()
     with suppress(KeyboardInterrupt):
@@ -61,29 +56,21 @@ def measure(database, requests, settings):
         f"Peak memory beyond the imports: {peak / _MIB:,.0f} MiB, {peak / header.nodes:.0f} bytes an account"
     )
     print(f"File: {database.stat().st_size / _MIB:,.0f} MiB")
-    _print_growth(samples, yardsticks)
+    _print_growth(samples)
 
 
-def _yardstick():
-    """The processor time of a fixed task. On a shared machine it can vary by half within one crawl."""
-    began = time.thread_time()
-    people.profiles(range(300))
-    return time.thread_time() - began
-
-
-def _print_growth(samples, yardsticks):
+def _print_growth(samples):
     """A request's cost in the second half of the crawl, and of a crawl a tenth as long."""
     for last in (len(samples) // 10, len(samples) - 1):
         first = last // 2
         if first <= 0:
             continue
         requests = (last - first) * _REQUESTS_A_SAMPLE
-        cpu_seconds = (samples[last].cpu_seconds - samples[first].cpu_seconds) / requests
+        cpu_seconds = samples[last].cpu_seconds - samples[first].cpu_seconds
         written = samples[last].bytes_written - samples[first].bytes_written
         print(
             f"Requests {first * _REQUESTS_A_SAMPLE:,} to {last * _REQUESTS_A_SAMPLE:,}:"
-            f" {1000 * cpu_seconds:.2f} ms ({cpu_seconds / mean(yardsticks[first:last]):.1f} yardsticks)"
-            f" and {written / requests / 1024:,.0f} KiB written each"
+            f" {1000 * cpu_seconds / requests:.2f} ms and {written / requests / 1024:,.0f} KiB written each"
         )
 
 
