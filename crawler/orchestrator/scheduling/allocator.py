@@ -15,7 +15,7 @@ def give_back_large_blocks() -> None:
     """From now on, this process returns a large block to the system as soon as it is freed.
 
     glibc would keep blocks of up to 32 MiB for reuse, but each round's arrays are a little too large for
-    the gaps that the last round's left. That wasted a quarter of a crawl's memory.
+    the gaps that the last round's left. That wasted a fifth of a crawl's memory.
     """
     if platform.libc_ver()[0] != "glibc":
         return
