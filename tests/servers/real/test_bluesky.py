@@ -59,7 +59,7 @@ def test_a_starter_pack_or_list_seeds_its_members(sky, tmp_path, path):
     seeds = {key for (key,) in query(result.database, "SELECT key FROM accounts WHERE found_round = 0")}
     assert seeds == {sky.keys[f"fan{number}"] for number in range(105) if number != 50}
     with pytest.raises(crawler.BadInput, match="no such list"):
-        crawler.crawl(tmp_path / "b.db", seeds=[link.format("3kbbbbbbbbb22")], budget=5, **live)
+        crawler.crawl(tmp_path / "b.db", seeds=[link.format("3kbbbbbbbbb22")], budget=6, **live)
 
 
 def members(result):
