@@ -1,14 +1,22 @@
 """Each of the scheduler's rules, in a crawl that goes worse without it."""
 
 from functools import cache
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 
+from adapters import Traits
 from adapters.files import from_networkx
+from adapters.testing import VirtualClock
 from benchmarks.uneven.ablations import RULES, without
 from benchmarks.uneven.crawl import crawl
 from benchmarks.uneven.world import Kind, Mix, World, follows, load
+from crawler.budget import Budget
+from crawler.orchestrator.queue import WorkQueue
+from crawler.orchestrator.scheduling.throughput import Throughput
+from crawler.orchestrator.stopping import Stopping
+from crawler.settings import Settings
 
 ALIKE = Mix(hosts=8, first_share=None, largest=(), shares={Kind.MASTODON: 1}, hiding=0)
 
@@ -73,3 +81,21 @@ def test_a_crawl_goes_worse_without_the_rule(rule):
     usual = measure(with_every_rule(scenario))
     with without(rule):
         assert measure(scenario()) < 0.95 * usual
+
+
+def test_a_request_s_share_of_choosing_does_not_grow_with_a_very_large_graph():
+    """Choosing a round looks at every node, so nodes over the round's length is what a request pays."""
+
+    def nodes_a_second(nodes):
+        state = SimpleNamespace(budget=Budget(10**6, requests=nodes // 80), graph=SimpleNamespace(size=nodes))
+        run = SimpleNamespace(
+            state=state,
+            spending=None,
+            adapter=SimpleNamespace(traits=Traits()),
+            settings=Settings(),
+            stopping=Stopping(),
+            clock=VirtualClock(),
+        )
+        return nodes / Throughput(run, WorkQueue(run.adapter)).horizon(now=0, choosing_took=0)
+
+    assert nodes_a_second(20_000_000) <= 1.3 * nodes_a_second(2_000_000)
