@@ -8,7 +8,6 @@ import pytest
 
 from adapters import Traits
 from adapters.files import from_networkx
-from adapters.testing import VirtualClock
 from benchmarks.uneven.ablations import RULES, without
 from benchmarks.uneven.crawl import crawl
 from benchmarks.uneven.world import Kind, Mix, World, follows, load
@@ -94,7 +93,7 @@ def test_a_request_s_share_of_choosing_does_not_grow_with_a_very_large_graph():
             adapter=SimpleNamespace(traits=Traits()),
             settings=Settings(),
             stopping=Stopping(),
-            clock=VirtualClock(),
+            clock=SimpleNamespace(now=lambda: 0.0),
         )
         return nodes / Throughput(run, WorkQueue(run.adapter)).horizon(now=0, choosing_took=0)
 
