@@ -4,18 +4,17 @@ import sqlite3
 from datetime import date, timedelta
 from typing import Any
 
+from adapters.rate import DAY, HOUR
 from crawler.store.consent import consenting
 from crawler.store.header import Header
 
-_HOUR = 3_600
-_DAY = 86_400
 _EPOCH = date(1970, 1, 1)
 
 _AGE_LIMITS = {
-    "under an hour": _HOUR,
-    "1 to 24 hours": _DAY,
-    "1 to 7 days": 7 * _DAY,
-    "7 to 30 days": 30 * _DAY,
+    "under an hour": HOUR,
+    "1 to 24 hours": DAY,
+    "1 to 7 days": 7 * DAY,
+    "7 to 30 days": 30 * DAY,
 }
 _OLDER = "over 30 days"
 _NEVER = "never"
@@ -45,7 +44,7 @@ def list_ages(db: sqlite3.Connection, header: Header, now: float) -> list[dict[s
 def daily_changes(db: sqlite3.Connection, header: Header) -> list[dict[str, Any]]:
     """Counts the changes by the day on which they became known. Days with none are left out."""
     query = f"""
-        SELECT CAST(before / {_DAY} AS INTEGER), source = target, change, count(*)
+        SELECT CAST(before / {DAY} AS INTEGER), source = target, change, count(*)
         FROM history JOIN nodes AS s ON s.id = source JOIN nodes AS t ON t.id = target
         WHERE change NOT IN ('found', 'dropped') AND {consenting(header, "s")} AND {consenting(header, "t")}
         GROUP BY 1, 2, 3 ORDER BY 1"""

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crawler.attributes import Attribute, Origin
-from crawler.budget import Unit
 from crawler.store.rows import TABLES, ListRow, RoundRow
 
 RowType = TypeVar("RowType", bound=tuple[Any, ...])
@@ -160,11 +159,6 @@ class Stored:
 
     def probed(self) -> NDArray[np.int32]:
         return self._integers("node", rows="probes")[0]
-
-    def spending_since(self, time: float, unit: Unit) -> list[tuple[int, int]]:
-        """The end of each interval and what was spent in it, oldest first."""
-        query = f"SELECT until, {unit} FROM ledger WHERE until > ? ORDER BY until"
-        return self._connection.execute(query, [time]).fetchall()
 
     def _value(self, query: str) -> Any:
         return self._connection.execute(query).fetchone()[0]
