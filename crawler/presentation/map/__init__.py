@@ -9,6 +9,7 @@ from crawler.presentation.summary import summarise
 from crawler.presentation.summary.accounts import FollowerCounts
 from crawler.presentation.summary.communities import find_communities
 from crawler.presentation.summary.sections import sections
+from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import percent
 from crawler.store import open_readonly
 from crawler.store.findings import read_findings
@@ -26,7 +27,7 @@ def write_map(database: Path, out: Path, now: float, *, pseudonymise: bool = Fal
         findings = read_findings(db, anonymous=pseudonymise)
         counts = FollowerCounts(findings)
         communities = find_communities(findings)
-        summary = summarise(counts, communities, now)
+        summary = summarise(Study(counts, communities, now))
         scene = compose(counts, communities, summary)
 
     page = _TEMPLATE.render(

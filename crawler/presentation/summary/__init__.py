@@ -4,15 +4,16 @@ from pathlib import Path
 
 from crawler.presentation.summary.accounts import FollowerCounts
 from crawler.presentation.summary.advice import advice
-from crawler.presentation.summary.communities import Communities, describe_communities, find_communities
+from crawler.presentation.summary.communities import describe_communities, find_communities
 from crawler.presentation.summary.coverage import coverage
 from crawler.presentation.summary.hosts import hosts
 from crawler.presentation.summary.methods import BIBTEX, methods
+from crawler.presentation.summary.parts import parts
+from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts
 from crawler.store import open_readonly
 from crawler.store.findings import Findings, read_findings
 from crawler.store.freshness import daily_changes, list_ages
-from crawler.store.runs import read_origins, read_runs
 from crawler.store.timeline import lists_read_again, was_watched
 
 
@@ -20,31 +21,31 @@ def summary_of(database: Path, now: float) -> Facts:
     """The document that `outprobe summary --json` prints."""
     with open_readonly(database) as db:
         findings = read_findings(db)
-        return summarise(FollowerCounts(findings), find_communities(findings), now)
+        return summarise(Study(FollowerCounts(findings), find_communities(findings), now))
 
 
-def summarise(counts: FollowerCounts, communities: Communities, now: float) -> Facts:
+def summarise(study: Study) -> Facts:
     """The summary of findings that are already read. The figures come first, and the words rest on them."""
-    findings = counts.findings
-    db = findings.db
+    findings = study.findings
+    db = study.db
     header = findings.header
-    runs = read_runs(db)
 
     summary = {
         **_totals(findings),
-        **counts.leaders(),
-        **describe_communities(communities, counts),
+        **study.counts.leaders(),
+        **describe_communities(study.communities, study.counts),
         **hosts(findings),
         "coverage": coverage(findings),
         "changes": daily_changes(db, header) if was_watched(db) else None,
         "lists_read_again": lists_read_again(db),
-        "list_ages": list_ages(db, header, now),
-        "runs": [run.as_json() for run in runs],
+        "list_ages": list_ages(db, header, study.now),
+        "runs": [run.as_json() for run in study.runs],
     }
+    for part in parts():
+        summary |= part.facts(study)
 
-    summary["coverage"] |= advice(summary, header.remembered)
-    origins = read_origins(db)
-    summary["methods"] = methods(summary, header.remembered, runs, origins, anonymous=findings.anonymous)
+    summary["coverage"] |= advice(summary, study.settings)
+    summary["methods"] = methods(study, summary)
     summary["bibtex"] = BIBTEX
     return summary
 

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from adapters.text import counted
+from crawler.presentation.summary.layout import Cells, Percentage, Section
+from crawler.presentation.summary.parts import parts
 from crawler.presentation.summary.wording import Facts, listed, percent
 
 _ROWS = 10
@@ -31,15 +32,6 @@ _CHANGES = {
 }
 
 
-class Percentage(float):
-    """A share that a table writes as a percentage."""
-
-    def __format__(self, _: str) -> str:
-        return percent(float(self))
-
-
-_Cells = Sequence[str | int | Percentage | None]
-
 _MEASURES = (
     ("accounts", "accounts", int),
     ("explored", "accounts read in full", int),
@@ -47,17 +39,6 @@ _MEASURES = (
     ("pairs_known", "pairs known to be linked or not", Percentage),
     ("seen_once", "accounts seen only once", Percentage),
 )
-
-
-class Section(NamedTuple):
-    """A titled table, or a titled list of points."""
-
-    id: str
-    title: str
-    note: str = ""
-    headings: Sequence[str] = ()
-    rows: Sequence[_Cells] = ()
-    points: Sequence[str] = ()
 
 
 def name_of(account: Facts) -> str:
@@ -68,6 +49,7 @@ def name_of(account: Facts) -> str:
 def sections(summary: Facts) -> list[Section]:
     """Everything in a summary but its methods. Empty sections and empty columns are left out."""
     every = [
+        *(section for part in parts() for section in part.sections(summary)),
         *_rankings(summary),
         _communities(summary),
         _hosts(summary),
@@ -167,7 +149,7 @@ def _changes(days: Sequence[Facts]) -> Section:
         counts = periods.setdefault(day["date"][:length], Counter())
         counts.update({kind: day[kind] for kind in _CHANGES})
 
-    rows: list[_Cells] = [[period, *(each[kind] for kind in _CHANGES)] for period, each in periods.items()]
+    rows: list[Cells] = [[period, *(each[kind] for kind in _CHANGES)] for period, each in periods.items()]
     note = "By when they became known. Other edges left or returned with their accounts."
     return Section("changes", "Changes", note, ("when (UTC)", *_CHANGES.values()), rows)
 
@@ -199,7 +181,7 @@ def _runs(runs: Sequence[Facts]) -> Section:
     return Section("runs", "Runs", " ".join(notes), headings, rows)
 
 
-def _run(run: Facts, *, is_latest: bool) -> _Cells:
+def _run(run: Facts, *, is_latest: bool) -> Cells:
     started = None
     if run["started_at"]:
         started = run["started_at"][:_MINUTE].replace("T", " ")

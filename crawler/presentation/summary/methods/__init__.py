@@ -1,14 +1,12 @@
 """A paragraph for a paper's methods section, made from what the database recorded."""
 
-from collections.abc import Sequence
-
 from crawler.presentation.summary.methods.members import who_were_members
-from crawler.presentation.summary.methods.results import what_changed, what_was_found, what_was_left_out
+from crawler.presentation.summary.methods.results import what_was_found, what_was_left_out
 from crawler.presentation.summary.methods.start import how_it_started
 from crawler.presentation.summary.methods.work import what_was_done
+from crawler.presentation.summary.parts import Sentences, Topic, parts
+from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts
-from crawler.settings import Settings
-from crawler.store.runs import Origins, PastRun
 
 BIBTEX = """@misc{soundarajan2015maxoutprobe,
   author        = {Soundarajan, Sucheta and Eliassi-Rad, Tina and
@@ -21,20 +19,24 @@ BIBTEX = """@misc{soundarajan2015maxoutprobe,
 }"""
 
 
-def methods(
-    summary: Facts, settings: Settings, runs: Sequence[PastRun], origins: Origins, *, anonymous: bool
-) -> str:
-    """Writes the paragraph. `settings` are the last run's. If `anonymous`, no file, term or host is named."""
-    if not runs:
-        return " ".join(["No crawl has run on this database.", *what_was_found(summary)])
+_OWN_SENTENCES: dict[Topic, Sentences] = {
+    Topic.START: how_it_started,
+    Topic.MEMBERS: who_were_members,
+    Topic.WORK: what_was_done,
+    Topic.FINDINGS: what_was_found,
+    Topic.LEFT_OUT: what_was_left_out,
+}
 
-    sentences = [
-        how_it_started(summary, origins, anonymous=anonymous),
-        *who_were_members(settings, runs, origins, directed=summary["directed"], anonymous=anonymous),
-        *what_was_done(runs),
-        *what_was_found(summary),
-        *what_changed(summary),
-        *what_was_left_out(summary, settings, origins),
-        "The accounts are not a random sample of the network.",
-    ]
-    return " ".join(sentences)
+
+def methods(study: Study, summary: Facts) -> str:
+    """Writes the paragraph, a topic at a time."""
+    if not study.runs:
+        return " ".join(["No crawl has run on this database.", *what_was_found(study, summary)])
+
+    writers = [_OWN_SENTENCES, *(part.sentences for part in parts())]
+    sentences: list[str] = []
+    for topic in Topic:
+        for writer in writers:
+            if topic in writer:
+                sentences.extend(writer[topic](study, summary))
+    return " ".join([*sentences, "The accounts are not a random sample of the network."])

@@ -1,12 +1,13 @@
 """The rule for members, in the words of a methods section. It must agree with `crawler.members`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from adapters.text import counted
 from crawler.members.terms import unquoted
-from crawler.presentation.summary.wording import listed
+from crawler.presentation.summary.study import Study
+from crawler.presentation.summary.wording import Facts, listed
 from crawler.settings import Settings
-from crawler.store.runs import Origins, PastRun
+from crawler.store.runs import Origins
 
 _WAYS = {
     "both": "in either direction",
@@ -15,19 +16,17 @@ _WAYS = {
 }
 
 
-def who_were_members(
-    settings: Settings, runs: Sequence[PastRun], origins: Origins, *, directed: bool, anonymous: bool
-) -> Iterator[str]:
+def who_were_members(study: Study, summary: Facts) -> Iterator[str]:
     """Tells the last run's rule, which is the one that stands, and then any other that a run crawled by."""
 
     def members_under(rule: Settings) -> str | None:
-        return _members(rule, origins, directed=directed, anonymous=anonymous)
+        return _members(rule, study.origins, directed=summary["directed"], anonymous=study.anonymous)
 
-    last = members_under(settings)
+    last = members_under(study.settings)
     if last is not None:
         yield f"The members of the study were {last}."
 
-    of_each_stage = dict.fromkeys(members_under(run.settings) for run in runs if run.row.rounds)
+    of_each_stage = dict.fromkeys(members_under(run.settings) for run in study.runs if run.row.rounds)
     for earlier in of_each_stage:
         if earlier not in (None, last):
             yield f"In an earlier stage the members were {earlier}."
@@ -35,15 +34,14 @@ def who_were_members(
 
 def _members(settings: Settings, origins: Origins, *, directed: bool, anonymous: bool) -> str | None:
     """Who is a member under these settings. None if every account is."""
-    has_match_rule = bool(settings.match or settings.match_hosts)
-    has_rule = has_match_rule or settings.depth is not None
-    if settings.goal == "nodes" and not has_rule:
+    rule = settings.member_rule()
+    if rule.takes_all:
         return None
 
     groups = []
     if origins.seeds:
         groups.append("the seeds")
-    if origins.samples and not has_match_rule:  # a match rule judges them like anyone else
+    if origins.samples and not rule.matches:  # a match rule judges them like anyone else
         groups.append("the accounts of the sample")
 
     conditions = _conditions(settings, has_starts=bool(groups), directed=directed, anonymous=anonymous)
@@ -56,7 +54,7 @@ def _conditions(settings: Settings, *, has_starts: bool, directed: bool, anonymo
     """What an account that was found must meet to be a member. Empty if none can be."""
     matches = _matches(settings, anonymous)
     if settings.depth is None:
-        if settings.goal == "changes" and not matches:
+        if settings.member_rule().others == "read" and not matches:
             return ["that had a list which we read to its end"]
         return matches
 

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from adapters.text import counted
+from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed, percent
-from crawler.settings import Settings
-from crawler.store.runs import Origins
 from crawler.store.seeds import Unused
 
 _LISTS = {
@@ -31,7 +30,7 @@ _UNUSED = {
 }
 
 
-def what_was_found(summary: Facts) -> Iterator[str]:
+def what_was_found(study: Study, summary: Facts) -> Iterator[str]:
     yield _size(summary)
 
     if summary["members"] is None:
@@ -48,9 +47,10 @@ def what_was_found(summary: Facts) -> Iterator[str]:
         yield f"We read {percent(group['follows_read'])} of the follows that their counts report."
     if summary["members"] and group["pairs_known"] is not None:
         yield f"For {percent(group['pairs_known'])} of the pairs of members we know whether a link exists."
+    yield from _what_changed(summary)
 
 
-def what_changed(summary: Facts) -> Iterator[str]:
+def _what_changed(summary: Facts) -> Iterator[str]:
     days = summary["changes"]
     if days is None:
         return
@@ -66,7 +66,9 @@ def what_changed(summary: Facts) -> Iterator[str]:
         yield "No list was read twice, so follows and unfollows could not be observed."
 
 
-def what_was_left_out(summary: Facts, settings: Settings, origins: Origins) -> Iterator[str]:
+def what_was_left_out(study: Study, summary: Facts) -> Iterator[str]:
+    settings = study.settings
+    origins = study.origins
     if summary["left_out"]:
         accounts = counted(summary["left_out"], "further account")
         is_strict = settings.consent == "strict"

@@ -1,16 +1,17 @@
 """The paragraph's first sentence: what was crawled, when, and from where."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from adapters.registry import SourceSpec
 from adapters.text import counted
+from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed
 from crawler.store.runs import Origins
 
 
-def how_it_started(summary: Facts, origins: Origins, *, anonymous: bool) -> str:
+def how_it_started(study: Study, summary: Facts) -> Iterator[str]:
     runs = summary["runs"]
-    source = _source_in_words(SourceSpec.parse(summary["source"] or ""), anonymous=anonymous)
+    source = _source_in_words(SourceSpec.parse(summary["source"] or ""), anonymous=study.anonymous)
     versions = dict.fromkeys(run["version"] or "(a version that was not recorded)" for run in runs)
     sentence = f"We crawled {source} with outprobe {listed(versions)}"
 
@@ -20,10 +21,10 @@ def how_it_started(summary: Facts, origins: Origins, *, anonymous: bool) -> str:
     elif days:
         sentence += f" between {days[0]} and {days[-1]} (UTC)"
 
-    starts = _starts(origins)
+    starts = _starts(study.origins)
     if starts:
         sentence += f", starting from {listed(starts)}"
-    return f"{sentence}."
+    yield f"{sentence}."
 
 
 def _source_in_words(source: SourceSpec, *, anonymous: bool) -> str:

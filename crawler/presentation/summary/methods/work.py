@@ -4,11 +4,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from adapters.text import counted
-from crawler.presentation.summary.wording import listed
+from crawler.presentation.summary.parts import parts
+from crawler.presentation.summary.study import Study
+from crawler.presentation.summary.wording import Facts, listed
 from crawler.store.runs import PastRun
 
-_AIMS = {"ties": "to read the follows among members", "changes": "to watch the members' lists"}
-"""What rounds are for, under the goals that no strategy ranks for."""
+_AIMS = {
+    "nodes": "of the strategy {strategy} to find {sought}",
+    "ties": "to read the follows among members",
+    "changes": "to watch the members' lists",
+}
+"""What each goal's rounds are for. A part of the summary may add a goal."""
 _CITATIONS = {
     "maxout": "The strategy maxout is MaxOutProbe (Soundarajan et al., 2015).",
     "maxout-adaptive": "The strategy maxout-adaptive builds on MaxOutProbe (Soundarajan et al., 2015): it"
@@ -25,7 +31,8 @@ _STOPS: dict[str | None, str] = {
 }
 
 
-def what_was_done(runs: Sequence[PastRun]) -> Iterator[str]:
+def what_was_done(study: Study, summary: Facts) -> Iterator[str]:
+    runs = study.runs
     yield _requests_and_rounds(runs)
 
     for strategy, citation in _CITATIONS.items():
@@ -60,9 +67,16 @@ def _stage(run: PastRun, strategy: str) -> str:
     has_match_rule = settings.match or settings.match_hosts
     sought = "members" if has_match_rule else "accounts"
 
-    words = [_AIMS.get(run.row.goal, f"of the strategy {strategy} to find {sought}")]
+    words = [_aim_of(run.row.goal).format(strategy=strategy, sought=sought)]
     if settings.direction != "both":
         words.append(f"reading {settings.direction} lists only")
     if settings.max_pages:
         words.append(f"with at most {counted(settings.max_pages, 'page')} of a list")
     return ", ".join(words)
+
+
+def _aim_of(goal: str) -> str:
+    aims = dict(_AIMS)
+    for part in parts():
+        aims |= part.aims
+    return aims.get(goal, f"towards the goal {goal}")
