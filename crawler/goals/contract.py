@@ -14,6 +14,7 @@ from adapters.types import EndReason, Page
 from crawler.graph import ObservedGraph
 from crawler.settings import Settings
 from crawler.state import CrawlState
+from crawler.state.hosts import Host
 from crawler.state.lists import ListId
 from crawler.state.refusal import Refusal
 from crawler.state.rounds import Round
@@ -39,6 +40,29 @@ class GoalTraits:
     """It needs `prepare_round` before it can say which of the last run's picks it still wants."""
 
 
+class Errand(Protocol):
+    """Requests about one account that are neither pages nor look-ups, such as tests of its pairs.
+
+    An account has one errand of each class in the queue at a time. Errands are not saved, so a goal offers
+    the unfinished ones again.
+    """
+
+    @property
+    def node(self) -> int: ...
+
+    @property
+    def host(self) -> Host:
+        """Where its next request goes, which may differ from step to step."""
+
+    def is_finished(self) -> bool: ...
+
+    async def step(self) -> None:
+        """Asks the adapter once, and records the reply at once. The adapter's errors pass through."""
+
+    def give_up(self, refusal: Refusal) -> None:
+        """Finishes the errand, because the source will not answer it before `refusal.retry_at`."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Frontier:
     """What the next round may choose from."""
@@ -49,6 +73,8 @@ class Frontier:
     """Adds to a snapshot what the goal's strategy needs to know."""
     expires_at: float = math.inf
     """When another list may become worth reading, though nothing else has happened."""
+    errands: Sequence[Errand] = ()
+    """No strategy ranks them: all are queued, in this order, so a goal offers a few hundred at a time."""
 
 
 class RoundReport(NamedTuple):

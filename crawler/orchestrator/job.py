@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 
+from crawler.goals.contract import Errand
 from crawler.state.hosts import Host
 from crawler.state.lists import ListId
 from crawler.state.refusal import Refusal
@@ -21,6 +22,8 @@ class JobKind(Enum):
     """It fetches the counts of several accounts on one host."""
     SEED = auto()
     """It finds the accounts that one seed names."""
+    ERRAND = auto()
+    """It makes other requests that the goal wants."""
 
 
 class Step(StrEnum):
@@ -30,6 +33,12 @@ class Step(StrEnum):
     LOOK_UP = "look_up"
     PAGE = "page"
     COUNTS = "counts"
+    ERRAND = "extra_request"
+
+    @property
+    def is_optional(self) -> bool:
+        """Whether a host's lists can be read though this kind of step fails there."""
+        return self in (Step.COUNTS, Step.ERRAND)
 
     @property
     def plural(self) -> str:
@@ -45,7 +54,7 @@ class Check(Enum):
 
 @dataclass(slots=True, eq=False, kw_only=True)
 class Job:
-    """What is left to do of one pick, one request for counts, or one seed."""
+    """What is left to do of one pick, one request for counts, one seed or one errand."""
 
     kind: JobKind
     host: Host
@@ -59,6 +68,7 @@ class Job:
     """The nodes whose counts are still to fetch."""
     seed: str | None = None
     """The seed that is still to be resolved."""
+    errand: Errand | None = None
 
     tries: int = 0
     """The failures of its present step. Those with no reply from the host in between count as one."""

@@ -1,6 +1,6 @@
 """A job's life: queued, stepped, and then queued again, finished or given up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from adapters.errors import AdapterError, BudgetSpent
 from adapters.types import EndReason
 from crawler.chooser import Pick
+from crawler.goals.contract import Errand
 from crawler.graph import CLOSED
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.checks import Checks
@@ -46,6 +47,8 @@ class Jobs:
         """The nodes whose counts some job is to fetch."""
         self._looking: set[int] = set()
         """The nodes that some job is to look up, with no list to read after that."""
+        self._errands: set[tuple[type, int]] = set()
+        """The class and the node of each queued errand."""
         self.finished = 0
 
     def __len__(self) -> int:
@@ -64,12 +67,19 @@ class Jobs:
         if self._goal.traits.awaits_counts:
             readable[:, list(self._counting)] = False
 
-    def add_round(self, round_: Round, count_requests: list[list[int]]) -> None:
+    def is_queued(self, errand: Errand) -> bool:
+        return (type(errand), errand.node) in self._errands
+
+    def add_round(
+        self, round_: Round, count_requests: Sequence[list[int]] = (), errands: Sequence[Errand] = ()
+    ) -> None:
         now = self._clock.now()
         self._state.last_round = max(self._state.last_round, round_.number)
         round_.unfinished += 1  # so that it cannot finish while it is being queued
         for nodes in count_requests:
             self._add_counts(round_, nodes, now)
+        for errand in errands:
+            self._add_errand(round_, errand, now)
         for pick in round_.picks:
             self._add_pick(round_, pick, now)
         round_.picks = []
@@ -134,6 +144,12 @@ class Jobs:
         job = Job(kind=JobKind.COUNTS, round=round_, host=host, node=nodes[0], to_count=nodes)
         self.queue.add(job, now, mid_list=False)
 
+    def _add_errand(self, round_: Round, errand: Errand, now: float) -> None:
+        self._errands.add((type(errand), errand.node))
+        round_.unfinished += 1
+        job = Job(kind=JobKind.ERRAND, round=round_, host=errand.host, node=errand.node, errand=errand)
+        self._requeue(job, now, front=False)
+
     def _add_pick(self, round_: Round, pick: Pick, now: float) -> None:
         picked = [each for each in self._state.graph.directions if pick.direction in (None, each)]
         directions = tuple(each for each in picked if (pick.node, each) not in self.lists)
@@ -151,7 +167,7 @@ class Jobs:
 
     async def _attempt(self, job: Job, cost: StepCost) -> bool:
         """Returns whether the job goes on at the front of its lane."""
-        if job.kind is not JobKind.SEED and job.host is not self._state.nodes.host(job.node):
+        if job.kind is not JobKind.SEED and job.host is not self._host_for(job):
             return True  # its account has moved while it waited
         self._skip_finished_lists(job)
         step = self._next_step(job)
@@ -186,7 +202,14 @@ class Jobs:
         self._failures.succeeded(job, step, made_request=cost.requests > 0)
         return None
 
+    def _host_for(self, job: Job) -> Host:
+        if job.errand:
+            return job.errand.host
+        return self._state.nodes.host(job.node)
+
     def _next_step(self, job: Job) -> Step | None:
+        if job.errand:
+            return None if job.errand.is_finished() else Step.ERRAND
         if job.kind is JobKind.SEED:
             return Step.SEED
         if job.kind is JobKind.COUNTS:
@@ -221,7 +244,7 @@ class Jobs:
             self.seeds.requeue(job, front=front)
             return
         self._skip_finished_lists(job)
-        job.host = self._state.nodes.host(job.node)  # a look-up may have found its true home
+        job.host = self._host_for(job)  # a look-up may have found its true home
         step = self._next_step(job)
         if step is None or not self.may_ask(job.host):
             self._finish(job)
@@ -241,7 +264,10 @@ class Jobs:
         return self._goal.reading(job.list_id).cursor(job.list_id) is not None
 
     def _finish(self, job: Job) -> None:
-        self._looking.discard(job.node)
+        if job.errand:
+            self._errands.discard((type(job.errand), job.node))
+        else:
+            self._looking.discard(job.node)
         self.lists.difference_update((job.node, direction) for direction in job.directions)
         self._counting.difference_update(job.to_count)
         self.finished += 1

@@ -31,6 +31,8 @@ class Reader:
             await self._look_up(job)
         elif step is Step.COUNTS:
             await self._fetch_counts(job)
+        elif job.errand:
+            await job.errand.step()
         else:
             await self._seeds.resolve(job)
 
@@ -42,6 +44,8 @@ class Reader:
             self._give_up_look_up(job, refusal)
         elif step is Step.COUNTS:
             self._finish_counts(job)
+        elif job.errand:
+            job.errand.give_up(refusal)
         else:
             self._seeds.give_up(job, refusal)
 

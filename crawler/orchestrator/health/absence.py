@@ -24,7 +24,7 @@ class Absence(Enum):
 
 
 def weigh_absence(state: CrawlState, job: Job, step: Step) -> Absence:
-    if job.host.failures or step is Step.COUNTS:
+    if job.host.failures or step.is_optional:
         return Absence.DOUBTFUL
     if job.proof is Check.KNOWS_ANOTHER_ACCOUNT or _was_proved(state, job.node):
         return Absence.PROVED

@@ -162,7 +162,7 @@ class Failures:
             host_strikes=job.host.failures,
             endpoint_has_worked=endpoint.has_worked,
             endpoint_strikes=endpoint.strikes,
-            endpoint_is_needed=step is not Step.COUNTS,
+            endpoint_is_needed=not step.is_optional,
             is_another_account=job.node == NO_NODE or job.node != endpoint.last_account,
             subject_strikes=self._retries.strikes_of(job.subject(step)),
             tries=job.tries,

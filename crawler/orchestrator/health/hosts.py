@@ -173,7 +173,7 @@ class HostHealth:
 
 def _leaves_nothing_to_read(host: Host, step: Step) -> bool:
     """Whether closing this endpoint is as good as closing the host."""
-    if step is Step.COUNTS:
+    if step.is_optional:
         return False
     return step is Step.PAGE or not host.answered
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from crawler.chooser import Pick, picks
 from crawler.goals import Frontier
-from crawler.goals.contract import Marks
+from crawler.goals.contract import Errand, Marks
 from crawler.graph import OPEN
 from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
@@ -95,6 +95,11 @@ class OverlappingScheduler(Scheduler):
     def _hurry_when_queue_is_low(self) -> None:
         two_thirds = len(self._jobs) * 2 // 3
         self._hurry_after = self._jobs.finished + max(1, two_thirds)
+
+    def _start_errands(self, errands: list[Errand]) -> None:
+        super()._start_errands(errands)
+        self._horizon = self._throughput.horizon(self._clock.now(), self._choosing_took)
+        self._hurry_when_queue_is_low()
 
     async def _choose_from(self, frontier: Frontier) -> None:
         now = self._clock.now()

@@ -10,7 +10,7 @@ from adapters.threads import off_loop
 from adapters.types import Traits
 from crawler.chooser import Chooser, Pick, picks
 from crawler.goals import Frontier, Goal
-from crawler.goals.contract import Marks
+from crawler.goals.contract import Errand, Marks
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
 from crawler.orchestrator.context import RunContext
@@ -70,7 +70,7 @@ class Scheduler:
         for round_ in list(self._state.open_rounds.values()):
             if round_.strategy != self._strategy_name:
                 round_.picks = self._paid_for(round_.picks)
-            self._jobs.add_round(round_, [])
+            self._jobs.add_round(round_)
 
     def due_at(self, now: float) -> float:
         """When to call `choose`, as things stand."""
@@ -91,6 +91,9 @@ class Scheduler:
         self.expires_at = frontier.expires_at
         self._jobs.leave_out_queued(frontier.readable)
         self._leave_out_waiting_hosts(frontier.readable)
+        errands = self._new_errands(frontier)
+        if errands:
+            self._start_errands(errands)
         if frontier.readable.any():
             await self._choose_from(frontier)
 
@@ -112,6 +115,17 @@ class Scheduler:
         chosen = picks(batch, graph)
         self._start_round(batch, graph, chosen, kept=range(len(chosen)))
 
+    def _new_errands(self, frontier: Frontier) -> list[Errand]:
+        """Those that are not queued yet, on the hosts that can be asked now."""
+        now = self._clock.now()
+        unqueued = [errand for errand in frontier.errands if not self._jobs.is_queued(errand)]
+        return [errand for errand in unqueued if self._is_ready(errand.host, now)]
+
+    def _start_errands(self, errands: list[Errand]) -> None:
+        self._chooser.round += 1
+        round_ = self._open_round(size=len(errands))
+        self._jobs.add_round(round_, errands=errands)
+
     def _paid_for(self, left: list[Pick]) -> list[Pick]:
         """Of another strategy's picks, only the probes that the budget has paid for are finished."""
         if self._state.budget.unit != "probes":
@@ -119,18 +133,22 @@ class Scheduler:
         return [pick for pick in left if self._state.graph.probed[pick.node]]
 
     def _leave_out_waiting_hosts(self, readable: Marks) -> None:
-        """Unmarks the lists on hosts that cannot be asked now, and notes when the first of them can."""
+        """Unmarks the lists on hosts that cannot be asked now."""
         now = self._clock.now()
         is_ready = np.zeros(len(self._state.hosts.by_number), bool)
         self._next_ready_at = math.inf
         for host in self._hosts_with(readable):
-            if not self._jobs.may_ask(host):
-                continue
-            if host.cool_until > now:
-                self._next_ready_at = min(self._next_ready_at, host.cool_until)
-            else:
-                is_ready[host.number] = True
+            is_ready[host.number] = self._is_ready(host, now)
         readable &= is_ready[view(self._state.nodes.host_numbers)]
+
+    def _is_ready(self, host: Host, now: float) -> bool:
+        """Whether the host can be asked now. If it is only cooling, the next look is due when that ends."""
+        if not self._jobs.may_ask(host):
+            return False
+        if host.cool_until > now:
+            self._next_ready_at = min(self._next_ready_at, host.cool_until)
+            return False
+        return True
 
     def _hosts_with(self, readable: Marks) -> list[Host]:
         """The hosts of the marked lists. Nodes found since the marks were made are left out."""
@@ -154,29 +172,34 @@ class Scheduler:
         self, batch: Batch, graph: ObservedGraph, chosen: list[Pick], kept: Sequence[int]
     ) -> Round | None:
         """Queues the picks whose places in `chosen` are `kept`. With nothing to queue there is no round."""
-        state = self._state
         count_requests = list(self._chooser.count_requests(batch, graph.hosts))
         self._unsaved_memory = batch.memory
         if not kept and not count_requests:
             self._chooser.round -= 1
             return None
 
+        round_ = self._open_round(size=len(kept))
+        round_.predicted = self._predicted_nodes(batch, kept)
+        round_.picks = [chosen[place] for place in kept]
+        self._state.transaction.extend(round_.pick_rows())
+        if round_.started_at >= self._memory_saved_at + self._seconds_between_memories:
+            self.save_memory()
+        self._jobs.add_round(round_, count_requests)
+        return round_
+
+    def _open_round(self, *, size: int) -> Round:
+        state = self._state
         round_ = Round(
             number=self._chooser.round,
             strategy=self._strategy_name,
             started_at=self._clock.now(),
             start_nodes=len(state.nodes),
             start_requests=state.budget.requests,
-            size=len(kept),
-            predicted=self._predicted_nodes(batch, kept),
-            picks=[chosen[place] for place in kept],
+            size=size,
+            predicted=None,
         )
         state.open_rounds[round_.number] = round_
         state.changed_rounds.add(round_)
-        state.transaction.extend(round_.pick_rows())
-        if round_.started_at >= self._memory_saved_at + self._seconds_between_memories:
-            self.save_memory()
-        self._jobs.add_round(round_, count_requests)
         return round_
 
     def _predicted_nodes(self, batch: Batch, kept: Sequence[int]) -> float | None:
