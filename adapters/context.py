@@ -93,7 +93,8 @@ class SourceOptions(HttpOptions, FileOptions):
 
     def read(self, options_class: type[Group]) -> Group:
         """The values of the options that a class declares. One that was not given has its default."""
-        values = vars(self) | dict(self.own)
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        values = given | dict(self.own)
         names = declarations(options_class).keys() & values.keys()
         return options_class(**{name: values[name] for name in names})
 

@@ -38,6 +38,7 @@ class CrawlOptions(TypedDict, total=False):
     """
 
     source: GraphSource
+    source_options: Mapping[str, Any]
     budget: int
     budget_per: str
     time: str | float | timedelta

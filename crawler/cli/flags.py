@@ -88,6 +88,8 @@ def _flag_type(declared: Declaration) -> Any:
     """The type that Typer converts a flag's text to. What it cannot read stays text, for validation."""
     if declared.is_list:
         return list[Path] if declared.names_files else list[str]
+    if declared.container is Mapping:
+        return list[str]
     if declared.container or declared.option.parse or declared.value_type is Rate:
         return str
     return declared.value_type

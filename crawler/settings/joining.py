@@ -7,6 +7,7 @@ from adapters.errors import BadInput
 from crawler.settings.hosts import check_host, hosts_in_file, without_wildcard
 from crawler.settings.layers import AskedFor, Layer
 from crawler.settings.model import DECLARED, RememberedSettings, Settings
+from crawler.settings.source_options import check_required_options, joined_source_options
 from crawler.settings.validation import validated
 from crawler.settings.values import as_items
 
@@ -25,7 +26,9 @@ def join(asked: AskedFor, earlier: RememberedSettings) -> Settings:
     settings = Settings(**values, given_names=frozenset(chosen))
     _check_new_items(settings)
     _check_companions(settings)
-    return settings
+
+    source_options = joined_source_options(settings, asked, kept.get("source_options", {}))
+    return replace(settings, source_options=source_options)
 
 
 def join_for_run(asked: AskedFor, earlier: RememberedSettings) -> Settings:
@@ -33,6 +36,7 @@ def join_for_run(asked: AskedFor, earlier: RememberedSettings) -> Settings:
     settings = join(asked, earlier)
     _check_unit(settings, asked, earlier)
     _check_proxy(settings, asked, earlier)
+    check_required_options(settings)
 
     listed = {host for path in settings.skip_hosts_file for host in hosts_in_file(path, settings.encoding)}
     return replace(settings, skip_hosts=settings.skip_hosts | listed)

@@ -26,6 +26,8 @@ class AskedFor(NamedTuple):
     """From the weakest to the strongest."""
     lifted: set[str]
     """The settings that `--lift` names. They are gone from every layer but the arguments."""
+    config: Path | None
+    """The file that the first layer was read from."""
 
 
 def read_layers(given: Mapping[str, Any], config: Path | None) -> AskedFor:
@@ -42,17 +44,18 @@ def read_layers(given: Mapping[str, Any], config: Path | None) -> AskedFor:
     layers = [from_file, from_environment, arguments]
     for layer in layers:
         _check_names(layer)
-    return AskedFor(layers, lifted)
+    return AskedFor(layers, lifted, config)
 
 
 def _check_names(layer: Layer) -> None:
     unknown = layer.keys() - DECLARED.keys()
     if unknown:
         name = min(unknown)
-        raise BadInput(f"There is no setting named {printable(name, 60)}.{_suggestion(name, DECLARED)}")
+        raise BadInput(f"There is no setting named {printable(name, 60)}.{suggestion(name, DECLARED)}")
 
 
-def _suggestion(name: str, choices: Iterable[str]) -> str:
+def suggestion(name: str, choices: Iterable[str]) -> str:
+    """A sentence that names the choice nearest to a mistyped name, or nothing if none is near."""
     matches = get_close_matches(name, choices, n=1)
     return f" Did you mean {matches[0]}?" if matches else ""
 
@@ -73,7 +76,7 @@ def _lifted_setting(text: object) -> str:
     if name in by_flag.values():
         return name
 
-    advice = _suggestion(spelling, by_flag) or " Write it like --lift depth or --lift only-host."
+    advice = suggestion(spelling, by_flag) or " Write it like --lift depth or --lift only-host."
     raise BadInput(f"--lift {printable(text, 60)} names no setting that can be lifted.{advice}")
 
 
@@ -85,18 +88,18 @@ def _read_config(path: Path) -> Layer:
         if name in values:
             raise BadInput(f"The config file {path} sets {printable(name, 60)} twice. Keep one.")
         names_files = name in DECLARED and DECLARED[name].names_files
-        values[name] = _beside(path, value) if names_files else value
+        values[name] = beside(path, value) if names_files else value
 
     source = SourceSpec.parse(str(values.get("source", "")))
     if source.file:
-        values["source"] = f"{source.name}:{_beside(path, source.argument)}"
+        values["source"] = f"{source.name}:{beside(path, source.argument)}"
     return values
 
 
-def _beside(config: Path, value: object) -> object:
+def beside(config: Path, value: object) -> object:
     """Takes a path, or each of a list of paths, as relative to the config file."""
     if isinstance(value, list):
-        return [_beside(config, each) for each in value]
+        return [beside(config, each) for each in value]
     if isinstance(value, str):
         return config.parent / home_expanded(value)
     return value

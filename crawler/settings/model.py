@@ -5,6 +5,7 @@ These are plain dataclasses, so that a command which only reads a database need 
 """
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
@@ -49,25 +50,38 @@ class Settings(
                 paths += value if declared.is_list else [value]
         return [path for path in paths if path]
 
+    def own_declarations(self) -> dict[str, Declaration]:
+        """The options that the source declares for itself, without the settings that it inherits."""
+        declared = declarations(self.source_spec.adapter.options_class)
+        return {name: each for name, each in declared.items() if each != DECLARED.get(name)}
+
     def adapter_options(self) -> SourceOptions:
         """The settings that the source's adapter is given."""
         shared = {each.name for each in fields(SourceOptions)} & DECLARED.keys()
         declared_by_adapter = declarations(self.source_spec.adapter.options_class).keys()
-        own = (declared_by_adapter & DECLARED.keys()) - shared
+        inherited = {name: getattr(self, name) for name in (declared_by_adapter & DECLARED.keys()) - shared}
+        defaults = {name: each.default for name, each in self.own_declarations().items()}
         return SourceOptions(
             **{name: getattr(self, name) for name in shared},
-            own={name: getattr(self, name) for name in own},
+            own=inherited | defaults | dict(self.source_options),
             profiles=self.wants_profiles,
         )
 
     def remembered(self, *, with_time: bool = False) -> str:
         """What the database keeps, as JSON. Of the proxy and the tokens, only that there were some."""
         kept = {name: getattr(self, name) for name, each in DECLARED.items() if each.option.remembered}
+        kept["source_options"] = self._remembered_source_options()
         kept["proxied"] = bool(self.proxy)
         kept["token_hosts"] = sorted(self.tokens)
         if with_time:
             kept["time"] = self.time
         return json.dumps(kept, default=_to_json)
+
+    def _remembered_source_options(self) -> dict[str, Any]:
+        if not self.source_options:
+            return {}
+        remembered = {name for name, each in self.own_declarations().items() if each.option.remembered}
+        return {name: value for name, value in self.source_options.items() if name in remembered}
 
 
 DECLARED = declarations(Settings)
@@ -110,6 +124,8 @@ def _to_json(value: frozenset[str] | Path | Rate) -> list[str] | str:
 
 
 def _from_json(declared: Declaration, value: Any) -> Any:
+    if declared.container is Mapping:
+        return value
     if declared.container:
         return declared.container(value)
     if declared.value_type is Rate:

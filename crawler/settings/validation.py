@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationError, create_model
 from pydantic_settings import (
@@ -48,7 +48,7 @@ def read_environment(group: type) -> dict[str, Any]:
     return EnvSettingsSource(_model(group))()
 
 
-def validated(group: type, values: Mapping[str, Any]) -> dict[str, Any]:
+def validated(group: type, values: Mapping[str, Any], noun: str = "setting") -> dict[str, Any]:
     """Converts values to their declared types. An error never quotes a value, which may be a token."""
     try:
         checked = _model(group)(**values)
@@ -57,7 +57,7 @@ def validated(group: type, values: Mapping[str, Any]) -> dict[str, Any]:
     else:
         return {name: getattr(checked, name) for name in values}
     # Raised out here, so that pydantic's error and the values in it are not chained to ours.
-    raise BadInput(_explain(group, problem))
+    raise BadInput(_explain(group, problem, noun))
 
 
 @cache
@@ -93,7 +93,8 @@ def _container_type(declared: Declaration) -> Any:
         return Annotated[declared.value_type, BeforeValidator(as_items)]
     if declared.container is Mapping:
         key: Any = _single_type(declared, str)
-        return Annotated[dict[key, str], BeforeValidator(as_pairs)]
+        value: Any = get_args(declared.value_type)[1]
+        return Annotated[dict[key, value], BeforeValidator(as_pairs)]
     return _single_type(declared, declared.value_type)
 
 
@@ -115,10 +116,10 @@ def _as_set(items: list[str]) -> frozenset[str]:
     return frozenset(items)
 
 
-def _explain(group: type, problem: Mapping[str, Any]) -> str:
+def _explain(group: type, problem: Mapping[str, Any], noun: str) -> str:
     name = problem["loc"][0]
     reason = _reason(declarations(group)[name], problem)
-    return f"Bad setting {printable(name, 60).replace('_', '-')}: {reason}."
+    return f"Bad {noun} {printable(name, 60).replace('_', '-')}: {reason}."
 
 
 def _reason(declared: Declaration, problem: Mapping[str, Any]) -> str:

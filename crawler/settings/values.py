@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from adapters.errors import BadInput
 from adapters.rate import Rate, parse_duration
+from adapters.text import printable
 
 LARGEST_COUNT = 10**15
 """The bound on a count of requests or picks, well within what SQLite and a float hold exactly."""
@@ -43,6 +44,24 @@ def as_pairs(value: Any) -> Any:
     if not all("=" in item for item in items):
         raise ValueError("write HOST=TOKEN, with commas between hosts")
     return dict(item.split("=", 1) for item in items)
+
+
+def as_named_values(value: Any) -> Any:
+    """Reads repeated flags such as `a=1`, or text such as `a=1,b=2`, as a mapping."""
+    if isinstance(value, str) and value.startswith("{"):
+        return _json(value)
+    if not isinstance(value, str | list):
+        return value
+
+    named: dict[str, str] = {}
+    for item in as_items(value):
+        name, equals, text = str(item).partition("=")
+        if not (name and equals):
+            raise ValueError("write NAME=VALUE")
+        if name in named:
+            raise ValueError(f"{printable(name, 60)} is given twice. For a list, write NAME=A,B")
+        named[name] = text
+    return named
 
 
 def _json(text: str) -> Any:

@@ -1,12 +1,14 @@
 """The settings that say what to crawl, and where to start."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from adapters.options import Option, OptionGroup, RunFacts, UnusedWhen
 from adapters.registry import SourceSpec
 from crawler.paths import home_expanded
+from crawler.settings.values import as_named_values
 
 if TYPE_CHECKING:
     from crawler.strategies.contract import KnownSample
@@ -44,6 +46,15 @@ class StartSettings(OptionGroup):
             liftable=False,
         ),
     ] = None
+    source_options: Annotated[
+        Mapping[str, Any],
+        Option(
+            help="An option that the source declares. Repeats.",
+            flag="--source-option",
+            metavar="NAME=VALUE",
+            parse=as_named_values,
+        ),
+    ] = field(default_factory=dict, repr=False)
     seeds: Annotated[
         list[str],
         Option(
