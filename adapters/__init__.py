@@ -19,7 +19,21 @@ from adapters.errors import (
     UnknownAccount,
 )
 from adapters.rate import Rate
-from adapters.types import Account, Direction, EndReason, Hint, ListShape, Page, Profile, SeedKind, Traits
+from adapters.types import (
+    Account,
+    DatedEntries,
+    DatePage,
+    Dating,
+    Direction,
+    EndReason,
+    FollowDate,
+    Hint,
+    ListShape,
+    Page,
+    Profile,
+    SeedKind,
+    Traits,
+)
 
 if TYPE_CHECKING:
     from adapters.clock import Clock
@@ -33,8 +47,12 @@ __all__ = [
     "Cause",
     "Clock",
     "Context",
+    "DatePage",
+    "DatedEntries",
+    "Dating",
     "Direction",
     "EndReason",
+    "FollowDate",
     "Hint",
     "HostClosed",
     "HostUnavailable",

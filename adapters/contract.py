@@ -7,7 +7,7 @@ from typing import ClassVar
 from adapters.context import Context
 from adapters.errors import UnknownAccount
 from adapters.options import HttpOptions, OptionGroup
-from adapters.types import Account, Direction, ListShape, Page, SeedKind, Traits
+from adapters.types import Account, DatePage, Direction, ListShape, Page, SeedKind, Traits
 
 
 class Adapter(ABC):
@@ -46,6 +46,18 @@ class Adapter(ABC):
     async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
         """Those of `accounts` that exist, with their counts. See `Traits.counts_batch`."""
         return ()
+
+    async def fetch_dates(self, account: Account, cursor: str | None) -> DatePage:
+        """One page of the dates of the follows that `account` has made. See `Traits.dates`.
+
+        By default they are those that its following list carries.
+        """
+        page = await self.fetch(account, Direction.FOLLOWING, cursor)
+        return DatePage(page.dates, page.cursor)
+
+    def dates_host(self, account: Account, cursor: str | None) -> str:
+        """The host that `fetch_dates` would ask for that page, without a request."""
+        return account.host
 
     async def check_host(self, host: str) -> None:  # noqa: B027 - checking is optional
         """Shows that the application behind `host` answers, or else raises as any other step would.

@@ -1,6 +1,6 @@
 """The values that pass between an adapter and the crawler."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum, IntFlag, StrEnum
 from typing import NamedTuple
@@ -111,6 +111,45 @@ class Account(NamedTuple):
     """Keys that may be its own too, on a word that proves nothing. Opt-outs and `forget` cover them."""
 
 
+class Dating(StrEnum):
+    """Where a source states when each follow was made."""
+
+    NONE = "none"
+    IN_LISTS = "in_lists"
+    """Its pages carry the dates of their entries: see `DatedEntries`."""
+    APART = "apart"
+    """They take requests of their own: see `Adapter.fetch_dates`."""
+
+
+class FollowDate(NamedTuple):
+    """When the follow between a list's owner and one other account was made, as the source states it."""
+
+    key: str
+    """The other account's."""
+    since: float
+    """In seconds since the Unix epoch."""
+    via: str | None = None
+    """What led to the follow, such as the address of a starter pack."""
+
+
+class DatedEntries(list[Account]):
+    """A page's entries with the dates of their follows, to be given as `Page.neighbours`."""
+
+    def __init__(self, accounts: Iterable[Account], dates: Iterable[FollowDate]) -> None:
+        super().__init__(accounts)
+        self.dates = list(dates)
+        """In any order. An entry with no date has none here."""
+
+
+class DatePage(NamedTuple):
+    """Some of the dates of the follows that one account has made."""
+
+    dates: Sequence[FollowDate]
+    """An account may come twice, and may be one that no list shows."""
+    cursor: str | None = None
+    """Opaque, stored in the database, and free of secrets. None ends the reading."""
+
+
 class Page(NamedTuple):
     """One page of one list."""
 
@@ -121,6 +160,11 @@ class Page(NamedTuple):
     """Why the list ended; read only when there is no cursor."""
     subject: Account | None = None
     """The list's owner, if the reply describes it."""
+
+    @property
+    def dates(self) -> Sequence[FollowDate]:
+        """The dates that came with the entries. There are none unless `neighbours` has such an attribute."""
+        return getattr(self.neighbours, "dates", ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,6 +186,8 @@ class Traits:
     """The same for accounts that have a `ref` and share a host, where counts otherwise come free."""
     profiles: bool = False
     """Accounts can come with a `Profile`."""
+    dates: Dating = Dating.NONE
+    """Whether, and where, it states when a follow was made."""
     from_file: bool = False
     """The whole network is one graph file, named by the source's argument, so it has no hosts and each id
     has one spelling. The crawler asks this before it opens the source, so set it on the class."""

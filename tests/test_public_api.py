@@ -20,7 +20,8 @@ from tests.crawler.crawling import outprobe, reported
 NAMES = {
     crawler: "BadInput Crawl CrawlOptions OutprobeError crawl crawl_async open_crawl",
     crawler.strategies: "Ask Batch ObservedGraph Strategy",
-    adapters: """Account Adapter AdapterError BadInput BudgetSpent Cause Clock Context Direction EndReason
+    adapters: """Account Adapter AdapterError BadInput BudgetSpent Cause Clock Context
+        DatePage DatedEntries Dating Direction EndReason FollowDate
         Hint HostClosed HostUnavailable ListClosed ListShape OutprobeError Page Profile Rate RateLimited
         SeedKind SourceFailed SourceOptions Traits TryAgain UnknownAccount""",
     adapters.testing: "AdapterContract Graph Served VirtualClock run_virtual",

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from adapters.bluesky.actors import actor_kind, is_did, parse_actor, read_profile
 from adapters.bluesky.appview import AppView
 from adapters.bluesky.list_links import ListLink, parse_list_link
+from adapters.bluesky.options import BlueskyOptions
+from adapters.bluesky.records import fetch_follow_dates, follow_dates_host
+from adapters.bluesky.servers import HomeServers
 from adapters.context import Context
 from adapters.contract import Adapter
 from adapters.errors import BadInput, ListClosed, UnknownAccount
-from adapters.types import Account, Direction, EndReason, ListShape, Page, SeedKind, Traits
+from adapters.types import Account, DatePage, Dating, Direction, EndReason, ListShape, Page, SeedKind, Traits
 from adapters.values import JsonObject, as_count, as_object, as_objects, as_text
 
 _LISTS = {
@@ -35,7 +38,9 @@ class BlueskyAdapter(Adapter):
         counts_batch=_BATCH_SIZE,
         recount_batch=_BATCH_SIZE,
         profiles=True,
+        dates=Dating.APART,
     )
+    options_class = BlueskyOptions
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -45,6 +50,7 @@ class BlueskyAdapter(Adapter):
         self._appview = AppView(context)
         self._client = self._appview.client
         self._host = self._appview.host
+        self._servers = HomeServers(context, self._appview)
         self.description = f"Bluesky, through {self._host}"
         self.fingerprint = self._host
         self._empty_pages: dict[tuple[str, Direction], int] = {}
@@ -117,14 +123,23 @@ class BlueskyAdapter(Adapter):
         found = self._accounts(document.get("profiles"))
         return [account for account in found if account.key in actors or account.handle in actors]
 
+    async def fetch_dates(self, account: Account, cursor: str | None) -> DatePage:
+        return await fetch_follow_dates(self._servers, account.key, cursor)
+
+    def dates_host(self, account: Account, cursor: str | None) -> str:
+        return follow_dates_host(self._servers, account.key, cursor)
+
     async def check_host(self, host: str) -> None:
-        await self._appview.check()
+        if host in ("", self._host):
+            await self._appview.check()
+        else:
+            await self._servers.check(host)
 
     def wait(self, host: str, *, continuation: bool) -> float:
-        return self._client.wait(self._host)
+        return self._client.wait(host or self._host)
 
     def host_cost(self, host: str) -> int:
-        return self._client.host_cost(self._host)
+        return self._client.host_cost(host or self._host)
 
     async def aclose(self) -> None:
         await self._client.aclose()

@@ -26,6 +26,7 @@ class AppView:
 
     def __init__(self, context: Context) -> None:
         url = _address(context)
+        self.url = url
         self.host = url.host
         self.client = Client(context, _RATE)
         self._base = str(url).rstrip("/").removesuffix("/xrpc")

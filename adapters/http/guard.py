@@ -22,7 +22,7 @@ _DNS_SECONDS_BEHIND_A_PROXY = 5
 _PROVIDERS = frozenset(
     {"masto.host", "hostdon.jp", "hostdon.ne.jp", "spacebear.ee", "fedi.monster", "toot.io", "knthost.com"}
     | {"wordpress.com", "wpcomstaging.com", "ghost.io", "micro.blog", "write.as", "writeas.com"}
-    | {"pikapod.net", "elestio.app", "mooo.com"}
+    | {"pikapod.net", "elestio.app", "mooo.com", "bsky.network"}
 )
 """Hosting providers that give each customer a subdomain, though the Public Suffix List does not say so."""
 
