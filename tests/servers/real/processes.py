@@ -57,6 +57,16 @@ def running(command, folder, ready, stop=signal.SIGKILL, **options):
         process.wait()
 
 
+def unprivileged(*paths):
+    """The options of `Popen` for a server that refuses to run as root. Its user is given the paths."""
+    if os.geteuid() != 0:
+        return {}
+    nobody = pwd.getpwnam("nobody")
+    for path in paths:
+        os.chown(path, nobody.pw_uid, nobody.pw_gid)
+    return {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+
+
 def _postgres_programs():
     found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
     if not found:
@@ -71,11 +81,7 @@ def postgres():
     port = str(free_port())
     with tempfile.TemporaryDirectory(prefix="outprobe-postgres-") as name:
         folder = Path(name)
-        owner = {}
-        if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
-            nobody = pwd.getpwnam("nobody")
-            os.chown(folder, nobody.pw_uid, nobody.pw_gid)
-            owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+        owner = unprivileged(folder)
         initdb = ["-D", "data", "-U", "test", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
         subprocess.run(
             [programs / "initdb", *initdb], cwd=folder, check=True, stdout=subprocess.DEVNULL, **owner
