@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, get_args, get_type_hints
 
 from adapters.types import Profile
 
-AttributeValue = str | int | bool | None
+AttributeValue = str | int | float | bool | None
 
 ProfileField = Literal["name", "bio", "created", "last_post", "posts", "bot", "locked"]
 """The fields of `Profile` that `--profile` can keep, in the order of an export's columns."""
@@ -28,7 +28,7 @@ class Origin(StrEnum):
 
 
 class Attribute(NamedTuple):
-    """One thing that can be said of accounts. `kind` is str, int or bool."""
+    """One thing that can be said of accounts. `kind` is str, int, float or bool."""
 
     name: str
     kind: type

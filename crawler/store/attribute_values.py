@@ -8,7 +8,7 @@ import aiosqlite
 from crawler.attributes import Attribute, AttributeUpdate, Origin
 from crawler.store.bulk import as_json, delete_rows, execute_on_rows, insert_rows
 
-_KINDS: dict[str, type] = {"text": str, "integer": int, "boolean": bool}
+_KINDS: dict[str, type] = {"text": str, "integer": int, "float": float, "boolean": bool}
 _TYPE_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 _ERASE_ORIGIN = """
@@ -42,6 +42,12 @@ def stored_attributes(db: sqlite3.Connection) -> dict[Attribute, str]:
         Attribute(name, _KINDS[type_name], Origin(origin)): _value_expression(attribute_id)
         for attribute_id, name, type_name, origin in db.execute(_IN_USE)
     }
+
+
+def table_attributes(db: sqlite3.Connection) -> dict[int, Attribute]:
+    """The user's attributes by their ids, with those that no account has yet."""
+    rows = db.execute("SELECT id, name, type FROM attributes WHERE origin = ? ORDER BY id", [Origin.TABLE])
+    return {row[0]: Attribute(row[1], _KINDS[row[2]], Origin.TABLE) for row in rows}
 
 
 def _value_expression(attribute_id: int) -> str:

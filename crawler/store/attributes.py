@@ -3,11 +3,15 @@
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from adapters.errors import BadInput
+from adapters.text import printable
 from crawler.attributes import PROFILE_ATTRIBUTES, Attribute, AttributeValue, Origin
+from crawler.store.attribute_names import exported_names
 from crawler.store.attribute_values import stored_attributes
 from crawler.store.consent import consenting
-from crawler.store.header import Header
+from crawler.store.header import Header, read_header
 
 _NODES = """
     FROM nodes AS n
@@ -32,6 +36,13 @@ _MEMBERSHIP: _Expressions = {
     _MEMBER: "m.member IS 1",
     Attribute("depth", int, Origin.CRAWL): "m.depth",
 }
+_SEEDED_BY: _Expressions = {
+    Attribute("seeded_by", str, Origin.CRAWL): """(
+        SELECT group_concat(origin, '; ') FROM (
+            SELECT seed AS origin FROM seed_accounts WHERE node = n.id AND is_group
+            UNION SELECT file FROM seed_accounts JOIN seed_files USING (seed) WHERE node = n.id
+            ORDER BY 1))"""
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +52,17 @@ class Selection:
     explored_only: bool = False
     members_only: bool = False
     pseudonymise: bool = False
+    keep: Sequence[str] = ()
+    """The user's attributes that go with the pseudonyms, by their exported names."""
     as_of: float | None = None
+
+
+class AttributeColumn(NamedTuple):
+    """One attribute under its exported name, with the value of each node that has one."""
+
+    name: str
+    kind: type
+    values: dict[int, AttributeValue]
 
 
 class Attributes:
@@ -55,10 +76,15 @@ class Attributes:
 
         self.withheld: list[str] = []
         """The columns that are left empty, because they would tell where pseudonyms live."""
+        self.renamed: dict[str, str] = {}
+        """The exported name of each column of the user's that clashes with another."""
+        stored = stored_attributes(db)
+        own = self._own(stored)
         if selection.pseudonymise:
-            self._expressions = self._anonymous()
+            self._expressions = self._anonymous() | _kept(own, selection.keep)
         else:
-            self._expressions = _IDENTIFYING | self._of_the_crawl("coalesce({}, 'unread')") | self._stored()
+            crawled = self._of_the_crawl("coalesce({}, 'unread')")
+            self._expressions = _IDENTIFYING | crawled | self._profile(stored) | own
         self.columns = {attribute.name: attribute.kind for attribute in self._expressions}
 
     def ids_and_keys(self) -> Iterator[tuple[int, str]]:
@@ -74,6 +100,17 @@ class Attributes:
                 if row[at] is not None:
                     row[at] = bool(row[at])
             yield tuple(row)
+
+    def column(self, name: str) -> AttributeColumn:
+        """The column of that name. Raises `BadInput`, with the names that there are."""
+        attribute = _named(self._expressions, name)
+        if attribute is None:
+            names = printable(", ".join(self.columns))
+            raise BadInput(f"The accounts have no attribute '{printable(name, 60)}'. They have: {names}.")
+
+        rows = self._db.execute(f"SELECT n.id, {self._expressions[attribute]} {self._selected}")
+        values = {node: attribute.kind(value) for node, value in rows if value is not None}
+        return AttributeColumn(attribute.name, attribute.kind, values)
 
     def _condition(self, selection: Selection) -> str:
         conditions = [consenting(self._header)]
@@ -100,18 +137,33 @@ class Attributes:
             expressions |= _MEMBERSHIP
         return expressions
 
-    def _stored(self) -> _Expressions:
-        """The profile's fields in their fixed order, then the attributes of other origins."""
-        stored = stored_attributes(self._db)
+    def _own(self, stored: _Expressions) -> _Expressions:
+        """What seeded each account, and the user's attributes. It notes in `renamed` which names clash."""
+        own: _Expressions = {}
+        if self._db.execute("SELECT 1 FROM account_origins LIMIT 1").fetchone():
+            own |= _SEEDED_BY
+
+        names = exported_names(self._db)
+        for attribute, expression in stored.items():
+            if attribute.origin is not Origin.TABLE:
+                continue
+            name = names[attribute.name]
+            own[attribute._replace(name=name)] = expression
+            if name != attribute.name:
+                self.renamed[attribute.name] = name
+        return own
+
+    def _profile(self, stored: _Expressions) -> _Expressions:
+        """The profile's fields, in their fixed order."""
         is_member = "1" if self._header.all_members else "m.member"
 
         profile = {}
         for attribute in PROFILE_ATTRIBUTES:
             if attribute in stored:
-                profile[attribute] = f"CASE WHEN {is_member} THEN {stored.pop(attribute)} END"
+                profile[attribute] = f"CASE WHEN {is_member} THEN {stored[attribute]} END"
             elif attribute.name in self._header.remembered.profile:
                 profile[attribute] = "NULL"
-        return profile | stored
+        return profile
 
     def _anonymous(self) -> _Expressions:
         """The attributes that can go with pseudonyms. It notes in `withheld` which are left empty."""
@@ -143,6 +195,31 @@ class Attributes:
         for value, host, count in self._db.execute(query):
             counts.setdefault(value, {})[host] = count
         return list(counts.values())
+
+
+def attribute_by_node(db: sqlite3.Connection, name: str, selection: Selection) -> AttributeColumn:
+    """One column of the node table that `selection` would export. Raises `BadInput` if it has none such."""
+    return Attributes(db, read_header(db), selection).column(name)
+
+
+def _named(attributes: _Expressions, name: str) -> Attribute | None:
+    """Exported names differ by more than their case, so the user need not mind it."""
+    wanted = name.strip().casefold()
+    return next((each for each in attributes if each.name.casefold() == wanted), None)
+
+
+def _kept(own: _Expressions, names: Sequence[str]) -> _Expressions:
+    kept = {}
+    for name in names:
+        attribute = _named(own, name)
+        if attribute is None:
+            choices = printable(", ".join(each.name for each in own)) or "none"
+            raise BadInput(
+                f"Cannot keep '{printable(name, 60)}' with pseudonyms. Only a column of your own can be"
+                f" kept, and this crawl has: {choices}."
+            )
+        kept[attribute] = own[attribute]
+    return kept
 
 
 def _is_gathered_on_a_host(group: Mapping[str, int], others: Mapping[str, int]) -> bool:

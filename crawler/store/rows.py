@@ -282,6 +282,32 @@ class SeedRow(NamedTuple):
     asked_at: float | None = None
 
 
+@_stored_in("seed_accounts")
+class SeedAccountRow(NamedTuple):
+    """An account that a seed brought. A group is a seed that stands for many, such as a starter pack."""
+
+    node: int
+    seed: str
+    is_group: bool
+
+
+@_stored_in("seed_files")
+class SeedFileRow(NamedTuple):
+    """A seed, and the name of a file that listed it."""
+
+    seed: str
+    file: str
+
+
+@_stored_in("moved_seeds")
+class MovedSeedRow(NamedTuple):
+    """A seed whose account had moved, with the new account's node and the old one's key."""
+
+    seed: str
+    node: int
+    old_key: str
+
+
 @_stored_in("strikes")
 class StrikeRow(NamedTuple):
     """A list, or the look-up of an account, that has failed while its host worked."""

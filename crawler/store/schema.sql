@@ -88,7 +88,7 @@ CREATE TABLE attributes (
     id     INTEGER PRIMARY KEY,
     origin TEXT NOT NULL,  -- profile, or table: the user's
     name   TEXT NOT NULL,
-    type   TEXT NOT NULL,  -- text, integer or boolean
+    type   TEXT NOT NULL,  -- text, integer, float or boolean
     UNIQUE (origin, name)
 );
 
@@ -343,9 +343,31 @@ CREATE TABLE seeds (
 
 -- Which seed brought an account. A pack, a list or a tag brings many, and several may bring one.
 CREATE TABLE seed_accounts (
-    node INTEGER NOT NULL,
-    seed TEXT NOT NULL,
+    node     INTEGER NOT NULL,
+    seed     TEXT NOT NULL,
+    is_group INTEGER NOT NULL DEFAULT 0,  -- the seed is a pack, a list, a tag or a server
     PRIMARY KEY (node, seed)
+) WITHOUT ROWID;
+
+CREATE TABLE seed_files (
+    seed TEXT NOT NULL,
+    file TEXT NOT NULL,  -- the name of a file that listed it, without its folder
+    PRIMARY KEY (seed, file)
+) WITHOUT ROWID;
+
+-- The user's values for seeds that have given no account yet. They move to attribute_values when one does.
+CREATE TABLE seed_values (
+    seed      TEXT NOT NULL,
+    attribute INTEGER NOT NULL,
+    value     NOT NULL,
+    PRIMARY KEY (seed, attribute)
+) WITHOUT ROWID;
+
+-- Seeds whose account had moved. The crawl took the new one.
+CREATE TABLE moved_seeds (
+    seed    TEXT PRIMARY KEY,
+    node    INTEGER NOT NULL,  -- the new account
+    old_key TEXT NOT NULL
 ) WITHOUT ROWID;
 
 CREATE TABLE samples (
@@ -369,6 +391,22 @@ FROM nodes AS n
 LEFT JOIN lists AS i ON i.node = n.id AND i.direction = 'followers'
 LEFT JOIN lists AS o ON o.node = n.id AND o.direction = 'following'
 LEFT JOIN members AS m ON m.node = n.id
+WHERE n.opted_out IS NOT 1;
+
+CREATE VIEW account_attributes AS
+SELECT n.id, n.key, n.handle, a.name AS attribute, v.value, a.type
+FROM attributes AS a
+JOIN attribute_values AS v ON v.attribute = a.id
+JOIN nodes AS n ON n.id = v.node
+WHERE a.origin = 'table' AND v.value NOT NULL AND n.opted_out IS NOT 1;
+
+CREATE VIEW account_origins AS
+SELECT n.id, n.key, n.handle, o.seeded_by
+FROM (
+    SELECT node, seed AS seeded_by FROM seed_accounts WHERE is_group
+    UNION SELECT node, file FROM seed_accounts JOIN seed_files USING (seed)
+) AS o
+JOIN nodes AS n ON n.id = o.node
 WHERE n.opted_out IS NOT 1;
 
 CREATE VIEW follows AS

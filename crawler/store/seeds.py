@@ -7,6 +7,9 @@ from enum import StrEnum
 from pathlib import Path
 
 from adapters.errors import Cause
+from crawler.attributes import AttributeValue
+from crawler.store.attribute_names import exported_names
+from crawler.store.attribute_values import table_attributes
 from crawler.store.file import open_readonly, transaction
 from crawler.store.rows import SeedRow
 
@@ -15,6 +18,9 @@ _ADD = f"""
     INSERT INTO seeds (seed) VALUES (?)
     ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL, retry_at = NULL
     WHERE state = 'refused' OR retry_at NOT NULL OR {_HAS_OPTED_OUT}"""
+_WAITING_VALUES = """
+    SELECT value, state, cause FROM seed_values JOIN seeds USING (seed)
+    WHERE attribute = ? AND state != 'resolved'"""
 
 
 class Unused(StrEnum):
@@ -44,15 +50,32 @@ def why_refused(cause: str | None) -> Unused:
 
 
 def count_unused(db: sqlite3.Connection) -> Counter[Unused]:
-    counts: Counter[Unused] = Counter()
-    for state, cause in db.execute("SELECT state, cause FROM seeds WHERE state != 'resolved'"):
-        if state == "refused":
-            counts[why_refused(cause)] += 1
-        elif cause:
-            counts[Unused.UNANSWERED] += 1
-        else:
-            counts[Unused.UNTRIED] += 1
-    return counts
+    rows = db.execute("SELECT state, cause FROM seeds WHERE state != 'resolved'")
+    return Counter(_why_unused(state, cause) for state, cause in rows)
+
+
+def values_without_account(db: sqlite3.Connection, name: str) -> list[tuple[AttributeValue, Unused]]:
+    """For each seed that gave no account: its value under an exported name, and why it gave none.
+
+    An opt-out erases its seed's values, so those seeds are not among them.
+    """
+    names = exported_names(db)
+    for attribute_id, attribute in table_attributes(db).items():
+        if names[attribute.name].casefold() == name.strip().casefold():
+            rows = db.execute(_WAITING_VALUES, [attribute_id])
+            return [(attribute.kind(value), _why_unused(state, cause)) for value, state, cause in rows]
+    return []
+
+
+def _why_unused(state: str, cause: str | None) -> Unused:
+    if state == "refused":
+        return why_refused(cause)
+    return Unused.UNANSWERED if cause else Unused.UNTRIED
+
+
+def count_moved(db: sqlite3.Connection) -> int:
+    """How many seeds named an account that had moved, and were followed to the new one."""
+    return int(db.execute("SELECT count(DISTINCT old_key) FROM moved_seeds").fetchone()[0])
 
 
 def add_seeds(path: Path, seeds: Sequence[str]) -> int:

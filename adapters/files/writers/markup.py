@@ -10,7 +10,7 @@ from adapters.files.writers.packed import PackedTexts
 from adapters.files.writers.tables import edge_lines
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_TYPE_NAMES: dict[type, str] = {str: "string", int: "long", bool: "boolean"}
+_TYPE_NAMES: dict[type, str] = {str: "string", int: "long", float: "double", bool: "boolean"}
 _CHARACTER_REFERENCES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 )
@@ -19,7 +19,7 @@ _CHARACTER_REFERENCES = str.maketrans(
 def graphml(network: OutputNetwork) -> Iterator[str]:
     ids = network.spelt(_xml_text)
     # igraph garbles an & in an id and looks for the node's name under "name", so the id is repeated there.
-    columns = {"display_name" if name == "name" else name: kind for name, kind in network.columns.items()}
+    columns = {"display_name" if name == "name" else name: kind for name, kind in _columns(network).items()}
 
     yield _DECLARATION
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
@@ -42,6 +42,7 @@ def _graphml_node(node: str, attributes: dict[str, str]) -> str:
 
 def gexf(network: OutputNetwork) -> Iterator[str]:
     ids = network.spelt(_xml_text)
+    columns = _columns(network)
     # networkx cannot read the time format "dateTime", and Gephi takes a time of day under "date" too.
     mode = 'mode="dynamic" timeformat="date"' if network.spans else 'mode="static"'
 
@@ -50,13 +51,13 @@ def gexf(network: OutputNetwork) -> Iterator[str]:
     yield f'<graph {mode} defaultedgetype="{_direction(network)}">\n'
 
     yield '<attributes class="node">\n'
-    for name, kind in network.columns.items():
+    for name, kind in columns.items():
         yield f'<attribute id="{name}" title="{name}" type="{_TYPE_NAMES[kind]}"/>\n'
     yield "</attributes>\n"
 
     yield "<nodes>\n"
     for node, (_, values) in zip(ids, network.nodes(), strict=True):
-        yield _gexf_node(node, _known_attributes(network.columns, values))
+        yield _gexf_node(node, _known_attributes(columns, values))
     yield "</nodes>\n"
 
     yield "<edges>\n"
@@ -106,6 +107,11 @@ def _bound(name: str, time: float) -> str:
 
 def _direction(network: OutputNetwork) -> str:
     return "directed" if network.directed else "undirected"
+
+
+def _columns(network: OutputNetwork) -> dict[str, type]:
+    """The attributes' names come from the user's tables, so they need escaping as values do."""
+    return {_xml_text(name): kind for name, kind in network.columns.items()}
 
 
 def _known_attributes(names: Iterable[str], values: Sequence[Value]) -> dict[str, str]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from adapters.files.graph import Indices
 from adapters.files.writers.packed import PackedTexts
 
-Value = str | int | bool | None
+Value = str | int | float | bool | None
 """What a cell or an attribute may hold. None means that it is not known."""
 
 EDGE_BATCH = 5_000

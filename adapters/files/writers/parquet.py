@@ -47,7 +47,7 @@ def _write(
     except ImportError:
         raise BadInput("Parquet needs pyarrow. In outprobe's folder, run: pip install '.[parquet]'") from None
 
-    types = {str: pa.string(), int: pa.int64(), bool: pa.bool_()}
+    types = {str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
     fields = [(name, types[kind]) for name, kind in columns.items()]
     schema = pa.schema(fields, metadata={"directed": str(directed).lower()})
 

@@ -48,7 +48,8 @@ def typed_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
 
 def delimited_rows(table: OutputTable, delimiter: str) -> Iterator[str]:
     """Yields any table, with its header."""
-    yield delimiter.join(table.columns) + "\n"
+    names = [quote_cell(escapes.spreadsheet_safe(name)) for name in table.columns]
+    yield delimiter.join(names) + "\n"
     for row in table.rows:
         yield delimiter.join(map(_cell, row)) + "\n"
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from adapters.files.writers.network import OutputNetwork, OutputTable
 
-_NULLABLE: dict[type, str] = {str: "string", int: "Int64", bool: "boolean"}
+_NULLABLE: dict[type, str] = {str: "string", int: "Int64", float: "Float64", bool: "boolean"}
 _TIME_COLUMNS = {"after", "before"}
 
 
@@ -30,7 +30,8 @@ def to_networkx(database: Path | str, **part: Unpack[Part]) -> nx.Graph[str]:
         graph: nx.Graph[str] = nx.DiGraph() if network.directed else nx.Graph()
         for key, values in network.nodes():
             attributes = zip(network.columns, values, strict=True)
-            graph.add_node(key, **{name: value for name, value in attributes if value is not None})
+            graph.add_node(key)
+            graph.nodes[key].update({name: value for name, value in attributes if value is not None})
         key_of = network.keys.__getitem__
         for sources, targets in network.places():
             graph.add_edges_from(
@@ -53,8 +54,8 @@ def to_pandas(
         network = _with_shared_keys(found.network())
         nodes = _data_frame(network.node_table())
         if changes:
-            return nodes, _data_frame(change_table(network, found.changes(), handles=handles))
-        return nodes, _data_frame(edge_table(network, handles=handles))
+            return nodes, _with_times(_data_frame(change_table(network, found.changes(), handles=handles)))
+        return nodes, _with_times(_data_frame(edge_table(network, handles=handles)))
 
 
 def _with_shared_keys(network: OutputNetwork) -> OutputNetwork:
@@ -67,7 +68,14 @@ def _data_frame(table: OutputTable) -> pd.DataFrame:
 
     untyped = pd.DataFrame(table.rows, columns=list(table.columns), dtype=object)
     frame = untyped.astype({name: _NULLABLE[kind] for name, kind in table.columns.items()})
-    for name in table.columns.keys() & _TIME_COLUMNS:
-        frame[name] = pd.to_datetime(frame[name], utc=True)
     frame.attrs["directed"] = table.directed
+    return frame
+
+
+def _with_times(frame: pd.DataFrame) -> pd.DataFrame:
+    """Parses the times of edges or changes. Among the nodes, a column of such a name is the user's."""
+    import pandas as pd
+
+    for name in _TIME_COLUMNS.intersection(frame.columns):
+        frame[name] = pd.to_datetime(frame[name], utc=True)
     return frame
