@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time
 from typing import TypedDict
@@ -29,6 +30,7 @@ class Part(TypedDict, total=False):
     members_only: bool
     as_of: str | date | None
     pseudonymise: bool
+    keep: Iterable[str]
 
 
 def moment(given: str | date) -> float:
@@ -69,8 +71,11 @@ def _parse(text: str) -> date | None:
     return None
 
 
-def _selection(as_of: str | date | None = None, **flags: bool) -> Selection:
-    return Selection(as_of=None if as_of is None else moment(as_of), **flags)
+def _selection(as_of: str | date | None = None, keep: Iterable[str] = (), **flags: bool) -> Selection:
+    kept = (keep,) if isinstance(keep, str) else tuple(keep)
+    if kept and not flags.get("pseudonymise"):
+        raise BadInput("--keep names a column to keep with --pseudonymise. Without that, all are kept.")
+    return Selection(as_of=None if as_of is None else moment(as_of), keep=kept, **flags)
 
 
 def _check_date(db: Connection, as_of: float) -> None:
