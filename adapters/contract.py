@@ -7,7 +7,7 @@ from typing import ClassVar
 from adapters.context import Context
 from adapters.errors import UnknownAccount
 from adapters.options import HttpOptions, OptionGroup
-from adapters.types import Account, DatePage, Direction, ListShape, Page, SeedKind, Traits
+from adapters.types import Account, DatePage, Direction, ListShape, Page, Pairs, SeedKind, Traits
 
 
 class Adapter(ABC):
@@ -58,6 +58,13 @@ class Adapter(ABC):
     def dates_host(self, account: Account, cursor: str | None) -> str:
         """The host that `fetch_dates` would ask for that page, without a request."""
         return account.host
+
+    async def fetch_pairs(self, account: Account, others: Sequence[Account]) -> Pairs:
+        """Which of `others` the account follows, and which follow it. See `Traits.pairs_batch`.
+
+        It gives only follows that the lists would show. To know that, it may look up new accounts in batches.
+        """
+        return Pairs(skipped=[account.key])
 
     async def check_host(self, host: str) -> None:  # noqa: B027 - checking is optional
         """Shows that the application behind `host` answers, or else raises as any other step would.

@@ -167,6 +167,15 @@ class Page(NamedTuple):
         return getattr(self.neighbours, "dates", ())
 
 
+class Pairs(NamedTuple):
+    """The follows between one account and some others. All are given by the keys that were asked about."""
+
+    following: Sequence[str] = ()
+    followers: Sequence[str] = ()
+    skipped: Sequence[str] = ()
+    """Those that were not tested, since they are gone or have opted out. It may hold the account itself."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Traits:
     """What the crawler must know about a source to plan its reads."""
@@ -184,6 +193,8 @@ class Traits:
     """Accounts that one `fetch_counts` request covers; 0 if counts cannot be asked for."""
     recount_batch: int = 0
     """The same for accounts that have a `ref` and share a host, where counts otherwise come free."""
+    pairs_batch: int = 0
+    """Other accounts that one `fetch_pairs` request tests; 0 if pairs cannot be tested."""
     profiles: bool = False
     """Accounts can come with a `Profile`."""
     dates: Dating = Dating.NONE

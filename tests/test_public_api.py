@@ -22,7 +22,7 @@ NAMES = {
     crawler.strategies: "Ask Batch ObservedGraph Strategy",
     adapters: """Account Adapter AdapterError BadInput BudgetSpent Cause Clock Context
         DatePage DatedEntries Dating Direction EndReason FollowDate
-        Hint HostClosed HostUnavailable ListClosed ListShape OutprobeError Page Profile Rate RateLimited
+        Hint HostClosed HostUnavailable ListClosed ListShape OutprobeError Page Pairs Profile Rate RateLimited
         SeedKind SourceFailed SourceOptions Traits TryAgain UnknownAccount""",
     adapters.testing: "AdapterContract Graph Served VirtualClock run_virtual",
 }

@@ -6,12 +6,24 @@ from adapters.bluesky.actors import actor_kind, is_did, parse_actor, read_profil
 from adapters.bluesky.appview import AppView
 from adapters.bluesky.list_links import ListLink, parse_list_link
 from adapters.bluesky.options import BlueskyOptions
+from adapters.bluesky.pairs import PAIRS_BATCH, PairReader
 from adapters.bluesky.records import fetch_follow_dates, follow_dates_host
 from adapters.bluesky.servers import HomeServers
 from adapters.context import Context
 from adapters.contract import Adapter
 from adapters.errors import BadInput, ListClosed, UnknownAccount
-from adapters.types import Account, DatePage, Dating, Direction, EndReason, ListShape, Page, SeedKind, Traits
+from adapters.types import (
+    Account,
+    DatePage,
+    Dating,
+    Direction,
+    EndReason,
+    ListShape,
+    Page,
+    Pairs,
+    SeedKind,
+    Traits,
+)
 from adapters.values import JsonObject, as_count, as_object, as_objects, as_text
 
 _LISTS = {
@@ -37,6 +49,7 @@ class BlueskyAdapter(Adapter):
         host_concurrency=4,
         counts_batch=_BATCH_SIZE,
         recount_batch=_BATCH_SIZE,
+        pairs_batch=PAIRS_BATCH,
         profiles=True,
         dates=Dating.APART,
     )
@@ -51,6 +64,7 @@ class BlueskyAdapter(Adapter):
         self._client = self._appview.client
         self._host = self._appview.host
         self._servers = HomeServers(context, self._appview)
+        self._pairs = PairReader(self._appview, context.clock, self.fetch_counts)
         self.description = f"Bluesky, through {self._host}"
         self.fingerprint = self._host
         self._empty_pages: dict[tuple[str, Direction], int] = {}
@@ -98,7 +112,7 @@ class BlueskyAdapter(Adapter):
 
     async def _read_page(self, account: Account, direction: Direction, cursor: str | None) -> Page:
         method, field = _LISTS[direction]
-        document = await self._page(method, cursor, actor=account.key)
+        document = await self._page(method, cursor, actor=account.key, sort="latest")
         subject = self._asked_account(document.get("subject"), account.key)
         if subject.opted_out:  # The server leaves it to clients to honour the label.
             return Page([], end=EndReason.OPTED_OUT, subject=subject)
@@ -122,6 +136,10 @@ class BlueskyAdapter(Adapter):
         document = await self._appview.call("actor.getProfiles", actors=actors)
         found = self._accounts(document.get("profiles"))
         return [account for account in found if account.key in actors or account.handle in actors]
+
+    async def fetch_pairs(self, account: Account, others: Sequence[Account]) -> Pairs:
+        with self._client.step():
+            return await self._pairs.fetch(account, others)
 
     async def fetch_dates(self, account: Account, cursor: str | None) -> DatePage:
         return await fetch_follow_dates(self._servers, account.key, cursor)

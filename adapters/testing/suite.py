@@ -257,6 +257,22 @@ class AdapterContract:
                     assert count in (None, len(driver.expected(node, direction)))
 
     @_in_virtual_time
+    async def test_pairs(self) -> None:
+        """Where pairs can be tested, the answers agree with the lists."""
+        async with self._driving(Graph(_SMALL)) as driver:
+            batch_size = driver.adapter.traits.pairs_batch
+            if not batch_size:
+                return
+            accounts = {node: await driver.find(node) for node in driver.graph.nodes}
+            for node, account in accounts.items():
+                others = [other for other in accounts.values() if other is not account][:batch_size]
+                asked = {other.key for other in others}
+                pairs = await driver.adapter.fetch_pairs(account, others)
+                assert not pairs.skipped
+                for direction in driver.directions:
+                    assert set(getattr(pairs, direction)) == asked & set(driver.expected(node, direction))
+
+    @_in_virtual_time
     async def test_host_check(self) -> None:
         """`check_host` pays for at most one request, and raises an `AdapterError` only in an outage."""
         async with self._driving(Graph(_SMALL)) as driver:

@@ -126,6 +126,8 @@ class Bluesky(StandIn):
         space, _, method = request.path.removeprefix("/xrpc/app.bsky.").partition(".")
         if method in ("getList", "getStarterPack"):
             return self._curated_list(request, method == "getStarterPack")
+        if method == "getRelationships":
+            return self._relationships(request.param("actor"), request.query.get("others", []))
         actors = request.query.get("actors" if method == "getProfiles" else "actor", [])
         if not 0 < len(actors) <= 25 or any(actor.startswith("@") for actor in actors):
             return _error("InvalidRequest", "Error: actor must be a valid did or a handle")
@@ -145,6 +147,25 @@ class Bluesky(StandIn):
             case "graph", "getFollowers" | "getFollows":
                 return _error("InvalidRequest", f"Actor not found: {actors[0]}")
         return _error("MethodNotImplemented", "Method Not Implemented", 501)
+
+    def _relationships(self, actor, others):
+        """As on the real server, the follows of inactive and opted-out accounts show here."""
+        if len(others) > 30:
+            return _error("InvalidRequest", "Error: others must not have more than 30 elements")
+        person = self._by_actor.get(actor)
+        answers = [self._relationship(person, other) for other in others]
+        return json_reply({"actor": actor, "relationships": answers})
+
+    def _relationship(self, person, did):
+        if not did.startswith("did:"):
+            return {"actor": did, "notFound": True}
+        answer = {"did": did}
+        for side, field in (("following", "following"), ("followers", "followedBy")):
+            for number, other in person.lists[side] if person else ():
+                if other.uri == did:
+                    follower = person if side == "following" else other
+                    answer[field] = f"at://{follower.uri}/app.bsky.graph.follow/3k{number:x}"
+        return answer
 
     def _curated_list(self, request, is_pack):
         did, kind, key = request.param("starterPack" if is_pack else "list").removeprefix("at://").split("/")
