@@ -8,6 +8,8 @@ MAX_TEXT = 20_000
 
 _LARGEST_COUNT = 2**31 - 1
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+LAST_PLACEHOLDER_DAY = "1970-01-01"
+"""A server that knows no date gives its clock's zero, which is this day or one in the year 1."""
 _DATE_LENGTH = len("2024-03-31")
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -50,9 +52,11 @@ def as_count(value: object) -> int | None:
 
 def as_date(value: object) -> str | None:
     """The day of an ISO 8601 date or timestamp, or None."""
-    if type(value) is str and _DATE.match(value):
-        return value[:_DATE_LENGTH]
-    return None
+    if type(value) is not str or not _DATE.match(value):
+        return None
+
+    day = value[:_DATE_LENGTH]
+    return day if day > LAST_PLACEHOLDER_DAY else None
 
 
 def as_flag(value: object) -> bool | None:

@@ -131,6 +131,7 @@ class Crawl:
         nodes: FilePath | None = None,
         changes: bool = False,
         handles: bool = False,
+        for_: str | None = None,
         force: bool = False,
         **part: Unpack[Part],
     ) -> None:
@@ -139,7 +140,9 @@ class Crawl:
 
         table = None if nodes is None else home_expanded(nodes)
         out = home_expanded(out)
-        export(self.database, out, nodes=table, changes=changes, handles=handles, force=force, **part)
+        export(
+            self.database, out, nodes=table, changes=changes, handles=handles, for_=for_, force=force, **part
+        )
 
 
 def open_crawl(database: FilePath) -> Crawl:

@@ -8,7 +8,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from adapters.files.containers.workbook_limits import check_workbook
 from adapters.files.containers.workbook_links import Links, read_links
 from adapters.files.tables.cells import quote_cell
-from adapters.files.tables.table import Bundle, Table, cell_text, chunks_of
+from adapters.files.tables.table import Bundle, Table, cell_text, chunks_of, csv_lines
 from adapters.files.text.faults import Malformed, cause_of, quoted
 from adapters.files.text.lines import BLANKS, Lines
 
@@ -19,6 +19,7 @@ _Rows = list[Sequence[object]]
 
 _LAST_ROW = 2**20  # of any spreadsheet
 _NEAR_COLUMNS = 200
+_OUR_SHEETS = ["nodes", "edges", "methods"]
 
 
 def read_workbook(
@@ -32,7 +33,8 @@ def read_workbook(
     try:
         with CalamineWorkbook.from_filelike(file) as workbook:
             sheets = _visible_sheets(workbook, notes)
-            return Bundle(list(_tables(sheets, links, prefers_link)))
+            is_our_export = workbook.sheet_names == _OUR_SHEETS
+            return Bundle(list(_tables(sheets, links, prefers_link, exact=is_our_export)))
     except BaseException as error:
         if not _is_from_calamine(error):
             raise
@@ -53,7 +55,7 @@ def _visible_sheets(workbook: CalamineWorkbook, notes: list[str]) -> Iterator[Ca
 
 
 def _tables(
-    sheets: Iterator[CalamineSheet], links: dict[str, Links], prefers_link: PrefersLink | None
+    sheets: Iterator[CalamineSheet], links: dict[str, Links], prefers_link: PrefersLink | None, *, exact: bool
 ) -> Iterator[Table]:
     for sheet in sheets:
         if sheet.start is None:
@@ -66,7 +68,7 @@ def _tables(
         if prefers_link:
             columns = range(columns_before + 1, columns_before + 1 + sheet.width)
             _put_links(rows, columns, links.get(sheet.name, {}), prefers_link)
-        yield _table(sheet.name, rows, sheet.width)
+        yield _exact_table(sheet.name, rows) if exact else _table(sheet.name, rows, sheet.width)
 
 
 def _put_links(rows: _Rows, columns: range, links: Links, prefers_link: PrefersLink) -> None:
@@ -94,6 +96,12 @@ def _table(title: str, rows: _Rows, width: int) -> Table:
 
     lines = (",".join(map(write_cell, _without_far_blanks(row))) for row in rows)
     return Table(Lines(chunks_of(lines)), ".csv", "spreadsheet", delimiter, title=title)
+
+
+def _exact_table(title: str, rows: _Rows) -> Table:
+    """A sheet that outprobe wrote, in which no cell is padded, escaped or a comment."""
+    lines = csv_lines(map(_without_far_blanks, rows))
+    return Table(Lines(chunks_of(lines)), ".csv", "spreadsheet", ",", title=title, exact=True)
 
 
 def _without_far_blanks(row: Sequence[object]) -> Sequence[object]:

@@ -58,6 +58,13 @@ def open_text(path: Path, name: str) -> Iterator[TextIO]:
         yield stack.enter_context(io.TextIOWrapper(stream, "utf-8", newline=""))
 
 
+def refuse_packing(name: str, format: str) -> None:
+    """Refuses a name that asks for packing, for a format that is packed by itself."""
+    _, packing = split_suffixes(name)
+    if packing:
+        raise BadInput(f"{format} is packed already. Leave {packing} off {printable(name)}.")
+
+
 def _packing_stream(file: IO[bytes], name: str, stack: ExitStack) -> Any:
     """A stream that packs what it is given into `file`, or `file` itself if `name` asks for no packing."""
     _, packing = split_suffixes(name)

@@ -12,7 +12,7 @@ from adapters.errors import BadInput
 from adapters.files.graph import GraphFile, Indices
 from adapters.files.text.output import atomic_output, open_text
 from adapters.files.text.source import split_suffixes
-from adapters.files.writers import markup, parquet, tables
+from adapters.files.writers import markup, parquet, tables, workbook
 from adapters.files.writers.network import EDGE_BATCH, OutputNetwork, OutputTable
 from adapters.text import printable
 
@@ -56,6 +56,9 @@ def _bare_rows(name: str, pieces: Callable[[OutputTable], Iterable[str]]) -> For
 _EDGE_LIST = Format("edge list", _text(tables.edge_list))
 _JSON_EDGES = Format("JSON Lines", _text(tables.json_edges), holds_lone_nodes=False)
 
+WORKBOOK = Format("Excel workbook", workbook.write_rows)
+GEXF_IN_DAYS = Format("GEXF", _text(partial(markup.gexf, time_format="date")), holds_spans=True)
+
 GRAPH_FORMATS = {
     ".csv": _bare_edges("CSV", partial(tables.delimited_edges, delimiter=",")),
     ".tsv": _bare_edges("TSV", partial(tables.delimited_edges, delimiter="\t")),
@@ -75,6 +78,17 @@ TABLE_FORMATS = {
     ".tsv": _bare_rows("TSV", partial(tables.delimited_rows, delimiter="\t")),
     ".jsonl": _bare_rows("JSON Lines", tables.json_rows),
     ".parquet": Format("Parquet", parquet.write_rows),
+    ".xlsx": WORKBOOK,
+}
+
+GRAPH_FORMATS_FOR_R = {
+    ".csv": _bare_edges("CSV", partial(tables.delimited_edges, delimiter=",", cell=tables.r_cell)),
+    ".tsv": _bare_edges("TSV", partial(tables.delimited_edges, delimiter="\t", cell=tables.r_cell)),
+}
+
+TABLE_FORMATS_FOR_R = {
+    ".csv": _bare_rows("CSV", partial(tables.delimited_rows, delimiter=",", cell=tables.r_cell)),
+    ".tsv": _bare_rows("TSV", partial(tables.delimited_rows, delimiter="\t", cell=tables.r_cell)),
 }
 
 # A sample must keep its direction and its nodes without edges, so its tables say more than an export's.

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
+from typing import Literal
 
 from adapters.files.text import escapes
 from adapters.files.writers.network import OutputNetwork, Value, iso_time
 from adapters.files.writers.packed import PackedTexts
 from adapters.files.writers.tables import edge_lines
+
+TimeFormat = Literal["dateTime", "date"]
+"""GEXF's words for times to the second, and for whole days."""
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _TYPE_NAMES: dict[type, str] = {str: "string", int: "long", float: "double", bool: "boolean"}
@@ -19,7 +23,7 @@ _CHARACTER_REFERENCES = str.maketrans(
 def graphml(network: OutputNetwork) -> Iterator[str]:
     ids = network.spelt(_xml_text)
     # igraph garbles an & in an id and looks for the node's name under "name", so the id is repeated there.
-    columns = {"display_name" if name == "name" else name: kind for name, kind in _columns(network).items()}
+    columns = _columns(network.without_name_column())
 
     yield _DECLARATION
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
@@ -40,11 +44,10 @@ def _graphml_node(node: str, attributes: dict[str, str]) -> str:
     return f'<node id="{node}">{data}</node>\n'
 
 
-def gexf(network: OutputNetwork) -> Iterator[str]:
+def gexf(network: OutputNetwork, time_format: TimeFormat = "dateTime") -> Iterator[str]:
     ids = network.spelt(_xml_text)
     columns = _columns(network)
-    # networkx cannot read the time format "dateTime", and Gephi takes a time of day under "date" too.
-    mode = 'mode="dynamic" timeformat="date"' if network.spans else 'mode="static"'
+    mode = f'mode="dynamic" timeformat="{time_format}"' if network.spans else 'mode="static"'
 
     yield _DECLARATION
     yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
@@ -61,7 +64,7 @@ def gexf(network: OutputNetwork) -> Iterator[str]:
     yield "</nodes>\n"
 
     yield "<edges>\n"
-    yield from _gexf_edges(network, ids)
+    yield from _gexf_edges(network, ids, time_format)
     yield "</edges>\n</graph>\n</gexf>\n"
 
 
@@ -71,7 +74,7 @@ def _gexf_node(node: str, attributes: dict[str, str]) -> str:
     return f'<node id="{node}" label="{label}"><attvalues>{values}</attvalues></node>\n'
 
 
-def _gexf_edges(network: OutputNetwork, ids: PackedTexts) -> Iterator[str]:
+def _gexf_edges(network: OutputNetwork, ids: PackedTexts, time_format: TimeFormat) -> Iterator[str]:
     serial = count()
     for sources, targets in network.places():
         lines = []
@@ -79,17 +82,18 @@ def _gexf_edges(network: OutputNetwork, ids: PackedTexts) -> Iterator[str]:
         for source, target, source_id, target_id in edges:
             opening = f'<edge id="{next(serial)}" source="{source_id}" target="{target_id}"'
             if network.spans:
-                lines.append(f"{opening}>{_spells(network.spans(source, target))}</edge>\n")
+                spells = _spells(network.spans(source, target), time_format)
+                lines.append(f"{opening}>{spells}</edge>\n")
             else:
                 lines.append(f"{opening}/>\n")
         yield "".join(lines)
 
 
-def _spells(spans: Iterable[tuple[float, float]]) -> str:
+def _spells(spans: Iterable[tuple[float, float]], time_format: TimeFormat) -> str:
     """Writes the periods in which an edge was there. In GEXF, an edge without any is always there."""
     spells = ""
     for start, end in spans:
-        bounds = _bound("start", start) + _bound("end", end)
+        bounds = _bound("start", start, time_format) + _bound("end", end, time_format)
         if bounds:
             spells += f"<spell{bounds}/>"
 
@@ -98,11 +102,15 @@ def _spells(spans: Iterable[tuple[float, float]]) -> str:
     return f"<spells>{spells}</spells>"
 
 
-def _bound(name: str, time: float) -> str:
+def _bound(name: str, time: float, time_format: TimeFormat) -> str:
     """Writes one end of a period. An infinite end is left out, which leaves the period open."""
     if not math.isfinite(time):
         return ""
-    return f' {name}="{iso_time(math.ceil(time))}"'
+
+    text = iso_time(math.ceil(time))
+    if time_format == "date":
+        text, _, _ = text.partition("T")
+    return f' {name}="{text}"'
 
 
 def _direction(network: OutputNetwork) -> str:

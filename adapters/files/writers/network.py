@@ -1,7 +1,7 @@
 """What the writers are given: a graph or a table on its way to a file."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from itertools import repeat
 from typing import NamedTuple
@@ -70,6 +70,11 @@ class OutputNetwork:
         labelled_nodes = zip(self.nodes(), self.labels(), strict=True)
         rows = ((key, *values, label) for (key, values), label in labelled_nodes)
         return OutputTable(columns, rows, self.directed)
+
+    def without_name_column(self) -> "OutputNetwork":
+        """Returns the network with `name` called `display_name`, since igraph takes `name` for the keys."""
+        columns = {"display_name" if name == "name" else name: kind for name, kind in self.columns.items()}
+        return replace(self, columns=columns)
 
     def spelt(self, spell: Callable[[str], str]) -> PackedTexts:
         """Returns each node's key as a format needs it."""

@@ -5,9 +5,8 @@ from itertools import islice
 from pathlib import Path
 
 from adapters.errors import BadInput
-from adapters.files.text.source import split_suffixes
+from adapters.files.text.output import refuse_packing
 from adapters.files.writers.network import EDGE_BATCH, OutputNetwork, OutputTable, Value
-from adapters.text import printable
 
 ColumnBatch = Sequence[Sequence[Value]]
 """Some rows of a table, given column by column."""
@@ -16,20 +15,14 @@ _BATCHES_A_ROW_GROUP = 50_000 // EDGE_BATCH
 
 
 def write_edges(network: OutputNetwork, path: Path, name: str) -> None:
-    _refuse_packing(name)
+    refuse_packing(name, "Parquet")
     columns = {"source": str, "target": str}
     _write(path, columns, network.edges(network.spelt(str)), directed=network.directed)
 
 
 def write_rows(table: OutputTable, path: Path, name: str) -> None:
-    _refuse_packing(name)
+    refuse_packing(name, "Parquet")
     _write(path, table.columns, _column_batches(table), directed=table.directed)
-
-
-def _refuse_packing(name: str) -> None:
-    _, packing = split_suffixes(name)
-    if packing:
-        raise BadInput(f"Parquet is packed already. Leave {packing} off {printable(name)}.")
 
 
 def _column_batches(table: OutputTable) -> Iterator[ColumnBatch]:

@@ -3,7 +3,7 @@
 Each function yields the file's text piece by piece.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import orjson
 
@@ -16,6 +16,26 @@ from adapters.files.writers.packed import PackedTexts
 # JSON allows these in a string, but some readers end a line at them.
 _LINE_BREAK_ESCAPES = str.maketrans({"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"})
 
+CellWriter = Callable[[Value], str]
+
+
+def _cell(value: Value) -> str:
+    if isinstance(value, str):
+        # Without quotes, an edge from "source" to "target" would read as the header.
+        return quote_cell(escapes.spreadsheet_safe(value), always=value == "source")
+    if value is None:
+        return ""
+    return str(value).lower()
+
+
+def r_cell(value: Value) -> str:
+    """Writes a value as R's own `write.csv` does. Text is quoted, and otherwise left as it is."""
+    if isinstance(value, str):
+        return quote_cell(value, always=True)
+    if value is None:
+        return "NA"
+    return str(value).upper()
+
 
 def edge_lines(
     network: OutputNetwork, names: PackedTexts, *, before: str = "", between: str, after: str = ""
@@ -27,9 +47,9 @@ def edge_lines(
         yield "".join([f"{before}{source}{between}{target}{ending}" for source, target in edges])
 
 
-def delimited_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
+def delimited_edges(network: OutputNetwork, delimiter: str, cell: CellWriter = _cell) -> Iterator[str]:
     """Yields a table with the columns `source` and `target`."""
-    names = network.spelt(_cell)
+    names = network.spelt(cell)
 
     yield f"source{delimiter}target\n"
     yield from edge_lines(network, names, between=delimiter)
@@ -46,12 +66,12 @@ def typed_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
         yield delimiter.join([names[node], "", f"{direction} node"]) + "\n"
 
 
-def delimited_rows(table: OutputTable, delimiter: str) -> Iterator[str]:
+def delimited_rows(table: OutputTable, delimiter: str, cell: CellWriter = _cell) -> Iterator[str]:
     """Yields any table, with its header."""
-    names = [quote_cell(escapes.spreadsheet_safe(name)) for name in table.columns]
+    names = [name if name.isidentifier() else cell(name) for name in table.columns]
     yield delimiter.join(names) + "\n"
     for row in table.rows:
-        yield delimiter.join(map(_cell, row)) + "\n"
+        yield delimiter.join(map(cell, row)) + "\n"
 
 
 def edge_list(network: OutputNetwork) -> Iterator[str]:
@@ -89,15 +109,6 @@ def json_rows(table: OutputTable) -> Iterator[str]:
     for row in table.rows:
         record = dict(zip(table.columns, row, strict=True))
         yield _json(record) + "\n"
-
-
-def _cell(value: Value) -> str:
-    if isinstance(value, str):
-        # Without quotes, an edge from "source" to "target" would read as the header.
-        return quote_cell(escapes.spreadsheet_safe(value), always=value == "source")
-    if value is None:
-        return ""
-    return str(value).lower()
 
 
 def _json(value: object) -> str:

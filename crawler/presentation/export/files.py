@@ -8,14 +8,17 @@ from typing import Unpack
 
 from adapters.errors import BadInput
 from adapters.files import atomic_output
-from adapters.files.writers.formats import GRAPH_FORMATS, TABLE_FORMATS, Format, format_for
+from adapters.files.writers.formats import TABLE_FORMATS, WORKBOOK, Format
 from adapters.files.writers.network import OutputTable
+from adapters.files.writers.workbook import write_sheets
 from adapters.text import printable
 from crawler.presentation.export.choice import Part, extract
 from crawler.presentation.export.tables import change_table, edge_table
+from crawler.presentation.export.tools import Tool, tool_named
+from crawler.presentation.export.workbook import check_size, graph_sheets, methods_sheet
 from crawler.store import is_database, open_readonly
 from crawler.store.inputs import inputs_of, protect_inputs, same_file
-from crawler.store.network import Change
+from crawler.store.network import Change, Extract
 
 _DATABASE_SUFFIXES = ("", "-wal", "-shm")
 """SQLite keeps two more files beside a database."""
@@ -43,42 +46,55 @@ def export(
     nodes: Path | str | None = None,
     changes: bool = False,
     handles: bool = False,
+    for_: str | None = None,
     force: bool = False,
     **part: Unpack[Part],
 ) -> ExportSummary:
     """Writes the graph to `out` and the node table to `nodes`, each in the format that its suffix names.
 
-    Both show the database at one moment, even while a crawl writes to it.
+    Both show the database at one moment, even while a crawl writes to it. `for_` names the tool that
+    will read them.
     """
     database = Path(database)
     out = Path(out)
     nodes = None if nodes is None else Path(nodes)
+    tool = tool_named(for_)
     _refuse_swapped(database, out)
 
     with open_readonly(database) as db, ExitStack() as outputs:
         _refuse_clashes(database, out, nodes, force=force)
-        graph_format = format_for(out, GRAPH_FORMATS)
+        graph_format = tool.graph_format(out)
         changes_as_spans = changes and graph_format.holds_spans
         changes_as_rows = changes and not changes_as_spans
         table_format = None
         if handles or changes_as_rows:
-            table_format = _table_format(out, handles=handles)
+            table_format = _table_format(out, tool, handles=handles)
 
         found = extract(db, part, changes=changes, handles=handles)
-        network = found.network(ended_too=changes_as_spans)
+        if graph_format is WORKBOOK:
+            check_size(found, changes=changes)
+        network = tool.prepared(found.network(ended_too=changes_as_spans))
         if nodes is not None:  # first, so that a bad path for it is not found only after the slow edges
-            node_format = format_for(nodes, TABLE_FORMATS)
+            node_format = tool.table_format(nodes)
             node_format.write(network.node_table(), outputs.enter_context(atomic_output(nodes)), nodes.name)
 
         temporary = outputs.enter_context(atomic_output(out))
-        if table_format is None:
-            graph_format.write(network, temporary, out.name)
-        elif changes:
-            rows = _CountedChanges(found.changes())
-            table_format.write(change_table(network, rows, handles=handles), temporary, out.name)
-            return ExportSummary(len(network.keys), 0, table_format.name, changes=rows.count)
+        counted_changes = _CountedChanges(found)
+        if changes_as_rows:
+            table = change_table(network, counted_changes, handles=handles)
         else:
-            table_format.write(edge_table(network, handles=handles), temporary, out.name)
+            table = edge_table(network, handles=handles)
+
+        if graph_format is WORKBOOK:
+            sheets = [*graph_sheets(network, table, changes=changes), methods_sheet(db, part)]
+            write_sheets(sheets, temporary, out.name)
+        elif table_format is None:
+            graph_format.write(network, temporary, out.name)
+        else:
+            table_format.write(table, temporary, out.name)
+
+    if changes_as_rows:
+        return ExportSummary(len(network.keys), 0, graph_format.name, changes=counted_changes.count)
 
     has_every_node = nodes is not None or graph_format.holds_lone_nodes
     used_format = table_format or graph_format
@@ -94,20 +110,20 @@ def export(
 class _CountedChanges:
     """Counts the changes as they pass on their way to a file."""
 
-    def __init__(self, changes: Iterator[Change]) -> None:
-        self._changes = changes
+    def __init__(self, found: Extract) -> None:
+        self._found = found
         self.count = 0
 
     def __iter__(self) -> Iterator[Change]:
-        for change in self._changes:
+        for change in self._found.changes():
             self.count += 1
             yield change
 
 
-def _table_format(out: Path, *, handles: bool) -> Format[OutputTable]:
+def _table_format(out: Path, tool: Tool, *, handles: bool) -> Format[OutputTable]:
     """The format of an output that --handles or --changes needs to be a table."""
     try:
-        return format_for(out, TABLE_FORMATS)
+        return tool.table_format(out)
     except BadInput:
         a_table = f"a table, whose name ends in one of {', '.join(TABLE_FORMATS)}"
         if handles:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from adapters.values import LAST_PLACEHOLDER_DAY
 from crawler.store.migration import old_messages
 
 
@@ -85,9 +86,10 @@ _DECLARE_PROFILE_FIELDS = """
         (1, 'profile', 'name', 'text'), (2, 'profile', 'bio', 'text'), (4, 'profile', 'created', 'text'),
         (8, 'profile', 'last_post', 'text'), (16, 'profile', 'posts', 'integer'),
         (32, 'profile', 'bot', 'boolean'), (64, 'profile', 'locked', 'boolean')"""
-_PROFILE_VALUES = """
+_PROFILE_VALUES = f"""
     SELECT p.node, a.id AS attribute,
-        CASE a.id WHEN 1 THEN p.name WHEN 2 THEN bio WHEN 4 THEN created WHEN 8 THEN last_post
+        CASE a.id WHEN 1 THEN p.name WHEN 2 THEN bio
+            WHEN 4 THEN iif(created > '{LAST_PLACEHOLDER_DAY}', created, NULL) WHEN 8 THEN last_post
             WHEN 16 THEN posts WHEN 32 THEN bot WHEN 64 THEN locked END AS value
     FROM main.profiles AS p CROSS JOIN attributes AS a WHERE p.asked & a.id"""
 

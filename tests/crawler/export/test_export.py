@@ -263,7 +263,7 @@ def test_an_empty_crawl_exports_an_empty_graph(tmp_path, name):
         ("other.csv", None, "another crawl's database"),
         ("old.csv", "other.csv", "another crawl's database"),
         ("old.csv", "old.csv", "overwrite each other"),
-        ("out.xlsx", None, r"End its name in \.csv"),
+        ("out.xls", None, r"End its name in \.csv"),
         ("old.csv", "nodes.gexf", "End its name in"),
         ("old.csv", "missing/nodes.csv", "does not exist"),
         ("missing/out.csv", "old.csv", "does not exist"),

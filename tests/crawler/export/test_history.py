@@ -64,7 +64,7 @@ def test_changes_in_pandas_under_pseudonyms_up_to_a_date(db):
 
 
 def spells(db, out, **options):
-    export(db, out, **options)
+    export(db, out, for_="networkx", **options)
     graph = nx.read_gexf(out)
     assert edges_of(read_graph(out)) == set(graph.edges())
     return {
@@ -84,6 +84,19 @@ def test_gexf_has_spells_and_ended_edges_only_on_request(db, tmp_path):
     assert spells(db, tmp_path / "out.gexf") == current
     assert spells(db, tmp_path / "out.gexf", changes=True) == current | {"ann>fay": [("05", "09")]}
     assert spells(db, tmp_path / "out.gexf", changes=True, as_of="2027-03-04")["ann>cyd"] == [("01", "")]
+
+
+@pytest.mark.parametrize(
+    ("tool", "time_format", "start"),
+    [(None, "dateTime", "2027-03-02T12:00:00Z"), ("networkx", "date", "2027-03-02")],
+)
+def test_gexf_declares_the_kind_of_time_that_it_holds(db, tmp_path, tool, time_format, start):
+    export(db, tmp_path / "out.gexf", for_=tool)
+
+    text = (tmp_path / "out.gexf").read_text()
+    assert f'timeformat="{time_format}"' in text
+    assert f'<spell start="{start}"/>' in text
+    assert read_graph(tmp_path / "out.gexf").directed
 
 
 def test_a_crawl_that_never_watched_says_so(tmp_path):
