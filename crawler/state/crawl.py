@@ -23,6 +23,7 @@ from crawler.state.lists import Lists
 from crawler.state.nodes import Nodes
 from crawler.state.numbered import NumberedEntries
 from crawler.state.opt_outs import OptOuts
+from crawler.state.pairs import KnownPairs
 from crawler.state.refusal import Refusal
 from crawler.state.rounds import Round
 from crawler.store.rows import DIRECTION_NAMES, PageRow, PickRow, SeedRow
@@ -44,6 +45,7 @@ class CrawlState:
         self.nodes = Nodes(graph, hosts)
         self.lists = Lists(graph)
         self.retries = self.lists.retries
+        self.pairs = KnownPairs(graph)
         self.identities = Identities(self.nodes, graph, self.lists, secret)
         self.members = Members(rule, self.nodes, graph)
         self.opt_outs = OptOuts(self.nodes, graph, self.members)
@@ -129,7 +131,7 @@ class CrawlState:
                     listener(node, account)
 
     def add_edges(self, sources: Ids, targets: Ids) -> None:
-        """Adds edges that come from a sample, and so from no page."""
+        """Adds edges that come from a sample or a test of pairs, and so from no page."""
         self.graph.add_edges(sources, targets)
         self.transaction.edges.append((sources, targets))
         self.members.depths.stale = True
@@ -207,6 +209,7 @@ class CrawlState:
         self.opt_outs.write_to(transaction)
         self.identities.write_to(transaction)
         self._write_pages(transaction)
+        self.pairs.write_to(transaction)
         transaction.extend(self.lists.take_rows())
         self.retries.write_to(transaction)
         transaction.extend(self.hosts.take_rows())

@@ -60,6 +60,7 @@ def load_state(
     state.opt_outs.load(connection)
     _load_lists(stored, state)
     _load_pages(stored, state)
+    state.pairs.load(*stored.tested_pairs())
     _load_rounds(stored, state)
     _load_profiles(stored, state.members)
     return state

@@ -59,6 +59,14 @@ class TwinRow(NamedTuple):
     node: int
 
 
+@_stored_in("tested_pairs")
+class PairRow(NamedTuple):
+    """Two accounts whose follows of each other are known from a test."""
+
+    source: int
+    target: int
+
+
 @_stored_in("lists")
 class ListRow(NamedTuple):
     """How far one list has been read, or why it ended."""

@@ -115,6 +115,13 @@ CREATE TABLE follow_dates (
     PRIMARY KEY (source, target)
 ) WITHOUT ROWID;
 
+-- Two accounts whose follows of each other were asked for directly, so that `edges` is right both ways.
+CREATE TABLE tested_pairs (
+    source INTEGER NOT NULL,
+    target INTEGER NOT NULL,
+    PRIMARY KEY (source, target)
+) WITHOUT ROWID;
+
 -- A list with no row is unread. An undirected graph has 'following' lists alone.
 CREATE TABLE lists (
     node      INTEGER NOT NULL,

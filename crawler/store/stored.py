@@ -102,6 +102,9 @@ class Stored:
         """The sources and the targets of the edges that leave these nodes."""
         return self._integers("source", "target", rows=f"edges WHERE {_among('source', sources)}")
 
+    def tested_pairs(self) -> IntegerColumns:
+        return self._integers("source", "target", rows="tested_pairs")
+
     def ended_lists(self) -> IntegerColumns:
         """The node and direction of each list that has ended, whether it is complete, and whether gone."""
         states = ("state = 'complete'", "state = 'gone'")
