@@ -64,7 +64,8 @@ def add_sample(state: CrawlState, sample: Sample, identify: Identify) -> None:
     for label, message in unknown.items():
         _end_lists(state, label, EndReason.GONE, message)
     state.samples.add(sample.digest)
-    state.transaction.add(SampleRow(sample.digest))
+    stored = sample.graph if state.graph.directed else sample.graph.undirected()
+    state.transaction.add(SampleRow(sample.digest, len(accounts), len(stored.sources), len(set(explored))))
 
 
 def identify_imported(state: CrawlState, identify: Identify) -> None:

@@ -328,9 +328,12 @@ class StrikeRow(NamedTuple):
 
 @_stored_in("samples")
 class SampleRow(NamedTuple):
-    """The digest of a sample that has been imported."""
+    """A sample that has been imported, with its size if that was recorded."""
 
     digest: str
+    nodes: int | None = None
+    edges: int | None = None
+    explored: int | None = None
 
 
 @_stored_in("inputs")

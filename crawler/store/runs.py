@@ -3,20 +3,20 @@
 import json
 import sqlite3
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from crawler.settings.loading import remembered_settings
 from crawler.settings.model import Settings
-from crawler.store.rows import RunRow
+from crawler.store.rows import RunRow, SampleRow
 from crawler.store.seeds import Unused, count_unused
 
 _UNKNOWN_IN_FORMAT_1 = ("the version", "how many runs there were", "the settings of all but the last")
 _ORIGINS = """
     SELECT (SELECT count(*) FROM seeds WHERE state = 'resolved'),
         (SELECT count(*) FROM members WHERE seed),
-        (SELECT count(*) FROM samples),
         EXISTS (SELECT 1 FROM forgotten)"""
 
 
@@ -27,7 +27,7 @@ class Origins(NamedTuple):
     """The seeds in use. One may stand for many accounts, as a server or a list does."""
     seed_accounts: int
     unused_seeds: Counter[Unused]
-    samples: int
+    samples: list[SampleRow]
     has_forgotten: bool
 
 
@@ -48,6 +48,11 @@ class PastRun:
         """What was not recorded. One row with no version stands for all runs under format 1."""
         return [] if self.row.version else list(_UNKNOWN_IN_FORMAT_1)
 
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether it was killed or is still running, so that its figures are those of its last commit."""
+        return self.row.stop_reason is None and not self.unknown
+
     def as_json(self) -> dict[str, Any]:
         """The run as a summary shows it. docs/summary.md explains the keys."""
         return self.row._asdict() | {
@@ -60,8 +65,17 @@ class PastRun:
 
 
 def read_origins(db: sqlite3.Connection) -> Origins:
-    seeds, seed_accounts, samples, has_forgotten = db.execute(_ORIGINS).fetchone()
+    seeds, seed_accounts, has_forgotten = db.execute(_ORIGINS).fetchone()
+    query = f"SELECT {', '.join(SampleRow._fields)} FROM samples ORDER BY nodes DESC"
+    samples = list(map(SampleRow._make, db.execute(query)))
     return Origins(seeds, seed_accounts, count_unused(db), samples, bool(has_forgotten))
+
+
+def kept_of_samples(db: sqlite3.Connection) -> tuple[int, int]:
+    """Counts the accounts that have an edge from a sample, and the pairs that those edges link."""
+    query = "SELECT count(*), coalesce(sum(sample_degree), 0) FROM nodes WHERE sample_degree"
+    accounts, ends = db.execute(query).fetchone()
+    return accounts, ends // 2
 
 
 def read_runs(db: sqlite3.Connection) -> list[PastRun]:
@@ -69,6 +83,11 @@ def read_runs(db: sqlite3.Connection) -> list[PastRun]:
     query = f"SELECT {', '.join(RunRow._fields)} FROM runs ORDER BY number"
     rows = map(RunRow._make, db.execute(query))
     return [PastRun(row, _strategies(db, row)) for row in rows]
+
+
+def requests_by_host(db: sqlite3.Connection) -> Iterator[tuple[str, int]]:
+    """Each host that was asked for anything, with the requests that all runs made to it."""
+    return db.execute("SELECT name, requests FROM hosts WHERE requests")
 
 
 def first_run_at(db: sqlite3.Connection) -> float | None:

@@ -378,7 +378,10 @@ CREATE TABLE moved_seeds (
 ) WITHOUT ROWID;
 
 CREATE TABLE samples (
-    digest TEXT PRIMARY KEY  -- of a sample already imported
+    digest   TEXT PRIMARY KEY,  -- of a sample already imported
+    nodes    INTEGER,           -- its size as it was given; NULL: imported under format 1 or 2
+    edges    INTEGER,
+    explored INTEGER
 ) WITHOUT ROWID;
 
 CREATE TABLE inputs (

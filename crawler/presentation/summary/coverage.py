@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from crawler.presentation.summary.pairs import known_pairs
 from crawler.presentation.summary.wording import Facts
 from crawler.store.findings import Findings, Marks
 from crawler.store.status import LIST_STATES
@@ -23,7 +24,7 @@ def _coverage_of(findings: Findings, group: Marks) -> Facts:
         "explored": int(explored.sum()),
         "with_counts": int(has_count.sum()),
         "follows_read": _follows_read(findings, group),
-        "pairs_known": _pairs_known(findings, group),
+        "pairs_known": known_pairs(findings, group),
         "seen_once": _seen_once(findings, group),
         "lists": _lists_by_state(findings, group),
     }
@@ -39,21 +40,6 @@ def _follows_read(findings: Findings, group: Marks) -> float | None:
         read += float(np.minimum(side.read, side.reported)[has_count].sum())
         reported += float(side.reported[has_count].sum(dtype=np.float64))
     return _share(read, reported)
-
-
-def _pairs_known(findings: Findings, group: Marks) -> float | None:
-    """The share of the group's ordered pairs for which it is known whether A follows B.
-
-    That is known if A's following or B's followers were read whole.
-    """
-    unread_sources = group & ~findings.following.complete
-    unread_targets = group & ~findings.followers.complete
-    paired_with_itself = int((unread_sources & unread_targets).sum())
-    unknown = int(unread_sources.sum()) * int(unread_targets.sum()) - paired_with_itself
-
-    size = int(group.sum())
-    pairs = size * (size - 1)
-    return _share(pairs - unknown, pairs)
 
 
 def _seen_once(findings: Findings, group: Marks) -> float | None:

@@ -138,11 +138,7 @@ RED = 'every account found whose labels held "red"'
             "cde",
             f"the accounts of the sample and every account found {NEAR}, along followers lists",
         ),
-        (
-            SEED | {"goal": "changes"},
-            "a",
-            "the seeds and every account found that had a list which we read to its end",
-        ),
+        (SEED | {"goal": "changes"}, "a", "the seeds"),
     ],
 )
 def test_the_methods_state_the_rule_that_the_crawl_kept(tmp_path, options, members, words):
@@ -161,7 +157,7 @@ async def test_lists_count_as_read_again_only_once_they_are(tmp_path, clock, cap
     found.export(tmp_path / "out.csv", changes=True)
     assert summary["lists_read_again"] == 0 and "no list twice" in caplog.text
     assert "No list was read twice" in summary["methods"]
-    assert "In an earlier stage the members were the seeds." in summary["methods"]
+    assert summary["methods"].count("were the seeds.") == summary["methods"].count("the seeds") == 1
     assert not any("Change over time" in text for text in summary["coverage"]["can"])
     caplog.clear()
     await clock.sleep(8 * 86_400)
@@ -184,9 +180,9 @@ def test_each_run_keeps_its_strategy_and_no_secret(tmp_path):
         ({"bfs": 13}, 13),
     ]
     assert (
-        "3 rounds of the strategy maxout to find accounts; and 13 rounds of the strategy bfs"
-        in summary["methods"]
-    )
+        "In run 1, it made 3 requests, in 3 rounds of the strategy maxout to find accounts."
+        " In run 2, it made 13 requests, in 13 rounds of the strategy bfs"
+    ) in summary["methods"]
     assert "hush" not in json.dumps(summary)
     whole = summary["coverage"]["all"]
     assert (summary["edges"], whole["follows_read"], whole["pairs_known"], whole["seen_once"]) == (

@@ -19,6 +19,7 @@ BIBTEX = """@misc{soundarajan2015maxoutprobe,
 }"""
 
 
+_CAVEAT = "The accounts that a crawl finds are not a random sample of the network."
 _OWN_SENTENCES: dict[Topic, Sentences] = {
     Topic.START: how_it_started,
     Topic.MEMBERS: who_were_members,
@@ -39,4 +40,4 @@ def methods(study: Study, summary: Facts) -> str:
         for writer in writers:
             if topic in writer:
                 sentences.extend(writer[topic](study, summary))
-    return " ".join([*sentences, "The accounts are not a random sample of the network."])
+    return " ".join([*sentences, _CAVEAT])

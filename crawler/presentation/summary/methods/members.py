@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from adapters.text import counted
 from crawler.members.terms import unquoted
+from crawler.presentation.summary.methods.stages import stages
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed
 from crawler.settings import Settings
-from crawler.store.runs import Origins
+from crawler.store.population import count_undecided, has_read_beyond_its_start
 
 _WAYS = {
     "both": "in either direction",
@@ -18,55 +19,65 @@ _WAYS = {
 
 def who_were_members(study: Study, summary: Facts) -> Iterator[str]:
     """Tells the last run's rule, which is the one that stands, and then any other that a run crawled by."""
+    undecided = count_undecided(study.db, study.findings.header)
+    standing = _members(study, study.settings, all_judged=not undecided)
+    if standing is not None:
+        yield f"The members of the study were {standing}."
+    if undecided:
+        yield (
+            f"We left {undecided:,} of the {counted(summary['nodes'], 'account')} undecided, for lack of a"
+            " profile to judge, and counted none of those as a member."
+        )
 
-    def members_under(rule: Settings) -> str | None:
-        return _members(rule, study.origins, directed=summary["directed"], anonymous=study.anonymous)
-
-    last = members_under(study.settings)
-    if last is not None:
-        yield f"The members of the study were {last}."
-
-    of_each_stage = dict.fromkeys(members_under(run.settings) for run in study.runs if run.row.rounds)
-    for earlier in of_each_stage:
-        if earlier not in (None, last):
-            yield f"In an earlier stage the members were {earlier}."
+    last = _members(study, study.settings)
+    for members, stage in stages(study.runs, lambda run: _members(study, run.settings)).items():
+        if members not in (None, last):
+            yield f"In {stage.name}, the members were {members}."
 
 
-def _members(settings: Settings, origins: Origins, *, directed: bool, anonymous: bool) -> str | None:
+def _members(study: Study, settings: Settings, *, all_judged: bool = False) -> str | None:
     """Who is a member under these settings. None if every account is."""
     rule = settings.member_rule()
     if rule.takes_all:
         return None
 
     groups = []
-    if origins.seeds:
+    if study.origins.seeds:
         groups.append("the seeds")
-    if origins.samples and not rule.matches:  # a match rule judges them like anyone else
+    if study.origins.samples and not rule.matches:  # a match rule judges them like anyone else
         groups.append("the accounts of the sample")
 
-    conditions = _conditions(settings, has_starts=bool(groups), directed=directed, anonymous=anonymous)
+    conditions = _conditions(study, settings, has_starts=bool(groups))
     if conditions:
-        groups.append(f"every account found {', and '.join(conditions)}")
+        may_lack_verdicts = settings.match and not all_judged
+        whom = "every account that we could judge" if may_lack_verdicts else "every account found"
+        groups.append(f"{whom} {', and '.join(conditions)}")
     return listed(groups) if groups else "no account"
 
 
-def _conditions(settings: Settings, *, has_starts: bool, directed: bool, anonymous: bool) -> list[str]:
+def _conditions(study: Study, settings: Settings, *, has_starts: bool) -> list[str]:
     """What an account that was found must meet to be a member. Empty if none can be."""
-    matches = _matches(settings, anonymous)
+    matches = _matches(settings, anonymous=study.anonymous)
     if settings.depth is None:
-        if settings.member_rule().others == "read" and not matches:
-            return ["that had a list which we read to its end"]
-        return matches
-
+        return matches or _by_default(study, settings)
     if settings.depth == 0 or not has_starts:
         return []
+
     near = f"that lay within {counted(settings.depth, 'step')} of them in the graph that we read"
-    if directed:
+    if study.findings.directed:
         near += f", {_WAYS[settings.direction]}"
     return [*matches, near]
 
 
-def _matches(settings: Settings, anonymous: bool) -> list[str]:
+def _by_default(study: Study, settings: Settings) -> list[str]:
+    """The goal's own condition. It is told only if someone met it, so the same people keep the same words."""
+    takes_owners = settings.member_rule().others == "read"
+    if takes_owners and has_read_beyond_its_start(study.db, study.findings.header):
+        return ["that had a list which we read to its end"]
+    return []
+
+
+def _matches(settings: Settings, *, anonymous: bool) -> list[str]:
     """The condition that --match and --match-host make together, if either is given."""
     ways = []
     if settings.match:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from adapters.text import counted
+from crawler.presentation.summary.methods.servers import which_servers_were_ruled_out
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed, percent
 from crawler.store.seeds import Unused
@@ -12,14 +13,15 @@ _LISTS = {
     "open": "read in part",
     "unread": "not read",
     "hidden": "hidden by the owner",
-    "gone": "lost with a deleted or suspended account",
+    "gone": "lost with a deleted, suspended or deactivated account",
     "opted_out": "withheld from crawlers",
     "robots": "barred by robots.txt",
     "login_required": "shown only after a login",
     "failed": "lost to server errors",
 }
+_LISTS_OF_A_CENSUS = {"open": "needed only in part", "unread": "not needed"}
 _UNUSED = {
-    Unused.NOT_FOUND: "named no existing account",
+    Unused.NOT_FOUND: "named an unknown, deleted, suspended or deactivated account",
     Unused.OPTED_OUT: "had not consented to crawling",
     Unused.EXCLUDED: "lived on a server that we excluded",
     Unused.ROBOTS: "lived on a server whose robots.txt barred us",
@@ -32,22 +34,29 @@ _UNUSED = {
 
 def what_was_found(study: Study, summary: Facts) -> Iterator[str]:
     yield _size(summary)
-
-    if summary["members"] is None:
-        group = summary["coverage"]["all"]
-        whose = "these accounts'"
-    else:
-        group = summary["coverage"]["members"]
-        whose = "the members'"
-
-    endings = _endings(group["lists"])
-    if endings:
-        yield f"Of {whose} lists, {listed(endings)}."
-    if group["follows_read"] is not None:
-        yield f"We read {percent(group['follows_read'])} of the follows that their counts report."
-    if summary["members"] and group["pairs_known"] is not None:
-        yield f"For {percent(group['pairs_known'])} of the pairs of members we know whether a link exists."
+    yield from _how_complete(summary)
     yield from _what_changed(summary)
+
+
+def _how_complete(summary: Facts) -> Iterator[str]:
+    """Leads with the pairs that are known, since a census needs only half of the lists."""
+    has_members = summary["members"] is not None
+    group = summary["coverage"]["members" if has_members else "all"]
+    whom = "members" if has_members else "these accounts"
+    known = group["pairs_known"]
+    is_census = known == 1
+
+    if known is not None:
+        yield f"For {percent(known)} of the pairs of {whom} we know whether a link exists."
+        if group["lists"]["unread"] or group["lists"]["open"]:
+            yield "One whole list, of either account, settles that."
+
+    endings = _endings(group["lists"], is_census=is_census)
+    if endings:
+        yield f"Of the lists of {whom}, {listed(endings)}."
+    if group["follows_read"] is not None and not is_census:
+        share = percent(group["follows_read"])
+        yield f"We hold {share} of the follows that their counts report, with any account of the network."
 
 
 def _what_changed(summary: Facts) -> Iterator[str]:
@@ -72,14 +81,11 @@ def what_was_left_out(study: Study, summary: Facts) -> Iterator[str]:
     if summary["left_out"]:
         accounts = counted(summary["left_out"], "further account")
         is_strict = settings.consent == "strict"
-        why = "had not opted in to discovery" if is_strict else "had opted out of crawling"
+        why = "were not known to have opted in to discovery" if is_strict else "had opted out of crawling"
         yield f"We left out {accounts} that {why}, and their follows."
     if origins.has_forgotten:
         yield "Some accounts or servers were erased from the data."
-    if settings.only_hosts:
-        yield f"Requests were confined to {counted(len(settings.only_hosts), 'chosen server')}."
-    if settings.skip_hosts:
-        yield f"We excluded {counted(len(settings.skip_hosts), 'server')} from all requests."
+    yield from which_servers_were_ruled_out(study)
 
     unused = origins.unused_seeds
     if unused:
@@ -96,10 +102,11 @@ def _size(summary: Facts) -> str:
     return f"{size}, including {members} with {counted(summary['member_edges'], edge)} among them."
 
 
-def _endings(lists_by_state: dict[str, int]) -> list[str]:
+def _endings(lists_by_state: dict[str, int], *, is_census: bool) -> list[str]:
     """A clause for each state that some list is in, such as "3 were hidden by the owner"."""
+    endings = _LISTS | _LISTS_OF_A_CENSUS if is_census else _LISTS
     clauses = []
-    for state, words in _LISTS.items():
+    for state, words in endings.items():
         count = lists_by_state[state]
         if count:
             verb = "was" if count == 1 else "were"

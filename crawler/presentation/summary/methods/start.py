@@ -1,4 +1,4 @@
-"""The paragraph's first sentence: what was crawled, when, and from where."""
+"""The paragraph's first sentences: what was crawled, when, and from where."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +6,12 @@ from adapters.registry import SourceSpec
 from adapters.text import counted
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed
-from crawler.store.runs import Origins
+from crawler.store.runs import Origins, kept_of_samples
+
+_DESIGNS: dict[str | None, str] = {
+    "node": "all links of a random {share} of the accounts",
+    "edge": "a random {share} of the links",
+}
 
 
 def how_it_started(study: Study, summary: Facts) -> Iterator[str]:
@@ -21,10 +26,47 @@ def how_it_started(study: Study, summary: Facts) -> Iterator[str]:
     elif days:
         sentence += f" between {days[0]} and {days[-1]} (UTC)"
 
+    if len(runs) > 1:
+        sentence += f" in {counted(len(runs), 'run')}"
+
     starts = _starts(study.origins)
     if starts:
         sentence += f", starting from {listed(starts)}"
     yield f"{sentence}."
+
+    if study.origins.samples:
+        yield _size_of_samples(study)
+        yield _design_of_samples(study)
+
+
+def _size_of_samples(study: Study) -> str:
+    samples = study.origins.samples
+    subject = "The sample" if len(samples) == 1 else "The samples"
+    edge = "follow" if study.findings.directed else "tie"
+    if any(sample.nodes is None for sample in samples):  # before format 3, sizes were not recorded
+        accounts, pairs = kept_of_samples(study.db)
+        return f"{subject} linked {counted(pairs, 'pair')} among {counted(accounts, 'account')}."
+
+    sizes = []
+    for sample in samples:
+        size = f"{counted(sample.nodes or 0, 'account')} and {counted(sample.edges or 0, edge)}"
+        if sample.explored:
+            size += f" (the lists of {sample.explored:,} were given as whole, and count as read)"
+        sizes.append(size)
+    return f"{subject} had {'; '.join(sizes)}."
+
+
+def _design_of_samples(study: Study) -> str:
+    """Tells what the user last declared. It is not recorded which of several samples that described."""
+    is_single = len(study.origins.samples) == 1
+    declared = [run.settings for run in study.runs if run.settings.known_sample]
+    if not declared:
+        return f"How {'it was' if is_single else 'they were'} drawn was not recorded."
+
+    settings = declared[-1]
+    share = f"{100 * settings.sample_fraction:.3g}%" if settings.sample_fraction else "share"
+    subject = "It" if is_single else "One"
+    return f"{subject} was declared to hold {_DESIGNS[settings.known_sample].format(share=share)}."
 
 
 def _source_in_words(source: SourceSpec, *, anonymous: bool) -> str:
@@ -49,5 +91,5 @@ def _starts(origins: Origins) -> list[str]:
             seeds += f" (which named {counted(origins.seed_accounts, 'account')})"
         starts.append(seeds)
     if origins.samples:
-        starts.append(counted(origins.samples, "imported sample"))
+        starts.append(counted(len(origins.samples), "imported sample"))
     return starts

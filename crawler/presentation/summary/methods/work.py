@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from adapters.text import counted
+from crawler.presentation.summary.methods.stages import Stage, stages
 from crawler.presentation.summary.parts import parts
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed
@@ -33,39 +34,61 @@ _STOPS: dict[str | None, str] = {
 
 def what_was_done(study: Study, summary: Facts) -> Iterator[str]:
     runs = study.runs
-    yield _requests_and_rounds(runs)
+    yield from _requests_and_rounds(runs)
 
     for strategy, citation in _CITATIONS.items():
         if any(strategy in run.strategies for run in runs):
             yield citation
 
+    unfinished = [run for run in runs if run.is_unfinished]
+    if unfinished:
+        name = Stage(unfinished, is_whole=False).name
+        yield f"No end was recorded for {name}, so a few requests may be missing from the count."
+
     stop_reason = runs[-1].row.stop_reason
     if stop_reason in _STOPS:
-        yield f"It stopped when {_STOPS[stop_reason]}."
+        subject = "It" if len(runs) == 1 else "The last run"
+        yield f"{subject} stopped when {_STOPS[stop_reason]}."
 
     unknown = runs[0].unknown
     if unknown:
         yield f"For its earliest runs the database does not record {listed(unknown, 'or')}."
 
 
-def _requests_and_rounds(runs: Sequence[PastRun]) -> str:
-    requests = counted(sum(run.row.requests for run in runs), "request")
-    rounds_by_stage: Counter[str] = Counter()
+def _requests_and_rounds(runs: Sequence[PastRun]) -> Iterator[str]:
+    """One sentence for the whole crawl, and one for each stage if the runs did not all work alike."""
+    total = f"The crawl made {counted(sum(run.row.requests for run in runs), 'request')}"
+    by_work = stages(runs, _kinds_of_work)
+    if len(by_work) < 2:
+        yield f"{total}{_rounds(runs)}."
+        return
+
+    yield f"{total}."
+    for stage in by_work.values():
+        yield stage.tell(f"it made {counted(stage.requests, 'request')}{_rounds(stage.runs)}")
+
+
+def _kinds_of_work(run: PastRun) -> tuple[str, ...]:
+    """What a run did. One that only finished the last run's round has its strategy all the same."""
+    strategies = run.strategies or [run.settings.strategy]
+    return tuple(_work(run, strategy) for strategy in strategies)
+
+
+def _rounds(runs: Sequence[PastRun]) -> str:
+    """A clause such as ", in 3 rounds to watch the members' lists". Empty if no round began."""
+    rounds_by_work: Counter[str] = Counter()
     for run in runs:
         for strategy, rounds in run.strategies.items():
-            rounds_by_stage[_stage(run, strategy)] += rounds
-    if not rounds_by_stage:
-        return f"The crawl made {requests}."
+            rounds_by_work[_work(run, strategy)] += rounds
 
-    stages = [f"{counted(rounds, 'round')} {stage}" for stage, rounds in rounds_by_stage.items()]
-    return f"The crawl made {requests}, in {'; and '.join(stages)}."
+    clauses = [f"{counted(rounds, 'round')} {work}" for work, rounds in rounds_by_work.items()]
+    return f", in {'; and '.join(clauses)}" if clauses else ""
 
 
-def _stage(run: PastRun, strategy: str) -> str:
-    """What some rounds were for, and how they read. Runs that get the same words count as one stage."""
+def _work(run: PastRun, strategy: str) -> str:
+    """What some rounds were for, and how they read."""
     settings = run.settings
-    has_match_rule = settings.match or settings.match_hosts
-    sought = "members" if has_match_rule else "accounts"
+    sought = "members" if settings.member_rule().matches else "accounts"
 
     words = [_aim_of(run.row.goal).format(strategy=strategy, sought=sought)]
     if settings.direction != "both":

@@ -1,0 +1,45 @@
+"""For which ordered pairs of accounts it is known whether the first follows the second.
+
+That is known if the first's following or the second's followers were read whole.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.store.findings import Findings, Marks, Numbers
+
+NO_LABEL = -1
+
+Counts = NDArray[np.int64]
+
+
+def count_labels(labels: Numbers, count: int) -> Counts:
+    """How many accounts have each of `count` labels, which are numbers from 0."""
+    return np.bincount(labels[labels != NO_LABEL], minlength=count).astype(np.int64)
+
+
+def all_pairs(sizes: Counts) -> Counts:
+    """The ordered pairs from each group of these sizes to each. No account is paired with itself."""
+    return np.outer(sizes, sizes) - np.diag(sizes)
+
+
+def unknown_pairs(findings: Findings, labels: Numbers, count: int) -> Counts:
+    """The pairs that are not known, from the accounts of each label to those of each."""
+    unread_sources = ~findings.following.complete
+    unread_targets = ~findings.followers.complete
+    sources = count_labels(labels[unread_sources], count)
+    targets = count_labels(labels[unread_targets], count)
+    paired_with_itself = count_labels(labels[unread_sources & unread_targets], count)
+    return np.outer(sources, targets) - np.diag(paired_with_itself)
+
+
+def known_pairs(findings: Findings, group: Marks) -> float | None:
+    """The share of a group's pairs that are known. None if it has no pairs."""
+    size = int(group.sum())
+    pairs = size * (size - 1)
+    if not pairs:
+        return None
+
+    labels = np.where(group, np.int8(0), np.int8(NO_LABEL))
+    unknown = int(unknown_pairs(findings, labels, 1).sum())
+    return (pairs - unknown) / pairs
