@@ -13,6 +13,7 @@ from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.text import counted
 from crawler.goals.contract import Frontier, GoalTraits, GoalType, Marks, Reading, RoundReport
+from crawler.goals.pair_tests import PairTests
 from crawler.goals.reading import FirstReading
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
@@ -23,8 +24,17 @@ from crawler.state.lists import ListId
 from crawler.state.rounds import Round
 from crawler.store.transaction import Transaction
 from crawler.strategies.registry import DEFAULT, load_strategy
-from crawler.strategies.ties import CountingFirst, Group, GroupGraph, MostTies, best_within, cheapest_cover
+from crawler.strategies.ties import (
+    CountingFirst,
+    Group,
+    GroupGraph,
+    MostTies,
+    TiePlan,
+    best_within,
+    share_within,
+)
 from crawler.strategies.ties.estimate import expected_ties
+from crawler.strategies.ties.pairs import Tests
 
 log = logging.getLogger("outprobe")
 
@@ -41,8 +51,8 @@ class RemainingWork:
     """What is left to read of a group. The marks are by direction and member."""
 
     group: Group
-    cover: Marks
-    """The cheapest lists that would finish its ties."""
+    plan: TiePlan
+    """The cheapest tests and lists that would finish its ties."""
     defining: Marks
     """The lists that must be read to know who belongs to it."""
     requests: int
@@ -67,6 +77,7 @@ class TiesGoal:
         self._clock = clock
         self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
         self._ties = TieCount(state, adapter, keep_fresh=bool(settings.min_yield))
+        self._pair_tests = PairTests(state, adapter)
         self._needed: RequestsNeeded | None = None
         self._wanted = np.zeros((2, 0), bool)
         self._announced = False
@@ -87,17 +98,26 @@ class TiesGoal:
         group = work.group
         expected: Floats = np.zeros((2, 0))
         self._wanted = np.zeros((2, group.graph.size), bool)
+        tests: Tests = {}
         if len(group.nodes):
             self._announce_once(work)
             expected = expected_ties(group)
-            self._wanted[:, group.nodes] = self._choose_lists(work, expected)
+            if self._is_time_to_test(work, expected):
+                tests = work.plan.tests
+                self._wanted[:, group.nodes] = work.plan.lists
+            else:
+                self._wanted[:, group.nodes] = self._choose_lists(work, expected)
 
         readable = self._wanted.copy()
         side = self._state.graph.directions[0]
         readable[side, self.look_ups.must_judge()] = True
         if self._rule.profile and not readable.any():
             readable[side, self.look_ups.left_over(judge_all=False)] = True
-        return Frontier(readable=readable, annotate=partial(self._annotate, group, expected))
+        return Frontier(
+            readable=readable,
+            annotate=partial(self._annotate, group, expected),
+            errands=self._pair_tests.errands_for(tests, group),
+        )
 
     def wants(self, list_id: ListId) -> bool:
         node, direction = list_id
@@ -119,13 +139,13 @@ class TiesGoal:
 
     def _survey(self) -> RemainingWork:
         group = make_group(self._state, self._adapter)
-        cover = cheapest_cover(group)
+        plan = self._pair_tests.cheapest_plan(group)
         defining = self._defining_lists(group)
         look_ups = int(self.look_ups.must_judge().sum())
-        requests = math.ceil(group.requests_for(cover | defining)) + look_ups
+        requests = math.ceil(group.requests_for(plan.lists | defining)) + plan.test_requests + look_ups
         self._ties.count(group)
         self._needed = RequestsNeeded(requests, as_of=self._state.budget.requests)
-        return RemainingWork(group, cover, defining, requests)
+        return RemainingWork(group, plan, defining, requests)
 
     def _defining_lists(self, group: Group) -> Marks:
         if self._rule.depth is not None:
@@ -133,6 +153,15 @@ class TiesGoal:
             return np.asarray(group.can_read & leads_to_members)
         has_no_other_start = self._rule.matches and len(group.nodes) == 1
         return group.can_read & has_no_other_start
+
+    def _is_time_to_test(self, work: RemainingWork, expected: Floats) -> bool:
+        """Tests wait until the members are known. On a short budget, lists may show more."""
+        if not work.plan.tests or work.defining.any():
+            return False
+        remaining = self._state.budget.remaining
+        if work.plan.requests <= remaining:
+            return True
+        return remaining / work.plan.requests > share_within(work.group, expected, remaining)
 
     def _choose_lists(self, work: RemainingWork, expected: Floats) -> Marks:
         """First the lists that say who belongs. Then the cover, or the best that the budget allows."""
@@ -144,14 +173,14 @@ class TiesGoal:
 
         if budget.unit == "probes":  # a probe pays for both of a node's lists
             is_paid = view(self._state.graph.probed)[group.nodes].astype(bool)
-            probes_needed = (work.cover.any(axis=0) & ~is_paid).sum()
+            probes_needed = (work.plan.lists.any(axis=0) & ~is_paid).sum()
             if probes_needed > budget.remaining:
                 return work.defining | group.useful
-            return work.defining | work.cover
+            return work.defining | work.plan.lists
 
-        is_affordable = group.requests_for(work.cover) <= budget.remaining
+        is_affordable = work.plan.requests <= budget.remaining
         if is_affordable or not group.graph.directed:
-            return work.defining | work.cover
+            return work.defining | work.plan.lists
 
         best = best_within(group, expected, group.useful, budget.remaining)
         best_now = best_within(group, expected, group.useful & ready, budget.remaining)
@@ -245,6 +274,7 @@ def make_group(state: CrawlState, adapter: Adapter) -> Group:
         can_read=(graph.readable & state.reachable())[:, nodes],
         page_size=np.array([shape.page_size or math.inf for shape in shapes], float)[kind_of],
         extra_requests=np.array([shape.extra_requests for shape in shapes], float)[kind_of],
+        tested=state.pairs.table(),
     )
 
 

@@ -51,6 +51,12 @@ def best_within(group: Group, expected: Floats, lists: Flags, requests: int) -> 
     return following
 
 
+def share_within(group: Group, expected: Floats, requests: int) -> float:
+    """The share of the unknown ties that the best lists should show for `requests`."""
+    sides = (FOLLOWING, FOLLOWERS)
+    return max(_best_of_side(group, expected, group.useful, requests, side)[1] for side in sides)
+
+
 def _best_of_side(
     group: Group, expected: Floats, lists: Flags, requests: int, side: int
 ) -> tuple[Flags, float]:

@@ -26,7 +26,7 @@ def expected_ties(group: Group) -> Floats:
     hidden_size = size * unread * group.opposite(unread_of_side)
 
     # The ties found in what has come to light give the rate for the rest.
-    found = group.known_with(np.ones_like(group.unfinished)).sum()
+    found = 2 * group.ties.nnz  # each stands on two lists
     shown_size = (size - hidden_size).sum()
     rate = (found + 1) / (shown_size + size.mean())
     return np.asarray(np.minimum(rate * hidden_size, group.in_doubt) + _LEAST_TIES)

@@ -4,12 +4,13 @@ A *tie* is a follow between two members. It stands on two lists, one on each *si
 following and the other's followers. An undirected graph has one side, which is its own opposite.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING, UNKNOWN, ObservedGraph
 from crawler.graph.links import Pattern
@@ -37,11 +38,24 @@ class Group:
     """The entries on a full page; infinite where one request gives the whole list."""
     extra_requests: Floats
     """What a list costs beyond a request a page."""
+    tested: NDArray[np.integer[Any]] = field(default_factory=lambda: np.empty((0, 2), np.int32))
+    """A row of two nodes for each pair that was tested."""
 
     @cached_property
     def ties(self) -> Pattern:
         """The known ties. Each member's row has the members that it follows."""
         return self.graph.arcs[self.nodes][:, self.nodes]
+
+    @cached_property
+    def settled(self) -> Pattern:
+        """Like `ties`, with each tested pair both ways: where no list has anything to add."""
+        among_members = self.tested[np.isin(self.tested, self.nodes).all(axis=1)]
+        if not len(among_members):
+            return self.ties
+        first, second = np.searchsorted(self.nodes, among_members).T
+        tested = csr_array((np.ones(len(first), bool), (first, second)), shape=self.ties.shape)
+        settled: Pattern = self.ties + tested + tested.T
+        return settled
 
     @cached_property
     def unfinished(self) -> Flags:
@@ -56,16 +70,16 @@ class Group:
             return values[::-1]
         return values[[FOLLOWING, FOLLOWING]]
 
-    def known_with(self, lists: Flags) -> NDArray[np.int64]:
-        """For each list, the known ties that it shares with the marked lists."""
+    def settled_with(self, lists: Flags) -> NDArray[np.int64]:
+        """For each list, the marked lists with which it is known to share a tie, or known not to."""
         for_followers, for_following = self.opposite(lists).astype(np.int64)
-        return np.array([for_followers @ self.ties, self.ties @ for_following])
+        return np.array([for_followers @ self.settled, self.settled @ for_following])
 
     def in_doubt_with(self, lists: Flags) -> NDArray[np.int64]:
         """For each list, the marked lists with which it might share a tie that is not yet known."""
         others = self.opposite(lists)
         of_other_members = others.sum(axis=1, keepdims=True) - others
-        return np.asarray(of_other_members - self.known_with(lists))
+        return np.asarray(of_other_members - self.settled_with(lists))
 
     @cached_property
     def in_doubt(self) -> NDArray[np.int64]:

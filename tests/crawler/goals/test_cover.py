@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING, OPEN, WorkingGraph
-from crawler.strategies.ties import Group, best_within, cheapest_cover
+from crawler.strategies.ties import Group, best_within
+from crawler.strategies.ties.cover import cheapest_cover
 from crawler.strategies.ties.estimate import expected_ties
 
 LISTS = st.tuples(st.sampled_from([OPEN, OPEN, OPEN, COMPLETE, CLOSED]), st.integers(0, 40))
