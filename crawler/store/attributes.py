@@ -76,8 +76,6 @@ class Attributes:
 
         self.withheld: list[str] = []
         """The columns that are left empty, because they would tell where pseudonyms live."""
-        self.renamed: dict[str, str] = {}
-        """The exported name of each column of the user's that clashes with another."""
         stored = stored_attributes(db)
         own = self._own(stored)
         if selection.pseudonymise:
@@ -138,19 +136,15 @@ class Attributes:
         return expressions
 
     def _own(self, stored: _Expressions) -> _Expressions:
-        """What seeded each account, and the user's attributes. It notes in `renamed` which names clash."""
+        """What seeded each account, and the user's attributes. Each has the name that it is exported under."""
         own: _Expressions = {}
         if self._db.execute("SELECT 1 FROM account_origins LIMIT 1").fetchone():
             own |= _SEEDED_BY
 
         names = exported_names(self._db)
         for attribute, expression in stored.items():
-            if attribute.origin is not Origin.TABLE:
-                continue
-            name = names[attribute.name]
-            own[attribute._replace(name=name)] = expression
-            if name != attribute.name:
-                self.renamed[attribute.name] = name
+            if attribute.origin is Origin.TABLE:
+                own[attribute._replace(name=names[attribute.name])] = expression
         return own
 
     def _profile(self, stored: _Expressions) -> _Expressions:

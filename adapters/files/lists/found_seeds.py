@@ -1,12 +1,25 @@
 """What the readers of a seed file ask of the source, and what they give back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from adapters.files.lists.reading import cell_at
 from adapters.types import SeedKind
 
 Recognise = Callable[[str], SeedKind]
 """Asks the source what a text would be as a seed. It makes no request."""
+
+
+class FoundRow(NamedTuple):
+    """A table's row with the seeds that it gave, which may be none."""
+
+    number: int
+    name: str
+    """Its cell in the column of accounts."""
+    seeds: list[str]
+    cells: list[str]
+    """Empty if a stray delimiter has moved some of them out of their columns."""
 
 
 @dataclass
@@ -19,3 +32,23 @@ class FoundSeeds:
     warnings: list[str] = field(default_factory=list)
     is_named: bool = False
     """Whether a header says that they are accounts."""
+
+    # These are filled only for a table with a column of accounts.
+    rows: list[FoundRow] = field(default_factory=list)
+    columns: dict[str, int] = field(default_factory=dict)
+    """Each column's place, by a name that no other has."""
+    key_columns: Collection[str] = ()
+    """Those that only tell the rows apart: the accounts, and any row numbers."""
+    has_semicolons: bool = False
+    sheet: str = ""
+    """The table's title in quotes, if its file has others."""
+
+    def cell(self, row: FoundRow, column: str) -> str:
+        if column not in self.columns:
+            return ""
+        return cell_at(row.cells, self.columns[column]).strip()
+
+    def place(self, row: FoundRow) -> str:
+        if self.sheet:
+            return f"row {row.number} in {self.sheet}"
+        return f"row {row.number}"

@@ -32,7 +32,7 @@ def split_table(table: Table, lines: list[str], recognise: Recognise, *, is_aske
         if header.width == 1 and not is_asked:
             return None
         rows = _split_rows(lines, header.delimiter, skipped=header.line)
-        return SeedTable(_names_in(header, head), rows, recognise)
+        return SeedTable(_names_in(header, head), rows, recognise, header.delimiter)
 
     surely_has_columns = table.names is not None or is_asked
     if not surely_has_columns and not _recognised_delimiter(head, table.delimiter, recognise):
@@ -41,10 +41,19 @@ def split_table(table: Table, lines: list[str], recognise: Recognise, *, is_aske
     delimiter = table.delimiter or _recognised_delimiter(head, None, recognise) or _commonest_delimiter(head)
     rows = _split_rows(lines, delimiter, skipped=0)
     if table.names is not None:
-        return SeedTable(table.names, rows, recognise)
+        return SeedTable(table.names, rows, recognise, delimiter)
 
     names, rows = _split_off_header(rows, recognise)
-    return SeedTable(names, rows, recognise)
+    if _lacks_name_for_row_numbers(names, rows):
+        names = ["", *names]
+    return SeedTable(names, rows, recognise, delimiter)
+
+
+def _lacks_name_for_row_numbers(names: list[str], rows: list[SheetRow]) -> bool:
+    """Spots what R's `write.table` gives, in which each name stands one column left of its cells."""
+    if not names or not rows:
+        return False
+    return all(len(row.cells) == len(names) + 1 and row.cells[0].isdigit() for row in rows)
 
 
 def _find_known_header(head: list[str]) -> KeyHeader | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median_low
 from typing import NamedTuple
 
-from adapters.files.lists.found_seeds import FoundSeeds, Recognise
+from adapters.files.lists.found_seeds import FoundRow, FoundSeeds, Recognise
 from adapters.files.lists.prose import AccountFinder, identity, is_bare_address
 from adapters.files.lists.reading import cell_at
 from adapters.files.lists.record_addresses import is_record_uri, without_feed_suffix
@@ -16,10 +16,13 @@ from adapters.text import counted
 from adapters.types import SeedKind
 
 _USERNAME_COLUMN = re.compile(r"(?:mastodon|account|author)?(?:user(?:name)?|screenname|acct|account|handle)")
+_OF_ROW_NUMBERS = ("", "Unnamed: 0", "...1")
+"""As they are first written, and as pandas and readr name them on reading that back."""
 _MOST_COLUMNS = 200
 _SAMPLE_ROWS = 20
 _ROWS_IN_WARNING = 5
 _LONGEST_NAME_WORDS = 2
+_LONGEST_COLUMN_NAME = 100
 
 
 class SheetRow(NamedTuple):
@@ -32,8 +35,9 @@ class SheetRow(NamedTuple):
 class SeedTable:
     """A table in which each row may give some seeds. `names` is empty if it has no header."""
 
-    def __init__(self, names: list[str], rows: list[SheetRow], recognise: Recognise) -> None:
+    def __init__(self, names: list[str], rows: list[SheetRow], recognise: Recognise, delimiter: str) -> None:
         self.names = names
+        self._delimiter = delimiter
         self.rows = [row for row in rows if any(row.cells) and row.cells != names]
         self._recognise = recognise
         self._finder = AccountFinder(recognise)
@@ -116,7 +120,7 @@ class SeedTable:
 
     def _has_row_numbers(self) -> bool:
         """Spots the unnamed first column in which pandas and R number the rows."""
-        if len(self.names) < 2 or self.names[0]:
+        if len(self.names) < 2 or self.names[0] not in _OF_ROW_NUMBERS:
             return False
         return all(map(str.isdigit, self._columns[0].cells))
 
@@ -184,9 +188,15 @@ class SeedTable:
     def _gather(self, seeds_by_row: list[list[str]], column: SeedColumn) -> FoundSeeds:
         """Puts together what each row gave, and warns of the rows that gave nothing."""
         found = FoundSeeds(origin=f"from {column}", is_named=column.is_named)
+        found.has_semicolons = self._delimiter == ";"
+        found.columns = _distinct_names(self.names, len(self._columns))
+        keys = {column.index, 0} if self._has_row_numbers() else {column.index}
+        found.key_columns = [name for name, index in found.columns.items() if index in keys]
+
         skipped = []
         for row, seeds in zip(self.rows, seeds_by_row, strict=True):
             found.seeds += seeds
+            found.rows.append(self._found_row(row, column, seeds))
             if not seeds:
                 skipped.append(row)
 
@@ -194,6 +204,13 @@ class SeedTable:
             count = counted(len(skipped), "row")
             found.warnings.append(f"skipped {count} with no account: {_describe_rows(skipped, column)}")
         return found
+
+    def _found_row(self, row: SheetRow, column: SeedColumn, seeds: list[str]) -> FoundRow:
+        name = self._cell_of(row, column)
+        was_pushed = name != cell_at(row.cells, column.index)
+        if was_pushed or any(row.cells[self._usual_width :]):
+            return FoundRow(row.number, name, seeds, cells=[])
+        return FoundRow(row.number, name, seeds, row.cells)
 
     def _seeds_in_cell(self, row: SheetRow, column: SeedColumn, *, is_trusted: bool = False) -> list[str]:
         """Returns the cell itself if it is a seed, and otherwise the accounts within it."""
@@ -247,6 +264,17 @@ class SeedTable:
             entries = map(without_feed_suffix, values.entries(cell, values.BRACKETS))
             return list(filter(self._recognise, entries))
         return self._finder.accounts(cell)
+
+
+def _distinct_names(names: list[str], width: int) -> dict[str, int]:
+    """Each column's place by its name on one line. A column without a name of its own gets its number."""
+    places: dict[str, int] = {}
+    for index in range(width):
+        name = " ".join(cell_at(names, index).split())[:_LONGEST_COLUMN_NAME]
+        while not name or name in places:
+            name = f"{name or 'column'}_{index + 1}"
+        places[name] = index
+    return places
 
 
 def _may_stand_in(column: SeedColumn, best: SeedColumn) -> bool:

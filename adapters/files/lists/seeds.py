@@ -8,7 +8,9 @@ from pathlib import Path
 
 from adapters.errors import BadInput
 from adapters.files.containers import markdown, web_page
+from adapters.files.containers.data_frames import frame_as_table
 from adapters.files.containers.opening import open_content
+from adapters.files.lists.account_tables import AccountTable, account_table
 from adapters.files.lists.found_seeds import FoundSeeds, Recognise
 from adapters.files.lists.prose import is_bare_address, is_mail_link, is_marked, seeds_in_prose
 from adapters.files.lists.reading import logger, open_list
@@ -47,28 +49,54 @@ def read_seeds(
     """
     if columns and len(columns) != 1:
         raise BadInput("--seed-column names the one column that holds the seeds.")
-    asked_column = columns[0] if columns else None
-    reader = _SeedReader(lru_cache(_REMEMBERED_TEXTS)(recognise), asked_column)
-
-    seeds = []
-    with open_list(path) as source:
-        for part in reader.read(source, encoding):
-            seeds += part.seeds
-            source.notes += part.warnings
-            if part.origin and part.seeds:
-                count = counted(len(set(part.seeds)), "seed")
-                logger.info("%s: took %s %s.", printable(path), count, part.origin)
-    return list(dict.fromkeys(seeds))
+    reader = SeedReader(recognise, columns[0] if columns else None)
+    return reader.read_file(path, encoding, attributes=()).seeds
 
 
-class _SeedReader:
-    """Divides a file into its tables and its prose, and has the seeds taken from each."""
+class SeedReader:
+    """Divides a file into its tables and its prose, and has the seeds taken from each.
 
-    def __init__(self, recognise: Recognise, asked_column: str | None) -> None:
-        self._recognise = recognise
+    `asked_column` is the one that holds them, if the user has said. With `only_tables` the accounts are
+    read for their other columns, and not as seeds. `attributes` names the columns to keep; None keeps all.
+    """
+
+    def __init__(self, recognise: Recognise, asked_column: str | None, *, only_tables: bool = False) -> None:
+        self._recognise = lru_cache(_REMEMBERED_TEXTS)(recognise)
         self._asked_column = asked_column
+        self._only_tables = only_tables
 
-    def read(self, source: Source, encoding: str | None) -> list[FoundSeeds]:
+    def read_file(
+        self, path: Path | str, encoding: str | None, attributes: Sequence[str] | None
+    ) -> AccountTable:
+        with open_list(path) as source:
+            parts = self._read(source, encoding)
+            return self._join(printable(path), parts, attributes, source.notes)
+
+    def read_data_frame(self, frame: object, attributes: Sequence[str] | None) -> AccountTable:
+        title = "The DataFrame"
+        notes: list[str] = []
+        try:
+            part = self._read_table(frame_as_table(frame), is_alone=True)
+            table = self._join(title, [part], attributes, notes)
+        except Malformed as fault:
+            cause = str(fault).replace("--seed-column", "seed_column=").replace("--attribute", "attributes=")
+            raise BadInput(f"{title}: {cause}") from None
+
+        for note in notes:
+            logger.warning("%s: %s", title, note)
+        return table
+
+    def _join(
+        self, title: str, parts: list[FoundSeeds], attributes: Sequence[str] | None, notes: list[str]
+    ) -> AccountTable:
+        noun = "name" if self._only_tables else "seed"
+        for part in parts:
+            notes += part.warnings
+            if part.origin and part.seeds:
+                logger.info("%s: took %s %s.", title, counted(len(set(part.seeds)), noun), part.origin)
+        return account_table(title, parts, attributes, notes)
+
+    def _read(self, source: Source, encoding: str | None) -> list[FoundSeeds]:
         content = open_content(source, encoding, self._prefers_link)
         if not isinstance(content, Bundle):
             _, chunks = content
@@ -138,6 +166,7 @@ class _SeedReader:
 
         for part, title in zip(parts, titles, strict=True):
             place = quoted(title)
+            part.sheet = place
             part.origin = f"{part.origin} in {place}" if part.origin else f"from {place}"
             part.warnings = [f"in {place}, {warning}" for warning in part.warnings]
 
@@ -150,7 +179,8 @@ class _SeedReader:
 
     def _read_table(self, table: Table, *, is_alone: bool) -> FoundSeeds:
         lines = [_NUMBER_SIGN_HEADER.sub("row", line) for line in table.lines]
-        seed_table = split_table(table, lines, self._recognise, is_asked=bool(self._asked_column))
+        is_asked = self._only_tables or bool(self._asked_column)
+        seed_table = split_table(table, lines, self._recognise, is_asked=is_asked)
         if seed_table is None:
             return self._read_list(lines, table, is_alone=is_alone)
 
@@ -199,7 +229,7 @@ class _SeedReader:
         """Takes the best column, unless the lines may be sentences and give more seeds as such."""
         in_column = table.from_best_column()
         fits_every_row = in_column is not None and not in_column.warnings
-        if fits_every_row or not table.may_be_prose():
+        if fits_every_row or self._only_tables or not table.may_be_prose():
             return in_column
 
         in_prose = seeds_in_prose(filter(is_content, lines), self._recognise)
