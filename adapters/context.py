@@ -74,6 +74,8 @@ class SourceOptions(HttpOptions, FileOptions):
     """Tells the hosts that `outprobe forget` erased, whose names are not kept."""
     profiles: bool = False
     """The crawl wants each account's `Profile`."""
+    dates: bool = False
+    """The crawl wants to know when each follow was made. See `Traits.dates`."""
     own: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """Values for the adapter's own options, which have no attribute here. `read` gives them typed."""
 

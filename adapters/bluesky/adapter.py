@@ -65,6 +65,11 @@ class BlueskyAdapter(Adapter):
         self._host = self._appview.host
         self._servers = HomeServers(context, self._appview)
         self._pairs = PairReader(self._appview, context.clock, self.fetch_counts)
+        if context.options.dates and self._servers.directory is None:
+            raise BadInput(
+                f"--dates needs the directory that names each account's server, and {self._host} is a private"
+                " AppView. Name its directory with --source-option directory=URL."
+            )
         self.description = f"Bluesky, through {self._host}"
         self.fingerprint = self._host
         self._empty_pages: dict[tuple[str, Direction], int] = {}
