@@ -1,14 +1,17 @@
 """The accounts that are followed most."""
 
+from functools import cached_property
+
 import numpy as np
 
+from crawler.presentation.summary.likely import Shares, audiences, smoothed_shares
 from crawler.presentation.summary.wording import Facts
 from crawler.store.findings import NO_COUNT, Findings, Numbers
 
 _LEADERS = 10
 
 
-def largest(values: Numbers, count: int) -> list[int]:
+def largest(values: Numbers | Shares, count: int) -> list[int]:
     """The places of the `count` largest values above 0. The earlier of two equals comes first."""
     places = np.flatnonzero(values > 0)
     order = np.argsort(-values[places], kind="stable")
@@ -32,6 +35,21 @@ class FollowerCounts:
         """The followers that are members. None where every account is a member."""
         if findings.member is not None:
             self.by_members = findings.member.astype(np.int32) @ findings.follows
+
+    @cached_property
+    def shares(self) -> Shares:
+        """The smoothed share of each account's followers who are members. It is 0 where all are members."""
+        member = self.findings.member
+        if member is None or self.by_members is None:
+            return np.zeros(len(self.findings))
+        return smoothed_shares(self.by_members, audiences(self.seen, self.reported), member)
+
+    def likely_members(self, count: int) -> list[int]:
+        """The places of the other accounts that most probably belong to the group, the likeliest first."""
+        member = self.findings.member
+        if member is None:
+            return []
+        return largest(np.where(member, 0, self.shares), count)
 
     def describe(self, account: int) -> Facts:
         """An account's names and counts, as the summary gives them."""
@@ -58,7 +76,7 @@ class FollowerCounts:
         }
         if member is not None and self.by_members is not None:
             rankings["most_followed_by_members"] = self._leaders_by(np.where(member, self.by_members, 0))
-            rankings["likely_members"] = self._leaders_by(np.where(member, 0, self.by_members))
+            rankings["likely_members"] = [self.describe(each) for each in self.likely_members(_LEADERS)]
         return rankings
 
     def _leaders_by(self, counts: Numbers) -> list[Facts]:

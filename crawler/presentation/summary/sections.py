@@ -19,7 +19,7 @@ _MINUTE = len("2027-03-31T12:00")
 
 _RANKINGS = (
     ("most_followed_by_members", "Members that members follow most", "By their followers among members."),
-    ("likely_members", "Others that members follow most", "Some may belong to the group, but were missed."),
+    ("likely_members", "Likely members", "Others, by the share of their followers who are members."),
     ("most_followed", "Most followed in the graph", "This favours those whose followers were read."),
     ("most_followed_reported", "Most followed by report", "The source's counts include those not seen."),
 )
