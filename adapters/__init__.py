@@ -1,5 +1,6 @@
 """How to read one network. This is all that an adapter's author needs to import."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from adapters.context import Context, SourceOptions
@@ -18,6 +19,7 @@ from adapters.errors import (
     TryAgain,
     UnknownAccount,
 )
+from adapters.options import HttpOptions, Option
 from adapters.rate import Rate
 from adapters.types import (
     Account,
@@ -38,6 +40,8 @@ from adapters.types import (
 
 if TYPE_CHECKING:
     from adapters.clock import Clock
+    from adapters.http.adapter import HttpAdapter
+    from adapters.http.replies import Reply
 
 __all__ = [
     "Account",
@@ -57,14 +61,18 @@ __all__ = [
     "Hint",
     "HostClosed",
     "HostUnavailable",
+    "HttpAdapter",
+    "HttpOptions",
     "ListClosed",
     "ListShape",
+    "Option",
     "OutprobeError",
     "Page",
     "Pairs",
     "Profile",
     "Rate",
     "RateLimited",
+    "Reply",
     "SeedKind",
     "SourceFailed",
     "SourceOptions",
@@ -73,11 +81,15 @@ __all__ = [
     "UnknownAccount",
 ]
 
+_SLOW_TO_IMPORT = {
+    "Clock": "adapters.clock",
+    "HttpAdapter": "adapters.http.adapter",
+    "Reply": "adapters.http.replies",
+}
+
 
 def __getattr__(name: str) -> Any:
-    """Imports `Clock` on first use, because it loads asyncio, which would slow the command line's start."""
-    if name != "Clock":
+    """Imports some names on first use, because asyncio and httpx would slow the command line's start."""
+    if name not in _SLOW_TO_IMPORT:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from adapters.clock import Clock
-
-    return Clock
+    return getattr(import_module(_SLOW_TO_IMPORT[name]), name)

@@ -22,8 +22,9 @@ NAMES = {
     crawler.strategies: "Ask Batch ObservedGraph Strategy",
     adapters: """Account Adapter AdapterError BadInput BudgetSpent Cause Clock Context
         DatePage DatedEntries Dating Direction EndReason FollowDate
-        Hint HostClosed HostUnavailable ListClosed ListShape OutprobeError Page Pairs Profile Rate RateLimited
-        SeedKind SourceFailed SourceOptions Traits TryAgain UnknownAccount""",
+        Hint HostClosed HostUnavailable HttpAdapter HttpOptions ListClosed ListShape Option
+        OutprobeError Page Pairs Profile Rate RateLimited
+        Reply SeedKind SourceFailed SourceOptions Traits TryAgain UnknownAccount""",
     adapters.testing: "AdapterContract Graph Served VirtualClock run_virtual",
 }
 STATUS_KEYS = """source strategy directed nodes edges opted_out probes requests unit budget spent

@@ -7,6 +7,7 @@ from weakref import WeakValueDictionary
 
 from adapters.context import Context
 from adapters.errors import Cause, HostClosed, HostDown, HostUnavailable, ListClosed
+from adapters.http.conventions import Conventions
 from adapters.http.identity import with_normal_hosts
 from adapters.http.liveness import Liveness
 from adapters.http.pacer import Pacer
@@ -38,13 +39,20 @@ class Client:
     `--rate` replaces the first and scales the second.
     """
 
-    def __init__(self, context: Context, general: Rate, paging: Rate | None = None) -> None:
+    def __init__(
+        self,
+        context: Context,
+        general: Rate,
+        paging: Rate | None = None,
+        *,
+        conventions: Conventions | None = None,
+    ) -> None:
         self.options = with_normal_hosts(context.options)
         context = replace(context, options=self.options)
 
         self._pacer = Pacer(context, general, paging)
         self._liveness = Liveness(context)
-        self._sender = Sender(context, self._pacer)
+        self._sender = Sender(context, self._pacer, conventions or Conventions())
         self._steps = StepCache()
         self._robots = Robots(context)
         self._robots_downloads: WeakValueDictionary[str, _RobotsDownload] = WeakValueDictionary()

@@ -97,6 +97,12 @@ class Connections:
         finally:
             pool.users -= 1
 
+    def check_token_stays_secret(self, url: Url) -> None:
+        """Raises if a proxy could read a token that is sent to `url`."""
+        if self._proxy and url.scheme == "http":
+            message = f"{url.host} speaks plain HTTP, so the proxy would see its token. Leave out --proxy."
+            raise HostClosed(EndReason.LOGIN_REQUIRED, message, host=url.host)
+
     async def exchange(self, pool: HostPool, url: Url, headers: dict[str, str]) -> Reply:
         """Sends one request, and reads its whole reply."""
         if self._proxy:
@@ -143,10 +149,6 @@ class Connections:
     ) -> Reply:
         """Sends the request through the proxy, which is given the host's name and no address."""
         is_plain = url.scheme == "http"
-        if is_plain and "Authorization" in headers:
-            message = f"{url.host} speaks plain HTTP, so the proxy would see its token. Leave out --proxy."
-            raise HostClosed(EndReason.LOGIN_REQUIRED, message, host=url.host)
-
         name, _ = split_port(url.host)
         request = _pinned_request(url, name, headers)
         del request.extensions["sni_hostname"]  # it would be applied to the proxy's own certificate

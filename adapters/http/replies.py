@@ -59,13 +59,17 @@ class Reply:
     body: bytes
 
     @property
+    def is_success(self) -> bool:
+        return self.status < 300
+
+    @property
     def is_redirect(self) -> bool:
         return self.status in _REDIRECTS
 
     @property
     def has_data(self) -> bool:
         """Whether it is a success that looks like JSON."""
-        if self.status >= 300:
+        if not self.is_success:
             return False
         return self.body[:64].lstrip(_BLANKS_AND_BYTE_ORDER_MARK).startswith(_JSON_OPENERS)
 
@@ -103,10 +107,10 @@ class Reply:
         return None
 
 
-def blocked(reply: Reply) -> HostClosed:
+def blocked(reply: Reply, detail: str = "") -> HostClosed:
     """The error for a reply that comes from a firewall or a proxy, and not from the server's software."""
     host = reply.url.host
-    message = f"{host} has blocked this crawler or its address ({reply.status})."
+    message = f"{host} has blocked this crawler or its address ({reply.status}{detail})."
     return HostClosed(EndReason.FAILED, message, cause=Cause.BLOCKED, host=host)
 
 

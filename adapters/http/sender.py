@@ -7,6 +7,7 @@ from tenacity import AsyncRetrying, RetryCallState, retry_if_exception
 from adapters.context import Context
 from adapters.errors import Cause, HostClosed, HostUnavailable, ListClosed, RateLimited, SourceFailed
 from adapters.http.connections import REPLY_SECONDS, BadCertificate, Connections, HostPool, NotConnected
+from adapters.http.conventions import Conventions
 from adapters.http.identity import user_agent
 from adapters.http.pacer import MAX_SLEEP, Pacer
 from adapters.http.quota import retry_after
@@ -44,10 +45,13 @@ class Request(NamedTuple):
 class Sender:
     """Sends single requests, and turns a server's failure or its call for a pause into an error."""
 
-    def __init__(self, context: Context, pacer: Pacer) -> None:
+    def __init__(self, context: Context, pacer: Pacer, conventions: Conventions) -> None:
         self._context = context
         self._pacer = pacer
-        self._headers = {"User-Agent": user_agent(context.options.contact), "Accept-Encoding": "gzip"}
+        self._conventions = conventions
+        self._headers = {name.title(): value for name, value in conventions.headers.items()}
+        self._headers["User-Agent"] = user_agent(context.options.contact)
+        self._headers["Accept-Encoding"] = "gzip"
         self._connections = Connections(context)
         self.schemes = Schemes(context)
         self._healthy: set[str] = set()
@@ -158,17 +162,23 @@ class Sender:
         return reply
 
     async def _exchange_over(self, scheme: str, pool: HostPool, request: Request) -> Reply:
-        headers = {**self._headers, "Accept": request.accept}
+        url = request.url._replace(scheme=scheme)
+        headers = {"Accept": request.accept, **self._headers}
         if request.token and _is_safe_for_token(scheme, pool):
-            headers["Authorization"] = f"Bearer {request.token}"
-        return await self._connections.exchange(pool, request.url._replace(scheme=scheme), headers)
+            self._connections.check_token_stays_secret(url)
+            headers |= self._conventions.header_with(request.token)
+        return await self._connections.exchange(pool, url, headers)
 
     def _check_reply(self, request: Request, reply: Reply) -> None:
         """Learns from the reply, and raises if it asks for a pause or shows a failing server."""
         host = request.url.host
-        if reply.status == 429:
+        seconds = self._conventions.asked_pause(reply)
+        if seconds is not None:
+            self._pacer.pause(host, seconds)
+        elif reply.status == 429:
             seconds = self._pacer.obey_429(host, reply.headers)
-            message = f"{host} asked for a pause of {seconds:.0f} s (429)."
+        if seconds is not None:
+            message = f"{host} asked for a pause of {seconds:.0f} s ({reply.status})."
             raise RateLimited(message, retry_after=seconds, host=host)
 
         self._pacer.observe(host, request.paging, reply.headers)

@@ -68,6 +68,8 @@ class Option:
 
     remembered: bool = True
     """The database keeps it for the next run."""
+    picks_network: bool = False
+    """Another value means another network. An `HttpAdapter` then refuses to resume the crawl."""
     liftable: bool | None = None
     """Whether `--lift` may drop it. By default it may drop whatever is remembered."""
     loosens: Sequence[LooseningRule] = ()

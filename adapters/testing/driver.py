@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from adapters.clock import Clock
-from adapters.context import MemoryNotes
+from adapters.context import Context, MemoryNotes, Resolver
 from adapters.errors import BudgetSpent, ListClosed
 from adapters.testing.source import Graph, Served
 from adapters.types import Account, Direction, EndReason, Page
@@ -48,6 +48,13 @@ async def _no_dns(name: str) -> Sequence[str]:
     return ["127.0.0.1"]
 
 
+def _resolver(context: Context) -> Resolver | None:
+    """Whatever keeps a test off DNS. With a transport of its own, the client looks up no name."""
+    if context.resolver or context.transport:
+        return context.resolver
+    return _no_dns
+
+
 class AdapterDriver:
     """Stands in for the crawler: it makes the adapter under test, and calls it as a crawl would."""
 
@@ -61,7 +68,7 @@ class AdapterDriver:
             notes=_JsonNotes(),
             clock=clock,
             rng=random.Random(0),
-            resolver=served.context.resolver or _no_dns,
+            resolver=_resolver(served.context),
         )
         self.adapter = served.adapter(self._context)
         self.directions = list(Direction) if self.adapter.traits.directed else [Direction.FOLLOWING]

@@ -8,28 +8,41 @@ from adapters.testing import AdapterContract, Served
 
 
 class FakeClub:
-    def __init__(self, graph):
-        self.graph, self.requests, self.failing = graph, 0, False
-        self.ids = {name: str(number) for number, name in enumerate(graph.nodes)}
+    """The club's API, served from a graph."""
 
-    def member(self, name):
-        return {"id": self.ids[name], "name": name}
+    def __init__(self, graph):
+        self.graph = graph
+        self.requests = 0
+        self.failing = False
+        self.ids = {name: str(number) for number, name in enumerate(graph.nodes)}
 
     def answer(self, request):
         self.requests += 1
-        path, query = request.url.path, request.url.params
+        path = request.url.path.removeprefix("/")
         if self.failing:
             return httpx.Response(503)
-        if path == "/member":
-            known = query["name"] in self.ids
-            return httpx.Response(200, json=self.member(query["name"])) if known else httpx.Response(404)
+        if path in ("followers", "following"):
+            return self.page(path, request.url.params)
+        return self.look_up(path.removeprefix("members/"))
+
+    def look_up(self, name):
+        if name not in self.ids:
+            return httpx.Response(404)
+        return httpx.Response(200, json=self.member(name))
+
+    def page(self, direction, query):
         owner = self.graph.nodes[int(query["id"])]
         if owner in self.graph.refused:
             return httpx.Response(403)
-        names, start = self.graph.neighbours(owner, path[1:]), int(query["after"] or 0)
-        members = [self.member(name) for name in names[start : start + 50]]
-        onward = str(start + 50) if start + 50 < len(names) else None
-        return httpx.Response(200, json={"members": members, "next": onward})
+
+        names = self.graph.neighbours(owner, direction)
+        start = int(query.get("after") or 0)
+        end = start + 50
+        members = [self.member(name) for name in names[start:end]]
+        return httpx.Response(200, json={"members": members, "next": str(end) if end < len(names) else None})
+
+    def member(self, name):
+        return {"id": self.ids[name], "name": name}
 
 
 class TestClubAdapter(AdapterContract):

@@ -11,7 +11,7 @@ import pytest
 import crawler
 from adapters import BadInput
 from adapters.registry import adapter_class
-from adapters.testing import Graph
+from adapters.testing import AdapterContract, Graph
 from crawler.strategies.registry import load_strategy
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -26,6 +26,7 @@ class NewestFirst:
         return Batch(nodes=graph.candidates[-1:])
 """
 MORE_ENTRY_POINTS = """
+older = tests.adapters.older_club_adapter:ClubAdapter
 absent = no_such_module:Adapter
 wrong = pathlib:Path
 bluesky = club_adapter:ClubAdapter
@@ -55,17 +56,23 @@ def installed(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(DOCS / "examples")
 
 
-async def crawl_the_club(database, clock, **options):
+async def crawl_the_club(database, clock, name="club", **options):
     from test_club_adapter import FakeClub
 
     club = FakeClub(Graph(FOLLOWS))
+
+    def answer(request):
+        if request.url.path == "/member":  # where the older example looks
+            request = httpx.Request("GET", request.url.join(f"/members/{request.url.params['name']}"))
+        return club.answer(request)
+
     result = await crawler.crawl_async(
         database,
-        source="club:https://club.example",
+        source=f"{name}:https://club.example",
         seeds=["star"],
         contact="me@example.org",
         clock=clock,
-        transport=httpx.MockTransport(club.answer),
+        transport=httpx.MockTransport(answer),
         **options,
     )
     assert result.requests == club.requests
@@ -73,9 +80,8 @@ async def crawl_the_club(database, clock, **options):
     return {(names[source], names[target]) for source, target in result.to_networkx().edges}
 
 
-def test_the_page_shows_the_example_files():
-    files = [DOCS / "examples" / name for name in ("club_adapter.py", "test_club_adapter.py")]
-    assert block("python") == [file.read_text() for file in files]
+def test_the_page_shows_the_example():
+    assert block("python") == [(DOCS / "examples/club_adapter.py").read_text()]
 
 
 def test_the_example_passes_the_contract_suite_under_plain_pytest():
@@ -87,11 +93,22 @@ def test_the_example_passes_the_contract_suite_under_plain_pytest():
         capture_output=True,
         text=True,
     )
-    assert run.stdout.splitlines()[-1].startswith(f"{PAGE.count('| `test_')} passed in"), run.stdout
+    tests = [name for name in dir(AdapterContract) if name.startswith("test_")]
+    assert run.stdout.splitlines()[-1].startswith(f"{len(tests)} passed in"), run.stdout
 
 
 async def test_a_crawl_finds_the_example_through_its_entry_point(installed, tmp_path, clock):
     assert await crawl_the_club(tmp_path / "club.db", clock, budget=1_000) == set(FOLLOWS)
+
+
+async def test_the_example_s_option_picks_its_network(installed, tmp_path, clock):
+    await crawl_the_club(tmp_path / "club.db", clock, budget=5, source_options={"season": "1999"})
+    with pytest.raises(BadInput, match="new database"):
+        await crawl_the_club(tmp_path / "club.db", clock, budget=9, source_options={"season": 2000})
+
+
+async def test_a_plug_in_that_does_its_own_http_still_works(installed, tmp_path, clock):
+    assert await crawl_the_club(tmp_path / "club.db", clock, name="older", budget=1_000) == set(FOLLOWS)
 
 
 async def test_a_crawl_follows_a_plug_in_strategy(installed, tmp_path, clock):
