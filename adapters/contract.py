@@ -66,6 +66,19 @@ class Adapter(ABC):
         """
         return Pairs(skipped=[account.key])
 
+    async def fetch_unlisted(
+        self, account: Account, direction: Direction, others: Sequence[Account]
+    ) -> Sequence[str]:
+        """The keys of those of `others` that a list has left out, though they and their follow still exist.
+
+        See `Traits.unlisted_batch`.
+        """
+        return ()
+
+    def lists_requests(self, host: str) -> bool:
+        """Whether the following lists on `host` also hold follows that have not been accepted yet."""
+        return False
+
     async def check_host(self, host: str) -> None:  # noqa: B027 - checking is optional
         """Shows that the application behind `host` answers, or else raises as any other step would.
 

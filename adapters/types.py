@@ -195,6 +195,8 @@ class Traits:
     """The same for accounts that have a `ref` and share a host, where counts otherwise come free."""
     pairs_batch: int = 0
     """Other accounts that one `fetch_pairs` request tests; 0 if pairs cannot be tested."""
+    unlisted_batch: int = 0
+    """Other accounts that one `fetch_unlisted` call covers; 0 if the lists leave out no follow."""
     profiles: bool = False
     """Accounts can come with a `Profile`."""
     dates: Dating = Dating.NONE

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from adapters.bluesky.actors import actor_kind, is_did, parse_actor, read_profile
-from adapters.bluesky.appview import AppView
+from adapters.bluesky.appview import AppView, TakenDown
 from adapters.bluesky.list_links import ListLink, parse_list_link
 from adapters.bluesky.options import BlueskyOptions
 from adapters.bluesky.pairs import PAIRS_BATCH, PairReader
@@ -18,6 +18,7 @@ from adapters.types import (
     Dating,
     Direction,
     EndReason,
+    Hint,
     ListShape,
     Page,
     Pairs,
@@ -50,6 +51,7 @@ class BlueskyAdapter(Adapter):
         counts_batch=_BATCH_SIZE,
         recount_batch=_BATCH_SIZE,
         pairs_batch=PAIRS_BATCH,
+        unlisted_batch=_BATCH_SIZE,
         profiles=True,
         dates=Dating.APART,
     )
@@ -78,11 +80,20 @@ class BlueskyAdapter(Adapter):
     async def resolve(self, seed: str) -> Sequence[Account]:
         link = parse_list_link(seed)
         if link is None:
-            return [await self.look_up(self.identify(seed))]
+            return [await self._active(self.identify(seed))]
         with self._client.step():
             return await self._members(await self._list_uri(link))
 
     async def look_up(self, account: Account) -> Account:
+        try:
+            return await self._active(account)
+        except TakenDown:
+            if account.provisional:
+                raise
+            return Account(account.key, host=self._host, hints=int(Hint.SUSPENDED))
+
+    async def _active(self, account: Account) -> Account:
+        """The account's profile. Raises `UnknownAccount` if it has left in any way."""
         profile = await self._appview.call("actor.getProfile", actor=account.key)
         return self._asked_account(profile, account.key)
 
@@ -146,6 +157,12 @@ class BlueskyAdapter(Adapter):
         with self._client.step():
             return await self._pairs.fetch(account, others)
 
+    async def fetch_unlisted(
+        self, account: Account, direction: Direction, others: Sequence[Account]
+    ) -> Sequence[str]:
+        with self._client.step():
+            return await self._pairs.unlisted(account, direction, others)
+
     async def fetch_dates(self, account: Account, cursor: str | None) -> DatePage:
         return await fetch_follow_dates(self._servers, account.key, cursor)
 
@@ -175,7 +192,7 @@ class BlueskyAdapter(Adapter):
 
     async def _list_uri(self, link: ListLink) -> str:
         """The `at://` address of the linked list, or of the list inside the linked starter pack."""
-        owner = await self.look_up(self.identify(link.owner))
+        owner = await self._active(self.identify(link.owner))
         if owner.opted_out:
             message = "its owner asks not to be shown to visitors"
             raise ListClosed(EndReason.OPTED_OUT, message, host=self._host)

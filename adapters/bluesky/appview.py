@@ -18,7 +18,10 @@ PUBLIC_APPVIEW = "https://public.api.bsky.app"
 _RATE = Rate(3_000, 5 * MINUTE)  # The AppView publishes no limit, so this is that of Bluesky's other servers.
 _REFUSES_ALL = (401, 403, 404, 501)
 _LIST_METHODS = ("graph.getFollowers", "graph.getFollows")
-_INACTIVE = {"AccountDeactivated": "deactivated", "AccountTakedown": "taken down"}
+
+
+class TakenDown(UnknownAccount):
+    """The network's moderators have suspended the account."""
 
 
 class AppView:
@@ -119,8 +122,10 @@ def _refusal(reply: Reply, document: JsonObject) -> ListClosed:
     host = reply.url.host
     name = str(document.get("error"))
     words = str(document.get("message"))
-    if name in _INACTIVE:
-        return UnknownAccount(f"the account is {_INACTIVE[name]}", host=host)
+    if name == "AccountTakedown":
+        return TakenDown("the account is taken down", host=host)
+    if name == "AccountDeactivated":
+        return UnknownAccount("the account is deactivated", host=host)
     if words.startswith(("Actor not found", "Profile not found")):
         return UnknownAccount(f"{host} knows no such account", host=host)
     if words.startswith(("List not found", "Starter pack not found")):

@@ -3,10 +3,11 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 
+from adapters.bluesky.actors import is_did
 from adapters.bluesky.appview import AppView
 from adapters.clock import Clock
 from adapters.rate import DAY
-from adapters.types import Account, Pairs
+from adapters.types import Account, Direction, Pairs
 from adapters.values import JsonObject, as_objects
 
 PAIRS_BATCH = 30
@@ -14,6 +15,7 @@ PAIRS_BATCH = 30
 _PROFILES_BATCH = 25
 _PROFILE_LASTS = DAY
 _BLOCKS = ("blocking", "blockedBy", "blockingByList", "blockedByList")
+_RECORD_FIELDS = {Direction.FOLLOWERS: "followedBy", Direction.FOLLOWING: "following"}
 
 FetchProfiles = Callable[[Sequence[Account]], Awaitable[Sequence[Account]]]
 
@@ -50,6 +52,16 @@ class PairReader:
             if relationship.get("followedBy"):
                 followers.append(key)
         return Pairs(following, followers, skipped)
+
+    async def unlisted(self, account: Account, direction: Direction, others: Sequence[Account]) -> list[str]:
+        """The DIDs of those of `others` that are active and whose follow has a record, blocked or not."""
+        asked = [other for other in others if is_did(other.key)]
+        if not asked:
+            return []
+
+        relationships = await self._relationships(account.key, [other.key for other in asked])
+        recorded = [other for other in asked if relationships[other.key].get(_RECORD_FIELDS[direction])]
+        return [active.key for active in await self._fetch_profiles(recorded)]
 
     async def _shown(self, accounts: Sequence[Account]) -> dict[str, str]:
         """The DIDs, by key, of those that are active and have not opted out."""

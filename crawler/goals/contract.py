@@ -1,7 +1,7 @@
 """What the orchestrator asks of a goal."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -82,6 +82,8 @@ class RoundReport(NamedTuple):
 
     outcome: str
     total: str
+    figures: Mapping[str, int] | None = None
+    """For the line's JSON, in place of what `Goal.found` counts."""
 
 
 class FetchedPage(NamedTuple):

@@ -104,7 +104,9 @@ def log_round(round_: Round, report: RoundReport, goal: Goal, state: CrawlState)
         "requests": budget.requests,
         "probes": budget.probes,
     }
-    if not goal.traits.counts_nodes:
+    if report.figures:
+        fields |= report.figures
+    elif not goal.traits.counts_nodes:
         fields[f"{goal.traits.noun}s"] = goal.found()
     spent = counted(budget.spent, budget.unit.removesuffix("s"))
     message = "round %d: %s; %s, %s spent"

@@ -41,6 +41,10 @@ class Bluesky(StandIn):
         self._opted_out = {self._people[node] for node in opted_out}
         self._inactive = {self._people[node] for node in inactive}
         self._handleless = {self._people[node] for node in handleless}
+        self.blocks = set()
+        """Pairs of nodes. The first blocks the second, so the lists hide the follows between them."""
+        self.taken_down = set()
+        """Those of the inactive nodes that moderators have suspended."""
         self._by_actor = {}
         for person in self._people.values():
             digest = b32encode(hashlib.sha256(person.name.encode()).digest())
@@ -138,6 +142,8 @@ class Bluesky(StandIn):
                 return json_reply({"profiles": [self._detailed(person) for person in reversed(active)]})
             case "actor", "getProfile" if active:
                 return json_reply(self._detailed(active[0]))
+            case "actor", "getProfile" if people[0] in map(self._people.get, self.taken_down):
+                return _error("AccountTakedown", "Account has been suspended")
             case "actor", "getProfile" if people[0]:
                 return _error("AccountDeactivated", "Account is deactivated")
             case "actor", "getProfile":
@@ -165,7 +171,17 @@ class Bluesky(StandIn):
                 if other.uri == did:
                     follower = person if side == "following" else other
                     answer[field] = f"at://{follower.uri}/app.bsky.graph.follow/3k{number:x}"
+        for blocker, blocked in self.blocks:
+            record = f"at://{self.did(blocker)}/app.bsky.graph.block/3k1"
+            if self._people[blocker] is person and self.did(blocked) == did:
+                answer["blocking"] = record
+            if self._people[blocked] is person and self.did(blocker) == did:
+                answer["blockedBy"] = record
         return answer
+
+    def _is_listed(self, person, other):
+        is_blocked = any({person, other} == set(map(self._people.get, pair)) for pair in self.blocks)
+        return other not in self._inactive and not is_blocked
 
     def _curated_list(self, request, is_pack):
         did, kind, key = request.param("starterPack" if is_pack else "list").removeprefix("at://").split("/")
@@ -189,7 +205,7 @@ class Bluesky(StandIn):
             return _error("InvalidRequest", "Error: limit can not be greater than 100")
         below = int(cursor.removeprefix("3k+"), 16) if cursor else math.inf
         rows = [row for row in reversed(person.lists[direction]) if row[0] < below][:limit]
-        entries = [self._view(other) for _, other in rows if other not in self._inactive]
+        entries = [self._view(other) for _, other in rows if self._is_listed(person, other)]
         onward = {"cursor": f"3k+{rows[-1][0]:x}"} if len(rows) == limit else {}
         return json_reply({"subject": self._view(person), field: entries, **onward})
 
