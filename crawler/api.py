@@ -53,8 +53,11 @@ class CrawlOptions(TypedDict, total=False):
     goal: GoalName
     depth: int
     match: Iterable[str]
+    exclude: Iterable[str]
     match_hosts: Iterable[str]
+    min_member_followers: int
     profile: Iterable[str]
+    prune_profiles: bool
     strategy: str
     batch: int
     direction: Literal["both", "followers", "following"]

@@ -7,7 +7,7 @@ from typing import Annotated
 from adapters.options import FileOptions, Option, UnusedWhen
 
 _NO_DATASET = UnusedWhen(lambda run: not run.traits.from_file, "which is for datasets")
-_NO_TERMS = UnusedWhen(lambda run: not run.settings.match, "which only --match reads")
+_NO_TERMS = UnusedWhen(lambda run: not run.settings.wants_profiles, "which only --match reads")
 _COUNTS_ARE_FREE = UnusedWhen(lambda run: run.settings.counts, "since --counts gives every degree free")
 
 

@@ -111,7 +111,7 @@ def _advice(found: "Status", stop_reason: str) -> str:
     if found.goal in _GOAL_REACHED:
         return _GOAL_REACHED[found.goal]
     if found.lists["unread"] or found.lists["open"]:
-        limits = "--direction, --depth, --max-pages, --only-host or --skip-host"
+        limits = "--direction, --depth, --min-member-followers, --max-pages, --only-host or --skip-host"
         return f"the lists that remain are ruled out by {limits}."
     return _ADVICE[stop_reason]
 
@@ -134,13 +134,18 @@ def _details(found: "Status", rounds: Mapping[str, int]) -> Iterator[tuple[str, 
     lists = [f"{count:,} {state.replace('_', ' ')}" for state, count in found.lists.items() if count]
     yield "Lists", ", ".join(lists)
 
-    if found.recent_yield is not None and found.goal == "nodes":  # the others do not look for nodes
+    if found.recent_yield is not None:
         predicted = "" if found.predicted_yield is None else f" ({found.predicted_yield:.1f} predicted)"
-        yield "Yield", f"{found.recent_yield:.1f} new nodes a request lately{predicted}"
+        yield "Yield", f"{_figure(found.recent_yield)} new {found.yield_of}s a request lately{predicted}"
     if found.opted_out:
         yield "Opted out", f"{found.opted_out:,} of the nodes; never probed or exported"
     if found.pending_seeds or found.refused_seeds:
         yield "Seeds", f"{found.pending_seeds:,} pending, {found.refused_seeds:,} refused"
+
+
+def _figure(per_request: float) -> str:
+    """A yield with enough digits to set a --min-yield by."""
+    return f"{per_request:.2f}" if abs(per_request) < 1 else f"{per_request:.1f}"
 
 
 def _about_budget(found: "Status") -> str:

@@ -23,11 +23,11 @@ class NodesGoal:
         self._rule = state.members.rule
         self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
         self.look_ups = MemberLookUps(state.members, state.graph, state.nodes)
-        self.strategy = load_strategy(settings.strategy, matching=self._rule.matches)
+        self.strategy = load_strategy(settings.strategy, matching=self._rule.is_selective)
         self.traits = GoalTraits(
-            noun="member" if self._rule.matches else "node",
+            noun="member" if self._rule.is_selective else "node",
             strategy_name=settings.strategy,
-            counts_nodes=not self._rule.matches,
+            counts_nodes=not self._rule.is_selective,
             counts_batch=adapter.traits.counts_batch,
         )
 
@@ -47,9 +47,11 @@ class NodesGoal:
         return self._first_reading
 
     def found(self) -> int:
-        if self._rule.matches:
-            return self._members.count
-        return len(self._state.nodes)
+        if not self._rule.is_selective:
+            return len(self._state.nodes)
+        if self._rule.min_member_followers and self._members.backing.is_due:
+            self._members.settle()
+        return self._members.count
 
     def finish_round(self, round_: Round) -> RoundReport:
         return report_new_nodes(round_, self, len(self._state.nodes))

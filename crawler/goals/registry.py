@@ -1,21 +1,17 @@
-"""Checks a run's goal against its database and its source, and makes it."""
+"""Checks a run's goal against its source, and makes it."""
 
 from importlib import import_module
 
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.errors import BadInput
-from adapters.text import printable
 from crawler.goals.contract import Goal, GoalType
-from crawler.members import Terms
 from crawler.settings import Settings
 from crawler.state import CrawlState
-from crawler.store.header import Header
 
 
-def check_goal(settings: Settings, header: Header) -> None:
+def check_goal(settings: Settings) -> None:
     """Refuses what can be told to be wrong before the source is opened."""
-    _check_same_terms(settings, header)
     check = _goal_type(settings.goal).check
     if check:
         check(settings)
@@ -23,23 +19,12 @@ def check_goal(settings: Settings, header: Header) -> None:
 
 
 def make_goal(settings: Settings, state: CrawlState, adapter: Adapter, clock: Clock) -> Goal:
-    needs_profiles = settings.match or settings.profile
-    if needs_profiles and not adapter.traits.profiles:
+    if settings.wants_profiles and not adapter.traits.profiles:
         raise BadInput(
-            f"The source {settings.source_spec.name} gives no profiles. Leave out --match and --profile."
+            f"The source {settings.source_spec.name} gives no profiles. Leave out --match, --exclude and"
+            " --profile."
         )
     return _goal_type(settings.goal).make(settings, state, adapter, clock)
-
-
-def _check_same_terms(settings: Settings, header: Header) -> None:
-    earlier = Terms(header.remembered.match).normal
-    if not header.probes or Terms(settings.match).normal == earlier:
-        return
-    terms = f"--match {printable(', '.join(earlier), 200)}" if earlier else "no --match"
-    raise BadInput(
-        f"This database was crawled with {terms}, and its terms cannot change: profiles are judged in"
-        " passing and not stored. Name a new database; an export of this one can be its --sample."
-    )
 
 
 def _goal_type(name: str) -> GoalType:
@@ -54,5 +39,6 @@ def _check_rule_fits_source(settings: Settings) -> None:
         return
     if settings.match_hosts or settings.profile:
         raise BadInput("A dataset has no hosts or profiles. Leave out --match-host and --profile.")
-    if settings.match and not settings.labels:
-        raise BadInput("On a dataset --match looks at labels. Give them with --labels FILE.")
+    if (settings.match or settings.exclude) and not settings.labels:
+        flag = "--match" if settings.match else "--exclude"
+        raise BadInput(f"On a dataset {flag} looks at labels. Give them with --labels FILE.")

@@ -24,7 +24,7 @@ class MemberLookUps:
         self._tried: set[int] = set()
 
     def is_wanted(self, node: int) -> bool:
-        if not (self._rule.terms or self._rule.profile):
+        if not (self._rule.judges_profiles or self._rule.profile):
             return False
         if node in self._tried or node in self._nodes.unused or self._nodes.opted_out[node]:
             return False
@@ -58,7 +58,7 @@ class MemberLookUps:
         member, undecided = self._members.masks()
         wanted = np.zeros_like(member)
         if self._rule.profile:
-            wanted |= member | self._rule.takes_all
+            wanted |= member | self._members.takes_all
         if judge_all:
             wanted |= undecided
         nodes = np.flatnonzero(wanted & self._untried()).tolist()

@@ -1,5 +1,6 @@
 """Which nodes are members, kept true as the graph grows."""
 
+import math
 from array import array
 from collections.abc import Container, Iterable, Sequence
 from typing import Protocol
@@ -7,16 +8,16 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from adapters.types import Account, Profile
+from adapters.types import Account
 from crawler.graph import COMPLETE, ERASED, WorkingGraph
 from crawler.graph.links import Ids
 from crawler.graph.working import view
+from crawler.members.backing import Backing, Role
 from crawler.members.depths import FAR, Depths
+from crawler.members.judge import NO_EVIDENCE, Judge
 from crawler.members.profiles import Profiles
 from crawler.members.rule import Rule
-from crawler.members.standing import Standing, Verdict
-
-_MATCHED = (Verdict.HEARD_YES, Verdict.YES)
+from crawler.members.standing import PASSED, Decision, Standing, Verdict
 
 
 class NodeFacts(Protocol):
@@ -47,12 +48,17 @@ class Members:
         self._graph = graph
 
         self.member = bytearray()
-        """By node, like `seed` and `verdict`. Where the rule takes all, nobody is marked."""
+        """By node, like `seed` and `verdict`. While `takes_all` holds, nobody is marked."""
         self.seed = bytearray()
         self.verdict = bytearray()
         self.count = 0
         """How many are marked in `member`."""
+        self.decisions: dict[int, Decision] = {}
+        self.takes_all = rule.takes_all
+        """Whether every account is a member: the rule says so, and no decision excludes one."""
+        self.judge = Judge(rule)
         self.depths = Depths(graph, nodes.opted_out)
+        self.backing = Backing(graph, rule.min_member_followers)
         self.profiles = Profiles(rule.profile)
         self.once_read: set[int] = set()
         """Owners of a list that was read whole, and may have closed since."""
@@ -62,23 +68,38 @@ class Members:
         self._to_review: set[int] = set()
         self._reviewed = 0
         """Nodes from this number on are new, or were saved under a rule that may have changed."""
+        self._is_redrawing = True
+        """Until the first `settle` is over, whoever leaves does so for a new rule or decision."""
+        self._is_catching_up = False
         self._consent_changes = 0
         self._unsaved: set[int] = set()
         graph.on_merge.append(self._merge)
 
-    def load(self, nodes: Ids, member: Ids, seed: Ids, verdict: Ids, depth: Ids) -> None:
+    def load(self, nodes: Ids, member: Ids, seed: Ids, verdict: Ids, depth: Ids, evidence: Ids) -> None:
         """Takes in the saved standings of some nodes, a column at a time. A missing depth is negative."""
         self._grow()
         view(self.member)[nodes] = member
         view(self.seed)[nodes] = seed
         view(self.verdict)[nodes] = verdict
+        self.judge.view()[nodes] = evidence
         self.count += int(member.sum())
+
+        if not self.rule.hosts:  # or else the first `settle` decides on every node
+            verdict_now = self.judge.verdicts(evidence)
+            view(self.verdict)[nodes] = verdict_now
+            self._unsaved.update(nodes[verdict_now != verdict].tolist())
 
         has_depth = depth >= 0
         if self.rule.depth is None:
             self._unsaved.update(nodes[has_depth].tolist())  # to be saved without the depth
         else:
             view(self.depths.steps)[nodes[has_depth]] = depth[has_depth]
+
+    def load_decisions(self, decisions: dict[int, Decision]) -> None:
+        """Takes in the user's decisions, in place of any earlier ones. Call it before the first `settle`."""
+        self._to_review.update(self.decisions, decisions)
+        self.decisions = decisions
+        self.takes_all = self.rule.takes_all and Decision.EXCLUDE not in decisions.values()
 
     def add_seeds(self, nodes: Iterable[int]) -> None:
         self._grow()
@@ -90,14 +111,21 @@ class Members:
             self.review(node)
         self.depths.stale = True
 
+    def note_new_edges(self) -> None:
+        """Takes in that the graph has gained edges that came from no page."""
+        self.depths.stale = True
+        self.backing.changes = math.inf
+
     def add_page(self, node: int, entries: Sequence[int], first_new: int) -> None:
         """Gives depths to the entries of a page of `node`. Nodes from `first_new` on came with it."""
+        self.backing.changes += 1
         if self.rule.depth is not None:
             self._grow()
             self._note_new_depths(self.depths.add_page(node, entries, first_new))
 
     def note_edited_edge(self, source: int, target: int) -> None:
         """Takes in that an edge has begun or ended. Measuring is slow, so it waits unless it matters."""
+        self.backing.changes += 1
         if self.rule.depth is None:
             return
 
@@ -116,43 +144,55 @@ class Members:
             return
 
         self._grow()
-        if self.rule.terms:
-            self._judge(node, profile, hearsay=account.hearsay)
+        judges = self.rule.judges_profiles
+        if judges and self.judge.search(node, profile, hearsay=account.hearsay):
+            self._unsaved.add(node)
         is_member = self._decide(node)
 
         if not (is_member and self.rule.profile):
             return
         if not account.hearsay or self.profiles.lacks(node):  # hearsay only fills a gap
             self.profiles.keep(node, profile)
+            may_be_judged_later = not judges and "bio" in self.rule.profile
+            if may_be_judged_later and self.judge.search(node, profile, hearsay=account.hearsay):
+                self._unsaved.add(node)
+
+    def observe_stored(self, node: int, texts: Sequence[str | None], *, has_name_and_bio: bool) -> None:
+        """Judges a node by what is stored of its profile."""
+        self.judge.search_stored(node, texts, has_name_and_bio=has_name_and_bio)
+        self._unsaved.add(node)
+        self.review(node)
+
+    def forget_evidence(self) -> None:
+        """Makes every account undecided, because what was searched for the terms has changed."""
+        self._grow()
+        searched = np.flatnonzero(self.judge.view()).tolist()
+        self.judge.view()[:] = NO_EVIDENCE
+        self._unsaved.update(searched)
+        self._to_review.update(searched)
 
     def review(self, node: int) -> None:
         """Has the next `settle` decide on the node again."""
         self._to_review.add(node)
 
     def includes(self, node: int) -> bool:
-        """Whether the node is a member as things stand now, except that depths may be stale."""
+        """Whether the node is a member as things stand now, except that depths and backing may be stale."""
         self._grow()
-        rule = self.rule
-        if self._nodes.opted_out[node] or node in self._nodes.unused:
-            return False
-        if rule.takes_all or self.seed[node]:
-            return True
-        if rule.matches:
-            return self._matches(node) and self._is_near_enough(node)
-        if self._is_sampled(node):
-            return True
-        if rule.depth is not None:
-            return self._is_near_enough(node)
-        return rule.others == "read" and self._was_read(node)
+        return self._is_member_as(self._role(node), node)
 
     def is_undecided(self, node: int) -> bool:
-        """Whether the node is no member only because its profile has not been seen."""
-        if not self.rule.terms or self.includes(node):
+        """Whether the node is no member only because its profile has not been searched for the terms."""
+        if not self.rule.judges_profiles or self.includes(node):
             return False
-        return self.verdict[node] == Verdict.UNDECIDED
+        return self.verdict[node] == Verdict.UNDECIDED and node not in self.decisions
+
+    def catch_up(self) -> None:
+        """Has the next `settle` leave nothing for later, however slow that is."""
+        self.depths.catch_up()
+        self._is_catching_up = True
 
     def settle(self) -> None:
-        """Brings the depths, `member` and `count` up to date."""
+        """Brings the depths, `member` and `count` up to date. The backing may lag by a few pages."""
         self._grow()
         if self.rule.depth is not None:
             self._settle_depths()
@@ -167,13 +207,21 @@ class Members:
             for node in map(int, first + np.flatnonzero(self._may_be_members(first))):
                 self._decide(node)
 
+        if self.rule.min_member_followers:
+            self._settle_backing()
+        self._is_redrawing = False
+
     def masks(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Marks the members, and those whose profile is still to be judged."""
+        self._is_catching_up = True
         self.settle()
         member = view(self.member).astype(bool)
-        if not self.rule.terms:
+        if not self.rule.judges_profiles:
             return member, np.zeros_like(member)
-        return member, (view(self.verdict) == Verdict.UNDECIDED) & ~member
+
+        undecided = (view(self.verdict) == Verdict.UNDECIDED) & ~member
+        undecided[list(self.decisions)] = False
+        return member, undecided
 
     def sampled(self, first: int = 0) -> NDArray[np.bool_]:
         """Of the nodes from `first` on, marks those that the crawl was given, as seeds or in a sample."""
@@ -186,7 +234,8 @@ class Members:
         standings = []
         for node in self._unsaved - self._nodes.unused:
             depth = self.depths.of(node)
-            standings.append(Standing(node, self.member[node], self.seed[node], self.verdict[node], depth))
+            marks = (self.member[node], self.seed[node], self.verdict[node])
+            standings.append(Standing(node, *marks, depth, self.judge.numbers[node]))
         self._unsaved = set()
         return standings
 
@@ -199,6 +248,10 @@ class Members:
 
         for column in (self.member, self.seed, self.verdict):
             column.extend(bytes(added))
+        self.judge.grow(added)
+        if self.rule.min_member_followers:
+            self.backing.roles.extend(bytes(added))
+            self.backing.is_backed.extend(bytes(added))
         if self.rule.depth is not None:
             self.depths.steps.extend(array("i", [FAR]) * added)
 
@@ -207,17 +260,28 @@ class Members:
             self._consent_changes = self._nodes.consent_changes
             self._note_new_depths(self.depths.measure(self._at_depth_zero()))
 
+    def _settle_backing(self) -> None:
+        if self._is_catching_up:
+            self._is_catching_up = False
+            self.backing.catch_up()
+        if self.backing.is_due:
+            self.depths.before_measuring()
+            for node in self.backing.grow():
+                self._decide(node)
+
     def _may_be_members(self, first: int) -> NDArray[np.bool_]:
         """Of the nodes from `first` on, marks those that were members or that `includes` could take."""
         marks = view(self.member)[first:] > 0
-        if self.rule.takes_all:
+        if self.takes_all:
             return marks
         if self.rule.hosts:
             return np.ones_like(marks)
 
         marks |= view(self.seed)[first:] > 0
-        if self.rule.matches:
-            return marks | np.isin(view(self.verdict)[first:], _MATCHED)
+        if self.rule.judges_profiles:
+            return marks | np.isin(view(self.verdict)[first:], PASSED)
+        if self.rule.takes_all or self.rule.min_member_followers:
+            return np.ones_like(marks)
 
         marks |= self.sampled(first)
         if self.rule.depth is not None:
@@ -232,42 +296,77 @@ class Members:
         self._unsaved.update(nodes)
         self._to_review.update(nodes)
 
-    def _judge(self, node: int, profile: Profile, *, hearsay: bool) -> None:
-        """Looks for the terms in the profile, unless that could not raise the verdict."""
-        yes = Verdict.HEARD_YES if hearsay else Verdict.YES
-        if self.verdict[node] >= yes:
-            return
-
-        if self.rule.terms.are_in((profile.name, profile.bio, *profile.fields)):
-            verdict = yes
-        else:
-            verdict = Verdict.HEARD_NO if hearsay else Verdict.NO
-        if verdict > self.verdict[node]:
-            self.verdict[node] = verdict
-            self._unsaved.add(node)
-
     def _decide(self, node: int) -> bool:
         """Marks the node as the rule has it, and returns whether it is a member."""
-        included = self.includes(node)
-        if not included and node not in self.on_hold:
+        self._update_verdict(node)
+        role = self._role(node)
+        if self.rule.min_member_followers:
+            self.backing.note_role(node, role)
+
+        included = self._is_member_as(role, node)
+        if not included and self._loses_its_profile(node):
             self.profiles.drop(node)
 
-        marked = included and not self.rule.takes_all
+        marked = included and not self.takes_all
         if marked != self.member[node]:
             self.member[node] = marked
             self.count += 1 if marked else -1
             self._unsaved.add(node)
         return included
 
-    def _matches(self, node: int) -> bool:
-        if self.verdict[node] in _MATCHED:
+    def _update_verdict(self, node: int) -> None:
+        on_host = self.rule.judges_profiles and self._is_on_a_host(node)
+        verdict = self.judge.verdict(node, on_host=on_host)
+        if verdict != self.verdict[node]:
+            self.verdict[node] = verdict
+            self._unsaved.add(node)
+
+    def _loses_its_profile(self, node: int) -> bool:
+        """Whether a node that is no member does. A new rule or decision erases nothing that was paid for."""
+        if node in self.on_hold:
+            return False
+        if self._nodes.opted_out[node] or node in self._nodes.unused:
             return True
+        return bool(self.member[node]) and not self._is_redrawing
+
+    def _is_member_as(self, role: Role, node: int) -> bool:
+        if role is Role.CANDIDATE and self.rule.min_member_followers:
+            return bool(self.backing.is_backed[node])
+        return role is not Role.OUTSIDER
+
+    def _role(self, node: int) -> Role:
+        """What the decisions and the rule make of the node, apart from the members who follow it."""
+        if self._nodes.opted_out[node] or node in self._nodes.unused:
+            return Role.OUTSIDER
+        if node in self.decisions:
+            return Role.FOUNDER if self.decisions[node] is Decision.INCLUDE else Role.OUTSIDER
+        if self.seed[node]:
+            return Role.FOUNDER
+        if not self._passes(node):
+            return Role.OUTSIDER
+        if not self.rule.matches and self._is_sampled(node):
+            return Role.FOUNDER
+        return Role.CANDIDATE if self._is_in_reach(node) else Role.OUTSIDER
+
+    def _passes(self, node: int) -> bool:
+        """Whether the node meets the rule's terms and hosts, if it has any."""
+        if self.rule.judges_profiles:
+            return self.verdict[node] in PASSED
+        return not self.rule.hosts or self._is_on_a_host(node)
+
+    def _is_on_a_host(self, node: int) -> bool:
         if not self.rule.hosts:
             return False
         return self.rule.takes_host(self._nodes.host_name(node), self._nodes.handle(node))
 
-    def _is_near_enough(self, node: int) -> bool:
-        return self.rule.depth is None or self.depths.steps[node] <= self.rule.depth
+    def _is_in_reach(self, node: int) -> bool:
+        """Whether the depth, or else the goal, lets the node be a member."""
+        rule = self.rule
+        if rule.depth is not None:
+            return self.depths.steps[node] <= rule.depth
+        if rule.is_selective or rule.others == "all":
+            return True
+        return rule.others == "read" and self._was_read(node)
 
     def _at_depth_zero(self) -> NDArray[np.bool_]:
         """Marks the seeds. A sample's nodes count as seeds too, unless they have to match."""
@@ -285,10 +384,15 @@ class Members:
     def _merge(self, node: int, into: int) -> None:
         self._grow()
         self.depths.stale = True
+        self.backing.changes += 1
+        decision = self.decisions.pop(node, None)
         if into == ERASED:
             return
 
-        if self.seed[node] or self.verdict[node]:
+        if decision:  # as in the file, where the survivor's own stands
+            self.decisions.setdefault(into, decision)
+        if self.seed[node] or self.judge.numbers[node]:
             self.seed[into] |= self.seed[node]
-            self.verdict[into] = max(self.verdict[into], self.verdict[node])
+            self.judge.merge(node, into)
+            self._update_verdict(into)
             self._unsaved.add(into)

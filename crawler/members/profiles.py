@@ -11,7 +11,7 @@ from crawler.attributes import (
     ProfileField,
 )
 
-_LONGEST_TEXT = 5_000
+LONGEST_TEXT = 5_000
 
 
 class Profiles:
@@ -55,5 +55,5 @@ class Profiles:
 def _storable(value: AttributeValue) -> AttributeValue:
     """Cuts a long text, and replaces half a surrogate pair, which JSON can hold and SQLite cannot."""
     if isinstance(value, str):
-        return value[:_LONGEST_TEXT].encode(errors="replace").decode()
+        return value[:LONGEST_TEXT].encode(errors="replace").decode()
     return value

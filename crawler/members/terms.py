@@ -1,4 +1,4 @@
-"""The terms of `--match`, and whether a text holds one."""
+"""The terms of `--match` and `--exclude`, and which of them a text holds."""
 
 import re
 import shlex
@@ -7,17 +7,20 @@ from collections.abc import Iterable
 
 from adapters.errors import BadInput
 from adapters.text import printable
+from crawler.members.folding import fold, with_hashtags_split
 
 # Thai, Lao, Tibetan, Burmese, Khmer, Chinese and Japanese put no spaces between words. Korean joins
 # its particles to them.
 _UNSPACED = re.compile(
     "[\u0e00-\u109f\u1100-\u11ff\u1780-\u17ff\u2e80-\u9fff\uac00-\ud7af\uf900-\ufaff\U00020000-\U0003ffff]"
 )
-_INVISIBLE = re.compile("[\u00ad\u200c-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff]")
 _QUOTED = re.compile(r'\s*["\u201c\u201e]([^"\u201c\u201d]*)["\u201c\u201d]\s*')
 # What people put between the terms of a search, or a second hashtag.
-_BETWEEN = re.compile(r"(?<!\d),|,(?!\d)|[;|\u3001\uff0c]|\s(?:OR|or|AND|NOT)\s|(?<=\w\*)\s|(?<=\S)\s(?=#)")
-_AND_OR_NOT = re.compile(r"\s(?:AND|NOT)\s")
+_BETWEEN = re.compile(r"(?<!\d),|,(?!\d)|[;|\u3001\uff0c]|\s(?:OR|or|AND)\s|(?<=\w\*)\s|(?<=\S)\s(?=#)")
+_AND = re.compile(r"\sAND\s")
+_NEGATION = re.compile(r"(?:^|\s)(?:(?:AND\s+)?NOT\s+|[-\u2212](?=[^\W\d]|[*#\"]))(.+)")
+_HYPHENS = "\\-\u2010-\u2013"
+_INNER_HYPHENS = re.compile(f"(?<=[^\\s*#{_HYPHENS}])[{_HYPHENS}]+(?=[^\\s*{_HYPHENS}])")
 _WORD_CATEGORIES = "LNM"  # Unicode's letters, numbers and marks
 
 
@@ -27,43 +30,50 @@ def unquoted(term: str) -> str:
     return quoted[1] if quoted else term
 
 
-def check_term(term: str) -> None:
-    """Refuses several terms written as one, since that would match nobody, and terms cannot change."""
-    if _QUOTED.fullmatch(term) or not _BETWEEN.search(term.strip()):
+def check_term(term: str, flag: str = "--match") -> None:
+    """Refuses a term with no word, and a search engine's syntax, which as a phrase would match nobody."""
+    normal_term(term, flag)
+    if _QUOTED.fullmatch(term):
         return
-    parts = [unquoted(part).strip() for part in _BETWEEN.split(term) if part.strip()]
-    if not parts:
+    advice = _advice_on_negation(term) or _advice_on_joining(term, flag)
+    if advice is None:
         return
 
-    if _AND_OR_NOT.search(term):
-        advice = "Terms cannot be joined by AND or NOT."
-    else:
-        apart = " ".join(f"--match {shlex.quote(part)}" for part in parts)
-        advice = f"For accounts with any of the terms, write {printable(apart, 300)}."
     phrase = shlex.quote('"' + term.replace('"', "") + '"')
     raise BadInput(
-        f"--match {printable(shlex.quote(term), 100)} would be one phrase. {advice}"
-        f" If you do mean that phrase, put it in double quotes: --match {printable(phrase, 250)}."
+        f"{flag} {printable(shlex.quote(term), 100)} would be one phrase. {advice}"
+        f" If you do mean that phrase, put it in double quotes: {flag} {printable(phrase, 250)}."
     )
 
 
-def fold(text: str) -> str:
-    """Gives one spelling to texts that differ only in case, Unicode form or invisible marks."""
-    if text.isascii():
-        return text.lower()
-
-    visible = _INVISIBLE.sub("", text).replace("\u2019", "'")
-    lower = unicodedata.normalize("NFKC", visible).casefold()
-    lower = lower.replace("i\u0307", "i")  # the Turkish capital I leaves its dot behind
-    return unicodedata.normalize("NFKC", lower)
+def _advice_on_negation(term: str) -> str | None:
+    negation = _NEGATION.search(term)
+    if negation is None:
+        return None
+    unwanted = shlex.quote(unquoted(negation[1]).strip())
+    return f"To leave out the accounts with a term, write --exclude {printable(unwanted, 100)}."
 
 
-def normal_term(term: str) -> str:
+def _advice_on_joining(term: str, flag: str) -> str | None:
+    if not _BETWEEN.search(term.strip()):
+        return None
+    if _AND.search(term):
+        return "Terms cannot be joined by AND."
+
+    parts = [unquoted(part).strip() for part in _BETWEEN.split(term) if part.strip()]
+    if not parts:
+        return None
+    apart = " ".join(f"{flag} {shlex.quote(part)}" for part in parts)
+    return f"For accounts with any of the terms, write {printable(apart, 300)}."
+
+
+def normal_term(term: str, flag: str = "--match") -> str:
     """Gives one spelling to terms that find the same."""
-    words = [word.lstrip("#") for word in fold(unquoted(term)).split()]
+    spaced = _INNER_HYPHENS.sub(" ", fold(unquoted(term)))
+    words = [word.lstrip("#") for word in spaced.split()]
     normal = " ".join(word for word in words if word)
     if not normal.strip("* "):
-        raise BadInput(f"--match '{printable(term, 40)}' holds no word. Write it like --match physics.")
+        raise BadInput(f"{flag} '{printable(term, 40)}' holds no word. Write it like {flag} physics.")
     return normal
 
 
@@ -71,30 +81,45 @@ class Terms:
     """The user's words and phrases, any one of which makes a text match."""
 
     def __init__(self, terms: Iterable[str] = ()) -> None:
-        self.normal = sorted(set(map(normal_term, terms)))
-        self._terms = [_Term(normal) for normal in self.normal]
+        self._terms = {normal: _Term(normal) for normal in map(normal_term, terms)}
+        self.normal = frozenset(self._terms)
 
     def __bool__(self) -> bool:
-        return bool(self.normal)
+        return bool(self._terms)
+
+    def __or__(self, other: "Terms") -> "Terms":
+        both = Terms()
+        both._terms = self._terms | other._terms
+        both.normal = self.normal | other.normal
+        return both
 
     def are_in(self, texts: Iterable[str | None]) -> bool:
-        """Whether any of the texts holds any term. A phrase does not run from one text into the next."""
-        text = fold("\0".join(filter(None, texts)))
-        return any(term.is_in(text) for term in self._terms)
+        """Whether any of the texts holds any term."""
+        return bool(self.found_in(texts))
+
+    def found_in(self, texts: Iterable[str | None]) -> frozenset[str]:
+        """The terms that the texts hold, in their normal spelling. No phrase runs from one into the next."""
+        text = "\0".join(filter(None, texts))
+        split = with_hashtags_split(text)
+        if split != text:
+            text = f"{text}\0{split}"
+
+        folded = fold(text)
+        return frozenset([normal for normal, term in self._terms.items() if term.is_in(folded)])
 
 
 class _Term:
-    """One word or phrase. It matches whole words, or the start of a word if it ends in `*`."""
+    """One word or phrase. It matches whole words, but a `*` at either end stands for the rest of one."""
 
     def __init__(self, normal: str) -> None:
-        words = normal.removesuffix("*").split()
+        words = normal.removeprefix("*").removesuffix("*").split()
         self._first_word = words[0]
-        self._must_start_a_word = _is_word_character(words[0][0])
+        self._must_start_a_word = _is_word_character(words[0][0]) and not normal.startswith("*")
         self._must_end_a_word = _is_word_character(words[-1][-1]) and not normal.endswith("*")
 
-        # A phrase may be written as several hashtags, or run together as one.
+        # A phrase may be written with hyphens, as several hashtags, or run together as one.
         escaped = [re.escape(word) for word in words]
-        apart = r"[\s#]+".join(escaped)
+        apart = rf"[\s#{_HYPHENS}]+".join(escaped)
         as_one_hashtag = "(?<=#)" + "".join(escaped)
         self._pattern = re.compile(f"{apart}|{as_one_hashtag}")
 

@@ -30,12 +30,12 @@ class RecentYield:
     @property
     def per_request(self) -> float:
         found = self._totals[-1].found - self._totals[0].found
-        return found / max(1, self._requests)
+        return found / max(1, self.requests)
 
     def is_below(self, least: float) -> bool:
         """Never before a whole window of requests has been made."""
-        return self._requests >= WINDOW and self.per_request < least
+        return self.requests >= WINDOW and self.per_request < least
 
     @property
-    def _requests(self) -> int:
+    def requests(self) -> int:
         return self._totals[-1].requests - self._totals[0].requests

@@ -1,6 +1,7 @@
 """Settles a run's settings, and checks all that can be checked before its source is opened."""
 
 import logging
+from dataclasses import replace
 
 from adapters.errors import BadInput
 from crawler.goals import check_goal
@@ -22,12 +23,28 @@ def checked_settings(invocation: Invocation, header: Header) -> Settings:
 
     check_same_source(invocation.database, header, settings)
     load_strategy(settings.strategy)
-    check_goal(settings, header)
+    check_goal(settings)
     _check_has_limit(settings, daemon=invocation.daemon)
 
     _warn_of_spent_budget(settings, header)
     say_what_loosens(settings, header.remembered)
-    return settings
+    return _without_another_goal_s_min_yield(settings, header.remembered)
+
+
+def _without_another_goal_s_min_yield(settings: Settings, earlier: Settings) -> Settings:
+    """Lifts a remembered --min-yield that was a number of something else than this run counts."""
+    is_remembered = settings.min_yield and settings.chosen("min_yield") is None
+    if not is_remembered or settings.gain == earlier.gain:
+        return settings
+
+    log.warning(
+        "The remembered --min-yield %g was for %s, and this run counts %s, so it is lifted."
+        " To have one, give it again.",
+        settings.min_yield,
+        earlier.gain,
+        settings.gain,
+    )
+    return replace(settings, min_yield=0.0)
 
 
 def _check_has_limit(settings: Settings, *, daemon: bool) -> None:

@@ -15,6 +15,7 @@ from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.session.carry_over import open_ledger
 from crawler.session.pending import PendingInputs
 from crawler.session.record import RunRecord
+from crawler.session.redrawing import redraw_boundary
 from crawler.session.run import Invocation, Progress
 from crawler.state.sample import Sample
 from crawler.store.header import Header
@@ -48,7 +49,7 @@ class Lifecycle:
         self._saved_reserve = False
 
         run.state.opt_outs.keep_time_by(clock)
-        self._record = RunRecord(run, "daemon" if invocation.daemon else "crawl")
+        self._record = RunRecord(run, "daemon" if invocation.daemon else "crawl", header)
         open_ledger(invocation.database, header, run)
         self._inputs = PendingInputs(invocation, run, header, sample)
         unresolved = unresolved_seeds(invocation.database)
@@ -93,6 +94,7 @@ class Lifecycle:
         await self._saver.save()
 
     async def _orchestrate(self) -> StopReason:
+        self._record.start_counting_yield()
         background = []
         if self._invocation.daemon:
             background.append(asyncio.create_task(self._watch()))
@@ -110,13 +112,14 @@ class Lifecycle:
             self._intake.withdraw()
             self._inputs.withdraw()
         self._set_status(activity=None, stop_reason=reason)
-        self._run.state.members.depths.catch_up()
+        self._run.state.members.catch_up()
         await self._saver.close(commit=self._begun or self._saved_reserve)
 
     def _begin(self) -> None:
         """Accepts the run's inputs and starts its record. A second call does nothing."""
         if self._begun:
             return
+        redraw_boundary(self._invocation.database, self._header, self._run)
         self._inputs.accept()
         self._record.begin()
         self._begun = True
@@ -151,7 +154,7 @@ class Lifecycle:
             unit=state.budget.unit,
             nodes=len(state.nodes),
             recent_yield=self._orchestrator.recent.per_request,
-            members=None if state.members.rule.takes_all else state.members.count,
+            members=None if state.members.takes_all else state.members.count,
             noun=goal.noun,
             seconds_left=None if seconds_left == math.inf else seconds_left,
             counts_nodes=goal.counts_nodes,

@@ -4,6 +4,8 @@ from importlib.metadata import version
 from typing import NamedTuple
 
 from crawler.orchestrator.context import RunContext
+from crawler.orchestrator.recent import RecentYield
+from crawler.store.header import Header
 from crawler.store.rows import RunRow
 from crawler.store.transaction import Transaction
 
@@ -18,13 +20,15 @@ class _CrawlTotals(NamedTuple):
 
 
 class RunRecord:
-    """Keeps the run's row up to date in every commit.
+    """Keeps the run's row, and the yield that `status` shows, up to date in every commit.
 
     Make it before anything is spent, and `begin` it once the run's inputs prove good.
     """
 
-    def __init__(self, run: RunContext, command: str) -> None:
+    def __init__(self, run: RunContext, command: str, header: Header) -> None:
         self._run = run
+        self._header = header
+        self._yield: RecentYield | None = None
         self._before = self._totals()
 
         now = run.clock.now()
@@ -42,6 +46,15 @@ class RunRecord:
     def begin(self) -> None:
         self._run.state.on_commit.append(self._write_to)
 
+    def start_counting_yield(self) -> None:
+        """Call it once the seeds are in, since neither they nor a new rule are any request's gain."""
+        traits = self._run.goal.traits
+        noun = None if traits.counts_nodes else traits.noun
+        if noun != self._header.yield_noun:
+            self._run.state.transaction.crawl |= {"yield_noun": noun, "recent_yield": None}
+        if noun is not None:
+            self._yield = RecentYield(self._run.state.budget.requests, self._run.goal.found())
+
     def _totals(self) -> _CrawlTotals:
         state = self._run.state
         return _CrawlTotals(state.last_round, state.budget.requests, state.budget.probes, len(state.nodes))
@@ -57,3 +70,13 @@ class RunRecord:
             stop_reason=transaction.crawl.get("stop_reason"),
         )
         transaction.add(row)
+        self._write_yield(transaction)
+
+    def _write_yield(self, transaction: Transaction) -> None:
+        # Some goals take stock only when a round or the run ends.
+        has_taken_stock = transaction.finished_rounds or transaction.crawl.get("stop_reason")
+        if self._yield is None or not has_taken_stock:
+            return
+        self._yield.mark(self._run.state.budget.requests, self._run.goal.found())
+        if self._yield.requests:
+            transaction.crawl["recent_yield"] = self._yield.per_request

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +26,10 @@ from crawler.state.numbered import NumberedEntries
 from crawler.state.opt_outs import OptOuts
 from crawler.state.pairs import KnownPairs
 from crawler.state.refusal import Refusal
+from crawler.state.rereads import Rereads
 from crawler.state.rounds import Round
 from crawler.store.rows import DIRECTION_NAMES, PageRow, PickRow, SeedRow
+from crawler.store.rules import evidence_row
 from crawler.store.transaction import Transaction
 from crawler.strategies.contract import Memory
 
@@ -48,6 +51,7 @@ class CrawlState:
         self.pairs = KnownPairs(graph)
         self.identities = Identities(self.nodes, graph, self.lists, secret)
         self.members = Members(rule, self.nodes, graph)
+        self.rereads = Rereads(graph)
         self.opt_outs = OptOuts(self.nodes, graph, self.members)
         self.identities.on_opt_out = self.opt_outs.note
         self.history = HistoryHooks()
@@ -57,7 +61,7 @@ class CrawlState:
         """Each is told of every account that a reply describes."""
         self.on_commit: list[Callable[[Transaction], None]] = []
         """Each adds to what a commit will write."""
-        if rule.terms or rule.profile:
+        if rule.judges_profiles or rule.profile:
             self.on_account.append(self.members.observe)
         if rule.others == "read":
             self.lists.on_end = self.members.review
@@ -67,6 +71,8 @@ class CrawlState:
         self.allows_host: Callable[[str], bool] = lambda name: True
         self.last_round = 0
         self.last_run = 0
+        self.rule_number = 0
+        """The number of the rule for members that stands. A run's new rule has one once the run begins."""
         self.open_rounds: dict[int, Round] = {}
         self.memories: dict[str, Memory] = {}
         """What each strategy had learned when the crawl was loaded."""
@@ -134,7 +140,7 @@ class CrawlState:
         """Adds edges that come from a sample or a test of pairs, and so from no page."""
         self.graph.add_edges(sources, targets)
         self.transaction.edges.append((sources, targets))
-        self.members.depths.stale = True
+        self.members.note_new_edges()
         self.history.add_edges(sources, targets)
 
     def may_contact(self, host: Host) -> bool:
@@ -231,8 +237,10 @@ class CrawlState:
             return
 
         transaction.extend(members.take_standings())
+        transaction.extend(starmap(evidence_row, members.judge.take_new_kinds().items()))
+        self.rereads.write_to(transaction)
         transaction.attributes.append(members.profiles.take_update())
-        transaction.crawl["all_members"] = members.rule.takes_all
+        transaction.crawl["all_members"] = members.takes_all
 
     def _write_pages(self, transaction: Transaction) -> None:
         """Adds the pages that were read since the last commit, and the edges that they showed."""

@@ -22,11 +22,13 @@ from crawler.store.rows import (
     HostRow,
     MemoryRow,
     PickRow,
+    RereadRow,
     SampleRow,
     SeedRow,
     StrikeRow,
     TwinRow,
 )
+from crawler.store.rules import current_rule, read_decisions, read_evidence
 from crawler.store.stored import Stored
 
 _NODES_A_READ = 1 << 15
@@ -43,6 +45,7 @@ def load_state(
 
     state = CrawlState(graph, hosts, budget, header.secret, rule)
     hosts.load(stored.rows(HostRow))
+    state.members.judge.load(read_evidence(connection))
     state.nodes.append_blank(header.next_node)
     for start in range(0, header.next_node, _NODES_A_READ):
         ids = range(start, min(start + _NODES_A_READ, header.next_node))
@@ -63,6 +66,9 @@ def load_state(
     state.pairs.load(*stored.tested_pairs())
     _load_rounds(stored, state)
     _load_profiles(stored, state.members)
+    state.members.load_decisions(read_decisions(connection))
+    state.rereads.load(stored.rows(RereadRow))
+    state.rule_number = current_rule(connection)
     return state
 
 

@@ -39,6 +39,9 @@ class Header:
     requests_needed: int | None = None
     clock_skew: int = 0
     """Seconds by which the system's clock had jumped ahead of the last run's own."""
+    yield_noun: str | None = None
+    """What the last run's goal counts, unless that is new nodes."""
+    recent_yield: float | None = None
 
     @cached_property
     def remembered(self) -> RememberedSettings:

@@ -10,9 +10,9 @@ _READ_WHOLE = "SELECT node FROM lists WHERE state = 'complete' UNION ALL SELECT 
 
 
 def count_undecided(db: sqlite3.Connection, header: Header) -> int:
-    """Counts the accounts that would be members if their profile, which was not seen, held a term."""
+    """Counts the accounts that may be members, if only their profile were searched for the terms."""
     settings = header.remembered
-    if not settings.match:
+    if not (settings.match or settings.exclude):
         return 0
 
     query = f"""

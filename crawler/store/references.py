@@ -18,6 +18,7 @@ _HANDLED_APART = {"edges"}
 _DROPPED_IN_A_MERGE = {
     "members",
     "lists",
+    "rereads",
     "strikes",
     "watched",
     "count_log",

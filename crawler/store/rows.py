@@ -82,6 +82,45 @@ class ListRow(NamedTuple):
     refused_by: str | None = None
 
 
+@_stored_in("rereads")
+class RereadRow(NamedTuple):
+    """How far a list has been read again since the terms changed."""
+
+    node: int
+    direction: str
+    pages_left: int
+    cursor: str | None
+
+
+@_stored_in("rules")
+class RuleRow(NamedTuple):
+    """One of the rules for members that the crawl has had, as JSON."""
+
+    number: int
+    definition: str
+
+
+@_stored_in("term_evidence")
+class EvidenceRow(NamedTuple):
+    """A `TermEvidence`, with its sets of terms as JSON."""
+
+    number: int
+    held: str
+    lacked: str
+    one_of: str
+    hearsay: bool
+    is_plain: bool
+
+
+@_stored_in("decisions")
+class DecisionRow(NamedTuple):
+    """The user's own word on whether an account is a member."""
+
+    node: int
+    decision: str
+    decided_at: float
+
+
 @_stored_in("watched")
 class WatchedRow(NamedTuple):
     """When a watched list was last read, and what its counts and changes have shown."""

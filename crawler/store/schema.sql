@@ -25,7 +25,9 @@ CREATE TABLE crawl (
     updated_at    REAL,
     all_members   INTEGER NOT NULL DEFAULT 1,  -- every account is a member, whatever `members` says
     requests_needed INTEGER,                   -- the goal's estimate of what is left to do, if it has an end
-    clock_skew    INTEGER NOT NULL DEFAULT 0   -- how far the system's clock, and updated_at, jumped in the last run
+    clock_skew    INTEGER NOT NULL DEFAULT 0,  -- how far the system's clock, and updated_at, jumped in the last run
+    yield_noun    TEXT,                        -- what the last run's goal counts; NULL: new nodes, which `rounds` has
+    recent_yield  REAL                         -- how many of those its latest requests found, for each
 );
 
 -- Keys and aliases are unique, but have no index: every new account would rewrite a page of it.
@@ -65,10 +67,29 @@ CREATE TABLE members (
     node    INTEGER PRIMARY KEY,
     member  INTEGER NOT NULL DEFAULT 0,
     seed    INTEGER NOT NULL DEFAULT 0,
-    verdict INTEGER NOT NULL DEFAULT 0,  -- of --match. 0: undecided; 1, 2: no, yes by hearsay; 3, 4: no, yes
+    verdict INTEGER NOT NULL DEFAULT 0,  -- of the terms. 0: undecided; 1, 2: no, yes by hearsay; 3, 4: no, yes
     depth   INTEGER,                     -- steps from a seed, under --depth
-    rule    INTEGER                      -- the one that the verdict was made under; NULL: the first
+    evidence INTEGER NOT NULL DEFAULT 0  -- a number in `term_evidence`; 0: its profile was never searched
 );
+
+-- What profiles showed of terms, under any rule. Accounts that showed the same share a row.
+CREATE TABLE term_evidence (
+    number   INTEGER PRIMARY KEY,  -- from 1
+    held     TEXT NOT NULL,        -- JSON lists of terms, in their normal spelling
+    lacked   TEXT NOT NULL,
+    one_of   TEXT NOT NULL,        -- it held at least one of these; format 2 did not note which
+    hearsay  INTEGER NOT NULL,
+    is_plain INTEGER NOT NULL      -- it had no text but its name and bio
+);
+
+-- The lists that were read under other terms, and may be read again to judge their entries.
+CREATE TABLE rereads (
+    node       INTEGER NOT NULL,
+    direction  TEXT NOT NULL,
+    pages_left INTEGER NOT NULL,
+    cursor     TEXT,
+    PRIMARY KEY (node, direction)
+) WITHOUT ROWID;
 
 -- The rules for members that the crawl has had.
 CREATE TABLE rules (

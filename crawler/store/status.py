@@ -11,6 +11,7 @@ from crawler.store.file import open_readonly
 from crawler.store.header import Header, read_header
 from crawler.store.host_status import HostStatus, read_host_statuses
 from crawler.store.lock import holder
+from crawler.store.population import count_undecided
 from crawler.store.remaining import allowance_left, seconds_left, seconds_needed, spent_in_all
 
 LIST_STATES = ("unread", "open", *map(str, EndReason))
@@ -22,9 +23,6 @@ _RECENT_YIELDS = f"""
 _ROUNDS = "SELECT coalesce(max(number), 0) FROM rounds"
 _OPTED_OUT = "SELECT count(*) FROM nodes WHERE opted_out"
 _MEMBERS = "SELECT count(*) FROM members WHERE member"
-_UNDECIDED = """
-    SELECT count(*) FROM nodes LEFT JOIN members ON node = id
-    WHERE opted_out IS NOT 1 AND NOT coalesce(member OR verdict, 0)"""
 _TIES = """
     SELECT count(*) FROM members AS s CROSS JOIN edges ON source = s.node
     CROSS JOIN members AS t ON t.node = target WHERE s.member AND t.member"""
@@ -86,6 +84,8 @@ class Status:
     seconds_needed: float | None
     ties: int | None = None
     """The edges among members, under --goal ties."""
+    yield_of: str = "node"
+    """What `recent_yield` and `predicted_yield` count, for each request."""
 
     @property
     def is_at_memory_limit(self) -> bool:
@@ -109,7 +109,7 @@ def _status(db: sqlite3.Connection, header: Header, pid: int | None, now: float)
     seeks_ties = settings.goal == "ties"
     requests_needed = header.requests_needed if seeks_ties else None
     seeds = dict(db.execute("SELECT state, count(*) FROM seeds GROUP BY state"))
-    recent_yield, predicted_yield = db.execute(_RECENT_YIELDS).fetchone()
+    recent_yield, predicted_yield = _yields(db, header)
 
     return Status(
         source=header.source,
@@ -140,12 +140,21 @@ def _status(db: sqlite3.Connection, header: Header, pid: int | None, now: float)
         hosts=read_host_statuses(db, now),
         goal=settings.goal,
         members=None if header.all_members else _count(db, _MEMBERS),
-        undecided=_count(db, _UNDECIDED) if settings.match else 0,
+        undecided=count_undecided(db, header),
         unreadable_member_lists=_unreadable_member_lists(db, header),
         requests_needed=requests_needed,
         seconds_needed=seconds_needed(db, header, requests_needed),
         ties=_count(db, _TIES) if seeks_ties else None,
+        yield_of=header.yield_noun or "node",
     )
+
+
+def _yields(db: sqlite3.Connection, header: Header) -> tuple[float | None, float | None]:
+    """What the latest requests found and were expected to. A strategy predicts only new nodes."""
+    if header.yield_noun:
+        return header.recent_yield, None
+    found, predicted = db.execute(_RECENT_YIELDS).fetchone()
+    return found, predicted
 
 
 def _count(db: sqlite3.Connection, query: str) -> int:

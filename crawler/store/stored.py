@@ -95,7 +95,7 @@ class Stored:
 
     def standings(self, ids: range) -> IntegerColumns:
         """The fields of `Standing`, for those of these nodes that have one. A missing depth is -1."""
-        numbers = ("node", "member", "seed", "verdict", "coalesce(depth, -1)")
+        numbers = ("node", "member", "seed", "verdict", "coalesce(depth, -1)", "evidence")
         return self._integers(*numbers, rows=f"members WHERE {_among('node', ids)}")
 
     def edges(self, sources: range) -> IntegerColumns:

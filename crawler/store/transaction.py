@@ -33,6 +33,8 @@ class HeaderUpdate(TypedDict, total=False):
     all_members: bool
     requests_needed: int | None
     clock_skew: int
+    yield_noun: str | None
+    recent_yield: float | None
 
 
 @dataclass

@@ -89,7 +89,7 @@ class BudgetSettings(OptionGroup):
     min_yield: Annotated[
         float,
         Option(
-            help="Stop when the last 200 requests found under X new nodes each.",
+            help="Stop when the last 200 requests each found under X of what the goal counts.",
             metavar="X",
             bounds={"ge": 0},
             loosens=[limit(operator.lt)],

@@ -1,9 +1,11 @@
 """The settings that say what a crawl looks for, and who is a member."""
 
+import operator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
-from adapters.options import Option, OptionGroup
+from adapters.options import Option, OptionGroup, RunFacts, UnusedWhen
 from adapters.options.loosening import drops_items, limit
 from crawler.attributes import ProfileField
 
@@ -29,10 +31,15 @@ def _reaches_further(new: int | None, old: int | None) -> bool:
     return new is None or new > old
 
 
-def _check_term(term: str) -> None:
+def _check_term(term: str, flag: str) -> None:
     from crawler.members.terms import check_term
 
-    check_term(term)
+    check_term(term, flag)
+
+
+def _has_seeds_alone(run: RunFacts) -> bool:
+    rule = run.settings.member_rule()
+    return bool(rule.leaves_it_to_the_goal and rule.others == "none" and not run.has_sample)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +70,21 @@ class GoalSettings(OptionGroup):
             metavar="TERM",
             bounds={"max_length": 1000},
             item_bounds={"max_length": 200},
-            check_item=_check_term,
+            check_item=partial(_check_term, flag="--match"),
+        ),
+    ] = field(default_factory=list)
+    exclude: Annotated[
+        list[str],
+        Option(
+            help="Accounts with this in their name, bio or fields are no members, unless seeds. Repeats.",
+            metavar="TERM",
+            bounds={"max_length": 1000},
+            item_bounds={"max_length": 200},
+            check_item=partial(_check_term, flag="--exclude"),
+            loosens=[drops_items],
+            unused=[
+                UnusedWhen(_has_seeds_alone, "since seeds stay members; `outprobe review` rules one out")
+            ],
         ),
     ] = field(default_factory=list)
     match_hosts: Annotated[
@@ -76,6 +97,15 @@ class GoalSettings(OptionGroup):
             loosens=[drops_items],
         ),
     ] = field(default_factory=list)
+    min_member_followers: Annotated[
+        int,
+        Option(
+            help="Members are followed by at least K members, growing from the seeds.",
+            metavar="K",
+            bounds={"ge": 0, "le": 10**6},
+            loosens=[limit(operator.lt)],
+        ),
+    ] = 0
     profile: Annotated[
         list[ProfileField],
         Option(
@@ -84,10 +114,20 @@ class GoalSettings(OptionGroup):
             loosens=[drops_items],
         ),
     ] = field(default_factory=list)
+    prune_profiles: Annotated[
+        bool,
+        Option(help="Erase the stored profiles of accounts that are no longer members.", remembered=False),
+    ] = False
 
     @property
     def wants_profiles(self) -> bool:
-        return bool(self.match or self.profile)
+        return bool(self.match or self.exclude or self.profile)
+
+    @property
+    def gain(self) -> str:
+        """What the goal counts, in the plural."""
+        seeks_members = self.goal == "nodes" and self.member_rule().is_selective
+        return "members" if seeks_members else self.goal
 
     def member_rule(self) -> "Rule":
         """The rule that says who is a member."""
@@ -95,8 +135,10 @@ class GoalSettings(OptionGroup):
 
         return Rule(
             terms=Terms(self.match),
+            excluded=Terms(self.exclude),
             hosts=frozenset(self.match_hosts),
             depth=self.depth,
+            min_member_followers=self.min_member_followers,
             others=GOALS[self.goal],
             profile=tuple(self.profile),
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from adapters.values import LAST_PLACEHOLDER_DAY
-from crawler.store.migration import old_messages
+from crawler.store.migration import old_messages, old_terms
 
 
 class TableReplacement(NamedTuple):
@@ -100,9 +100,21 @@ _ENDPOINTS = """(
 # Format 2 had all that a pass had seen in the pass's own row.
 _SEEN_ENTRIES = "SELECT node, direction, 0 AS part, seen AS added, x'' AS merged FROM main.passes"
 
+# Format 2 had verdicts from 1 to 4 under terms that never changed. Each becomes the evidence of that number.
+_EVIDENCE_OF_VERDICTS = """
+    INSERT INTO term_evidence (number, held, lacked, one_of, hearsay, is_plain)
+    SELECT value,
+        iif(value IN (2, 4) AND json_array_length(terms) = 1, terms, '[]'),
+        iif(value IN (1, 3), terms_of(settings, 'lacked'), '[]'),
+        iif(value IN (2, 4) AND json_array_length(terms) > 1, terms, '[]'),
+        value < 3, 0
+    FROM (SELECT settings, terms_of(settings, NULL) AS terms FROM crawl), json_each('[1, 2, 3, 4]')
+    WHERE EXISTS (SELECT 1 FROM members WHERE verdict)"""
+
 _TO_FORMAT_3 = MigrationStep(
     old_tables=_TABLES_OF_FORMAT_2,
     new_columns={
+        ("members", "evidence"): "verdict",
         ("lists", "cause"): "cause_of_closing(state, detail)",
         ("lists", "refused_by"): "refusing_host(state, detail)",
         ("hosts", "cause"): "cause_of_host(closed, message)",
@@ -110,7 +122,7 @@ _TO_FORMAT_3 = MigrationStep(
         ("hosts", "endpoints"): _ENDPOINTS,
         ("seeds", "cause"): "cause_of_seed(state, message)",
     },
-    new_rows=(_LINK_SEEDS, _DECLARE_PROFILE_FIELDS),
+    new_rows=(_LINK_SEEDS, _DECLARE_PROFILE_FIELDS, _EVIDENCE_OF_VERDICTS),
     replacements=(
         TableReplacement("profiles", "attribute_values", ("node", "attribute", "value"), _PROFILE_VALUES),
         TableReplacement("passes", "seen", ("node", "direction", "part", "added", "merged"), _SEEN_ENTRIES),
@@ -126,5 +138,6 @@ SQL_FUNCTIONS: dict[str, Callable[[str, str | None], str | None]] = {
     "refusing_host": old_messages.refusing_host,
     "cause_of_host": old_messages.cause_of_host,
     "cause_of_seed": old_messages.cause_of_seed,
+    "terms_of": old_terms.terms_of,
 }
 """The functions that the steps call. A connection must know them before it migrates."""

@@ -74,12 +74,13 @@ def test_match_and_depth_must_both_hold(database, labels):
     assert members(database) == {"n1"} | {node for node in graph["n1"] if int(node[1:]) % 2 == 0}
 
 
-def test_terms_cannot_change_but_may_be_spelt_otherwise(database, labels):
+def test_terms_that_are_spelt_otherwise_are_the_same_rule(database, labels):
     settings = {"source": social_graph(60), "labels": labels, "seeds": ["n0"]}
     crawler.crawl(database, match=["even"], budget=3, **settings)
     assert crawler.crawl(database, match=["#EVEN"], budget=NO_LIMIT, **settings).status()["members"] == 30
-    with pytest.raises(crawler.BadInput, match="--match even, and its terms cannot change"):
-        crawler.crawl(database, match=["even", "odd"], **settings)
+    assert query(database, "SELECT number FROM rules") == [(1,)]
+    assert crawler.crawl(database, match=["even", "odd"], **settings).status()["members"] == 60
+    assert query(database, "SELECT number FROM rules") == [(1,), (2,)]
 
 
 @pytest.mark.parametrize(
@@ -151,7 +152,7 @@ async def test_a_bare_uri_is_undecided_until_it_is_looked_up(database, clock):
     assert names(database) == {"ann", "bob", "eve"}
 
 
-async def test_match_host_may_change_and_a_former_member_s_profile_goes(database, clock):
+async def test_match_host_may_change_and_a_former_member_s_profile_goes_when_pruned(database, clock):
     home = {"bob": 1, "cy": 2, "gus": 2}
     async with Fediverse(FOLLOWS, 3, home=lambda node: home.get(node, 0), clock=clock) as fediverse:
         settings = LIVE | {
@@ -159,6 +160,7 @@ async def test_match_host_may_change_and_a_former_member_s_profile_goes(database
             "clock": clock,
             "budget": 999,
             "profile": ["posts"],
+            "prune_profiles": True,
         }
         for host, expected in ((2, {"ann", "cy", "gus"}), (1, {"ann", "bob"})):
             await crawler.crawl_async(database, match_hosts=[fediverse.hosts[host]], **settings)

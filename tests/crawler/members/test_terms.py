@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from adapters import BadInput
 from adapters.rate import parse_duration
 from crawler.members import Rule, Terms
+from crawler.members.terms import check_term
 
 
 @pytest.mark.parametrize(
@@ -29,7 +30,19 @@ from crawler.members import Rule, Terms
             ["dark matters", "darkmatter", "matter dark"],
         ),
         ("straße", ["STRASSE"], ["strassen"]),
-        ("café", ["cafe\u0301"], ["cafe"]),
+        ("café", ["cafe\u0301", "cafe", "CAFÉ"], ["cafes"]),
+        ("sociolog*", ["Socióloga", "Sociológus", "#DigitalSociology"], ["socjologia"]),
+        ("*wissenschaft*", ["Politikwissenschaftlerin", "Wissenschaft"], ["Wissen schafft"]),
+        ("*physics", ["astrophysics", "physics"], ["astrophysicsts"]),
+        ("lodz", ["Łódź"], []),
+        ("κοινωνιολογος", ["Κοινωνιολόγος"], []),
+        ("мои", ["Мои книги"], ["мой"]),
+        ("かき", ["かき"], ["かぎ"]),
+        ("علم", ["عِلْم"], []),
+        ("high energy", ["high-energy", "high\u2011energy"], ["highenergy"]),
+        ("post-doc", ["post doc", "Post-Doc", "#PostDoc"], ["post"]),
+        ("physics", ["#TheoreticalPhysics", "#physics_today", "#AIPhysics", "#Physics2024"], ["GeoPhysics"]),
+        ("phd", ["#PhD"], []),
         ("istanbul", ["İstanbul"], []),
         ("物理", ["素粒子物理学者"], ["物 理"]),
         ("물리", ["물리학자는"], []),
@@ -53,6 +66,18 @@ def test_a_phrase_does_not_run_from_one_field_into_the_next():
 def test_a_term_with_no_word_is_refused(term):
     with pytest.raises(BadInput, match="holds no word"):
         Terms([term])
+
+
+@pytest.mark.parametrize("term", ["-bot", "NOT bot", "physics -bot", "physics NOT bot", "a AND NOT bot"])
+def test_a_negation_is_refused_and_points_to_exclude(term):
+    with pytest.raises(BadInput, match="write --exclude bot"):
+        check_term(term)
+
+
+@pytest.mark.parametrize("term", ['"-bot"', "covid-19", "not a bot", "-273", "*wissenschaft*"])
+def test_what_only_looks_like_a_negation_is_a_term(term):
+    check_term(term)
+    assert Terms([term]).are_in([term.strip('"*')])
 
 
 @given(st.text(min_size=1, max_size=20))

@@ -70,7 +70,8 @@ async def test_a_merge_hands_over_all_but_the_state_of_reading(database):
     assert columns_with(database, OLD) == {"pages.node"}
     left_behind = {name.partition(".")[0] for name in before - columns_with(database, SURVIVOR)}
     of_watching = {"watched", "count_log", "passes", "seen", "doubts", "leavers"}
-    assert left_behind == {"pages", "members", "lists", "strikes", "picks", "held_opt_outs"} | of_watching
+    of_reading = {"pages", "lists", "rereads", "strikes", "picks"}
+    assert left_behind == {"members", "held_opt_outs"} | of_reading | of_watching
 
 
 async def test_a_row_about_both_nodes_of_a_merge_goes(database):
