@@ -25,6 +25,10 @@ class Software(NamedTuple):
     """Its handles may use another domain than its host."""
     federates_lists: bool = True
     """Its lists can be read as ActivityPub collections."""
+    lists_requests: bool = False
+    """A following list also holds the requests that a locked account has not accepted."""
+    blanks_deleted: bool = False
+    """It goes on serving a deleted account for a while, with an empty profile."""
 
 
 _MASTODON = Software(MASTODON_API, ListShape(12, extra_requests=1, newest_first=True))
@@ -36,7 +40,12 @@ SOFTWARE = {
     "akkoma": _PLEROMA,
     "gotosocial": Software(MASTODON_API, ListShape(40, extra_requests=1, newest_first=True, steady=True)),
     "takahe": Software(
-        ListShape(80, steady=True), always_links=True, fills_pages=True, federates_lists=False
+        ListShape(80, steady=True),
+        always_links=True,
+        fills_pages=True,
+        federates_lists=False,
+        lists_requests=True,
+        blanks_deleted=True,
     ),
     "snac": Software(ListShape(80), withholds=True, splits=False),
     "friendica": Software(collection=ListShape(100, extra_requests=1), splits=False),

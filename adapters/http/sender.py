@@ -24,6 +24,8 @@ _RETRY_PAUSE = (0.25, 0.5)
 _REQUEST_TIMEOUT = 408
 _NOT_IMPLEMENTED = 501
 _HOST_DOWN = frozenset({502, 503, 520, 521, 522, 523, 525, 526, 530})  # from 520 on they are Cloudflare's
+_CACHE_HEADERS = ("x-cached", "x-cache-status")
+_OUT_OF_DATE = ("STALE", "UPDATING")
 
 
 class WrongScheme(Interrupted):
@@ -190,6 +192,10 @@ class Sender:
             error_class = GatewayError if reply.status in _HOST_DOWN else ServerError
             raise error_class(_status_message(reply), retry_after=asked_wait, reply=reply, host=host)
 
+        if _is_stale_copy(reply):
+            message = f"{host} sent an old copy from its cache. It seems to be down."
+            raise GatewayError(message, host=host)
+
         if not reply.is_redirect:
             self.schemes.confirm(reply.url)
 
@@ -202,6 +208,11 @@ def _is_server_failure(status: int) -> bool:
     if status == _NOT_IMPLEMENTED:
         return False
     return status >= 500 or status == _REQUEST_TIMEOUT
+
+
+def _is_stale_copy(reply: Reply) -> bool:
+    """Whether nginx has answered for its application. Mastodon's does for a week, with the present date."""
+    return any(reply.headers.get(name, "").upper() in _OUT_OF_DATE for name in _CACHE_HEADERS)
 
 
 def _status_message(reply: Reply) -> str:

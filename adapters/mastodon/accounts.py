@@ -191,6 +191,15 @@ class AccountReader:
         )
 
 
+def is_blanked(entry: JsonObject) -> bool:
+    """Whether the entry is what Takahē leaves of a deleted account. It gives every new one a name."""
+    has_profile = entry.get("display_name") != "" or entry.get("note") or entry.get("fields")
+    if has_profile:
+        return False
+    has_activity = any(entry.get(f"{each}_count") for each in ("statuses", "followers", "following"))
+    return entry.get("discoverable") is False or not has_activity
+
+
 def _privacy_flags(entry: JsonObject) -> JsonObject:
     """The object that holds `discoverable`. Pleroma keeps it under `source`."""
     if "discoverable" in entry:

@@ -52,6 +52,9 @@ class MastodonAdapter(FediverseAdapter):
             return software.collection
         return software.api or software.collection
 
+    def lists_requests(self, host: str) -> bool:
+        return self._nodeinfo.traits(host).lists_requests
+
     async def _page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
         if is_activitypub_ref(ref):
             return await self._collections.page(account, ref, direction, cursor)
@@ -108,9 +111,10 @@ class MastodonAdapter(FediverseAdapter):
 
     async def _count_one(self, account: Account) -> Account | None:
         handle = provisional_handle(account)
-        if handle:
-            return await self._named(account.host, handle)
-        return await self._guess(account)
+        try:
+            return await self._named(account.host, handle) if handle else await self._guess(account)
+        except UnknownAccount:  # a deleted account has no counts, as in a batch
+            return None
 
     # Seeds that name many accounts
 

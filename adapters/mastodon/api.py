@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from urllib.parse import quote
 
 from adapters.context import Context
-from adapters.errors import HostClosed, ListClosed, UnknownAccount
+from adapters.errors import Cause, HostClosed, ListClosed, UnknownAccount
 from adapters.fediverse.discovery import Discovery
 from adapters.fediverse.documents import json_object
 from adapters.fediverse.names import Tag, is_username
@@ -12,14 +12,14 @@ from adapters.fediverse.refusals import MISSING, is_block, refusal
 from adapters.fediverse.software import UNLISTED
 from adapters.http import Reply, ServerError
 from adapters.http.replies import blocked
-from adapters.mastodon.accounts import AccountReader
+from adapters.mastodon.accounts import AccountReader, is_blanked
 from adapters.mastodon.lists import page_of
 from adapters.mastodon.refs import home_count, id_in, why_withheld
 from adapters.mastodon.replies import entries_in, is_pixelfeds_login_error, is_takahes_token_error
 from adapters.mastodon.support import ApiSupport
 from adapters.mastodon.tags import TagTimelines
-from adapters.types import Account, Direction, EndReason, Page
-from adapters.values import as_object, as_text
+from adapters.types import Account, Direction, EndReason, Hint, Page
+from adapters.values import JsonObject, as_object, as_text
 
 PAGE_SIZE = 80
 BATCH_SIZE = 40
@@ -102,7 +102,7 @@ class ClientApi:
 
         host = account.host
         target = cursor or _list_target(id_in(ref), direction)
-        reply = await self._get(host, target, paging=cursor is not None)
+        reply = await self._get_list(host, target, paging=cursor is not None)
         if reply.status in MISSING:
             return None
         neighbours = self._read(reply, entries_in(reply, host))
@@ -111,8 +111,20 @@ class ClientApi:
         count = home_count(account, ref, direction)
         return page_of(reply, host, neighbours, software, is_first=cursor is None, count=count)
 
+    async def _get_list(self, host: str, target: str, *, paging: bool) -> Reply:
+        """Asks as a visitor where the host allows it. With a token, lists omit those whom its owner mutes."""
+        has_token = host in self._client.options.tokens
+        if has_token and not self._support.needs_token(host):
+            try:
+                return await self._get(host, target, paging=paging, token=False)
+            except HostClosed as closed:
+                if closed.cause not in (Cause.LOGIN, Cause.BLOCKED):
+                    raise
+            self._support.record_needs_token(host)
+        return await self._get(host, target, paging=paging)
+
     async def _look_up(self, host: str, target: str) -> Account | None:
-        """The one account at `target`, if there is one and `host` is its home."""
+        """The one account at `target`, if there is one and `host` is its home. Raises for a deleted one."""
         reply = await self._get(host, target)
         # Software of which nothing is known may say in any way that it has no such API.
         is_known_software = self._discovery.nodeinfo.traits(host) is not UNLISTED
@@ -127,7 +139,24 @@ class ClientApi:
         if not found:
             return None
         self._support.record_hit(host, by_name=target.startswith(f"{_ACCOUNTS}/lookup"))
+
+        if await self._is_deleted(found[0], document, target):
+            raise UnknownAccount(f"{found[0].handle} was deleted.", host=host)
         return found[0]
+
+    async def _is_deleted(self, account: Account, entry: JsonObject, target: str) -> bool:
+        """Whether an account that its server still describes has been deleted by its owner."""
+        host = account.host
+        if self._discovery.nodeinfo.traits(host).blanks_deleted:
+            return is_blanked(entry)
+
+        # Mastodon calls such an account suspended, but unlike a moderated one it has lost its id.
+        by_id = f"{_ACCOUNTS}/{id_in(account.ref or '')}"
+        is_ambiguous = account.hints & Hint.SUSPENDED and self._discovery.nodeinfo.known(host) == "mastodon"
+        if not is_ambiguous or target == by_id:
+            return False
+        reply = await self._get(host, by_id)
+        return reply.status == 404
 
     async def _learn_domain_and_read(
         self, reply: Reply, entries: Sequence[object], *, asked: bool = False
@@ -144,10 +173,10 @@ class ClientApi:
         reader = AccountReader(reply.url.host, self._context, asked=asked)
         return [account for account in map(reader.read, entries) if account]
 
-    async def _get(self, host: str, target: str, *, paging: bool = False) -> Reply:
+    async def _get(self, host: str, target: str, *, paging: bool = False, token: bool = True) -> Reply:
         """The reply. Raises `HostClosed` for a refusal that holds for the whole API."""
         try:
-            reply = await self._client.get(f"//{host}{target}", paging=paging, token=True)
+            reply = await self._client.get(f"//{host}{target}", paging=paging, token=token)
         except ListClosed as closed:
             if closed.reason is EndReason.ROBOTS and await self.is_barred(host):
                 raise barred(host) from closed

@@ -10,6 +10,7 @@ from adapters.rate import DAY
 
 _BATCH_RETRY_SECONDS = 30 * DAY
 _API_RETRY_SECONDS = DAY
+_VISITOR_RETRY_SECONDS = 7 * DAY
 
 
 class ApiNotes(TypedDict, total=False):
@@ -27,6 +28,8 @@ class ApiNotes(TypedDict, total=False):
     """It has described several accounts in one request."""
     no_batch_at: float
     """When it last turned out too old to describe several accounts in one request."""
+    needs_token_at: float
+    """When it last refused a list that was asked for without the user's token."""
 
 
 class ApiSupport:
@@ -87,6 +90,14 @@ class ApiSupport:
     def record_no_batches(self, host: str) -> None:
         """Notes that the host is too old for batches. It may be upgraded, so that holds for a month."""
         self._notes.note(host, {"no_batch_at": self._clock.now()})
+
+    def needs_token(self, host: str) -> bool:
+        """Whether the host has lately refused its lists to visitors."""
+        refused_at = self._notes.recall(host).get("needs_token_at")
+        return is_recent(refused_at, self._clock.now(), _VISITOR_RETRY_SECONDS)
+
+    def record_needs_token(self, host: str) -> None:
+        self._notes.note(host, {"needs_token_at": self._clock.now()})
 
     def _verdict(self, host: str) -> bool | None:
         notes = self._notes.recall(host)

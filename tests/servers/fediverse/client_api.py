@@ -28,12 +28,12 @@ def serve(site, request):
         case ["v1", "accounts", account_id]:
             if site.software.family == "takahe" and "authorization" not in request.headers:
                 return json_reply({"error": "identity_token_required"}, 401)
-            return _one(site, site.by_id(account_id))
+            return _one(site, _unless_deleting(site, site.by_id(account_id)))
         case ["v1", "accounts"] if site.software.family == "mastodon" and not site.profile.omits_uri:
             ids = request.query.get("id[]", [])
             if len(ids) > 40:
                 return json_reply({"error": "Validation failed"}, 422)
-            return _many(site, filter(None, map(site.by_id, ids)))
+            return _many(site, filter(None, (_unless_deleting(site, site.by_id(each)) for each in ids)))
         case ["v1", "directory"] if site.profile.directory:
             return _directory(site, request)
         case ["v1", "timelines", "tag", tag]:
@@ -62,6 +62,11 @@ def _not_found(site):
     if site.software.family == "takahe":
         return html_reply(404)
     return json_reply({"error": "Record not found"}, 404)
+
+
+def _unless_deleting(site, person):
+    is_hidden = person and person.state.deleting and site.software.family == "mastodon"
+    return None if is_hidden else person
 
 
 def _one(site, person):
@@ -133,12 +138,15 @@ def _tagged(site, request, tag):
 def _list(site, request, person, direction):
     software = site.software
     fault = site.profile.fault
-    withheld = person.state.hides(direction) or person.state.suspended or software.family == "snac"
+    withheld = person.state.hides(direction) or person.state.looks_suspended or software.family == "snac"
     if withheld:
         return _many(site, [])
     limit = min(request.number("limit", 0) or software.default_page, software.max_page)
     ignores_cursor = fault in faults.FIRST_PAGE_ONLY or site.profile.software == "sharkey"
-    page = _page(site, site.api_list(person, direction), None if ignores_cursor else request, limit)
+    entries = site.api_list(person, direction)
+    if "authorization" in request.headers:
+        entries = [entry for entry in entries if not entry[1].state.muted]
+    page = _page(site, entries, None if ignores_cursor else request, limit)
     if fault == "endless_empty_pages" and "max_id" in request.query:
         page = []
     junk = map(orjson.dumps, faults.JUNK) if fault == "malformed_entry" else ()

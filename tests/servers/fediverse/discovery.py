@@ -78,6 +78,8 @@ def _webfinger(site, resource):
         person = site.residents.get(name) if domain in (site.domain, site.host) else None
     else:
         return Reply(400)
+    if person and site.has_blocked(person):
+        return Reply(404)
     if person is None or person.state.deleted:
         return Reply(410 if person else 404)
     links = [

@@ -26,7 +26,7 @@ def shows_opt_out(site, person, route):
             return route == "api" and person.home is site and has_flag
         case "signin":
             return route == "actor" and site.software.family == "misskey"
-    return person.state.opt_out is not None and not person.state.suspended
+    return person.state.opt_out is not None and not person.state.looks_suspended
 
 
 def _padded(fields, size):
@@ -77,6 +77,8 @@ def _fields(site, person):
             fields |= {"acct": handle, "discoverable": bool(state.discoverable)}
             if local:
                 fields["url"] = fields["url"].replace("http:", "https:")
+            if local and state.deleting:
+                fields |= {"display_name": "", "discoverable": False}
         case "snac":
             fields |= {"uri": person.uri, "hide_collections": False}
         case _:
@@ -88,14 +90,14 @@ def _mastodon_fields(site, person, lying):
     state = person.state
     fields = {
         "group": False,
-        "discoverable": False if state.suspended else state.discoverable,
+        "discoverable": False if state.looks_suspended else state.discoverable,
         "indexable": False,
     }
     if not site.profile.omits_uri:
         fields |= {"uri": person.uri, "hide_collections": lying or state.hidden is True}
     if person.home is site:
         fields["noindex"] = state.opt_out == "noindex" and site.profile.lookup
-        if state.suspended:
+        if state.looks_suspended:
             fields["suspended"] = True
     return fields
 

@@ -39,7 +39,7 @@ def end_reason(person, direction, source, *, opt_outs=True):
     refusal = _host_refusal(site, source)
     if refusal:
         return refusal
-    conceals_suspension = uses_api and family in ("takahe", "snac")
+    conceals_suspension = uses_api and family == "snac"
     if state.deleted or (state.suspended and not conceals_suspension):
         return "gone"
     if family == "takahe" and not uses_api:

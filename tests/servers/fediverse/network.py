@@ -46,6 +46,8 @@ class Fediverse(StandIn):
         self._port = port
         self._stale_counts = stale_counts
         self._follow_ids = later_follow_ids()
+        self.pending = []
+        """The asker and the locked account of each request to follow that is not accepted yet."""
         self.shown_opt_outs = set()
         """The URI of each account whose opt-out some reply has held."""
         self.hosts = []
@@ -77,21 +79,35 @@ class Fediverse(StandIn):
         serve = partial(discovery.serve_handle_domain, site)
         return self._listen(serve, self._port, _ascii_name(site)).host
 
+    def ask_to_follow(self, follower, followed):
+        self.pending.append((self._touch(follower), self._touch(followed)))
+
     def follow(self, follower, followed):
+        self._end_request(follower, followed)
         add_follow(next(self._follow_ids), self._touch(follower), self._touch(followed))
 
     def unfollow(self, follower, followed):
+        self._end_request(follower, followed)
         remove_follow(self._touch(follower), self._touch(followed))
 
     def change(self, node, **state):
         """Sets fields of the account's `State`, as in `change("ann", hidden=True)`."""
         person = self._touch(node)
         person.state = replace(person.state, **state)
+        person.saved = next(self._follow_ids)
         self.has_deletions |= person.state.deleted
+
+    def add_cache(self, host):
+        """Puts Mastodon's stock nginx before `host`."""
+        self._sites[self.hosts.index(host)].cache = {}
 
     def trouble(self, host, kind):
         """Gives `host` one of `TROUBLES`, or with None ends it."""
         self._sites[self.hosts.index(host)].trouble = kind
+
+    def _end_request(self, follower, followed):
+        ended = (self.people[follower], self.people[followed])
+        self.pending = [request for request in self.pending if request != ended]
 
     def _touch(self, node):
         """The person, who is about to change."""

@@ -12,7 +12,7 @@ _ORDINARY = State()
 class Person:
     """One account in a stand-in, with its state and its two lists."""
 
-    __slots__ = ("copied_counts", "home", "index", "lists", "name", "state", "uri")
+    __slots__ = ("copied_counts", "home", "index", "lists", "name", "saved", "state", "uri")
 
     def __init__(self, index, node, state):
         self.index = index
@@ -20,6 +20,8 @@ class Person:
         self.name = node if re.fullmatch(r"[A-Za-z]\w*", str(node), re.ASCII) else f"u{node}"
         self.lists = {direction: [] for direction in DIRECTIONS}
         """Pairs of a follow's id and the other person, oldest first."""
+        self.saved = 0
+        """Rises when its profile is saved, which is how BookWyrm orders its lists."""
         self.home = self.uri = None
         self.copied_counts = None
         """What other servers show, where that is stale."""

@@ -168,6 +168,9 @@ class State:
     hidden: bool | str = False
     """True, or the one direction that is hidden, as Pleroma and Misskey allow."""
     suspended: bool = False
+    """By a moderator. Takahē then answers 404 for it, and keeps it in others' lists."""
+    deleting: bool = False
+    """Its owner has just deleted it. Mastodon shows that as a suspension, and Takahē as a blank profile."""
     deleted: bool = False
     """Gone from its home server, while others still list it."""
     moved_to: Hashable | None = None
@@ -188,17 +191,25 @@ class State:
     bot: bool = False
     locked: bool = False
     discoverable: bool | None = True
+    muted: bool = False
+    """The owner of the hosts' tokens mutes it."""
+
+    @property
+    def looks_suspended(self):
+        return self.suspended or self.deleting
 
     def hides(self, direction):
         return self.hidden in (True, direction)
 
     @property
     def shown_fields(self):
-        return () if self.suspended else (*self.fields, *[("Bots", "#nobot")] * (self.opt_out == "field"))
+        return (
+            () if self.looks_suspended else (*self.fields, *[("Bots", "#nobot")] * (self.opt_out == "field"))
+        )
 
     @property
     def note(self):
-        if self.suspended:
+        if self.looks_suspended:
             return ""
         if self.opt_out and self.opt_out.startswith("#"):
             tag = self.opt_out[1:]

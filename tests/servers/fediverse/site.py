@@ -27,6 +27,8 @@ class Site:
         self._limiter = Limiter(profile) if limits and limited else None
         self._first_id = 110_000_000_000_000_000 + number * 10**10
         self.trouble = profile.trouble
+        self.cache = None
+        """By target: the replies that its nginx keeps, if it has one, and sends while it is in trouble."""
         self.residents = {}
         self.by_path = {}
         self.local_accounts = {}
@@ -70,8 +72,11 @@ class Site:
 
     def knows(self, person):
         if person.home is self:
-            return not person.state.deleted
+            return not (person.state.deleted or self.has_blocked(person))
         return any(other.home is self for entries in person.lists.values() for _, other in entries)
+
+    def has_blocked(self, person):
+        return self.software.family == "takahe" and person.state.suspended
 
     def known_list(self, person, direction):
         """Oldest first. Of another server's account, only the follows that involve this one's users."""
@@ -80,6 +85,12 @@ class Site:
             entries = [entry for entry in entries if entry[1].home is self]
         if self.network.has_deletions:
             entries = [entry for entry in entries if not (entry[1].state.deleted and entry[1].home is self)]
+        if self.software.family == "takahe":
+            entries = [entry for entry in entries if not entry[1].state.deleting]
+            if direction == "following":
+                entries += [(0, target) for asker, target in self.network.pending if asker is person]
+        if self.software.family == "bookwyrm":
+            entries = sorted(entries, key=lambda entry: entry[1].saved)
         return entries
 
     def api_list(self, person, direction):
@@ -90,6 +101,19 @@ class Site:
         return entries
 
     def serve(self, request):
+        if self.cache is None:
+            return self._answer(request)
+        kept = self.cache.get(request.target)
+        if self.trouble and kept:
+            marks = {"X-Cached": "STALE", "Date": _http_date(int(self.network.now()))}
+            return Reply(kept.status, kept.body, kept.content_type, kept.headers | marks)
+
+        reply = self._answer(request)
+        if reply.status == 200:
+            self.cache[request.target] = reply
+        return reply
+
+    def _answer(self, request):
         if self.trouble == "unfederated":
             if not request.path.startswith(("/api/", "/nodeinfo/", "/robots.txt")):
                 return Reply(403, b"", "text/plain")
