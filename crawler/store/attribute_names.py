@@ -23,6 +23,8 @@ _BUILT_IN = frozenset(
         "member",
         "depth",
         "seeded_by",
+        "tie_density",
+        "reciprocity",
         "pagerank",
         "community",
     }

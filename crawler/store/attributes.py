@@ -3,7 +3,6 @@
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from adapters.errors import BadInput
 from adapters.text import printable
@@ -11,7 +10,7 @@ from crawler.attributes import PROFILE_ATTRIBUTES, Attribute, AttributeValue, Or
 from crawler.store.attribute_names import exported_names
 from crawler.store.attribute_values import stored_attributes
 from crawler.store.consent import consenting
-from crawler.store.header import Header, read_header
+from crawler.store.header import Header
 
 _NODES = """
     FROM nodes AS n
@@ -21,6 +20,7 @@ _NODES = """
 """
 _LIST_STATES = {"followers": "i.state", "following": "o.state"}
 _NEARLY_ALL = 0.9
+_LONGEST_LIST = 1500
 
 _Expressions = dict[Attribute, str]
 """Attributes, each with the SQL that gives its value on a row of `_NODES`."""
@@ -57,14 +57,6 @@ class Selection:
     as_of: float | None = None
 
 
-class AttributeColumn(NamedTuple):
-    """One attribute under its exported name, with the value of each node that has one."""
-
-    name: str
-    kind: type
-    values: dict[int, AttributeValue]
-
-
 class Attributes:
     """The selected accounts as a table, with a column for each attribute of any origin."""
 
@@ -99,16 +91,18 @@ class Attributes:
                     row[at] = bool(row[at])
             yield tuple(row)
 
-    def column(self, name: str) -> AttributeColumn:
-        """The column of that name. Raises `BadInput`, with the names that there are."""
+    def named(self, name: str, *, others: Sequence[str] = ()) -> Attribute:
+        """The column of that name. Raises `BadInput` with the names there are, and the caller's `others`."""
         attribute = _named(self._expressions, name)
         if attribute is None:
-            names = printable(", ".join(self.columns))
+            names = printable(", ".join([*self.columns, *others]), _LONGEST_LIST)
             raise BadInput(f"The accounts have no attribute '{printable(name, 60)}'. They have: {names}.")
+        return attribute
 
+    def values(self, attribute: Attribute) -> Iterator[tuple[int, AttributeValue]]:
+        """The id and the value of each account that has one."""
         rows = self._db.execute(f"SELECT n.id, {self._expressions[attribute]} {self._selected}")
-        values = {node: attribute.kind(value) for node, value in rows if value is not None}
-        return AttributeColumn(attribute.name, attribute.kind, values)
+        return ((node, attribute.kind(value)) for node, value in rows if value is not None)
 
     def _condition(self, selection: Selection) -> str:
         conditions = [consenting(self._header)]
@@ -136,7 +130,7 @@ class Attributes:
         return expressions
 
     def _own(self, stored: _Expressions) -> _Expressions:
-        """What seeded each account, and the user's attributes. Each has the name that it is exported under."""
+        """What seeded each account, and the user's attributes. Each has its exported name."""
         own: _Expressions = {}
         if self._db.execute("SELECT 1 FROM account_origins LIMIT 1").fetchone():
             own |= _SEEDED_BY
@@ -189,11 +183,6 @@ class Attributes:
         for value, host, count in self._db.execute(query):
             counts.setdefault(value, {})[host] = count
         return list(counts.values())
-
-
-def attribute_by_node(db: sqlite3.Connection, name: str, selection: Selection) -> AttributeColumn:
-    """One column of the node table that `selection` would export. Raises `BadInput` if it has none such."""
-    return Attributes(db, read_header(db), selection).column(name)
 
 
 def _named(attributes: _Expressions, name: str) -> Attribute | None:

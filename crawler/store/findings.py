@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from crawler.graph.measures import adjacency
 from crawler.store.consent import consenting, pseudonym
 from crawler.store.header import Header, read_header
-from crawler.store.network import LEFT_OUT, places_by_id, stored_edges
+from crawler.store.network import LEFT_OUT, marked_members, places_by_id, stored_edges
 from crawler.store.status import LIST_STATES
 
 log = logging.getLogger("outprobe")
@@ -89,6 +90,13 @@ class Findings:
     def everyone(self) -> Marks:
         return np.ones(len(self), bool)
 
+    def members(self) -> Marks:
+        return self.everyone() if self.member is None else self.member
+
+    def follows_among(self, marked: Marks) -> csr_array:
+        """The matrix of the marked accounts alone, in their order. It is no copy if all are marked."""
+        return self.follows if marked.all() else self.follows[marked][:, marked]
+
     def name(self, account: int) -> tuple[str, str | None]:
         """The account's key and handle, or its pseudonym and no handle."""
         query = "SELECT key, handle FROM nodes WHERE id = ?"
@@ -141,8 +149,8 @@ def read_findings(db: sqlite3.Connection, *, anonymous: bool = False) -> Finding
         anonymous=anonymous,
         ids=accounts.ids,
         sides=_sides(db, header, accounts, edges),
-        member=None if header.all_members else _members(db, len(places))[accounts.ids],
-        follows=_matrix(edges.shown, len(accounts.ids), directed=bool(header.directed)),
+        member=None if header.all_members else marked_members(db, len(places))[accounts.ids],
+        follows=adjacency(edges.shown, len(accounts.ids), directed=bool(header.directed)),
         host=accounts.host,
         host_names=accounts.host_names,
     )
@@ -214,17 +222,3 @@ def _states(db: sqlite3.Connection, direction: str, size: int) -> Numbers:
     for node, state in db.execute("SELECT node, state FROM lists WHERE direction = ?", [direction]):
         states[node] = numbers[state]
     return states
-
-
-def _members(db: sqlite3.Connection, size: int) -> Marks:
-    """Whether each node is a member, by id."""
-    is_member = np.zeros(size, bool)
-    for (node,) in db.execute("SELECT node FROM members WHERE member"):
-        is_member[node] = True
-    return is_member
-
-
-def _matrix(edges: NDArray[np.int32], size: int, *, directed: bool) -> csr_array:
-    """The adjacency matrix of edges that are given as places."""
-    arcs = edges if directed else np.concatenate([edges, edges[:, ::-1]])
-    return csr_array((np.ones(len(arcs), np.int8), (arcs[:, 0], arcs[:, 1])), shape=(size, size))

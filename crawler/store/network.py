@@ -4,6 +4,7 @@ import math
 import sqlite3
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, compress, islice
 
@@ -16,6 +17,7 @@ from adapters.files.writers.packed import PackedTexts
 from crawler.store.attributes import Attributes, Selection
 from crawler.store.consent import PSEUDONYM_LENGTH, pseudonym
 from crawler.store.header import read_header
+from crawler.store.member_measures import MemberMeasures
 from crawler.store.timeline import EVERY_EDGE, Span, Timeline, was_watched
 
 LEFT_OUT = -1
@@ -69,7 +71,7 @@ class Extract:
     def network(self, *, ended_too: bool = False) -> OutputNetwork:
         """The graph for a writer. `ended_too` adds the edges that are gone, which only their spans tell."""
         has_spans = self.was_watched or ended_too
-        return OutputNetwork(
+        network = OutputNetwork(
             directed=bool(self.header.directed),
             keys=self.keys,
             batches=self._edges(ended_too),
@@ -77,6 +79,9 @@ class Extract:
             attributes=self._rows,
             spans=self._spans if has_spans else None,
         )
+        if self.header.all_members or self._selection.pseudonymise:
+            return network
+        return self._with_measures(network)
 
     def changes(self) -> Iterator[Change]:
         """The changes among the selected nodes, in the order in which they became known."""
@@ -87,6 +92,20 @@ class Extract:
     def _timeline(self) -> Timeline:
         directed = bool(self.header.directed)
         return Timeline(self._db, id_limit(self._db), directed=directed, until=self._selection.as_of)
+
+    def _with_measures(self, network: OutputNetwork) -> OutputNetwork:
+        """Adds the members' measures in the graph of the selected time, before the column `member`."""
+        is_member = marked_members(self._db, len(self._places))[self._ids]
+        measures = MemberMeasures(is_member, lambda: self._edges(ended_too=False), directed=network.directed)
+        columns = list(network.columns.items())
+        at = list(network.columns).index("member")
+        columns[at:at] = measures.columns.items()
+
+        def rows() -> Iterator[Sequence[Value]]:
+            for stored, measured in zip(self._rows(), measures.rows(), strict=True):
+                yield (*stored[:at], *measured, *stored[at:])
+
+        return replace(network, columns=dict(columns), attributes=rows)
 
     def _choose_nodes(self, ids: "array[int]") -> Iterator[str]:
         """Yields the keys of the selected nodes, and appends their ids to `ids`."""
@@ -164,6 +183,14 @@ def places_by_id(db: sqlite3.Connection, ids: NDArray[np.integer]) -> NDArray[np
     places = np.full(id_limit(db), LEFT_OUT, np.int32)
     places[ids] = np.arange(len(ids))
     return places
+
+
+def marked_members(db: sqlite3.Connection, size: int) -> NDArray[np.bool_]:
+    """Whether each node is a member, by id."""
+    is_member = np.zeros(size, bool)
+    for (node,) in db.execute("SELECT node FROM members WHERE member"):
+        is_member[node] = True
+    return is_member
 
 
 def stored_edges(db: sqlite3.Connection, directed: int | None) -> Iterator[Indices]:

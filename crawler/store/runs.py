@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 from crawler.settings.loading import remembered_settings
 from crawler.settings.model import Settings
+from crawler.store.consent import consenting
+from crawler.store.header import Header
 from crawler.store.rows import RunRow, SampleRow
 from crawler.store.seeds import Unused, count_unused
 
@@ -69,6 +71,14 @@ def read_origins(db: sqlite3.Connection) -> Origins:
     query = f"SELECT {', '.join(SampleRow._fields)} FROM samples ORDER BY nodes DESC"
     samples = list(map(SampleRow._make, db.execute(query)))
     return Origins(seeds, seed_accounts, count_unused(db), samples, bool(has_forgotten))
+
+
+def count_hidden_seeds(db: sqlite3.Connection, header: Header) -> int:
+    """Counts the accounts that were taken as seeds, and may no longer be shown."""
+    query = f"""
+        SELECT count(*) FROM members AS m JOIN nodes AS n ON n.id = m.node
+        WHERE m.seed AND ({consenting(header)}) IS NOT 1"""
+    return int(db.execute(query).fetchone()[0])
 
 
 def kept_of_samples(db: sqlite3.Connection) -> tuple[int, int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from crawler.presentation.pages import COLOURS
 from crawler.presentation.summary.accounts import largest
-from crawler.presentation.summary.sections import name_of
+from crawler.presentation.summary.layout import name_of
 from crawler.presentation.summary.wording import Facts
 from crawler.store.findings import NO_HOST, Findings, Numbers
 

@@ -1,5 +1,6 @@
 """Who is in a crawl, how complete it is, and how it was made. docs/summary.md explains the keys."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from crawler.presentation.summary.accounts import FollowerCounts
@@ -17,11 +18,11 @@ from crawler.store.freshness import daily_changes, list_ages
 from crawler.store.timeline import lists_read_again, was_watched
 
 
-def summary_of(database: Path, now: float) -> Facts:
+def summary_of(database: Path, now: float, by: Sequence[str] = ()) -> Facts:
     """The document that `outprobe summary --json` prints."""
     with open_readonly(database) as db:
         findings = read_findings(db)
-        return summarise(Study(FollowerCounts(findings), find_communities(findings), now))
+        return summarise(Study(FollowerCounts(findings), find_communities(findings), now, by))
 
 
 def summarise(study: Study) -> Facts:

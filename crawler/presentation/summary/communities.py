@@ -28,11 +28,8 @@ def find_communities(findings: Findings) -> Communities:
     """
     announce(findings.header, "Finding communities")
     number = np.zeros(len(findings), np.int32)
-    is_member = findings.everyone()
-    follows = findings.follows
-    if findings.member is not None:
-        is_member = findings.member
-        follows = follows[is_member][:, is_member]
+    is_member = findings.members()
+    follows = findings.follows_among(is_member)
     if not follows.nnz:
         return Communities(number, None)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crawler.presentation.summary.pairs import known_pairs
-from crawler.presentation.summary.wording import Facts
+from crawler.presentation.summary.wording import Facts, share
 from crawler.store.findings import Findings, Marks
 from crawler.store.status import LIST_STATES
 
@@ -39,13 +39,13 @@ def _follows_read(findings: Findings, group: Marks) -> float | None:
         # A stale count may be below what was read, which must not make up for another account's gap.
         read += float(np.minimum(side.read, side.reported)[has_count].sum())
         reported += float(side.reported[has_count].sum(dtype=np.float64))
-    return _share(read, reported)
+    return share(read, reported)
 
 
 def _seen_once(findings: Findings, group: Marks) -> float | None:
     """The share of the group that has a single edge."""
     edges = np.sum([side.read[group] for side in findings.sides.values()], axis=0)
-    return _share(int((edges == 1).sum()), len(edges))
+    return share(int((edges == 1).sum()), len(edges))
 
 
 def _lists_by_state(findings: Findings, group: Marks) -> dict[str, int]:
@@ -53,7 +53,3 @@ def _lists_by_state(findings: Findings, group: Marks) -> dict[str, int]:
     for side in findings.sides.values():
         counts += np.bincount(side.state[group], minlength=len(LIST_STATES))
     return dict(zip(LIST_STATES, counts.tolist(), strict=True))
-
-
-def _share(part: float, whole: float) -> float | None:
-    return part / whole if whole else None

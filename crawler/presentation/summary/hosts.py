@@ -1,9 +1,10 @@
 """Accounts by server, and the follows between servers."""
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, triu
+from scipy.sparse import coo_array, triu
 
 from crawler.presentation.summary.accounts import largest
+from crawler.presentation.summary.pairs import follows_between
 from crawler.presentation.summary.wording import Facts
 from crawler.store.findings import NO_HOST, Findings
 
@@ -14,18 +15,8 @@ def hosts(findings: Findings) -> Facts:
     """The summary's `hosts` and `host_follows`."""
     if not findings.host_names:
         return {"hosts": [], "host_follows": []}
-    follows = _follows_between_hosts(findings)
+    follows = follows_between(findings, findings.host, len(findings.host_names))
     return {"hosts": _by_size(findings, follows), "host_follows": _busiest_pairs(findings, follows)}
-
-
-def _follows_between_hosts(findings: Findings) -> coo_array:
-    """A matrix that counts how often the accounts of a row's host follow those of a column's."""
-    accounts = np.flatnonzero(findings.host != NO_HOST).astype(np.int32)  # or SciPy widens every index
-    ones = np.ones(len(accounts), np.int32)
-    shape = (len(findings), len(findings.host_names))
-    lives_on = csr_array((ones, (accounts, findings.host[accounts])), shape=shape)
-    follows_by_host = findings.follows @ lives_on
-    return coo_array(lives_on.T.tocsr() @ follows_by_host)
 
 
 def _by_size(findings: Findings, follows: coo_array) -> list[Facts]:

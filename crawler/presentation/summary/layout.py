@@ -1,9 +1,12 @@
 """What the terminal and the map's page can show of a summary."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from crawler.presentation.summary.wording import percent
+from crawler.presentation.summary.wording import Facts, percent
+
+_DECIMALS = 3
 
 
 class Percentage(float):
@@ -11,6 +14,17 @@ class Percentage(float):
 
     def __format__(self, _: str) -> str:
         return percent(float(self))
+
+
+class Measure(float):
+    """A number from 0 to 1 that a table writes with three decimals, or with two digits if it is smaller."""
+
+    def __format__(self, _: str) -> str:
+        number = float(self)
+        if not number:
+            return "0"
+        leading_zeros = -math.floor(math.log10(number)) - 1
+        return f"{number:.{max(_DECIMALS, leading_zeros + 2)}f}"
 
 
 Cells = Sequence[str | int | float | None]
@@ -25,3 +39,8 @@ class Section(NamedTuple):
     headings: Sequence[str] = ()
     rows: Sequence[Cells] = ()
     points: Sequence[str] = ()
+
+
+def name_of(account: Facts) -> str:
+    """What people call an account: its handle, or else its key."""
+    return str(account["handle"] or account["key"])

@@ -5,6 +5,7 @@ That is known if the first's following or the second's followers were read whole
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array
 
 from crawler.store.findings import Findings, Marks, Numbers
 
@@ -16,6 +17,15 @@ Counts = NDArray[np.int64]
 def count_labels(labels: Numbers, count: int) -> Counts:
     """How many accounts have each of `count` labels, which are numbers from 0."""
     return np.bincount(labels[labels != NO_LABEL], minlength=count).astype(np.int64)
+
+
+def follows_between(findings: Findings, labels: Numbers, count: int) -> coo_array:
+    """A matrix that counts how often the accounts of a row's label follow those of a column's."""
+    accounts = np.flatnonzero(labels != NO_LABEL).astype(np.int32)  # or SciPy widens every index
+    ones = np.ones(len(accounts), np.int32)
+    has_label = csr_array((ones, (accounts, labels[accounts])), shape=(len(findings), count))
+    follows_by_label = findings.follows @ has_label
+    return coo_array(has_label.T.tocsr() @ follows_by_label)
 
 
 def all_pairs(sizes: Counts) -> Counts:

@@ -1,10 +1,10 @@
 """A summary laid out for people. The terminal and the map's page show the same sections."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from adapters.text import counted
-from crawler.presentation.summary.layout import Cells, Percentage, Section
+from crawler.presentation.summary.layout import Cells, Percentage, Section, name_of
 from crawler.presentation.summary.parts import parts
 from crawler.presentation.summary.wording import Facts, listed, percent
 
@@ -41,13 +41,8 @@ _MEASURES = (
 )
 
 
-def name_of(account: Facts) -> str:
-    """What people call an account: its handle, or else its key."""
-    return str(account["handle"] or account["key"])
-
-
 def sections(summary: Facts) -> list[Section]:
-    """Everything in a summary but its methods. Empty sections and empty columns are left out."""
+    """Everything in a summary but its methods."""
     every = [
         *(section for part in parts() for section in part.sections(summary)),
         *_rankings(summary),
@@ -62,6 +57,11 @@ def sections(summary: Facts) -> list[Section]:
         _list_ages(summary["list_ages"]),
         _runs(summary["runs"]),
     ]
+    return tidied(every)
+
+
+def tidied(every: Iterable[Section]) -> list[Section]:
+    """Leaves out the sections and the columns that are empty."""
     return [_without_empty_columns(section) for section in every if section.rows or section.points]
 
 

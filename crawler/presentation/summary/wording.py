@@ -7,6 +7,10 @@ Facts = dict[str, Any]
 """A summary or a part of one, as JSON. docs/summary.md explains the keys."""
 
 
+def share(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
+
+
 def percent(share: float) -> str:
     """A share as a percentage. Rounding never turns nearly all into 100%, or a few into 0%."""
     if 0 < share < 0.001:

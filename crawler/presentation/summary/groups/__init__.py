@@ -1,0 +1,15 @@
+"""`summary --by`: whether like follows like. docs/groups.md explains the keys."""
+
+from crawler.presentation.summary.groups.comparison import compare
+from crawler.presentation.summary.groups.tables import group_sections
+from crawler.presentation.summary.groups.words import group_sentences
+from crawler.presentation.summary.parts import Part, Topic
+from crawler.presentation.summary.study import Study
+from crawler.presentation.summary.wording import Facts
+
+
+def _facts(study: Study) -> Facts:
+    return {"groups": {name: compare(study, name) for name in study.by}}
+
+
+PART = Part(facts=_facts, sections=group_sections, sentences={Topic.FINDINGS: group_sentences})

@@ -1,0 +1,106 @@
+"""Divides the members by their value of an attribute."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from adapters.errors import BadInput
+from adapters.text import printable
+from crawler.attributes import AttributeValue, Origin
+from crawler.presentation.summary.pairs import NO_LABEL, count_labels
+from crawler.presentation.summary.study import Study
+from crawler.store.attribute_names import exported_names
+from crawler.store.attributes import Attributes, Selection
+from crawler.store.findings import Numbers
+from crawler.store.network import places_by_id
+from crawler.store.seeds import values_without_account
+
+COMMUNITY = "community"
+NO_MEMBER = "not_a_member"
+
+_MOST_TEXTS = 100_000
+"""A text with more values than this names accounts and not groups, and would fill the memory."""
+
+
+@dataclass
+class Division:
+    """The members under the values of one attribute. A value's label is its place in `values`."""
+
+    name: str
+    values: list[Any]
+    """All of one type: text, integer, float or boolean."""
+    labels: Numbers
+    """Each account's label. `NO_LABEL` if it has no value, or is no member."""
+    is_numeric: bool = False
+    missing: Counter[tuple[int, str]] = field(default_factory=Counter)
+    """The rows of the user's table that gave no member, by label and by reason."""
+    namesake: str | None = None
+    """The other name of a column of the user's that was given under this one."""
+
+
+def divide(study: Study, name: str) -> Division:
+    """Raises `BadInput`, with the attributes that there are, if none has that name."""
+    wanted = name.strip().casefold()
+    is_own_column = study.anonymous and wanted != COMMUNITY
+    selection = Selection(pseudonymise=study.anonymous, keep=[name] if is_own_column else [])
+    attributes = Attributes(study.db, study.findings.header, selection)
+
+    if wanted == COMMUNITY:
+        division = _by_community(study)
+    elif wanted == "host":
+        division = _by_host(study)
+    else:
+        division = _by_column(study, attributes, name)
+
+    for given, exported in exported_names(study.db).items():
+        if given.casefold() == wanted and exported != given:
+            division.namesake = exported
+    return division
+
+
+def _by_community(study: Study) -> Division:
+    numbers = study.communities.number
+    values = list(range(1, numbers.max(initial=0) + 1))
+    return Division(COMMUNITY, values, np.where(numbers > 0, numbers - 1, NO_LABEL))
+
+
+def _by_host(study: Study) -> Division:
+    findings = study.findings
+    return Division("host", list(findings.host_names), np.where(findings.members(), findings.host, NO_LABEL))
+
+
+def _by_column(study: Study, attributes: Attributes, name: str) -> Division:
+    attribute = attributes.named(name, others=[COMMUNITY])
+    known: dict[AttributeValue, int] = {}
+    labels = _label_accounts(study, attributes.values(attribute), known, attribute.name)
+
+    missing: Counter[tuple[int, str]] = Counter()
+    is_outside = ~study.findings.members()
+    if attribute.origin is Origin.TABLE:
+        outsiders = count_labels(labels[is_outside], len(known))
+        for label in np.flatnonzero(outsiders).tolist():
+            missing[label, NO_MEMBER] = int(outsiders[label])
+        for value, why in values_without_account(study.db, attribute.name):
+            missing[known.setdefault(value, len(known)), why.name.lower()] += 1
+    labels[is_outside] = NO_LABEL
+
+    return Division(attribute.name, list(known), labels, attribute.kind in (int, float), missing)
+
+
+def _label_accounts(
+    study: Study, values: Iterable[tuple[int, AttributeValue]], known: dict[AttributeValue, int], name: str
+) -> Numbers:
+    """Each account's label. It enters every new value in `known`."""
+    places = places_by_id(study.db, study.findings.ids)
+    labels = np.full(len(study.findings), NO_LABEL, np.int32)
+    for node, value in values:
+        labels[places[node]] = known.setdefault(value, len(known))
+        if len(known) > _MOST_TEXTS and isinstance(value, str):
+            raise BadInput(
+                f"'{printable(name, 60)}' has over {_MOST_TEXTS:,} different values, so it does not divide"
+                " the accounts into groups. Give --by another attribute."
+            )
+    return labels
