@@ -107,11 +107,12 @@ class Crawl:
         """What `outprobe status --json` would print now."""
         return asdict(read_status(self.database, time.time()))
 
-    def summary(self) -> dict[str, Any]:
-        """What `outprobe summary --json` would print now."""
+    def summary(self, *, by: str | Iterable[str] = ()) -> dict[str, Any]:
+        """What `outprobe summary --json` would print now. `by` names attributes to compare members by."""
         from crawler.presentation.summary import summary_of
 
-        return summary_of(self.database, time.time())
+        names = [by] if isinstance(by, str) else list(by)
+        return summary_of(self.database, time.time(), names)
 
     def to_networkx(self, **part: Unpack[Part]) -> "nx.Graph[str]":
         """A `DiGraph` if the source is directed. Nodes are keys, with the attributes that exports have."""

@@ -40,7 +40,7 @@ def crawl_of(path, graph, columns, *, outsiders=(), sql=READ_WHOLE):
 
 
 def by(database, name):
-    return summary_of(database, 0, [name])["groups"][name]
+    return open_crawl(database).summary(by=name)["groups"][name]
 
 
 @pytest.fixture(scope="module", params=[True, False], ids=["directed", "undirected"])
