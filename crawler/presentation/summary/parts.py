@@ -10,7 +10,7 @@ from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts
 
 PARTS: list[str] = [
-    # Each names a module of this package that ends with `PART = Part(...)`.
+    # Each names a module of this package that ends with `PART = SummaryPart(...)`.
     "groups",
     "structure",
     "words",
@@ -32,7 +32,7 @@ Sentences = Callable[[Study, Facts], Iterable[str]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class SummaryPart:
     """What one feature adds to the summary. Each piece is optional."""
 
     facts: Callable[[Study], Facts] = lambda study: {}
@@ -45,5 +45,5 @@ class Part:
     """If it brings a goal, the words that follow "12 rounds", by the goal's name."""
 
 
-def parts() -> list[Part]:
+def parts() -> list[SummaryPart]:
     return [import_module(f"{__package__}.{name}").PART for name in PARTS]

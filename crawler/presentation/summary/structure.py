@@ -6,7 +6,7 @@ import numpy as np
 
 from crawler.graph.measures import Floats, density, pagerank, reciprocity
 from crawler.presentation.summary.layout import Measure, Section, name_of
-from crawler.presentation.summary.parts import Part
+from crawler.presentation.summary.parts import SummaryPart
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, percent
 from crawler.store.findings import Findings
@@ -51,4 +51,4 @@ def _sections(summary: Facts) -> Iterator[Section]:
     yield Section("pagerank", f"Highest PageRank among {whom}", "", ("account", "PageRank"), leaders)
 
 
-PART = Part(facts=_facts, sections=_sections)
+PART = SummaryPart(facts=_facts, sections=_sections)

@@ -1,6 +1,5 @@
 """A crawl as each part of the summary sees it."""
 
-import sqlite3
 from collections.abc import Sequence
 
 from crawler.presentation.summary.accounts import FollowerCounts
@@ -21,7 +20,7 @@ class Study:
         """The attributes by which the user wants the members compared."""
 
         self.findings = counts.findings
-        self.db: sqlite3.Connection = self.findings.db
+        self.db = self.findings.db
         self.anonymous = self.findings.anonymous
         """If set, no file, term or host may be named."""
         self.settings = self.findings.header.remembered

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from importlib.resources import files
 
 from crawler.presentation.summary.layout import Percentage, Section
-from crawler.presentation.summary.parts import Part
+from crawler.presentation.summary.parts import SummaryPart
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts
 from crawler.store.profile_texts import stored_texts
@@ -116,4 +116,4 @@ def _sections(summary: Facts) -> Iterator[Section]:
     yield Section("member_words", "Words of members' bios", note, ("word", "members", "others"), rows)
 
 
-PART = Part(facts=suggested_words, sections=_sections)
+PART = SummaryPart(facts=suggested_words, sections=_sections)

@@ -3,7 +3,7 @@
 from crawler.presentation.summary.groups.comparison import compare
 from crawler.presentation.summary.groups.tables import group_sections
 from crawler.presentation.summary.groups.words import group_sentences
-from crawler.presentation.summary.parts import Part, Topic
+from crawler.presentation.summary.parts import SummaryPart, Topic
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts
 
@@ -12,4 +12,4 @@ def _facts(study: Study) -> Facts:
     return {"groups": {name: compare(study, name) for name in study.by}}
 
 
-PART = Part(facts=_facts, sections=group_sections, sentences={Topic.FINDINGS: group_sentences})
+PART = SummaryPart(facts=_facts, sections=group_sections, sentences={Topic.FINDINGS: group_sentences})
