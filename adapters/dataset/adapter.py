@@ -12,11 +12,11 @@ from adapters.context import Context
 from adapters.contract import Adapter
 from adapters.dataset.entries import Entries
 from adapters.dataset.network import Ids, TrueGraph, fingerprint
-from adapters.dataset.options import DatasetOptions
+from adapters.dataset.times import DatasetTimes, TimedDatasetOptions
 from adapters.errors import BadInput, TryAgain, UnknownAccount
 from adapters.files import GraphFile, read_graph, read_labels
 from adapters.text import printable
-from adapters.types import Account, Direction, ListShape, Page, Profile, SeedKind, Traits
+from adapters.types import Account, Dating, Direction, ListShape, Page, Profile, SeedKind, Traits
 
 _SLOW_HOST_CONCURRENCY = 1024  # --concurrency is the real limit
 
@@ -25,12 +25,12 @@ class DatasetAdapter(Adapter):
     """Serves a whole graph a page at a time, and charges a request for each page."""
 
     traits = Traits(live=False, from_file=True)
-    options_class = DatasetOptions
+    options_class = TimedDatasetOptions
 
     def __init__(self, context: Context, graph: GraphFile | None = None) -> None:
         """Serves `graph`, or else the file that the context names."""
         super().__init__(context)
-        self._options = context.options.read(DatasetOptions)
+        self._options = context.options.read(TimedDatasetOptions)
         self._rate = context.options.rate
         self._name = Path(context.argument).name or "the graph"
         self._next_request = 0.0
@@ -40,6 +40,7 @@ class DatasetAdapter(Adapter):
         self.description = f"{self._name}: {graph.describe()}"
         self.fingerprint = fingerprint(graph)
         self._graph = TrueGraph(graph)
+        self._times = self._read_times(graph)
         del graph  # its edge arrays need not be alive while the index is built
 
         self._index = dict(zip(self._graph.labels, range(self._graph.size), strict=True))
@@ -69,6 +70,8 @@ class DatasetAdapter(Adapter):
         lists = self._graph.followers if direction is Direction.FOLLOWERS else self._graph.following
         neighbours, next_offset = lists.page(node, int(cursor or 0), self._options.page_size)
         entries = Entries(neighbours, self._graph.size, self._describe)
+        if self._times:
+            entries.dates = self._times.of_page(node, direction, neighbours)
         if next_offset is None:
             return Page(entries)
         return Page(entries, str(next_offset))
@@ -92,7 +95,19 @@ class DatasetAdapter(Adapter):
             columns=self._options.columns,
             encoding=self._options.encoding,
             format=self._options.format,
+            timed=self.context.options.dates,
+            time_column=self._options.time_column,
         )
+
+    def _read_times(self, graph: GraphFile) -> DatasetTimes | None:
+        if graph.times is not None:
+            return DatasetTimes(graph)
+        if self.context.options.dates:
+            raise BadInput(
+                f"--dates needs a table with an edge and its time in each row, and {self._name}"
+                f" ({graph.format}) is none. Give such a table, or leave out --dates."
+            )
+        return None
 
     def _read_labels(self) -> dict[str, tuple[str, ...]] | None:
         path = self._options.labels
@@ -118,6 +133,7 @@ class DatasetAdapter(Adapter):
             host_concurrency=_SLOW_HOST_CONCURRENCY if options.latency else 1,
             counts_batch=0 if options.counts else options.counts_batch,
             profiles=self._labels is not None,
+            dates=Dating.IN_LISTS if self._times else Dating.NONE,
         )
 
     def _example_id(self) -> str:

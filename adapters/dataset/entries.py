@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import overload
 
 from adapters.dataset.network import Ids
-from adapters.types import Account
+from adapters.types import Account, FollowDate
 
 
 @dataclass(slots=True, eq=False)
@@ -20,6 +20,7 @@ class Entries(Sequence[Account]):
     limit: int
     describe: Callable[[Ids], list[Account]]
     """Makes the accounts for some of those numbers."""
+    dates: Sequence[FollowDate] = ()
 
     def __len__(self) -> int:
         return len(self.numbers)

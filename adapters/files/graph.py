@@ -37,6 +37,8 @@ class GraphFile:
     """How many repeated edges were dropped."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or skipped."""
+    times: NDArray[np.float64] | None = None
+    """If they were asked for, the Unix time at which each edge was made, or NaN. A repeat has its first."""
 
     def describe(self) -> str:
         """Says in one line what was read, for the user to check."""
@@ -60,6 +62,7 @@ class GraphFile:
             targets=edges.targets,
             directed=False,
             duplicates=self.duplicates + edges.duplicates,
+            times=_first_times(self.sources, self.targets, self.times, directed=False),
         )
 
 
@@ -77,6 +80,8 @@ class Draft:
     """Marks the undirected edges of a file that mixes both kinds. They run both ways."""
     follows: str = ""
     """A note on who was taken to follow whom, where the file leaves room for doubt."""
+    times: NDArray[np.float64] | None = None
+    """When the edge of each row was made, if that was asked for."""
 
     def finish(self, directed: bool | None, default_directed: bool = False) -> GraphFile:
         """Makes the graph. `directed` overrides the file, and the default applies if neither says."""
@@ -86,7 +91,8 @@ class Draft:
         if directed is None:
             directed = default_directed
 
-        ends = self._directed_ends() if directed else self.ends
+        both_ways = self._with_reversed_edges() if directed else self
+        ends = both_ways.ends
         edges = _simplify(ends[:, 0], ends[:, 1], directed=directed)
         needs_note = directed and self.follows
         return GraphFile(
@@ -99,16 +105,19 @@ class Draft:
             loops=edges.loops,
             duplicates=edges.duplicates,
             notes=(self.follows,) if needs_note else (),
+            times=_first_times(ends[:, 0], ends[:, 1], both_ways.times, directed=directed),
         )
 
-    def _directed_ends(self) -> Indices:
-        """Returns the edges together with the reverse of each mutual one."""
+    def _with_reversed_edges(self) -> Draft:
+        """Returns the draft with the reverse of each mutual edge added."""
         if self.mutual is None:
-            return self.ends
+            return self
 
         is_loop = self.ends[:, 0] == self.ends[:, 1]
-        reversed_ends = self.ends[self.mutual & ~is_loop, ::-1]
-        return np.concatenate([self.ends, reversed_ends])
+        to_reverse = self.mutual & ~is_loop
+        ends = np.concatenate([self.ends, self.ends[to_reverse, ::-1]])
+        times = None if self.times is None else np.concatenate([self.times, self.times[to_reverse]])
+        return replace(self, ends=ends, times=times, mutual=None)
 
 
 class _SimpleEdges(NamedTuple):
@@ -122,7 +131,7 @@ class _SimpleEdges(NamedTuple):
 
 def _simplify(sources: Indices, targets: Indices, *, directed: bool) -> _SimpleEdges:
     """Sorts the edges and drops loops and repeats. It works in place where it can, to save memory."""
-    codes = _edge_codes(sources, targets, directed=directed)
+    codes = edge_codes(sources, targets, directed=directed)
 
     is_loop = sources == targets
     loops = int(np.count_nonzero(is_loop))
@@ -140,7 +149,21 @@ def _simplify(sources: Indices, targets: Indices, *, directed: bool) -> _SimpleE
     return _SimpleEdges(kept_sources, kept_targets, loops, duplicates=len(codes) - len(kept_sources))
 
 
-def _edge_codes(sources: Indices, targets: Indices, *, directed: bool) -> NDArray[np.int64]:
+def _first_times(
+    sources: Indices, targets: Indices, times: NDArray[np.float64] | None, *, directed: bool
+) -> NDArray[np.float64] | None:
+    """The earliest time of each edge that `_simplify` keeps, in its order."""
+    if times is None:
+        return None
+
+    is_edge = sources != targets
+    codes = edge_codes(sources[is_edge], targets[is_edge], directed=directed)
+    order = np.lexsort((times[is_edge], codes))  # NaN comes last
+    _, firsts = np.unique(codes[order], return_index=True)
+    return times[is_edge].take(order[firsts])
+
+
+def edge_codes(sources: Indices, targets: Indices, *, directed: bool) -> NDArray[np.int64]:
     """Packs each edge into one integer, with the source in the high half."""
     codes = (sources if directed else np.minimum(sources, targets)).astype(np.int64)
     codes <<= 32

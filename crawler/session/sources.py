@@ -6,6 +6,7 @@ from pathlib import Path
 from adapters.context import Context, SourceOptions
 from adapters.contract import Adapter
 from adapters.dataset import DatasetAdapter
+from adapters.dataset.times import TimedDatasetOptions
 from adapters.errors import BadInput
 from adapters.files import from_object
 from adapters.registry import adapter_class
@@ -22,7 +23,14 @@ _LIKELY_SOURCES = ("mastodon", "bluesky")
 def open_adapter(settings: Settings, context: Context, graph: object = None) -> Adapter:
     """The adapter that the settings name, or else one that serves `graph` from memory."""
     if graph is not None:
-        whole = from_object(graph, directed=settings.directed, columns=settings.columns)
+        time_column = context.options.read(TimedDatasetOptions).time_column
+        whole = from_object(
+            graph,
+            directed=settings.directed,
+            columns=settings.columns,
+            timed=context.options.dates,
+            time_column=time_column,
+        )
         return DatasetAdapter(context, whole)
 
     adapter = adapter_class(settings.source_spec.name)(context)

@@ -1,5 +1,6 @@
 """Reads a pandas DataFrame of edges by the same rules as a table in a file."""
 
+from dataclasses import replace
 from typing import Any
 
 from adapters.errors import BadInput
@@ -10,15 +11,16 @@ from adapters.files.tables.layout import Asked
 from adapters.files.text.faults import Malformed
 
 
-def read_data_frame(frame: Any, columns: tuple[str, str] | None, notes: list[str], *, live: bool) -> Draft:
+def read_data_frame(frame: Any, asked: Asked, notes: list[str]) -> Draft:
     if _is_adjacency_matrix(frame):
         raise BadInput("The DataFrame is an adjacency matrix. Give one edge a row, or a networkx graph.")
-    if columns:
-        columns = (str(columns[0]), str(columns[1]))  # a frame's columns may be named by integers
+    if asked.columns:  # a frame's columns may be named by integers
+        source, target = map(str, asked.columns)
+        asked = replace(asked, columns=(source, target))
 
     table = frame_as_table(frame)
     try:
-        return read_table(table, Asked(columns, live=live), notes)
+        return read_table(table, asked, notes)
     except Malformed as fault:
         place = "" if fault.line is None else f", row {fault.line} counting from 1"
         cause = str(fault).replace("--columns A,B", "columns=(A, B)")

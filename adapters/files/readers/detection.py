@@ -40,6 +40,8 @@ def read_graph(
     encoding: str | None = None,
     format: str | None = None,
     live: bool = False,
+    timed: bool = False,
+    time_column: str | None = None,
 ) -> GraphFile:
     """Reads a graph in any supported format, or raises `BadInput`.
 
@@ -47,6 +49,7 @@ def read_graph(
     - `columns` are the source's and the target's, by name or by number from 1.
     - `format` is one of `FORMATS`, and says how to take a table's rows.
     - `live` says that the nodes are accounts, so their labels replace ids that are only numbers.
+    - `timed` also reads a table's times, from `time_column` or else from the column that seems to hold them.
     """
     if format not in (None, *FORMATS):
         raise BadInput(
@@ -55,7 +58,7 @@ def read_graph(
         )
 
     with open_source(path) as source:
-        draft = _read_draft(source, Asked(columns, format, live), encoding)
+        draft = _read_draft(source, Asked(columns, format, live, timed, time_column), encoding)
         if not draft.labels:
             raise Malformed("the file holds no nodes. Is it the right one, and complete?")
     return finish_with_notes(draft, source.notes, directed, default_directed)

@@ -10,6 +10,7 @@ from adapters.files.graph import Draft, Indices
 from adapters.files.readers.id_codes import CodedEdges, Codes, IdCodes
 from adapters.files.readers.integers import integer_pairs
 from adapters.files.tables.cells import SPACES, split_cells
+from adapters.files.tables.edge_times import EdgeTimes
 from adapters.files.tables.edge_types import DIRECTED, TURNED, UNDIRECTED, EdgeTypes
 from adapters.files.tables.layout import Layout
 from adapters.files.tables.preamble import COMMENT_MARKS, LONE_NODE, is_quoted_comment
@@ -38,7 +39,16 @@ class EdgeRows:
     Blocks of plain integers are parsed all at once, and any other block line by line.
     """
 
-    def __init__(self, table: Table, layout: Layout, types: EdgeTypes | None, *, is_our_output: bool) -> None:
+    def __init__(
+        self,
+        table: Table,
+        layout: Layout,
+        types: EdgeTypes | None,
+        times: EdgeTimes | None,
+        *,
+        is_our_output: bool,
+    ) -> None:
+        self.times = times
         self.has_further_integers = False
         """Whether some row goes on after its edge with an integer, which may be a weight or a neighbour."""
         self.doubtful_comment_line = 0
@@ -105,7 +115,7 @@ class EdgeRows:
 
     def _parse_block(self, block: bytes) -> Codes | None:
         """Parses a whole block at once, or returns None if its lines need a closer look."""
-        if self._types is not None:
+        if self._types or self.times:
             return None
 
         layout = self._layout
@@ -119,6 +129,7 @@ class EdgeRows:
         lines = self._lines
         layout = self._layout
         types = self._types
+        times = self.times
         codes = self._codes
         source, target = layout.columns
         last_column = max(source, target)
@@ -147,6 +158,8 @@ class EdgeRows:
             pairs.append(codes[cells[target]])
             if types:
                 types.add(cells)
+            if times:
+                times.add(cells, lines.number)
         return np.frombuffer(pairs, np.uint64)
 
     def _read_comment(self, text: str) -> bool:

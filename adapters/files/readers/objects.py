@@ -14,6 +14,7 @@ from adapters.files.readers.data_frames import read_data_frame
 from adapters.files.readers.detection import finish_with_notes
 from adapters.files.readers.nodes import NodeAttributes, name_accounts
 from adapters.files.readers.records import EdgeRecords
+from adapters.files.tables.layout import Asked
 from adapters.files.tables.table import cell_text
 from adapters.text import printable
 
@@ -31,11 +32,13 @@ def from_object(
     default_directed: bool = False,
     columns: tuple[str, str] | None = None,
     live: bool = False,
+    timed: bool = False,
+    time_column: str | None = None,
 ) -> GraphFile:
     """Reads a networkx graph, an igraph graph or a DataFrame of edges, with the options of `read_graph`."""
     notes: list[str] = []
     if _is_instance(graph, "pandas", "DataFrame"):
-        draft = read_data_frame(graph, columns, notes, live=live)
+        draft = read_data_frame(graph, Asked(columns, None, live, timed, time_column), notes)
     elif _is_instance(graph, "networkx", "Graph"):
         draft = _read_networkx(graph, notes, live=live)
     elif _is_instance(graph, "igraph", "Graph"):

@@ -10,6 +10,7 @@ from adapters.files.readers.list_cells import read_list_columns
 from adapters.files.readers.sample import sample_lines
 from adapters.files.tables import node_tables, words
 from adapters.files.tables.cells import SPACES
+from adapters.files.tables.edge_times import EdgeTimes
 from adapters.files.tables.edge_types import find_types
 from adapters.files.tables.layout import Asked, Layout, find_layout
 from adapters.files.tables.preamble import read_preamble
@@ -101,7 +102,8 @@ class _TableReader:
     def _read_edges(self, layout: Layout) -> tuple[EdgeRows, list[str]]:
         """Returns the rows, read to the end, and the ids as they are written."""
         types = find_types(layout, self._notes)
-        rows = EdgeRows(self._table, layout, types, is_our_output=self._preamble.own)
+        times = EdgeTimes(layout, self._asked.time_column) if self._asked.timed else None
+        rows = EdgeRows(self._table, layout, types, times, is_our_output=self._preamble.own)
         rows.read(self._head)
 
         labels = rows.labels()
@@ -137,6 +139,8 @@ class _TableReader:
         format = self._preamble.publisher or self._format_name(layout)
         draft = Draft(format, labels, rows.ends(), directed)
         rows.apply_directions(draft)
+        if rows.times:
+            draft.times = rows.times.finish(self._notes)
         return draft
 
     def _who_follows(self, layout: Layout) -> str:

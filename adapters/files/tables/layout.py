@@ -33,6 +33,10 @@ class Asked:
     """One of `FORMATS`."""
     live: bool = False
     """The nodes are to be accounts of a live source."""
+    timed: bool = False
+    """Each edge's time is wanted."""
+    time_column: str | None = None
+    """The column that holds it, by name or by number from 1."""
 
 
 @dataclass(frozen=True)
