@@ -160,7 +160,7 @@ def _first_times(
     codes = edge_codes(sources[is_edge], targets[is_edge], directed=directed)
     order = np.lexsort((times[is_edge], codes))  # NaN comes last
     _, firsts = np.unique(codes[order], return_index=True)
-    return times[is_edge].take(order[firsts])
+    return np.asarray(times[is_edge][order[firsts]])
 
 
 def edge_codes(sources: Indices, targets: Indices, *, directed: bool) -> NDArray[np.int64]:

@@ -24,6 +24,7 @@ _TEXTS_THAT_MAY_HOLD_A_NAME = (
     ("hosts", "message"),
     ("seeds", "message"),
     ("follow_dates", "via"),
+    ("date_readings", "cursor"),
 )
 
 _IDS = "(SELECT value FROM json_each(:ids))"

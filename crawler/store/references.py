@@ -23,6 +23,7 @@ _DROPPED_IN_A_MERGE = {
     "watched",
     "count_log",
     "passes",
+    "date_readings",
     "seen",
     "doubts",
     "leavers",

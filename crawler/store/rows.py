@@ -121,6 +121,25 @@ class DecisionRow(NamedTuple):
     decided_at: float
 
 
+class FollowDateRow(NamedTuple):
+    """When a follow was made, and what led to it. `dates.py` writes these."""
+
+    source: int
+    target: int
+    since: float | None
+    via: str | None
+
+
+@_stored_in("date_readings")
+class DateReadingRow(NamedTuple):
+    """How far the dates of one list have been read."""
+
+    node: int
+    direction: str
+    cursor: str | None
+    pages: int
+
+
 @_stored_in("watched")
 class WatchedRow(NamedTuple):
     """When a watched list was last read, and what its counts and changes have shown."""

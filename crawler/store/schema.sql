@@ -131,7 +131,7 @@ CREATE TABLE edges (
 CREATE TABLE follow_dates (
     source INTEGER NOT NULL,
     target INTEGER NOT NULL,
-    since  REAL NOT NULL,
+    since  REAL,              -- NULL: it was looked for, and none has been found
     via    TEXT,              -- the starter pack that led to it
     PRIMARY KEY (source, target)
 ) WITHOUT ROWID;
@@ -141,6 +141,16 @@ CREATE TABLE tested_pairs (
     source INTEGER NOT NULL,
     target INTEGER NOT NULL,
     PRIMARY KEY (source, target)
+) WITHOUT ROWID;
+CREATE INDEX follow_dates_via ON follow_dates (via) WHERE via NOT NULL;
+
+-- The readings of dates that have begun and not ended.
+CREATE TABLE date_readings (
+    node      INTEGER NOT NULL,
+    direction TEXT NOT NULL,
+    cursor    TEXT,
+    pages     INTEGER NOT NULL,
+    PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
 
 -- A list with no row is unread. An undirected graph has 'following' lists alone.
@@ -441,10 +451,12 @@ JOIN nodes AS n ON n.id = o.node
 WHERE n.opted_out IS NOT 1;
 
 CREATE VIEW follows AS
-SELECT s.key AS source, t.key AS target, s.handle AS source_handle, t.handle AS target_handle
+SELECT s.key AS source, t.key AS target, s.handle AS source_handle, t.handle AS target_handle,
+       strftime('%Y-%m-%dT%H:%M:%SZ', CAST(d.since AS INTEGER), 'unixepoch') AS since, d.via
 FROM edges AS e
 JOIN nodes AS s ON s.id = e.source
 JOIN nodes AS t ON t.id = e.target
+LEFT JOIN follow_dates AS d ON d.source = e.source AND d.target = e.target
 WHERE s.opted_out IS NOT 1 AND t.opted_out IS NOT 1;
 
 CREATE VIEW changes AS

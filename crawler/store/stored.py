@@ -105,6 +105,10 @@ class Stored:
     def tested_pairs(self) -> IntegerColumns:
         return self._integers("source", "target", rows="tested_pairs")
 
+    def follows_asked_about(self) -> IntegerColumns:
+        """The sources and the targets of the edges that have a date, or were searched for one."""
+        return self._integers("source", "target", rows="follow_dates")
+
     def ended_lists(self) -> IntegerColumns:
         """The node and direction of each list that has ended, whether it is complete, and whether gone."""
         states = ("state = 'complete'", "state = 'gone'")

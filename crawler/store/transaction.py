@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crawler.attributes import AttributeUpdate
-from crawler.store.rows import HistoryRow, LeaverRow, NodeColumns
+from crawler.store.rows import FollowDateRow, HistoryRow, LeaverRow, NodeColumns
 
 
 class HeaderUpdate(TypedDict, total=False):
@@ -51,6 +51,8 @@ class Transaction:
     """The rows to write, by their class in `rows.py`. Each replaces any stored row with its key."""
     deleted: defaultdict[Any, list[tuple[Any, ...]]] = field(default_factory=lambda: defaultdict(list))
     """The keys of rows to delete, by their class. A key is a row's first fields."""
+    follow_dates: list[FollowDateRow] = field(default_factory=list)
+    """Those that belong to no edge are dropped."""
     removed_edges: list[tuple[int, int]] = field(default_factory=list)
     history: list[HistoryRow] = field(default_factory=list)
     dated: list[HistoryRow] = field(default_factory=list)

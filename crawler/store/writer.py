@@ -12,6 +12,7 @@ import numpy as np
 from adapters.clock import thread_at_work
 from crawler.store.attribute_values import erase_attributes, write_attributes
 from crawler.store.bulk import as_json, delete_rows, insert_rows
+from crawler.store.dates import fold_dates, write_dates
 from crawler.store.edges import EdgeWriter
 from crawler.store.file import BUSY_SECONDS, translating_errors
 from crawler.store.history import merge_history, write_history
@@ -111,6 +112,7 @@ class Writer:
             await self._enlarge_cache(sum(map(len, sources)))
             await edges.add(np.concatenate(sources), np.concatenate(targets))
         edges.count -= await write_history(self._db, transaction)
+        await write_dates(self._db, transaction)
 
         # Merges come last, so that they also move the rows that were just written.
         if transaction.merges:
@@ -161,6 +163,8 @@ class Writer:
             await self._db.execute(statement, arguments)
         await merge_history(self._db, moved)
         await edges.move(moved)
+        if self._directed == 0:
+            await fold_dates(self._db)
 
 
 @asynccontextmanager

@@ -70,7 +70,7 @@ async def test_a_merge_hands_over_all_but_the_state_of_reading(database):
     assert columns_with(database, OLD) == {"pages.node"}
     left_behind = {name.partition(".")[0] for name in before - columns_with(database, SURVIVOR)}
     of_watching = {"watched", "count_log", "passes", "seen", "doubts", "leavers"}
-    of_reading = {"pages", "lists", "rereads", "strikes", "picks"}
+    of_reading = {"pages", "lists", "rereads", "date_readings", "strikes", "picks"}
     assert left_behind == {"members", "held_opt_outs"} | of_reading | of_watching
 
 
