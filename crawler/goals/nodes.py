@@ -1,11 +1,15 @@
 """`--goal nodes`: as many new accounts as the budget allows, or with --match as many members."""
 
+import numpy as np
+
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from crawler.goals.contract import Frontier, GoalTraits, GoalType, Marks, Reading, RoundReport
 from crawler.goals.reading import FirstReading
 from crawler.goals.report import report_new_nodes
+from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING
 from crawler.graph.working import view
+from crawler.members.backing import Role
 from crawler.members.look_ups import MemberLookUps
 from crawler.settings import Settings
 from crawler.state import CrawlState
@@ -15,7 +19,7 @@ from crawler.strategies.registry import load_strategy
 
 
 class NodesGoal:
-    """Offers the strategy every open list, or under --depth those of the members."""
+    """Offers the strategy every open list, or those that a bounded rule needs."""
 
     def __init__(self, settings: Settings, state: CrawlState, adapter: Adapter, clock: Clock) -> None:
         self._state = state
@@ -58,15 +62,38 @@ class NodesGoal:
 
     def _open_lists(self) -> Marks:
         readable = self._state.graph.readable()
-        if self._rule.depth is None:
+        if not self._rule.is_bounded:
             return readable
 
         member, _ = self._members.masks()
-        readable &= member
-        if self._rule.matches:  # a list at the last depth can show no new member
-            readable &= view(self._members.depths.steps) < self._rule.depth
+        if self._rule.depth is None:
+            readable &= self._lists_that_count_followers(readable, member)
+        elif self._rule.is_selective:  # a list at the last depth can show no new member
+            readable &= self._members.defining_lists()
+        else:
+            readable &= member
         self._offer(readable, self.look_ups.must_judge())
         return readable
+
+    def _lists_that_count_followers(self, readable: Marks, member: Marks) -> Marks:
+        """The members' following lists, and after those whatever may make up for one that is unreadable."""
+        state = self._state
+        lists = self._members.defining_lists()
+        is_unread = member & (view(state.graph.state[FOLLOWING]) != COMPLETE)
+        is_unread[list(state.lists.gone)] = False
+        if not is_unread.any() or self._can_read_any(lists & readable):
+            return lists
+
+        own_side = FOLLOWERS if state.graph.directed else FOLLOWING
+        lists[own_side] |= view(self._members.backing.roles) == Role.CANDIDATE
+        lists[FOLLOWERS] &= ~member
+        return lists if self._can_read_any(lists & readable) else readable
+
+    def _can_read_any(self, lists: Marks) -> bool:
+        """Whether any of the lists is on a host that is open and answers."""
+        state = self._state
+        works = np.array([state.may_contact(host) and not host.failures for host in state.hosts.by_number])
+        return bool(works[view(state.nodes.host_numbers)[lists.any(axis=0)]].any())
 
     def _only_look_ups_are_left(self, readable: Marks) -> bool:
         if self._rule.takes_all and not self._rule.profile:

@@ -6,6 +6,7 @@ from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.errors import BadInput
 from crawler.goals.contract import Goal, GoalType
+from crawler.goals.rejudging import RejudgingGoal
 from crawler.settings import Settings
 from crawler.state import CrawlState
 
@@ -24,7 +25,11 @@ def make_goal(settings: Settings, state: CrawlState, adapter: Adapter, clock: Cl
             f"The source {settings.source_spec.name} gives no profiles. Leave out --match, --exclude and"
             " --profile."
         )
-    return _goal_type(settings.goal).make(settings, state, adapter, clock)
+
+    goal = _goal_type(settings.goal).make(settings, state, adapter, clock)
+    if state.members.rule.judges_profiles and not adapter.traits.from_file:
+        return RejudgingGoal(goal, state, adapter, clock)
+    return goal
 
 
 def _goal_type(name: str) -> GoalType:

@@ -148,9 +148,8 @@ class TiesGoal:
         return RemainingWork(group, plan, defining, requests)
 
     def _defining_lists(self, group: Group) -> Marks:
-        if self._rule.depth is not None:
-            leads_to_members = view(self._members.depths.steps)[group.nodes] < self._rule.depth
-            return np.asarray(group.can_read & leads_to_members)
+        if self._rule.is_bounded:
+            return np.asarray(group.can_read & self._members.defining_lists()[:, group.nodes])
         has_no_other_start = self._rule.matches and len(group.nodes) == 1
         return group.can_read & has_no_other_start
 

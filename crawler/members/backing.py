@@ -51,6 +51,11 @@ class Backing:
             self.roles[node] = role
             self.changes = max(self.changes, 1)
 
+    def has_enough_followers(self) -> NDArray[np.bool_]:
+        """Marks the nodes that enough of the group follow."""
+        followers = view(self.is_backed).astype(np.int32) @ self._graph.snapshot().arcs
+        return np.asarray(followers >= self._least)
+
     def grow(self) -> list[int]:
         """Grows the group anew, and returns the nodes that have joined or left it."""
         group = grown_group(self._graph.snapshot().arcs, view(self.roles), self._least)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from adapters.types import EndReason
 from crawler.graph import CLOSED, FOLLOWERS, FOLLOWING, ObservedGraph, WorkingGraph
 from crawler.graph.working import view
-from crawler.members.depths import FAR
 from crawler.members.membership import Members, NodeFacts
 
 
@@ -47,10 +46,10 @@ class MemberLookUps:
     def must_judge(self) -> NDArray[np.bool_]:
         """The undecided accounts that must be judged before the members are all known."""
         _, undecided = self._members.masks()
-        if self._rule.depth is None:
-            in_reach = self._members.sampled()
-        else:
-            in_reach = view(self._members.depths.steps) <= min(self._rule.depth, FAR - 1)
+        if not undecided.any():
+            return undecided
+
+        in_reach = self._members.could_join() if self._rule.is_bounded else self._members.sampled()
         return np.asarray(undecided & in_reach & self._untried())
 
     def left_over(self, *, judge_all: bool) -> list[int]:
@@ -60,7 +59,7 @@ class MemberLookUps:
         if self._rule.profile:
             wanted |= member | self._members.takes_all
         if judge_all:
-            wanted |= undecided
+            wanted |= undecided & self._members.could_join()
         nodes = np.flatnonzero(wanted & self._untried()).tolist()
         return [node for node in nodes if self.is_wanted(node)]
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.types import Account
-from crawler.graph import COMPLETE, ERASED, WorkingGraph
+from crawler.graph import COMPLETE, ERASED, FOLLOWING, WorkingGraph
 from crawler.graph.links import Ids
 from crawler.graph.working import view
 from crawler.members.backing import Backing, Role
@@ -184,6 +184,8 @@ class Members:
         """Whether the node is no member only because its profile has not been searched for the terms."""
         if not self.rule.judges_profiles or self.includes(node):
             return False
+        if self._nodes.opted_out[node] or node in self._nodes.unused:
+            return False
         return self.verdict[node] == Verdict.UNDECIDED and node not in self.decisions
 
     def catch_up(self) -> None:
@@ -220,8 +222,34 @@ class Members:
             return member, np.zeros_like(member)
 
         undecided = (view(self.verdict) == Verdict.UNDECIDED) & ~member
-        undecided[list(self.decisions)] = False
+        undecided &= view(self._nodes.opted_out) == 0
+        undecided[[*self.decisions, *self._nodes.unused]] = False
         return member, undecided
+
+    def passed(self) -> NDArray[np.bool_]:
+        """Marks the members, and all others whose profile has passed the terms."""
+        return np.asarray(np.isin(view(self.verdict), PASSED) | (view(self.member) > 0))
+
+    def could_join(self) -> NDArray[np.bool_]:
+        """Marks the nodes that meet all of the rule but its terms. Call `masks` first."""
+        rule = self.rule
+        marks = np.full(self._graph.size, rule.others == "all" or not rule.leaves_it_to_the_goal)
+        if rule.depth is not None:
+            marks &= view(self.depths.steps) <= rule.depth
+        if rule.min_member_followers:
+            marks &= self.backing.has_enough_followers()
+        if rule.leaves_it_to_the_goal and rule.others == "read":
+            marks |= self._read_whole(0)
+        return marks if rule.matches else marks | self.sampled()
+
+    def defining_lists(self) -> NDArray[np.bool_]:
+        """By direction and node, the lists that a bounded rule needs. Call `masks` first."""
+        lists = np.zeros((2, self._graph.size), bool)
+        if self.rule.depth is not None:
+            lists[:] = view(self.depths.steps) < self.rule.depth
+        if self.rule.min_member_followers:
+            lists[FOLLOWING] = True
+        return np.asarray(lists & (view(self.member) > 0))
 
     def sampled(self, first: int = 0) -> NDArray[np.bool_]:
         """Of the nodes from `first` on, marks those that the crawl was given, as seeds or in a sample."""
@@ -287,6 +315,11 @@ class Members:
         if self.rule.depth is not None:
             return marks | (view(self.depths.steps)[first:] <= self.rule.depth)
 
+        return marks | self._read_whole(first)
+
+    def _read_whole(self, first: int) -> NDArray[np.bool_]:
+        """Of the nodes from `first` on, marks those with a list that was read to its end."""
+        marks = np.zeros(self._graph.size - first, bool)
         for state in self._graph.state:
             marks |= view(state)[first:] == COMPLETE
         marks[[node - first for node in self.once_read if node >= first]] = True

@@ -47,6 +47,11 @@ class Rule:
         return self.matches or self.min_member_followers > 0
 
     @cached_property
+    def is_bounded(self) -> bool:
+        """Whether the members' own lists settle who else is one."""
+        return self.depth is not None or self.min_member_followers > 0
+
+    @cached_property
     def leaves_it_to_the_goal(self) -> bool:
         """Whether `others` says who is a member."""
         return not self.is_selective and self.depth is None

@@ -51,6 +51,7 @@ def redraw_boundary(database: Path, header: Header, run: RunContext) -> None:
 
         is_new_rule = any(definition[part] != earlier[part] for part in earlier)
         if is_new_rule and header.source:
+            _drop_old_picks(state)
             _report(change_since_last_commit(database, header, state), state)
     if run.settings.prune_profiles:
         _prune_profiles(state)
@@ -117,14 +118,20 @@ def _judge_by_stored_profiles(database: Path, state: CrawlState) -> None:
             state.members.observe_stored(node, (name, bio), has_name_and_bio=has_both)
 
 
+def _drop_old_picks(state: CrawlState) -> None:
+    """What the last run left of its rounds was chosen for other members. A probe that is paid for stays."""
+    counts_probes = state.budget.unit == "probes"
+    for round_ in state.open_rounds.values():
+        round_.picks = [pick for pick in round_.picks if counts_probes and state.graph.probed[pick.node]]
+
+
 def _report(change: MemberChange, state: CrawlState) -> None:
     sentences = [
         f"The new rule for members adds {change.added:,} and drops {change.dropped:,},"
         f" which leaves {counted(change.members, 'member')}."
     ]
     _, undecided = state.members.masks()
-    undecided &= view(state.nodes.opted_out) == 0
-    undecided[list(state.nodes.unused)] = False
+    undecided &= state.members.could_join()
     if undecided.any():
         accounts = counted(int(undecided.sum()), "account")
         sentences.append(f"{accounts} must be judged again by requests, and are undecided until then.")

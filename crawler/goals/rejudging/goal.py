@@ -1,0 +1,174 @@
+"""Wraps a goal, so that requests which judge accounts again compete with its own."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from adapters.clock import Clock
+from adapters.contract import Adapter
+from crawler.goals.contract import Frontier, Goal, Marks, Reading, RoundReport
+from crawler.goals.rejudging.contest import Contest
+from crawler.goals.rejudging.doubts import DoubtFinder, Doubts
+from crawler.goals.rejudging.offers import JudgingOffer, OfferMaker
+from crawler.goals.rejudging.requests import PageAgain, SingleLookUp
+from crawler.graph import ObservedGraph
+from crawler.graph.working import view
+from crawler.state import CrawlState
+from crawler.state.hosts import Host
+from crawler.state.lists import ListId
+from crawler.state.rounds import Round
+from crawler.strategies.arrays import Floats
+from crawler.strategies.members.rejudging import LookUpsFirst, PassChances
+
+_FEWEST_A_ROUND = 3
+_MOST_A_ROUND = 300
+_SHARE_OF_SPENT = 0.1
+"""Small rounds learn most, so each side's start small and grow with what it has spent."""
+_NODES_A_REQUEST = 10_000
+"""Pricing the offers walks the graph, so a large one has larger rounds."""
+_LONGEST_PAUSE = 10.0
+"""A host that must wait for more seconds than this holds up no other request."""
+
+
+class RejudgingGoal:
+    """Is the goal that it wraps for as long as nobody waits to be judged again."""
+
+    def __init__(self, goal: Goal, state: CrawlState, adapter: Adapter, clock: Clock) -> None:
+        self._goal = goal
+        self._state = state
+        self._adapter = adapter
+        self._clock = clock
+        self.traits = goal.traits
+        self.look_ups = goal.look_ups
+        self.strategy = LookUpsFirst(goal.strategy)
+
+        self._finder = DoubtFinder(state, adapter)
+        self._offers = OfferMaker(state, adapter, self._finder, goal.look_ups)
+        self._chances: PassChances | None = None
+        self._contest = Contest()
+        self._under_way: list[JudgingOffer] = []
+        self._counted_requests = 0
+        self._credited = np.zeros(0, bool)
+        """The accounts whose passing is no news of the goal's own requests."""
+
+    def prepare_round(self) -> Frontier:
+        frontier = self._goal.prepare_round()
+        self.strategy.stand_aside()
+        doubts = self._finder.find()
+        if doubts is None:
+            return frontier
+
+        chance = self._take_stock(doubts)
+        readable = frontier.readable
+        readable[:, doubts.waiting] = False  # their lists wait until it is known what they are
+        has_own_work = bool(frontier.errands) or self._has_ready_lists(readable)
+        self._take_offers(doubts, chance, has_rival=has_own_work)
+        if self._is_judging_ahead():
+            readable[:] = False
+
+        requests = [offer.request for offer in self._under_way]
+        look_ups = [request.node for request in requests if isinstance(request, SingleLookUp)]
+        errands = [request for request in requests if not isinstance(request, SingleLookUp)]
+        readable[self._state.graph.directions[0], look_ups] = True
+        self.strategy.direct(look_ups, most_picks=self._round_size(self._contest.own_requests))
+
+        annotate = partial(_annotate, frontier.annotate, doubts.waiting, look_ups)
+        return replace(frontier, annotate=annotate, errands=[*errands, *frontier.errands])
+
+    def wants(self, list_id: ListId) -> bool:
+        return self._goal.wants(list_id)
+
+    def reading(self, list_id: ListId) -> Reading:
+        return self._goal.reading(list_id)
+
+    def found(self) -> int:
+        return self._goal.found()
+
+    def finish_round(self, round_: Round) -> RoundReport:
+        return self._goal.finish_round(round_)
+
+    def _take_stock(self, doubts: Doubts) -> Floats:
+        """Scores what has happened since the last round, and gives each waiting account's chance to pass."""
+        members = self._state.members
+        passed = members.passed()
+        if self._chances is None:
+            self._chances = PassChances(
+                passed=passed,
+                held_a_term=members.judge.marks(lambda evidence: bool(evidence.held or evidence.one_of)),
+                still_matches=members.judge.marks(lambda evidence: evidence.matches(members.rule)),
+            )
+            self._credited = passed
+            self._counted_requests = self._state.budget.requests
+
+        self._score(passed)
+        _, undecided = members.masks()
+        return self._chances.of(doubts.graph, doubts.waiting, passed=passed, undecided=undecided)
+
+    def _score(self, passed: Marks) -> None:
+        self._credited = np.pad(self._credited, (0, len(passed) - len(self._credited)))
+        own_members = int((passed & ~self._credited).sum())
+        self._credited |= passed
+
+        spent = self._state.budget.requests - self._counted_requests
+        self._counted_requests += spent
+        finished = sum(offer.cost for offer in self._under_way if offer.request.is_finished())
+        judging = min(finished, spent)
+        self._contest.note(judging_requests=judging, own_requests=spent - judging, own_members=own_members)
+        self._under_way = [offer for offer in self._under_way if not offer.request.is_finished()]
+
+    def _take_offers(self, doubts: Doubts, chance: Floats, *, has_rival: bool) -> None:
+        """Fills the round with the offers that should find more than the goal's own requests do."""
+        for offer in self._under_way:
+            offer.take_from(chance)
+        room = self._round_size(self._contest.judging_requests) - len(self._ready_offers())
+        if room <= 0:
+            return
+
+        reading = {offer.request.list_id for offer in self._under_way if isinstance(offer.request, PageAgain)}
+        doubts = replace(doubts, lists=[each for each in doubts.lists if each not in reading])
+        to_beat = self._contest.own_yield if has_rival else 0.0
+        trials = self._contest.trials_due_to_judging - len(self._under_way)
+        for place, (worth, offer) in enumerate(islice(self._offers.best(doubts, chance, room), room)):
+            if worth < to_beat and place >= trials:
+                return
+            self._under_way.append(offer)
+            self._credited[offer.nodes] = True
+
+    def _is_judging_ahead(self) -> bool:
+        """Whether the goal's own lists should wait for now."""
+        if self._contest.trials_due_to_the_goal > 0:
+            return False
+        return len(self._ready_offers()) >= self._round_size(self._contest.judging_requests)
+
+    def _round_size(self, spent: float) -> int:
+        size = max(_FEWEST_A_ROUND, _SHARE_OF_SPENT * spent, self._state.graph.size / _NODES_A_REQUEST)
+        return int(min(size, _MOST_A_ROUND))
+
+    def _ready_offers(self) -> list[JudgingOffer]:
+        return [offer for offer in self._under_way if self._is_ready(offer.request.host)]
+
+    def _has_ready_lists(self, readable: Marks) -> bool:
+        numbers = np.unique(view(self._state.nodes.host_numbers)[readable.any(axis=0)])
+        return any(self._is_ready(self._state.hosts.by_number[number]) for number in numbers.tolist())
+
+    def _is_ready(self, host: Host) -> bool:
+        if host.failures or not self._state.may_contact(host):
+            return False
+        pause = max(host.cool_until - self._clock.now(), self._adapter.wait(host.name, continuation=False))
+        return pause <= _LONGEST_PAUSE
+
+
+def _annotate(
+    annotate: Callable[[ObservedGraph], ObservedGraph],
+    waiting: Marks,
+    look_ups: list[int],
+    graph: ObservedGraph,
+) -> ObservedGraph:
+    """Shows the waiting accounts as outsiders, which most are, so that the strategy leaves them alone."""
+    graph = annotate(graph)
+    undecided = np.zeros(graph.size, bool) if graph.undecided is None else graph.undecided & ~waiting
+    undecided[look_ups] = True
+    return replace(graph, undecided=undecided)
