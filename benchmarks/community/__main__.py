@@ -5,8 +5,9 @@ import logging
 from pathlib import Path
 
 from adapters.errors import BadInput
-from benchmarks.community import fediverse, finding, groups, likely, ties
+from benchmarks.community import fediverse, finding, groups, likely, redrawing, ties
 
+_TABLES = ("finding", "likely", "fediverse", "redrawing", "ties", "cut-short")
 _PROTOCOL_E = "dblp:13428 dblp:13103 facebook-pages:3 facebook-pages:2 github:1 blogcatalog:23"
 _PROTOCOL_D = "facebook-pages:2 github:1"
 
@@ -15,7 +16,7 @@ def main():
     parser = argparse.ArgumentParser(description="Finds groups, and maps their ties.")
     add = parser.add_argument
     add("folder", type=Path, help="holds graphs/NAME.txt.gz, and labelled/ with NAME.labels.txt.gz")
-    add("--table", choices=("finding", "likely", "fediverse", "ties", "cut-short"), default="finding")
+    add("--table", choices=_TABLES, default="finding")
     add("--groups", nargs="+", metavar="NAME", help="GRAPH:LABEL; for the ties, a graph's name")
     add("--trials", type=int, default=3)
     add("--budget", type=int, default=500, help="on the fediverse")
@@ -34,6 +35,8 @@ def main():
             likely.table(labelled(_PROTOCOL_E), options.trials)
         elif options.table == "fediverse":
             fediverse.table(labelled(_PROTOCOL_D), options.trials, options.budget)
+        elif options.table == "redrawing":
+            redrawing.table(labelled(_PROTOCOL_D), options.trials)
         else:
             table = ties.whole if options.table == "ties" else ties.cut_short
             table(options.folder / "graphs", options.groups or ties.GRAPHS)
