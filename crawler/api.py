@@ -51,6 +51,7 @@ class CrawlOptions(TypedDict, total=False):
     known_sample: Literal["node", "edge"]
     sample_fraction: float
     goal: GoalName
+    watch: str
     depth: int
     match: Iterable[str]
     exclude: Iterable[str]

@@ -59,6 +59,8 @@ class CrawlState:
 
         self.on_account: list[Callable[[int, Account], None]] = []
         """Each is told of every account that a reply describes."""
+        self.on_confirm: list[Callable[[Account], None]] = []
+        """Each is told first of an account that a request asked about, as against an entry of a list."""
         self.on_commit: list[Callable[[Transaction], None]] = []
         """Each adds to what a commit will write."""
         if rule.judges_profiles or rule.profile:
@@ -123,6 +125,8 @@ class CrawlState:
     def confirm(self, node: int, account: Account) -> None:
         """Takes `account` as the truth about `node`, whatever its key."""
         self.identities.confirm(node, account)
+        for listener in self.on_confirm:
+            listener(account)
         self.observe([account])
 
     def observe(self, accounts: Iterable[Account]) -> None:

@@ -51,9 +51,9 @@ _ADD_CHANGE = f"""
     WHERE NOT EXISTS (SELECT 1 FROM nodes WHERE id IN (?1, ?2) AND {_IS_ERASED})"""
 
 # Its parameters are a `HistoryRow`.
-_DATE_FOUND_EDGE = """
+_DATE_EDGE = """
     UPDATE history SET after = ?4, change = ?5
-    WHERE source = ?1 AND target = ?2 AND before = ?3 AND change = 'found'"""
+    WHERE source = ?1 AND target = ?2 AND before = ?3 AND change IN ('found', 'follow')"""
 
 # Its parameters are a `LeaverRow`.
 _CORRECT_UNFOLLOWS = """
@@ -107,7 +107,7 @@ async def write_history(db: aiosqlite.Connection, transaction: Transaction) -> i
     if transaction.history:
         await db.executemany(_ADD_CHANGE, transaction.history)
     if transaction.dated:
-        await db.executemany(_DATE_FOUND_EDGE, transaction.dated)
+        await db.executemany(_DATE_EDGE, transaction.dated)
     if _erases_stored_node(transaction):
         for statement in _ERASE_OPTED_OUT:
             await db.execute(statement)

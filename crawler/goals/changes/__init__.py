@@ -8,6 +8,7 @@ Choosing what to ask for:
     planner      makes each round's agenda out of passes, first readings, look-ups and counts
     worth        how many wrong edges a pass or a fresh count would correct
     unread       offers first readings, and has long ones take turns with all else
+    outlook      says what those will cost
     consent      whose profile is due for its weekly look
     rates        how often each list changes
     offers       picks the best requests that a budget allows
@@ -17,6 +18,7 @@ Taking in the replies:
 
     rereading    sends each page to its pass, and decides when to stop
     passes       what a pass proves, by how it ends
+    unlisted     asks whether the follows that a pass has missed still exist
     counts       turns a fresh count into suspected changes
     look_ups     finds out whether an account that left a list has left the network
 
@@ -30,6 +32,7 @@ Keeping the record true, in `history`, which every goal keeps up once a list is 
     progress         the passes under way, which outlive a run
     doubts           where a list and the graph disagree
     leavers          accounts that may have left the network
+    departures       ends an account's follows with it, and looks for them when it is back
     edits            carries the changes to the graph and the database
     first_readings   starts to watch a list
     hooks            loads all this and joins it to the crawl's state

@@ -7,22 +7,25 @@ import numpy as np
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from adapters.rate import DAY, HOUR
+from adapters.text import counted
 from adapters.types import ListShape
 from crawler.goals.changes.agenda import Agenda, AgendaStrategy
 from crawler.goals.changes.arrays import marked_lists
 from crawler.goals.changes.consent import ConsentChecks
 from crawler.goals.changes.counts import WatchedCounts
+from crawler.goals.changes.history.departures import Departures
 from crawler.goals.changes.history.hooks import WatchHooks
 from crawler.goals.changes.history.leavers import fate_from_hints
 from crawler.goals.changes.look_ups import LeaverLookUps
+from crawler.goals.changes.outlook import Outlook, cheaper_side
 from crawler.goals.changes.passes import Passes
 from crawler.goals.changes.planner import Enquiries, Planner
 from crawler.goals.changes.rereading import Rereading
+from crawler.goals.changes.unlisted import UnlistedCheck
 from crawler.goals.changes.unread import UnreadLists, watched_marks
 from crawler.goals.contract import Frontier, GoalTraits, Marks, Reading, RoundReport
 from crawler.goals.reading import FirstReading
-from crawler.goals.report import report_new_nodes
-from crawler.graph import OPEN
+from crawler.graph import FOLLOWING, OPEN
 from crawler.graph.working import view
 from crawler.settings import Settings
 from crawler.state import CrawlState
@@ -54,32 +57,52 @@ class ChangesGoal:
         self._first_readings = hooks.first_readings
         self._history = hooks.history
         self._history.would_read = self._would_read
+        self._history.shows_requests = self._shows_requests
         self._watched = hooks.history.watched
         self._watched.clamp_times(clock.now())
 
-        live = adapter.traits.live
+        traits = adapter.traits
+        can_ask = bool(traits.lookup_cost or traits.recount_batch)
+        self._departures = Departures(state.graph, self._history, can_ask=can_ask)
         counts = WatchedCounts(self._watched, clock)
         self._open_passes = hooks.open_passes
-        passes = Passes(state, self._history, self._open_passes, counts, self._shape_of)
-        self._first_reading = FirstReading(state, clock, live=live)
+        self._passes = Passes(
+            state, self._history, self._departures, self._open_passes, counts, self._shape_of
+        )
+        self._first_reading = FirstReading(state, clock, live=traits.live)
         self._rereading = Rereading(
-            state, clock, self._history, passes, self._shape_of, max_pages=self._max_pages, live=live
+            state,
+            clock,
+            self._history,
+            self._departures,
+            self._passes,
+            self._shape_of,
+            max_pages=self._max_pages,
+            traits=traits,
         )
         self._unread = UnreadLists(state, adapter.traits, self._watched)
+        self._outlook = Outlook()
+        if settings.watch == "ties" and len(state.graph.directions) > 1:
+            member, _ = state.members.masks()
+            self._unread.directions = (cheaper_side(self._unread.remaining(member)),)
+
         self._consent = ConsentChecks(state, adapter.traits, self._watched, clock)
         self._planner = Planner(
             settings, state, adapter.traits, self._watched, counts, self._unread, self._shape_of, clock.now()
         )
 
         self.traits = GoalTraits(
-            noun="update",
+            noun="edge",
             strategy_name=WATCHING,
             counts_batch=adapter.traits.recount_batch,
             awaits_counts=True,
         )
         self.strategy = AgendaStrategy()
-        self.look_ups = LeaverLookUps(state, clock, self._history, counts, self._rereading, self._consent)
+        self.look_ups = LeaverLookUps(
+            state, clock, self._history, self._departures, counts, self._rereading, self._consent
+        )
 
+        state.on_confirm.append(self.look_ups.note_own_record)
         state.on_account += [self.look_ups.note_account, counts.note_account, self._consent.note_account]
         state.on_commit += [self._consent.note_changes, self._sum_up_daily]
 
@@ -88,14 +111,19 @@ class ChangesGoal:
         self._catch_up_hourly(now)
         member, _ = self._state.members.masks()
         self._watch_ended_lists(member, now)
+        unread = self._unread.remaining(member & self._state.reachable())
+        self._outlook.announce(unread, has_both_sides=len(self._unread.directions) > 1)
+        checks = self._unlisted_checks()
 
         enquiries = Enquiries(
             leavers=self.look_ups.leavers_to_check(),
             consent_due=self._consent.due(member),
             left_out=self.look_ups.left_out_of_counts | self._consent.left_out_of_counts,
         )
+        settled = member.copy()
+        settled[[check.node for check in checks]] = False
         agenda = self._planner.plan(
-            member=member, begun=self._open_passes.lists(), enquiries=enquiries, now=now
+            member=settled, begun=self._open_passes.lists(), enquiries=enquiries, now=now
         )
         self.strategy.agenda = agenda
         self._rereading.schedule(agenda)
@@ -106,11 +134,12 @@ class ChangesGoal:
             readable=self._mark_readable(agenda),
             annotate=self.look_ups.annotate,
             expires_at=now + _AGENDA_LIFE,
+            errands=checks,
         )
 
     def wants(self, list_id: ListId) -> bool:
         owner, direction = list_id
-        if not self._state.members.includes(owner):
+        if not self._state.members.includes(owner) or direction not in self._unread.directions:
             return False
         if list_id in self._watched:
             return self._rereading.is_due(list_id)
@@ -126,7 +155,24 @@ class ChangesGoal:
         return self._history.edits.total + self._first_readings.entries_read
 
     def finish_round(self, round_: Round) -> RoundReport:
-        return report_new_nodes(round_, self, len(self._state.nodes))
+        changes = self._history.edits.changes
+        entries = self._first_readings.entries_read
+        total = counted(changes, "change")
+        if entries:
+            total += f", {counted(entries, 'follow')} in first readings"
+        return RoundReport(counted(round_.requests, "request"), total, {"updates": changes})
+
+    def _unlisted_checks(self) -> list[UnlistedCheck]:
+        """An errand for each account with a pass that waits to hear about the entries that it has missed."""
+        owners = sorted({owner for owner, _ in self._open_passes.lists()})
+        checks = [
+            UnlistedCheck(each, self._state, self._adapter, self._clock, self._passes) for each in owners
+        ]
+        return [check for check in checks if not check.is_finished()]
+
+    def _shows_requests(self, list_id: ListId) -> bool:
+        owner, direction = list_id
+        return direction == FOLLOWING and self._adapter.lists_requests(self._state.nodes.host_name(owner))
 
     def _shape_of(self, node: int) -> ListShape:
         return self._adapter.list_shape(self._state.nodes.account(node))
@@ -136,7 +182,7 @@ class ChangesGoal:
         owner, direction = list_id
         # A hidden account keeps its say, or the other end could undo what its lists have shown.
         is_member = state.members.includes(owner) or owner in state.opt_outs.held
-        is_wanted = direction in state.graph.directions and is_member
+        is_wanted = direction in self._unread.directions and is_member
         return is_wanted and state.may_contact(state.nodes.host(owner))
 
     def _mark_readable(self, agenda: Agenda) -> Marks:
@@ -150,11 +196,11 @@ class ChangesGoal:
     def _watch_ended_lists(self, member: Marks, now: float) -> None:
         """Starts to watch the members' lists whose first reading is over."""
         lists = self._ended_lists(member)
-        for owner, _ in lists:
-            fate = self._known_fate(owner)
-            if fate:
-                self._history.note_fate(owner, fate, now)
+        owners = sorted({owner for owner, _ in lists})
+        for owner in owners:
+            self._note_known_fate(owner, now)
         self._first_readings.start_watching(lists, self._shape_of, now)
+        self._departures.drop_follows_of_absent(owners, now)
         self._unread.forget(lists)
         self._consent.add(lists)
 
@@ -191,12 +237,13 @@ class ChangesGoal:
             if state.graph.pages[direction][node] and (node, direction) not in state.lists.cursors
         ]
 
-    def _known_fate(self, node: int) -> Change | None:
-        """How the account has left the network, going by what its first reading found."""
+    def _note_known_fate(self, node: int, now: float) -> None:
+        """Takes in how the account has left the network, going by what a first reading found."""
         fate = fate_from_hints(self._state.nodes.hints[node])
         if fate is None and node in self._state.lists.gone:
-            return Change.DELETED
-        return fate
+            fate = Change.DELETED
+        if fate:
+            self._departures.note_sign_of(node, fate, now)
 
     def _catch_up_hourly(self, now: float) -> None:
         """Has the depths of non-members measured again, which changes of edges leave as they were."""

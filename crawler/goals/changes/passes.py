@@ -9,7 +9,8 @@ from adapters.errors import usual_cause
 from adapters.rate import HOUR
 from adapters.types import EndReason, ListShape
 from crawler.goals.changes.counts import WatchedCounts
-from crawler.goals.changes.history.progress import OpenPasses, Pass, PassProgress
+from crawler.goals.changes.history.departures import Departures
+from crawler.goals.changes.history.progress import AT_THE_END, OpenPasses, Pass, PassProgress
 from crawler.goals.changes.history.record import History
 from crawler.goals.changes.history.watched import NEVER
 from crawler.goals.changes.rates import note_changes
@@ -17,7 +18,6 @@ from crawler.graph import COMPLETE
 from crawler.state import CrawlState
 from crawler.state.lists import ListId
 from crawler.state.refusal import Refusal
-from crawler.store.history import Change
 
 _FRESH_COUNT = 60.0
 """A count that came within so many seconds of a pass's first page describes that very list."""
@@ -30,6 +30,7 @@ class Passes:
         self,
         state: CrawlState,
         history: History,
+        departures: Departures,
         open_passes: OpenPasses,
         counts: WatchedCounts,
         shape_of: Callable[[int], ListShape],
@@ -37,6 +38,7 @@ class Passes:
         self.open = open_passes
         self._state = state
         self._history = history
+        self._departures = departures
         self._watched = history.watched
         self._counts = counts
         self._shape_of = shape_of
@@ -60,14 +62,19 @@ class Passes:
         for entry in entries:
             if entry == owner:
                 continue
+            if self._history.has_left(entry):
+                self._history.await_entry(list_id, entry, absent_below_at)
+                continue
             if not pass_.see(entry):
                 progress.repeated = True
 
             if progress.at_top and self._history.has_shown(list_id, entry):
                 progress.at_top = False
-            absent_at = absent_from_top_at if progress.at_top else absent_below_at
-            if self._history.note_entry(list_id, entry, absent_at, now):
+            if progress.at_top:
+                self._add_top_entry(list_id, progress, entry, absent_from_top_at, now)
+            elif self._history.note_entry(list_id, entry, absent_below_at, now):
                 progress.found += 1
+                progress.found_below += 1
 
         progress.pages += 1
         pass_.cursor = cursor
@@ -92,10 +99,35 @@ class Passes:
             watched.gap[slot] = max(watched.gap[slot], min(progress.gap, 0))
         watched.changed.add(slot)
 
-    def end_at_last_page(self, list_id: ListId, pass_: Pass, *, page_is_empty: bool, now: float) -> None:
+    def unexplained(self, list_id: ListId, pass_: Pass) -> list[int]:
+        """The entries that a pass has missed and that the source was not asked about, in ascending order."""
+        missing = self._watched.entries[list_id].without(pass_.seen)
+        return [entry for entry in missing if entry > pass_.progress.asked_up_to]
+
+    def add_unlisted(
+        self, list_id: ListId, pass_: Pass, asked: list[int], still_there: list[int], now: float
+    ) -> None:
+        """Takes in which of some missing entries belong in the list. The pass ends once all are settled."""
+        for entry in still_there:
+            if entry in self._watched.entries[list_id]:  # not if it has ended while the source was asked
+                pass_.see(entry)
+                self._history.note_entry(list_id, entry, NEVER, now)
+
+        pass_.progress.asked_up_to = max(asked, default=pass_.progress.asked_up_to)
+        self.end_once_explained(list_id, pass_, now)
+
+    def end_once_explained(self, list_id: ListId, pass_: Pass, now: float) -> None:
+        """Ends a pass that has read its last page, or keeps it open while it has entries to ask about."""
+        if self.unexplained(list_id, pass_):
+            pass_.cursor = AT_THE_END
+            self.open.put(list_id, pass_)
+        else:
+            self.end_at_last_page(list_id, pass_, now)
+
+    def end_at_last_page(self, list_id: ListId, pass_: Pass, now: float) -> None:
         """Ends a pass after the page that the source calls the list's last."""
         owner, _ = list_id
-        if not page_is_empty:
+        if not pass_.progress.ended_empty:
             self._end_whole(list_id, pass_, may_be_withheld=False, now=now)
         elif pass_.seen:  # a list that is hidden between two pages goes on with an empty one
             self._end_whole(list_id, pass_, may_be_withheld=True, now=now)
@@ -121,7 +153,6 @@ class Passes:
 
     def end_closed(self, list_id: ListId, refusal: Refusal, now: float) -> None:
         """Ends any pass over a list that cannot be read now. That proves nothing about its entries."""
-        owner, _ = list_id
         slot = self._watched.slots[list_id]
         self._end(list_id, now)
         self._watched.missing[slot] = 0
@@ -130,11 +161,23 @@ class Passes:
             return
 
         self._watched.misses[slot] += 1
-        if refusal.reason is EndReason.GONE:
-            self._history.note_gone(owner, now)
+        self._departures.note_closed_list(list_id, refusal.reason, now)
         if refusal.reason is not EndReason.FAILED:  # a failure may pass, so it leaves the list's state alone
             # Whether a list that was withheld is worth another look is the planner's question.
             self._state.lists.close(list_id, refusal._replace(retry_at=None), now)
+
+    def _add_top_entry(
+        self, list_id: ListId, progress: PassProgress, entry: int, absent_at: float, now: float
+    ) -> None:
+        """Records an entry above all the old ones, which is a new follow unless the list had left it out."""
+        doubt = self._history.doubts.get(list_id, entry)
+        if self._history.note_entry(list_id, entry, absent_at, now):
+            progress.found += 1
+
+        left_out = int(self._watched.surplus[self._watched.slots[list_id]])
+        if left_out > 0:
+            found_at = doubt.since if doubt else now
+            progress.lowest_new = [*progress.lowest_new, (entry, found_at)][-left_out:]
 
     def _absence_times(self, list_id: ListId, progress: PassProgress) -> tuple[float, float]:
         """When a new entry was last known to be absent: one above all the old entries, and one below some."""
@@ -169,7 +212,10 @@ class Passes:
         self._end(list_id, now)
 
         missing = watched.entries[list_id].without(pass_.seen)
-        is_sound = not missing or self._skipped_nothing(list_id, pass_, may_be_withheld=may_be_withheld)
+        may_lack_entries = bool(missing) or self._was_reordered(list_id, pass_.progress)
+        is_sound = not may_lack_entries or self._skipped_nothing(
+            list_id, pass_, may_be_withheld=may_be_withheld
+        )
         # Two passes in a row would not skip the very same entries.
         if is_sound or watched.missing[slot] == _fingerprint(missing):
             self._accept_whole(list_id, pass_, now)
@@ -183,6 +229,11 @@ class Passes:
         watched.misses[slot] = 0
         self._learn(slot, pass_.progress, now)
         self._mark_complete(list_id, now)
+
+    def _was_reordered(self, list_id: ListId, progress: PassProgress) -> bool:
+        """Whether entries moved during the pass, in a list where a skipped follow has no telling place."""
+        owner, _ = list_id
+        return progress.repeated and not self._shape_of(owner).newest_first
 
     def _skipped_nothing(self, list_id: ListId, pass_: Pass, *, may_be_withheld: bool) -> bool:
         """Whether a pass that reached the list's end has surely seen every entry.
@@ -215,13 +266,20 @@ class Passes:
         # If the pass found changes, they may have come after an old count.
         count_holds = not progress.found or self._counts.came_after(slot, progress.began - HOUR)
         if count_holds and watched.has_count(slot):
-            watched.surplus[slot] = watched.reported[slot] - watched.length[slot]
+            surplus = watched.reported[slot] - watched.length[slot]
+            self._undate_old_follows(list_id, progress, shown_again=int(watched.surplus[slot] - surplus))
+            watched.surplus[slot] = surplus
+
+    def _undate_old_follows(self, list_id: ListId, progress: PassProgress, *, shown_again: int) -> None:
+        """So many new entries were in the count all along. They are older than any new follow, so lower."""
+        at_top = shown_again - progress.found_below
+        if at_top > 0:
+            for entry, found_at in progress.lowest_new[-at_top:]:
+                self._history.undate(list_id, entry, found_at)
 
     def _mark_complete(self, list_id: ListId, now: float) -> None:
         """Undoes what was concluded while the list was closed."""
         owner, direction = list_id
-        if self._history.leavers.fates.get(owner) is Change.DELETED:
-            self._history.note_fate(owner, None, now)
         self._state.members.once_read.add(owner)
         if self._state.graph.state[direction][owner] != COMPLETE:
             self._state.lists.end(owner, direction, EndReason.COMPLETE, now)

@@ -166,7 +166,7 @@ class Planner:
         """Marks the watched lists that this run may read."""
         watched = self._watched
         has_askable_owner = askable[np.array(watched.node)]
-        has_read_direction = np.isin(watched.direction, self._state.graph.directions)
+        has_read_direction = np.isin(watched.direction, self._unread.directions)
         is_active = watched.slots_in_use() & has_askable_owner & has_read_direction
         failing = [watched.slots[each] for each in self._state.retries.failing_lists() if each in watched]
         is_active[failing] = False

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 
 from adapters.clock import Clock
-from adapters.types import EndReason, ListShape, Page
+from adapters.types import EndReason, ListShape, Page, Traits
 from crawler.goals.changes.agenda import Agenda
-from crawler.goals.changes.history.progress import PassProgress
+from crawler.goals.changes.history.departures import Departures
+from crawler.goals.changes.history.progress import AT_THE_END, Pass, PassProgress
 from crawler.goals.changes.history.record import History
 from crawler.goals.changes.passes import Passes, usual_refusal
 from crawler.goals.changes.worth import LEAST_WORTH
@@ -15,6 +16,7 @@ from crawler.goals.reading import EndlessLists
 from crawler.state import CrawlState
 from crawler.state.lists import ListId
 from crawler.state.refusal import Refusal
+from crawler.store.history import Change
 
 _PAGES_AT_A_TIME = 25
 """After so many pages a long pass is weighed against the other requests again."""
@@ -28,19 +30,22 @@ class Rereading:
         state: CrawlState,
         clock: Clock,
         history: History,
+        departures: Departures,
         passes: Passes,
         shape_of: Callable[[int], ListShape],
         *,
         max_pages: float,
-        live: bool,
+        traits: Traits,
     ) -> None:
         self._state = state
         self._clock = clock
         self._history = history
+        self._departures = departures
         self._passes = passes
+        self._traits = traits
         self._shape_of = shape_of
         self._max_pages = max_pages
-        self._endless = EndlessLists(live=live)
+        self._endless = EndlessLists(live=traits.live)
         self._due: dict[ListId, bool] = {}
         """The lists that may be read now, and whether each is to be read whole."""
         self._cutoff = LEAST_WORTH
@@ -51,7 +56,7 @@ class Rereading:
         self._cutoff = agenda.cutoff
 
     def is_due(self, list_id: ListId) -> bool:
-        return list_id in self._due
+        return list_id in self._due and self.cursor(list_id) != AT_THE_END
 
     def cursor(self, list_id: ListId) -> str | None:
         pass_ = self._passes.open.get(list_id)
@@ -68,7 +73,7 @@ class Rereading:
             self._advance_pass(list_id, entries, page, fetched.asked_at)
 
         self._state.observe(page.neighbours)
-        if self.cursor(list_id) is None:
+        if not self.cursor(list_id):
             self._endless.forget(list_id)
 
     def give_up(self, list_id: ListId, refusal: Refusal) -> None:
@@ -79,19 +84,38 @@ class Rereading:
     def _advance_pass(self, list_id: ListId, entries: Sequence[int], page: Page, asked_at: float) -> None:
         passes = self._passes
         now = self._clock.now()
+        owner, _ = list_id
+        if self._shows_return(owner, page):
+            self._departures.note_fate(owner, None, now)
+        if self._history.has_left(owner):
+            self.give_up(list_id, usual_refusal(EndReason.GONE))
+            return
+
         pass_ = passes.open.get(list_id) or passes.begin(list_id, asked_at)
         passes.add_page(list_id, pass_, entries, page.cursor, now)
 
         if page.cursor is not None:
             self._stop_if_enough(list_id, pass_.progress, now)
         elif page.end is EndReason.COMPLETE:
-            passes.end_at_last_page(list_id, pass_, page_is_empty=not entries, now=now)
+            pass_.progress.ended_empty = not entries
+            self._end_at_last_page(list_id, pass_, now)
         else:
             passes.end_closed(list_id, usual_refusal(page.end), now)
 
-        has_ended = passes.open.get(list_id) is None
+        has_ended = not self.cursor(list_id)
         if has_ended or pass_.progress.pages % _PAGES_AT_A_TIME == 0:
             self._due.pop(list_id, None)
+
+    def _shows_return(self, owner: int, page: Page) -> bool:
+        """Whether a page shows that its deleted owner is back. Where lists need a look-up, only that can."""
+        is_deleted = self._history.leavers.fates.get(owner) is Change.DELETED
+        return is_deleted and page.end is EndReason.COMPLETE and not self._traits.lookup_cost
+
+    def _end_at_last_page(self, list_id: ListId, pass_: Pass, now: float) -> None:
+        if self._traits.unlisted_batch:
+            self._passes.end_once_explained(list_id, pass_, now)
+        else:
+            self._passes.end_at_last_page(list_id, pass_, now)
 
     def _stop_if_enough(self, list_id: ListId, progress: PassProgress, now: float) -> None:
         """Ends a pass before the list's end, if it may not go on or the rest is not worth its requests."""

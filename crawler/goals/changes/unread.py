@@ -32,6 +32,8 @@ class UnreadLists:
     """Knows which first readings remain, how far each may go in its turn, and whose turn it is."""
 
     def __init__(self, state: CrawlState, traits: Traits, watched: WatchedLists) -> None:
+        self.directions = state.graph.directions
+        """Those in which lists are read, for the first time or again."""
         self._state = state
         self._watched = watched
         self._page_size = traits.page_size or math.inf
@@ -39,11 +41,20 @@ class UnreadLists:
         self._last_turn = 0
         """The round in which long lists last had their turn."""
 
-    def offers(self, askable: Marks, is_ready: Marks) -> UnreadOffers:
+    def remaining(self, askable: Marks) -> Offers:
+        """The lists whose first reading is not over, each with the pages that it still needs as its cost."""
+        offers = self._whole_offers(askable)
+        pages = np.array([view(column)[offers.nodes] for column in self._state.graph.pages])
+        pages_read = pages[offers.directions, np.arange(len(offers.nodes))]
+        most_pages = self._state.graph.max_pages or math.inf
+        return offers._replace(cost=np.minimum(offers.cost, most_pages) - pages_read)
+
+    def _whole_offers(self, askable: Marks) -> Offers:
         """Short lists are worth more, so that as many lists as possible are watched soon."""
         graph = self._state.graph
         # A watched list is open if it was closed, and its owner has since withdrawn an opt-out.
         is_unread = graph.readable() & askable & ~watched_marks(self._watched, graph.size)
+        is_unread[[each for each in graph.directions if each not in self.directions]] = False
         directions, nodes = marked_lists(is_unread)
         lengths = np.where(
             directions == FOLLOWERS,
@@ -58,9 +69,13 @@ class UnreadLists:
 
         # A count may be missing or too low.
         pages = 1 + np.maximum(np.floor(lengths.clip(0) / self._page_size), pages_read)
-        offers = Offers(nodes, directions, worth=_FIRST_READING_WORTH * (1 + 1 / pages), cost=pages)
+        return Offers(nodes, directions, worth=_FIRST_READING_WORTH * (1 + 1 / pages), cost=pages)
 
-        is_long = pages > _LONG_LIST
+    def offers(self, askable: Marks, is_ready: Marks) -> UnreadOffers:
+        """The first readings of these accounts' lists."""
+        offers = self._whole_offers(askable)
+        nodes = offers.nodes
+        is_long = offers.cost > _LONG_LIST
         short_ones_remain = (~is_long & is_ready[nodes]).any()
         if short_ones_remain:
             return UnreadOffers(leading=offers, sharing=offers.take(np.zeros(0, np.intp)))

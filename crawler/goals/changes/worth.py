@@ -7,7 +7,7 @@ import numpy as np
 
 from adapters.rate import DAY, HOUR, WEEK
 from crawler.goals.changes.arrays import Floats
-from crawler.goals.changes.history.watched import WatchedLists
+from crawler.goals.changes.history.watched import NEVER, WatchedLists
 from crawler.goals.changes.rates import daily_rates
 from crawler.goals.contract import Marks
 
@@ -54,6 +54,7 @@ class ListWorth:
         self._heard_age = _ages(watched.heard_at, now)
         self._whole_age = _ages(watched.whole_at, now)
         self._tried_age = _ages(watched.tried_at, now)
+        self._is_demanded = np.array(watched.tried_at) == NEVER
         self._misses = np.array(watched.misses)
 
         self._pages = np.floor(np.array(watched.length) / shapes.page_size) + 1
@@ -106,7 +107,8 @@ class ListWorth:
     def _lateness(self) -> Floats:
         """The time since the last whole pass, in units of the longest time that should go between two."""
         interval = WEEK * np.sqrt(np.maximum(self._pages / _PAGES_READ_WEEKLY, 1))
-        return np.where(self._can_be_whole, self._whole_age / interval, 0)
+        age = np.where(self._is_demanded, self._tried_age, self._whole_age)
+        return np.where(self._can_be_whole, age / interval, 0)
 
     def _needs_a_look(self) -> Marks:
         """Marks the lists not heard of in this run, or within a day if a count can tell of them."""

@@ -54,6 +54,13 @@ class GoalSettings(OptionGroup):
             help="Find accounts or members (the default), the follows among members, or what has changed."
         ),
     ] = "nodes"
+    watch: Annotated[
+        Literal["lists", "ties"],
+        Option(
+            help="With --goal changes: all the members' lists (the default), or one side for their ties.",
+            unused=[UnusedWhen(lambda run: run.settings.goal != "changes", "which is for --goal changes")],
+        ),
+    ] = "lists"
     depth: Annotated[
         int | None,
         Option(

@@ -30,7 +30,10 @@ PAGE = 3
 
 
 class Network:
-    """The truth. `kind` is "steady" (as Mastodon), "offsets" (as ActivityPub) or "plain" (a plug-in)."""
+    """The truth. `kind` is "steady" (as Mastodon), "offsets" (as ActivityPub) or "plain" (a plug-in).
+
+    "veiled" is steady, and as Bluesky: its lists hide what its counts include, but it can be asked.
+    """
 
     def __init__(self, monkeypatch, database, edges, kind="steady", directed=True):
         self.database = database
@@ -46,6 +49,9 @@ class Network:
 
         self.hidden = set()
         self.deleted = set()
+        self.away = {}
+        """By account: "deleted" or "suspended", until it returns with its follows."""
+        self.blocks = set()
         self.opted_out = set()
         self.hints = {}
         self.miscount = Counter()
@@ -75,6 +81,25 @@ class Network:
     def delete(self, node):
         self.deleted.add(node)
         self.follows = {edge: number for edge, number in self.follows.items() if node not in edge}
+
+    def leave(self, node, fate):
+        self.away[node] = fate
+        self.events.append((node, None, fate, self.now))
+
+    def come_back(self, node):
+        del self.away[node]
+        self.events.append((node, None, "returned", self.now))
+
+    def shown(self, node, direction):
+        """The entries that a list gives. As on Mastodon, steady lists keep the accounts that have left."""
+        entries = self.entries(node, direction)
+        if self.kind == "steady":
+            return entries
+        return [
+            (number, entry)
+            for number, entry in entries
+            if entry not in self.away and frozenset((node, entry)) not in self.blocks
+        ]
 
     def entries(self, node, direction):
         """Newest first, each with its follow's id."""
@@ -119,19 +144,31 @@ class NetworkAdapter(Adapter):
 
     def __init__(self, context):
         super().__init__(context)
-        steady = self.network.kind == "steady"
-        self.traits = Traits(directed=self.network.directed, page_size=PAGE, recount_batch=4 if steady else 0)
+        self._is_steady = self.network.kind in ("steady", "veiled")
+        self.traits = Traits(
+            directed=self.network.directed,
+            page_size=PAGE,
+            recount_batch=4 if self._is_steady else 0,
+            unlisted_batch=2 if self.network.kind == "veiled" else 0,
+        )
 
     async def resolve(self, seed):
         return [self._account(seed)]
 
     async def look_up(self, account):
         await self._request()
+        if self.network.away.get(account.key) == "suspended":
+            return self._account(account.key)
         return self._existing(account.key)
 
     async def fetch_counts(self, accounts):
         await self._request()
-        return [self._account(each.key) for each in accounts if each.key not in self.network.deleted]
+        return [self._account(each.key) for each in accounts if self._exists(each.key)]
+
+    async def fetch_unlisted(self, account, direction, others):
+        await self._request()
+        recorded = {key for _, key in self.network.entries(account.key, direction)}
+        return [each.key for each in others if each.key in recorded and self._exists(each.key)]
 
     async def fetch(self, account, direction, cursor):
         network = self.network
@@ -140,8 +177,8 @@ class NetworkAdapter(Adapter):
         network.reads.append((account.key, direction, cursor, network.now))
         if account.key in network.hidden:
             raise ListClosed(EndReason.HIDDEN)
-        entries = network.entries(account.key, direction)
-        if network.kind == "steady":
+        entries = network.shown(account.key, direction)
+        if self._is_steady:
             return self._page_by_id(entries, cursor)
         if network.kind == "plain":
             return self._page_by_offset(sorted(key for _, key in entries), cursor, subject=None)
@@ -150,7 +187,9 @@ class NetworkAdapter(Adapter):
     def list_shape(self, account):
         if self.network.kind == "plain":
             return super().list_shape(account)
-        return ListShape(PAGE, newest_first=True, steady=self.network.kind == "steady")
+        return ListShape(
+            PAGE, newest_first=True, steady=self._is_steady, always_open=self.network.kind == "veiled"
+        )
 
     def _page_by_id(self, entries, cursor):
         if cursor is not None:
@@ -174,8 +213,11 @@ class NetworkAdapter(Adapter):
         if failure:
             raise TryAgain("a passing failure")
 
+    def _exists(self, key):
+        return key not in self.network.deleted and key not in self.network.away
+
     def _existing(self, key):
-        if key in self.network.deleted:
+        if not self._exists(key):
             raise UnknownAccount("it was deleted")
         return self._account(key)
 
@@ -193,5 +235,5 @@ class NetworkAdapter(Adapter):
             followers if network.directed else None,
             following,
             opted_out=key in network.opted_out,
-            hints=network.hints.get(key, Hint(0)),
+            hints=Hint.SUSPENDED if key in network.away else network.hints.get(key, Hint(0)),
         )

@@ -53,13 +53,14 @@ class WatchingRuns:
         self._clock = clock
         self._settings = LIVE | {"source": source, "goal": "changes", "depth": 0, "budget": 9999}
 
-    async def run(self, *seeds):
-        await crawler.crawl_async(self.database, seeds=seeds, clock=self._clock, **self._settings)
+    async def run(self, *seeds, **settings):
+        settings = self._settings | settings
+        return await crawler.crawl_async(self.database, seeds=seeds, clock=self._clock, **settings)
 
-    async def weeks(self, number):
+    async def weeks(self, number, **settings):
         for _ in range(number):
             await self._clock.sleep(8 * DAY)
-            await self.run()
+            await self.run(**settings)
 
     def changes(self):
         return sorted(change for (change,) in query(self.database, "SELECT change FROM changes"))
@@ -74,8 +75,10 @@ async def test_a_list_that_closes_between_two_pages_loses_no_entry(tmp_path, clo
             fediverse.change("ann", **{state: True}) if "max_id" in request.target else None
         )
         await watch.weeks(3)
-    assert watch.changes() == [state] * (state == "suspended")
-    assert len(stored_edges(watch.database)) == len(FANS)
+    if state == "hidden":
+        assert (watch.changes(), len(stored_edges(watch.database))) == ([], len(FANS))
+    else:  # the account's own row, and its follows end with it
+        assert (watch.changes(), stored_edges(watch.database)) == (["suspended"] * (1 + len(FANS)), set())
 
 
 async def test_a_deletion_is_learned_after_an_outage_and_despite_stale_copies(tmp_path, clock):
@@ -100,7 +103,7 @@ async def test_a_suspension_is_no_deletion(tmp_path, clock, source):
         await watch.run(fediverse.handle("ann"))
         fediverse.change("ann", suspended=True)
         await watch.weeks(2)
-    assert watch.changes() == ["suspended"]
+    assert watch.changes() == ["suspended", "suspended"]  # the account and its follow
 
 
 async def test_on_bluesky_an_account_that_was_inactive_at_first_is_no_new_follower(tmp_path, clock):
@@ -168,4 +171,6 @@ async def test_on_bluesky_counts_find_the_lists_to_read(tmp_path, clock):
         await clock.sleep(DAY / 2)
         second = await crawler.crawl_async(database, **settings)
     assert sorted(query(database, "SELECT change FROM changes")) == [("follow",), ("unfollow",)]
-    assert second.requests - first.requests <= 2 + 4 + 1
+    asked_for_record = sum("getRelationships" in entry.path for entry in bluesky.log)
+    assert 1 <= asked_for_record <= 2  # by each end of the unfollow
+    assert second.requests - first.requests - asked_for_record <= 2 + 4 + 1

@@ -4,22 +4,34 @@ import random
 
 import pytest
 
+from tests.crawler.changes.events import DEPARTURES, assert_all_happened
 from tests.crawler.changes.network import DAY, HOUR, Network
 from tests.crawler.crawling import assert_sound
 
 MEMBERS = "abcdefg"
 OTHERS = "uvwxyz"
-KINDS = [("steady", True), ("steady", False), ("offsets", True), ("plain", True)]
+KINDS = [("steady", True), ("steady", False), ("veiled", True), ("offsets", True), ("plain", True)]
 
 
 def stir(network, rng):
     member = rng.choice(MEMBERS)
     anyone = rng.choice(MEMBERS + OTHERS)
+    if member in network.away or anyone in network.away:
+        return
+
     draw = rng.random()
-    if draw < 0.5:
-        network.follow(*rng.sample([member, anyone], 2))
-    elif draw < 0.9 and network.follows:
-        network.unfollow(*rng.choice(sorted(network.follows)))
+    can_be_asked = network.kind in ("steady", "veiled")
+    if draw < 0.45:
+        if frozenset((member, anyone)) not in network.blocks:
+            network.follow(*rng.sample([member, anyone], 2))
+    elif draw < 0.8:
+        network.unfollow(
+            *rng.choice([edge for edge in sorted(network.follows) if not {*edge} & {*network.away}])
+        )
+    elif draw < 0.86 and can_be_asked:
+        network.leave(anyone, rng.choice(DEPARTURES))
+    elif network.kind == "veiled":
+        network.blocks ^= {frozenset(rng.choice(sorted(network.follows)))}
     else:
         network.hidden ^= {member}
 
@@ -43,6 +55,15 @@ def live_through(network, rng, folder):
     network.before_request = lambda: None
 
 
+def bring_back_those_who_left(network):
+    for _ in range(2):
+        network.crawl(8 * DAY)
+    members_away = set(network.away).intersection(MEMBERS)
+    assert not [edge for edge in network.stored() if members_away.intersection(edge)]
+    for node in list(network.away):
+        network.come_back(node)
+
+
 @pytest.mark.parametrize(("kind", "directed"), KINDS)
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 25))])
 def test_every_change_is_true_and_the_graph_becomes_exact(tmp_path, monkeypatch, kind, directed, seed):
@@ -51,12 +72,15 @@ def test_every_change_is_true_and_the_graph_becomes_exact(tmp_path, monkeypatch,
     network = Network(monkeypatch, tmp_path / "a.db", rng.sample(pairs, 50), kind, directed)
     network.crawl(seeds=list(MEMBERS), depth=0)
     live_through(network, rng, tmp_path)
+    if network.away:
+        bring_back_those_who_left(network)
     network.hidden.clear()
+    network.blocks.clear()
     for _ in range(4):
         network.crawl(8 * DAY)
+
     assert network.stored() == set(network.follows)
-    assert network.history()
-    for source, target, change, after, before in network.history():
-        times = [time for *event, time in network.events if event == [*network.edge(source, target), change]]
-        assert any(after <= time <= before for time in times), (source, target, change, after, before, times)
+    history = [(*(network.edge(a, b) if b else (a, b)), *rest) for a, b, *rest in network.history()]
+    assert history
+    assert_all_happened(history, network.events)
     assert_sound(network.database)

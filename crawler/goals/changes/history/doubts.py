@@ -22,6 +22,8 @@ class DoubtKind(StrEnum):
     """The other end dropped the edge, and this list has not been read since."""
     CLAIMED = "claimed"
     """The other end dropped the edge, and this list showed it after that."""
+    AWAY = "away"
+    """The entry has left the network, and this list may show it all the same, or again once it is back."""
 
 
 class Doubt(NamedTuple):
@@ -33,7 +35,7 @@ class Doubt(NamedTuple):
     @property
     def edge_was_removed(self) -> bool:
         """Whether it is the graph that lacks the edge, and not the list."""
-        return self.kind in (DoubtKind.STALE, DoubtKind.CLAIMED)
+        return self.kind in (DoubtKind.STALE, DoubtKind.CLAIMED, DoubtKind.AWAY)
 
     @property
     def is_objection(self) -> bool:
@@ -67,6 +69,10 @@ class Doubts:
         doubts = self._by_list.get(list_id, {})
         return {entry for entry, doubt in doubts.items() if doubt.edge_was_removed}
 
+    def lists_still_showing(self, entry: int) -> list[ListId]:
+        """The lists that may still show the entry, though the graph has lost their edges."""
+        return list(self._still_showing.get(entry, ()))
+
     def put(self, list_id: ListId, entry: int, kind: DoubtKind, since: float) -> None:
         self.pop(list_id, entry)
         self._keep(list_id, entry, Doubt(kind, since))
@@ -90,7 +96,7 @@ class Doubts:
     def erase(self, nodes: Iterable[int]) -> None:
         """Drops the doubts of these accounts' lists, and those that tell of an edge that they once had."""
         for node in nodes:
-            for list_id in list(self._still_showing.get(node, ())):
+            for list_id in self.lists_still_showing(node):
                 self.pop(list_id, node)
             for list_id in ((node, FOLLOWERS), (node, FOLLOWING)):
                 for entry in list(self._by_list.get(list_id, ())):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from crawler.graph import WorkingGraph
+from crawler.store.history import Change
 from crawler.store.rows import HistoryRow
 from crawler.store.transaction import Transaction
 
@@ -20,6 +21,8 @@ class GraphEdits:
     def __init__(self, graph: WorkingGraph) -> None:
         self.total = 0
         """How many edges this run has added or removed."""
+        self.changes = 0
+        """How many changes it has recorded. An edge that was only found or dropped is none."""
         self.on_edit: Callable[[int, int], None] = lambda source, target: None
         self._graph = graph
         self._rows: list[HistoryRow] = []
@@ -32,7 +35,7 @@ class GraphEdits:
 
     def add_edge(self, row: HistoryRow) -> None:
         edge = (row.source, row.target)
-        self._rows.append(row)
+        self._record(row)
         self._is_present[edge] = True
         self._to_remove.discard(edge)
         self._graph.add_edges(np.array([row.source]), np.array([row.target]))
@@ -40,21 +43,25 @@ class GraphEdits:
         self.on_edit(*edge)
 
     def remove_edge(self, row: HistoryRow) -> None:
-        edge = (row.source, row.target)
-        self._rows.append(row)
+        self._record(row)
+        self.total += 1
+        self.take_back((row.source, row.target))
+
+    def take_back(self, edge: Edge) -> None:
+        """Removes an edge with no row of history."""
         self._is_present[edge] = False
         self._to_remove.add(edge)
         self._ends_to_remove.update(edge)
-        self.total += 1
         self.on_edit(*edge)
 
     def date_edge(self, row: HistoryRow) -> None:
-        """Replaces the row of an edge that was only found, now that it is known to be a new follow."""
+        """Replaces the row of an edge's beginning, now that it is known to be a new follow, or not to be."""
         self._dated_rows.append(row)
+        self.changes += 1 if row.change is Change.FOLLOW else -1
 
     def change_account(self, row: HistoryRow) -> None:
         """Records a change of an account itself, which leaves the edges as they are."""
-        self._rows.append(row)
+        self._record(row)
 
     def update_graph(self) -> None:
         """Takes the ended edges out of the graph in memory. Call it before that graph is looked at."""
@@ -83,3 +90,8 @@ class GraphEdits:
         self._rows = []
         self._dated_rows = []
         self._is_present = {}
+
+    def _record(self, row: HistoryRow) -> None:
+        self._rows.append(row)
+        if row.change not in (Change.FOUND, Change.DROPPED):
+            self.changes += 1

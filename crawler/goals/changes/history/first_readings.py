@@ -35,11 +35,17 @@ class FirstPages(NamedTuple):
             return max(self.began, self.ended - LONGEST_REPLY)
         return self.began
 
-    def may_hide_skips(self, shape: ListShape, count: int) -> bool:
-        """Whether the reading may have skipped an entry that a later one would take for a new follow."""
+    def may_hide_skips(self, shape: ListShape, count: int, distinct: int) -> bool:
+        """Whether the reading may have skipped an entry that a later one would take for a new follow.
+
+        `distinct` is how many accounts the graph puts in the list.
+        """
         # In a list that is newest first, a skipped entry gives itself away by its place.
         if shape.steady or shape.newest_first:
             return False
+        # An entry that moves between two pages makes one come twice, and another not at all.
+        if self.pages > 1 and distinct < max(count, self.entries):
+            return True
         if self.entries == count:
             return False
         return self.ended - self.top_at > _LONGEST_READING
@@ -103,7 +109,7 @@ class FirstReadings:
     def _watch(self, list_id: ListId, entries: NodeSet, shape: ListShape, now: float) -> None:
         watched = self._history.watched
         reading = self._readings.pop(list_id, None)
-        row = self._first_row(list_id, reading, shape, now)
+        row = self._first_row(list_id, reading, shape, len(entries), now)
         slot = watched.add(row, entries)
         watched.changed.add(slot)
 
@@ -111,7 +117,7 @@ class FirstReadings:
             self._history.doubts.put(list_id, entry, DoubtKind.UNSEEN, row.whole_at)
 
     def _first_row(
-        self, list_id: ListId, reading: FirstPages | None, shape: ListShape, now: float
+        self, list_id: ListId, reading: FirstPages | None, shape: ListShape, distinct: int, now: float
     ) -> WatchedRow:
         """What is known of a list when its watching begins."""
         node, direction = list_id
@@ -135,13 +141,13 @@ class FirstReadings:
         if reading is None:  # --explored calls a list complete without reading it
             return unread
 
-        is_whole = state == COMPLETE and not reading.may_hide_skips(shape, count)
+        is_whole = state == COMPLETE and not reading.may_hide_skips(shape, count, distinct)
         return unread._replace(
             whole_at=reading.top_at if is_whole else NEVER,
             top_at=reading.top_at,
             tried_at=reading.ended,
             heard_at=reading.ended,
-            surplus=0 if count == UNKNOWN else count - reading.entries,
+            surplus=0 if count == UNKNOWN else count - min(reading.entries, distinct),
         )
 
     def _maybe_unseen(self, list_id: ListId, reading: FirstPages | None, *, is_whole: bool) -> list[int]:

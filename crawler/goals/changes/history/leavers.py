@@ -6,9 +6,13 @@ An account's fate is the way in which it has left the network: it is deleted, su
 from collections.abc import Iterable
 
 from adapters.types import Hint
+from crawler.state.lists import ListId
 from crawler.store.history import Change
 from crawler.store.rows import LeaverRow
 from crawler.store.transaction import Transaction
+
+DEPARTURES = (Change.DELETED, Change.SUSPENDED)
+"""The fates that end an account's follows. One that has moved still has its own."""
 
 
 def fate_from_hints(hints: int) -> Change | None:
@@ -26,6 +30,8 @@ class Leavers:
     def __init__(self, rows: Iterable[LeaverRow]) -> None:
         self.unchecked: dict[int, float] = {}
         """When each was first missed from a list."""
+        self.missed_by: dict[int, list[ListId]] = {}
+        """The lists that have lost each of those in this run."""
         self.fates: dict[int, Change] = {}
         self._unsaved: dict[int, LeaverRow | None] = {}
         """None stands for a row to delete."""
@@ -38,16 +44,23 @@ class Leavers:
             else:
                 self.unchecked[row.node] = row.since
 
+    def add_missed(self, node: int, list_id: ListId, now: float) -> None:
+        """Has an account checked that is missing from a list, unless its fate explains that."""
+        if node not in self.fates:
+            self.add(node, now)
+            self.missed_by.setdefault(node, []).append(list_id)
+
     def add(self, node: int, now: float) -> None:
-        """Has an account checked that is missing from a list."""
-        if node in self.unchecked or node in self.fates:
+        """Has an account checked that may have left."""
+        if node in self.unchecked or self.fates.get(node) in DEPARTURES:
             return
         self.unchecked[node] = now
-        self._unsaved[node] = LeaverRow(node, now, None)
+        self._unsaved[node] = LeaverRow(node, now, self.fates.get(node))  # a known move is kept
 
     def set_fate(self, node: int, fate: Change | None, now: float) -> bool:
         """Ends the account's check, with no fate if it is alive. Returns whether its fate has changed."""
         missed_at = self.unchecked.pop(node, None)
+        self.missed_by.pop(node, None)
         has_changed = fate != self.fates.pop(node, None)
         if fate:
             self.fates[node] = fate

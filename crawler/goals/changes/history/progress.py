@@ -3,7 +3,7 @@
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import orjson
 
@@ -32,6 +32,18 @@ class PassProgress:
     """Whether all the entries so far are new to the list."""
     repeated: bool = False
     """Whether an entry has come twice, which shows that the pages have shifted."""
+    found_below: int = 0
+    """How many edges it has added that stood below an old entry."""
+    lowest_new: list[tuple[int, float]] = field(default_factory=list)
+    """The last few new entries at the top, which may be old ones that were left out, and when each came."""
+    ended_empty: bool = False
+    """Whether the list's last page had no entries."""
+    asked_up_to: int = -1
+    """Past the list's end: the last of the missing entries that the source was asked about."""
+
+
+AT_THE_END = ""
+"""The cursor of a pass that has read every page, and waits to hear about the entries that it has missed."""
 
 
 class Pass:
@@ -92,6 +104,11 @@ class OpenPasses:
 
     def lists(self) -> list[ListId]:
         return list(self._passes)
+
+    def at_their_end(self, node: int) -> list[tuple[ListId, Pass]]:
+        """The account's passes that have no page left to read."""
+        passes = {list_id: self._passes.get(list_id) for list_id in self._watched.lists_of(node)}
+        return [(list_id, each) for list_id, each in passes.items() if each and each.cursor == AT_THE_END]
 
     def get(self, list_id: ListId) -> Pass | None:
         return self._passes.get(list_id)

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable
 
 from crawler.goals.changes.history.count_log import CountLog
 from crawler.goals.changes.history.doubts import Doubt, DoubtKind, Doubts
-from crawler.goals.changes.history.edits import GraphEdits
-from crawler.goals.changes.history.leavers import Leavers
+from crawler.goals.changes.history.edits import Edge, GraphEdits
+from crawler.goals.changes.history.leavers import DEPARTURES, Leavers
 from crawler.goals.changes.history.node_set import NodeSet
 from crawler.goals.changes.history.watched import NEVER, WatchedLists
 from crawler.graph import ERASED, FOLLOWERS, WorkingGraph
@@ -36,9 +36,15 @@ class History:
         """Accounts that got edges from a merge or a sample, which their watched lists may still lack."""
         self.would_read: Callable[[ListId], bool] = lambda list_id: True
         """Whether this run would read a list. An end that it would not read has no say."""
+        self.shows_requests: Callable[[ListId], bool] = lambda list_id: False
+        """Whether a list also holds follows that were only asked for. Its word yields to the other end's."""
         self._graph = graph
-        self._crawl_began_at = crawl_began_at
+        self.crawl_began_at = crawl_began_at
         graph.on_merge.append(self._merge)
+
+    def has_left(self, node: int) -> bool:
+        """Whether this is a watched account that is deleted or suspended, and so has no edges."""
+        return self.leavers.fates.get(node) in DEPARTURES and bool(self.watched.lists_of(node))
 
     def has_shown(self, list_id: ListId, entry: int) -> bool:
         """Whether an earlier reading of a watched list may have had the entry."""
@@ -70,8 +76,17 @@ class History:
             return False
 
         doubt = self.doubts.get(list_id, entry)
-        if doubt:
+        if doubt and doubt.kind is not DoubtKind.AWAY:
             return self._reconsider(list_id, entry, doubt, now)
+
+        claim = Doubt(DoubtKind.CLAIMED, now)
+        if self.shows_requests(list_id) and self._overrules(self.other_end(list_id, entry), claim):
+            self.doubts.put(list_id, entry, *claim)
+            return False
+
+        if doubt:  # the list was not heeded while the entry was away
+            self.doubts.pop(list_id, entry)
+            absent_at = doubt.since
         self._add_edge(list_id, entry, absent_at, now)
         return True
 
@@ -82,7 +97,7 @@ class History:
             self._note_missing(list_id, entry, began, now)
 
         for entry in self.doubts.removed_from(list_id):
-            if entry not in seen:  # both ends now agree that it has ended
+            if entry not in seen and not self.has_left(entry):  # both ends now agree that it has ended
                 self.doubts.pop(list_id, entry)
         return self.edits.total - edits_before
 
@@ -93,7 +108,10 @@ class History:
             their_entries = self.watched.entries.get(self.other_end(list_id, entry))
             if their_entries is None or entry == owner:
                 continue
-            if owner not in their_entries:
+            if self.has_left(entry):
+                self.edits.take_back(self._edge(list_id, entry))
+                self.await_entry(list_id, entry, NEVER)
+            elif owner not in their_entries:
                 self._add_edge(list_id, entry, NEVER, now)
 
     def note_other_edges(self, list_id: ListId, entries: NodeSet, now: float) -> None:
@@ -102,23 +120,26 @@ class History:
             self.watched.add_entry(list_id, entry)
             self.doubts.put(list_id, entry, DoubtKind.UNSEEN, now)
 
-    def note_fate(self, node: int, fate: Change | None, now: float) -> None:
-        """Takes in how an account has left the network, or with None that it is there."""
-        has_changed = self.leavers.set_fate(node, fate, now)
-        if not has_changed:
-            return
+    def await_entry(self, list_id: ListId, entry: int, absent_at: float) -> None:
+        """Notes that a list shows, or did show, an account that has left. No edge is kept for it."""
+        if self.doubts.kind(list_id, entry) is not DoubtKind.AWAY:
+            self.doubts.put(list_id, entry, DoubtKind.AWAY, absent_at)
 
-        # The account gets a row of its own only if its lists were watched before the change.
-        watched = self.watched
-        read_times = [watched.top_at[watched.slots[list_id]] for list_id in watched.lists_of(node)]
-        read_at = max(read_times, default=NEVER)
-        if read_at != NEVER:
-            change = fate or Change.RETURNED
-            self.edits.change_account(HistoryRow(node, node, now, read_at - LONGEST_REPLY, change))
+    def end_with_owner(
+        self, list_id: ListId, entry: int, change: Change, present_at: float, now: float
+    ) -> None:
+        """Removes an edge because the list's owner has left, which was still there at `present_at`."""
+        owner, _ = list_id
+        other = self.other_end(list_id, entry)
+        # The follow may have been undone before that, unseen.
+        seen_at = max(self._shown_at(list_id, entry), self._shown_at(other, owner))
+        self._remove_edge(list_id, entry, change, min(present_at, seen_at), now)
+        if other in self.watched:
+            self.await_entry(other, owner, NEVER)
 
-    def note_gone(self, node: int, now: float) -> None:
-        """Takes in that a server no longer has the account: it is deleted, unless more is known."""
-        self.note_fate(node, self.leavers.fates.get(node, Change.DELETED), now)
+    def undate(self, list_id: ListId, entry: int, found_at: float) -> None:
+        """Takes back the row of a follow that may be an old one. Its edge stays."""
+        self.edits.date_edge(self._row(list_id, entry, Change.FOUND, found_at, found_at))
 
     def write_to(self, transaction: Transaction) -> None:
         self._erase_opted_out(transaction)
@@ -142,7 +163,7 @@ class History:
         other = self.other_end(list_id, entry)
         if not self._overrules(other, doubt):
             self.doubts.pop(list_id, entry)
-            self._add_edge(list_id, entry, self._crawl_began_at, now)
+            self._add_edge(list_id, entry, self.crawl_began_at, now)
             return True
 
         if doubt.kind is DoubtKind.STALE:  # it may be a new follow, which the other end will show
@@ -152,11 +173,27 @@ class History:
     def _note_missing(self, list_id: ListId, entry: int, began: float, now: float) -> None:
         """Judges an edge that the graph has and that a whole pass, begun at `began`, did not show."""
         doubt = self.doubts.get(list_id, entry)
-        if doubt is None:
-            present_at = self.watched.whole_at[self.watched.slots[list_id]] or self._crawl_began_at
-            self._unfollow(list_id, entry, present_at, now)
-        elif doubt.since < began:  # otherwise the follow may be newer than the pass
-            self._note_never_shown(list_id, entry, doubt, now)
+        if doubt:
+            if doubt.since < began:  # otherwise the follow may be newer than the pass
+                self._note_never_shown(list_id, entry, doubt, now)
+        elif self._may_be_request(list_id, entry):
+            self._remove_edge(list_id, entry, Change.DROPPED, self.crawl_began_at, now)
+        else:
+            self._unfollow(list_id, entry, self._shown_at(list_id, entry), now)
+
+    def _may_be_request(self, list_id: ListId, entry: int) -> bool:
+        """Whether a list that holds requests is the only one of two watched ends to have shown the edge."""
+        owner, _ = list_id
+        other = self.other_end(list_id, entry)
+        doubt = self.doubts.get(other, owner)
+        return doubt is not None and self.shows_requests(list_id) and self._overrules(other, doubt)
+
+    def _shown_at(self, list_id: ListId, entry: int) -> float:
+        """When the list last surely showed an entry that it holds, or else when the crawl began."""
+        slot = self.watched.slots.get(list_id)
+        if slot is None or self.doubts.get(list_id, entry):
+            return self.crawl_began_at
+        return self.watched.whole_at[slot] or self.crawl_began_at
 
     def _note_never_shown(self, list_id: ListId, entry: int, doubt: Doubt, now: float) -> None:
         """Judges a missing edge that this list may never have shown, by what its other end says."""
@@ -165,14 +202,16 @@ class History:
 
         both_ends_lack_it = self.doubts.kind(other, owner) is DoubtKind.DENIED
         if both_ends_lack_it and not self.may_be_sampled(owner, entry):  # so one of them showed it once
-            self._unfollow(list_id, entry, self._crawl_began_at, now)
+            self._unfollow(list_id, entry, self.crawl_began_at, now)
         elif both_ends_lack_it or not self._vouches(other, doubt):
-            self._remove_edge(list_id, entry, Change.DROPPED, self._crawl_began_at, now)
+            self._remove_edge(list_id, entry, Change.DROPPED, self.crawl_began_at, now)
         elif doubt.kind is DoubtKind.UNSEEN:
             self.doubts.put(list_id, entry, DoubtKind.DENIED, now)
 
     def _vouches(self, other: ListId, doubt: Doubt) -> bool:
         """Whether the other end keeps an edge alive that this end lacks."""
+        if self.shows_requests(other):
+            return False
         if other in self.watched:
             return self._overrules(other, doubt)
         node, direction = other
@@ -210,7 +249,7 @@ class History:
         owner, _ = list_id
         fates = self.leavers.fates
         change = fates.get(entry) or fates.get(owner, Change.UNFOLLOW)
-        self.leavers.add(entry, now)
+        self.leavers.add_missed(entry, list_id, now)
         self._remove_edge(list_id, entry, change, present_at, now)
 
     def _remove_edge(self, list_id: ListId, entry: int, change: Change, after: float, now: float) -> None:
@@ -228,12 +267,15 @@ class History:
                 self.doubts.put(other, owner, DoubtKind.STALE, now)
 
     def _row(self, list_id: ListId, entry: int, change: Change, after: float, before: float) -> HistoryRow:
+        return HistoryRow(*self._edge(list_id, entry), before, after, change)
+
+    def _edge(self, list_id: ListId, entry: int) -> Edge:
         owner, direction = list_id
         if not self._graph.directed:
-            return HistoryRow(min(owner, entry), max(owner, entry), before, after, change)
+            return min(owner, entry), max(owner, entry)
         if direction == FOLLOWERS:
-            return HistoryRow(entry, owner, before, after, change)
-        return HistoryRow(owner, entry, before, after, change)
+            return entry, owner
+        return owner, entry
 
     def _erase_opted_out(self, transaction: Transaction) -> None:
         """Drops all that tells of the changes of the accounts that the transaction erases."""

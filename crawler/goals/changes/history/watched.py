@@ -48,7 +48,7 @@ class WatchedLists:
         self.top_at = array("d")
         """When the last pass began that showed its newest entries."""
         self.tried_at = array("d")
-        """When the last pass ended, however it ended."""
+        """When the last pass ended, however it ended. `NEVER` makes a whole pass overdue."""
         self.heard_at = array("d")
         """When the list was last read, or its home server last gave its count."""
 
@@ -144,6 +144,12 @@ class WatchedLists:
         slot = self.slots.get(list_id)
         if slot is not None and self.entries[list_id].discard(entry):
             self._grow(slot, -1)
+
+    def demand_whole_pass(self, list_id: ListId) -> None:
+        """Has the list read to its end soon, however lately it was read."""
+        slot = self.slots[list_id]
+        self.tried_at[slot] = NEVER
+        self.changed.add(slot)
 
     def clamp_times(self, now: float) -> None:
         """Drops the times of a clock that was ahead, which would stall the reading or misdate a change."""
