@@ -124,3 +124,5 @@ class Context:
     """Replaces the network, in tests."""
     resolver: Resolver | None = None
     """Replaces DNS, in tests."""
+    remark: Callable[[str], None] | None = None
+    """Set by `outprobe check-source`, to be told in a sentence of anything that a reply lacked."""

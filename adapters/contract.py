@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from pathlib import Path
 from typing import ClassVar
 
 from adapters.context import Context
@@ -27,6 +28,16 @@ class Adapter(ABC):
         self.context = context
         self.fingerprint = context.argument
         """Tells this network from others of the same adapter. A crawl resumes only if it is unchanged."""
+
+    @classmethod
+    def file_in(cls, argument: str) -> Path | None:
+        """The file that a source's argument names, if any. Its path is made absolute, and never written."""
+        return None
+
+    @classmethod
+    def title_of(cls, argument: str) -> str:
+        """What a paper calls the network, where that depends on the argument. See `Traits.title`."""
+        return ""
 
     @abstractmethod
     async def resolve(self, seed: str) -> Sequence[Account]:

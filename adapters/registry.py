@@ -16,6 +16,7 @@ _BUILT_IN = {
     "mastodon": "adapters.mastodon:MastodonAdapter",
     "activitypub": "adapters.activitypub:ActivityPubAdapter",
     "bluesky": "adapters.bluesky:BlueskyAdapter",
+    "api": "adapters.api.adapter:ApiAdapter",
 }
 
 
@@ -72,7 +73,12 @@ class SourceSpec(NamedTuple):
 
     @property
     def file(self) -> Path | None:
-        """The file that holds the network. A live source has none, and nor has a graph in memory."""
+        """The file that holds the network, or that describes its API."""
         if self.argument and self.traits.from_file:
             return Path(self.argument)
-        return None
+        return self.adapter.file_in(self.argument)
+
+    @property
+    def title(self) -> str:
+        """What a paper calls the network."""
+        return self.adapter.title_of(self.argument) or self.traits.title or self.name

@@ -181,6 +181,8 @@ class Traits:
     """What the crawler must know about a source to plan its reads."""
 
     directed: bool = True
+    only_list: Direction | None = None
+    """Set if the network is directed, but only this one of an account's lists can be read."""
     page_size: int | None = None
     """Entries on a full page; None if one request gives the whole list."""
     live: bool = True

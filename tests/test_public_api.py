@@ -31,7 +31,8 @@ STATUS_KEYS = """source strategy directed nodes edges opted_out probes requests 
     written_off budget_per allowance_left seconds_left rounds recent_yield predicted_yield lists
     pending_seeds refused_seeds pid activity stop_reason updated_at hosts goal members undecided
     unreadable_member_lists requests_needed seconds_needed ties"""
-COMMANDS = "crawl daemon demo export forget import map plan replay report sample seed status summary"
+COMMANDS = """check-source crawl daemon demo export forget import map plan
+    replay report sample seed status summary"""
 
 
 @pytest.mark.parametrize("module", NAMES, ids=lambda module: module.__name__)

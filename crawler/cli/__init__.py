@@ -11,6 +11,7 @@ import typer
 
 from adapters.errors import BadInput, OutprobeError
 from adapters.text import printable
+from crawler.cli.check_source import check_source
 from crawler.cli.crawl import crawl, daemon
 from crawler.cli.database import forget, import_, seed
 from crawler.cli.demo import demo
@@ -35,6 +36,7 @@ _COMMANDS: list[Command] = [
     demo,
     crawl,
     daemon,
+    check_source,
     status,
     summary,
     map_,
@@ -103,8 +105,8 @@ def _with_short_errors(command: Command) -> Command:
 
 
 def _register(command: Command) -> None:
-    name = command.__name__.rstrip("_")
-    command_class = GroupedCommand if command in (crawl, daemon) else None
+    name = command.__name__.rstrip("_").replace("_", "-")
+    command_class = GroupedCommand if command in (crawl, daemon, check_source) else None
     app.command(name, cls=command_class)(_with_short_errors(with_setting_flags(command)))
 
 

@@ -19,7 +19,9 @@ def checked_settings(invocation: Invocation, header: Header) -> Settings:
     """The run's settings. Raises `BadInput` if they cannot work on this database."""
     settings = settings_for_run(invocation.given, invocation.config, header.settings)
     if settings.source is None:
-        raise BadInput("Say what to crawl with --source: dataset:PATH, mastodon, activitypub or bluesky.")
+        raise BadInput(
+            "Say what to crawl with --source: dataset:PATH, mastodon, activitypub, bluesky or api:NAME."
+        )
 
     check_same_source(invocation.database, header, settings)
     load_strategy(settings.strategy)

@@ -29,7 +29,7 @@ from crawler.session.fitting import wait_until_it_fits
 from crawler.session.lifecycle import Lifecycle
 from crawler.session.run import Invocation
 from crawler.session.samples import given_file_options, read_sample, undirected_error
-from crawler.session.sources import check_same_network, open_adapter
+from crawler.session.sources import check_same_network, open_adapter, with_readable_lists
 from crawler.settings import Settings
 from crawler.settings.unused import warn_of_unused
 from crawler.state import CrawlState
@@ -55,11 +55,12 @@ async def run_crawl(invocation: Invocation) -> None:
         hosts = Hosts()
         budget = Budget(settings.budget, settings.unit)
         spending = Spending(budget, hosts, clock)
-        load_state = partial(open_state, database, settings, hosts, budget)
+        load_state = partial(open_state, database, hosts=hosts, budget=budget)
 
         context = _adapter_context(invocation, settings, header, clock, spending, hosts)
         adapter, state = await _open_source(invocation, settings, header, context, load_state)
         stack.push_async_callback(adapter.aclose)
+        settings = with_readable_lists(settings, adapter.traits)
         seeds, sample = await off_loop(partial(_read_starts, invocation, settings, header, adapter))
 
         # Only now that the inputs are read and checked is anything written.
@@ -68,7 +69,7 @@ async def run_crawl(invocation: Invocation) -> None:
         if invocation.alongside:
             await stack.enter_async_context(invocation.alongside(settings))
         if state is None:
-            state = await off_loop(partial(load_state, directed=adapter.traits.directed))
+            state = await off_loop(partial(load_state, settings, directed=adapter.traits.directed))
         writer = await stack.enter_async_context(open_writer(database))
 
         keep_pauses(hosts, header, adapter)
@@ -128,7 +129,7 @@ async def _open_source(
     if not resumes_a_file:
         return await opening, None
 
-    loading = off_loop(partial(load_state, directed=bool(header.directed)))
+    loading = off_loop(partial(load_state, settings, directed=bool(header.directed)))
     adapter, state = await asyncio.gather(opening, loading, return_exceptions=True)
     if isinstance(adapter, BaseException):
         raise adapter

@@ -1,6 +1,7 @@
 """Opens a source's adapter, and checks that it is the source that the database was crawled from."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 from adapters.context import Context, SourceOptions
@@ -11,6 +12,7 @@ from adapters.errors import BadInput
 from adapters.files import from_object
 from adapters.registry import adapter_class
 from adapters.text import printable
+from adapters.types import Traits
 from crawler.settings import Settings, load_settings
 from crawler.store.header import Header
 
@@ -37,6 +39,15 @@ def open_adapter(settings: Settings, context: Context, graph: object = None) -> 
     if adapter.description:
         log.info("%s", printable(adapter.description))
     return adapter
+
+
+def with_readable_lists(settings: Settings, traits: Traits) -> Settings:
+    """The settings, with `direction` narrowed to the one list that a source may be limited to."""
+    if traits.only_list is None:
+        return settings
+    if settings.direction not in ("both", traits.only_list):
+        raise BadInput(f"{settings.source} has no lists of {settings.direction}. Leave out --direction.")
+    return replace(settings, direction=traits.only_list.value)
 
 
 def settings_to_resume(header: Header) -> Settings:
@@ -79,9 +90,13 @@ def check_same_network(database: Path, header: Header, settings: Settings, adapt
         return
     if header.source != settings.source:
         raise _other_source(database, header, settings)
+
+    what = "the file or its direction"
+    if not settings.source_spec.traits.from_file:
+        what = "its address, a --source-option, or how its description names accounts and lists"
     raise BadInput(
-        f"{header.source} is not the graph that {database} was crawled from: the file or its"
-        " direction has changed. Restore it, or name a new database."
+        f"{header.source} is not the graph that {database} was crawled from: {what} has changed."
+        " Restore it, or name a new database."
     )
 
 

@@ -1,6 +1,5 @@
 """Reads what the config file, the environment and the arguments each ask for. Each of them is a *layer*."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,14 +8,13 @@ from typing import Any, NamedTuple
 from adapters.errors import BadInput
 from adapters.registry import SourceSpec
 from adapters.text import printable
+from adapters.toml_files import read_toml
 from crawler.paths import home_expanded
 from crawler.settings.model import DECLARED, Settings
 from crawler.settings.validation import read_environment
 from crawler.settings.values import as_items
 
 Layer = dict[str, Any]
-
-_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
 class AskedFor(NamedTuple):
@@ -83,7 +81,7 @@ def _lifted_setting(text: object) -> str:
 def _read_config(path: Path) -> Layer:
     """Reads a config file, whose keys may be spelt like flags and whose paths are relative to itself."""
     values: Layer = {}
-    for key, value in _read_toml(path).items():
+    for key, value in read_toml(path, "config file").values.items():
         name = key.replace("-", "_")
         if name in values:
             raise BadInput(f"The config file {path} sets {printable(name, 60)} twice. Keep one.")
@@ -103,16 +101,3 @@ def beside(config: Path, value: object) -> object:
     if isinstance(value, str):
         return config.parent / home_expanded(value)
     return value
-
-
-def _read_toml(path: Path) -> Layer:
-    try:
-        data = path.read_bytes()
-        encoding = "utf-16" if data.startswith(_UTF16_MARKS) else "utf-8-sig"
-        return tomllib.loads(data.decode(encoding))
-    except OSError as error:
-        raise BadInput(f"Cannot read the config file {path} ({error.strerror}). Check the name.") from error
-    except UnicodeDecodeError:
-        raise BadInput(f"The config file {path} is not UTF-8. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise BadInput(f"The config file {path} is not valid TOML: {error}.") from None

@@ -18,7 +18,9 @@ def _as_source(text: str) -> str:
     """Makes a source's path absolute, so that the crawl resumes from any folder."""
     source = SourceSpec.parse(text)
     if "/" in source.name or "." in source.name:
-        raise ValueError("write dataset:PATH for a file, or mastodon with --seed for a server")
+        raise ValueError(
+            "write dataset:PATH for a graph, api:PATH for a description, or mastodon with --seed for a server"
+        )
     if source.file is None:
         return text
     return f"{source.name}:{home_expanded(source.argument).absolute()}"
@@ -40,7 +42,7 @@ class StartSettings(OptionGroup):
     source: Annotated[
         str | None,
         Option(
-            help="dataset:PATH, mastodon, activitypub, bluesky, bluesky:URL or a plug-in.",
+            help="dataset:PATH, mastodon, activitypub, bluesky[:URL], api:NAME, api:FILE or a plug-in.",
             metavar="NAME",
             normalise=_as_source,
             liftable=False,

@@ -47,7 +47,9 @@ class Gitea:
         return self._admin.request(method, path, json=body or None, headers=headers).raise_for_status()
 
     def add(self, login, **profile):
-        made = self.call("POST", "/admin/users", username=login, email=f"{len(self.keys)}@example.org", **_LOGIN)
+        made = self.call(
+            "POST", "/admin/users", username=login, email=f"{len(self.keys)}@example.org", **_LOGIN
+        )
         self.keys[login] = str(made.json()["id"])
         if profile:
             self.call("PATCH", "/user/settings", acting_as=login, **profile)
@@ -96,6 +98,8 @@ def gitea(page_size=50):
         headers = {"Authorization": f"Bearer {admin_token}"}
         with (
             running([*command, "web"], folder, lambda: accepts(port), **options),
-            httpx.Client(base_url=f"http://{host}/api/v1", headers=headers, trust_env=False, timeout=60) as admin,
+            httpx.Client(
+                base_url=f"http://{host}/api/v1", headers=headers, trust_env=False, timeout=60
+            ) as admin,
         ):
             yield Gitea(host, admin, token)

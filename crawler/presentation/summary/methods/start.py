@@ -71,7 +71,7 @@ def _design_of_samples(study: Study) -> str:
 
 def _source_in_words(source: SourceSpec, *, anonymous: bool) -> str:
     if not source.traits.from_file:
-        return source.traits.title or source.name
+        return source.title
     if anonymous or source.file is None:
         return "a dataset"
     return f"the dataset {source.file.name}"
