@@ -26,6 +26,7 @@ SECONDS_BETWEEN_STATUSES = 10
 COMMANDS = [
     "status",
     "summary --json",
+    "summary --json --by followers --by community",
     "map out.html",
     "export out.csv",
     "export out.txt",

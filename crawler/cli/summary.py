@@ -65,7 +65,8 @@ def _spreadsheet_lines(sections: Sequence["Section"]) -> Iterator["Cells"]:
             yield [point]
         if section.rows:
             yield section.headings
-            yield from section.rows
+        for row in section.rows:
+            yield [f"{cell}" if isinstance(cell, float) else cell for cell in row]  # rounded as on screen
         yield []
 
 

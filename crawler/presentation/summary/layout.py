@@ -17,14 +17,16 @@ class Percentage(float):
 
 
 class Measure(float):
-    """A number from 0 to 1 that a table writes with three decimals, or with two digits if it is smaller."""
+    """A number from 0 to 1. A table writes three decimals, or more if it takes more to show `digits`."""
+
+    digits = 2
 
     def __format__(self, _: str) -> str:
         number = float(self)
         if not number:
             return "0"
         leading_zeros = -math.floor(math.log10(number)) - 1
-        return f"{number:.{max(_DECIMALS, leading_zeros + 2)}f}"
+        return f"{number:.{max(_DECIMALS, leading_zeros + self.digits)}f}"
 
 
 Cells = Sequence[str | int | float | None]

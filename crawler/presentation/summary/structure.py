@@ -14,6 +14,12 @@ from crawler.store.findings import Findings
 _LEADERS = 10
 
 
+class _Rank(Measure):
+    """A PageRank, which takes a third digit to tell the highest apart."""
+
+    digits = 3
+
+
 def members_pagerank(findings: Findings) -> Floats:
     """Each account's PageRank in the graph among the members. It is 0 for one that is no member."""
     members = findings.members()
@@ -47,7 +53,7 @@ def _sections(summary: Facts) -> Iterator[Section]:
     measures = [(name, Measure(summary[name])) for name in defined]
     yield Section("structure", f"The graph among {whom}", note, ("measure", "value"), measures)
 
-    leaders = [(name_of(leader), Measure(leader["pagerank"])) for leader in summary["pagerank"]]
+    leaders = [(name_of(leader), _Rank(leader["pagerank"])) for leader in summary["pagerank"]]
     yield Section("pagerank", f"Highest PageRank among {whom}", "", ("account", "PageRank"), leaders)
 
 

@@ -250,6 +250,6 @@ def test_the_tables_go_to_a_spreadsheet_and_values_stay_text(tmp_path):
     start = lines.index(["Density by party\x1b"]) + 2
     assert lines[start : start + 3] == [
         ["party\x1b", f"'{hostile}", "Blue"],
-        [f"'{hostile}", "0.5", "0.5"],
-        ["Blue", "0.0", ""],
+        [f"'{hostile}", "0.500", "0.500"],
+        ["Blue", "0", ""],
     ]

@@ -10,7 +10,7 @@ from crawler.presentation.summary.wording import Facts, listed, share
 
 _MOST_ROWS = 20
 _MOST_COLUMNS = 10
-_LONGEST_HEADING = 12
+_WIDEST_HEADINGS = 60
 _REASONS = {
     "not_found": "not found or inactive",
     "opted_out": "opted out",
@@ -110,7 +110,7 @@ class _GroupTables:
         shown = self._shown(_MOST_COLUMNS)
         names = [value_in_words(value["value"]) for value in self._values[:shown]]
         headings = names
-        is_too_wide = any(len(name) > _LONGEST_HEADING for name in names)
+        is_too_wide = sum(map(len, names)) > _WIDEST_HEADINGS
         if is_too_wide and not self._whole:
             headings = [f"({number})" for number in range(1, shown + 1)]
             names = [f"{heading} {name}" for heading, name in zip(headings, names, strict=True)]

@@ -24,7 +24,7 @@ def result_in_words(comparison: Facts) -> str:
     whom = f"the {counted(comparison['accounts'], 'account')} with a value of {name}"
     observed = comparison["assortativity"]
     if observed is None:
-        why = "their follows do not join different values" if comparison["follows"] else "no follow is known"
+        why = "the value does not vary over their follows" if comparison["follows"] else "no follow is known"
         return f"Among {whom}, assortativity is not defined: {why}."
 
     measure = "Newman's assortativity"
