@@ -81,6 +81,7 @@ class TiesGoal:
         self._needed: RequestsNeeded | None = None
         self._wanted = np.zeros((2, 0), bool)
         self._announced = False
+        self._logged_total: str | None = None
 
         is_default = settings.strategy == DEFAULT
         self.strategy = CountingFirst(MostTies() if is_default else load_strategy(settings.strategy))
@@ -92,6 +93,7 @@ class TiesGoal:
             reviews_old_picks=True,
         )
         state.on_commit.append(self._write_requests_needed)
+        state.on_commit.append(self._log_final_total)
 
     def prepare_round(self) -> Frontier:
         work = self._survey()
@@ -134,8 +136,11 @@ class TiesGoal:
     def finish_round(self, round_: Round) -> RoundReport:
         """Rounds overlap and both ends show a tie, so only the total can be told."""
         self._ties.count(make_group(self._state, self._adapter))
-        total = f"{counted(self.found(), 'tie')} among {counted(self._members.count, 'member')}"
-        return RoundReport(counted(round_.requests, "request"), total)
+        self._logged_total = self._total()
+        return RoundReport(counted(round_.requests, "request"), self._logged_total)
+
+    def _total(self) -> str:
+        return f"{counted(self.found(), 'tie')} among {counted(self._members.count, 'member')}"
 
     def _survey(self) -> RemainingWork:
         group = make_group(self._state, self._adapter)
@@ -231,6 +236,12 @@ class TiesGoal:
         # Only a new survey can say that nothing is left.
         transaction.crawl["requests_needed"] = max(requests - spent_since, min(requests, 1))
 
+    def _log_final_total(self, transaction: Transaction) -> None:
+        """A round that the run cuts short has no line in the log, yet its pages brought ties."""
+        is_last_commit = transaction.crawl.get("stop_reason")
+        if is_last_commit and self._logged_total not in (None, self._total()):
+            log.info("With what was read since the last round ended: %s.", self._total())
+
 
 class TieCount:
     """The number of ties known, cached because counting them walks the whole graph."""
@@ -248,8 +259,13 @@ class TieCount:
         return self._ties
 
     def count(self, group: Group) -> None:
+        ties = group.ties
+        if self._state.lists.gone:  # a group leaves out members that are gone, but the file keeps their ties
+            members = np.flatnonzero(self._state.members.masks()[0])
+            ties = group.graph.arcs[members][:, members]
+
         entries_a_tie = 1 if group.graph.directed else 2
-        self._ties = group.ties.nnz // entries_a_tie
+        self._ties = ties.nnz // entries_a_tie
         self._good_until = self._state.budget.requests + self._lifetime
 
 

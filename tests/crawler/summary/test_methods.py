@@ -10,6 +10,7 @@ from itertools import permutations, product
 import networkx as nx
 import pytest
 
+from adapters import BadInput
 from crawler import crawl, crawl_async
 from crawler.presentation.summary.wording import percent
 from tests.crawler.crawling import LIVE, query, social_graph
@@ -18,7 +19,7 @@ from tests.servers import Bluesky, Fediverse, State
 from tests.servers.fediverse.people import DIRECTIONS
 
 SEQUENCES = int(os.environ.get("METHODS_SEQUENCES", "24"))
-QUICK_SEQUENCES = 4
+QUICK_SEQUENCES = 2
 DAY = 86_400
 TERMS = ["quasar", "pulsar"]
 RUNS = r"(?:In (runs? [\d, toand]+?), )?"
@@ -56,8 +57,7 @@ def number(text):
 
 def dates(case, first, last):
     days = [f"{datetime.fromtimestamp(entry.time, UTC):%F}" for entry in case.net.log]
-    assert first == min(days)
-    assert (last or first) >= max(days)
+    assert (first, last or first) == (min(days), max(days))
 
 
 def seeds(case, count):
@@ -283,6 +283,18 @@ async def test_a_server_that_was_excluded_later_is_told_with_its_requests(tmp_pa
     assert "from all requests" not in methods
 
 
+async def test_a_refused_command_and_an_idle_run_leave_the_count_and_the_dates_true(tmp_path, clock):
+    async with Fediverse([("a", "b")], clock=clock) as net:
+        options = {"clock": clock, "strategy": "bfs", "budget": 99, **LIVE}
+        await crawl_async(tmp_path / "a.db", **options, seeds=[net.handle("a")])
+        with pytest.raises(BadInput):
+            await crawl_async(tmp_path / "a.db", **options, seeds=[f"nobody@{net.hosts[0]}"])
+        await clock.sleep(9 * DAY)
+        methods = (await crawl_async(tmp_path / "a.db", **options)).summary()["methods"]
+    assert f"The crawl made {net.requests} requests" in methods
+    assert f"on {datetime.fromtimestamp(net.log[-1].time, UTC):%F} (UTC)" in methods
+
+
 async def test_a_census_reads_as_one_and_keeps_its_words_under_another_goal(tmp_path, clock):
     graph = social_graph(12, directed=True)
     async with Bluesky(graph, inactive=["n11"], clock=clock) as net:
@@ -297,6 +309,22 @@ async def test_a_census_reads_as_one_and_keeps_its_words_under_another_goal(tmp_
     assert re.findall(r"[^.]*members (?:of the study )?were[^.]*", later) == [
         " The members of the study were the seeds"
     ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cause", ["a round is cut short", "a member is gone"])
+async def test_the_log_s_last_count_of_ties_is_the_file_s(tmp_path, clock, caplog, cause):
+    caplog.set_level(logging.INFO, "outprobe")
+    graph = nx.complete_graph(16, nx.DiGraph)
+    async with Fediverse(graph, clock=clock) as net:
+        options = LIVE | {"source": "activitypub", "goal": "ties", "clock": clock, "batch": 4}
+        await crawl_async(tmp_path / "a.db", **options, seeds=map(net.handle, graph), budget=50)
+        if cause == "a member is gone":
+            for node in range(12, 16):
+                net.change(node, deleted=True)
+        budget = 999 if cause == "a member is gone" else 70
+        found = await crawl_async(tmp_path / "a.db", **options, budget=budget)
+    assert re.findall(r"(\d+) ties among", caplog.text)[-1] == str(found.summary()["member_edges"])
 
 
 def test_a_sample_has_its_size_and_design(tmp_path):

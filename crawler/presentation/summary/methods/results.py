@@ -49,7 +49,7 @@ def _how_complete(summary: Facts) -> Iterator[str]:
     if known is not None:
         yield f"For {percent(known)} of the pairs of {whom} we know whether a link exists."
         if group["lists"]["unread"] or group["lists"]["open"]:
-            yield "One whole list, of either account, settles that."
+            yield "One whole list of either account is enough to know that."
 
     endings = _endings(group["lists"], is_census=is_census)
     if endings:

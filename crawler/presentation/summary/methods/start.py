@@ -7,6 +7,7 @@ from adapters.text import counted
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed
 from crawler.store.runs import Origins, kept_of_samples
+from crawler.store.seeds import count_moved
 
 _DESIGNS: dict[str | None, str] = {
     "node": "all links of a random {share} of the accounts",
@@ -34,6 +35,9 @@ def how_it_started(study: Study, summary: Facts) -> Iterator[str]:
         sentence += f", starting from {listed(starts)}"
     yield f"{sentence}."
 
+    moved = count_moved(study.db)
+    if moved:
+        yield f"For {counted(moved, 'seed')} whose account had moved, we took the new account."
     if study.origins.samples:
         yield _size_of_samples(study)
         yield _design_of_samples(study)
@@ -78,8 +82,9 @@ def _source_in_words(source: SourceSpec, *, anonymous: bool) -> str:
 
 
 def _days(runs: Sequence[Facts]) -> list[str]:
-    """The dates on which a run started or ended, in order."""
-    times = [run[end] for run in runs for end in ("started_at", "ended_at")]
+    """The dates on which a run started or ended, in order. One that asked for nothing collected nothing."""
+    collecting = [run for run in runs if run["requests"]] or runs
+    times = [run[end] for run in collecting for end in ("started_at", "ended_at")]
     return sorted({time.partition("T")[0] for time in times if time})
 
 

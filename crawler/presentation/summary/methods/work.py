@@ -34,7 +34,7 @@ _STOPS: dict[str | None, str] = {
 
 def what_was_done(study: Study, summary: Facts) -> Iterator[str]:
     runs = study.runs
-    yield from _requests_and_rounds(runs)
+    yield from _requests_and_rounds(runs, study.findings.header.requests)
 
     for strategy, citation in _CITATIONS.items():
         if any(strategy in run.strategies for run in runs):
@@ -55,9 +55,11 @@ def what_was_done(study: Study, summary: Facts) -> Iterator[str]:
         yield f"For its earliest runs the database does not record {listed(unknown, 'or')}."
 
 
-def _requests_and_rounds(runs: Sequence[PastRun]) -> Iterator[str]:
+def _requests_and_rounds(runs: Sequence[PastRun], in_all: int) -> Iterator[str]:
     """One sentence for the whole crawl, and one for each stage if the runs did not all work alike."""
-    total = f"The crawl made {counted(sum(run.row.requests for run in runs), 'request')}"
+    # A command whose seeds were all refused is no run, but its requests were made.
+    requests = max(in_all, sum(run.row.requests for run in runs))
+    total = f"The crawl made {counted(requests, 'request')}"
     by_work = stages(runs, _kinds_of_work)
     if len(by_work) < 2:
         yield f"{total}{_rounds(runs)}."
