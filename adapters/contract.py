@@ -108,6 +108,10 @@ class Adapter(ABC):
             return SeedKind.NONE
         return SeedKind.HANDLE if account.provisional else SeedKind.DOUBTFUL
 
+    def link(self, account: Account) -> str | None:
+        """The web address at which a person can see the account, without a request."""
+        return account.key if account.key.startswith(("https://", "http://")) else None
+
     def list_shape(self, account: Account) -> ListShape:
         """How this account's server gives out lists, without a request. For a new host it is a guess."""
         return ListShape(self.traits.page_size)

@@ -93,6 +93,18 @@ class CrawlOptions(TypedDict, total=False):
     transport: "httpx.AsyncBaseTransport"
 
 
+class FetchOptions(TypedDict, total=False):
+    """The settings that `Crawl.review` takes with `fetch`. All others are the last run's."""
+
+    budget: int
+    time: str | float | timedelta
+    proxy: str
+    tokens: Mapping[str, str]
+    config: FilePath
+    clock: Clock
+    transport: "httpx.AsyncBaseTransport"
+
+
 @dataclass(frozen=True)
 class Crawl:
     """A crawl's database, and its totals when this object was made."""
@@ -114,6 +126,28 @@ class Crawl:
 
         names = [by] if isinstance(by, str) else list(by)
         return summary_of(self.database, time.time(), names)
+
+    def review(
+        self,
+        sheet: FilePath,
+        *,
+        apply: bool = False,
+        fetch: bool = False,
+        likely: int | None = None,
+        force: bool = False,
+        **options: Unpack[FetchOptions],
+    ) -> dict[str, int]:
+        """As `outprobe review`: writes the sheet or applies it, and returns what `--json` would print."""
+        from crawler.review import run_review
+
+        unknown = sorted(options.keys() - FetchOptions.__optional_keys__)
+        if unknown:
+            raise TypeError(f"review() got an unexpected keyword argument '{unknown[0]}'")
+
+        invocation = _invocation(self.database, options)
+        path = home_expanded(sheet)
+        reviewing = run_review(invocation, path, apply=apply, fetch=fetch, likely=likely, force=force)
+        return asdict(run_blocking(reviewing))
 
     def to_networkx(self, **part: Unpack[Part]) -> "nx.Graph[str]":
         """A `DiGraph` if the source is directed. Nodes are keys, with the attributes that exports have."""
@@ -169,7 +203,7 @@ def crawl(database: FilePath, **options: Unpack[CrawlOptions]) -> Crawl:
     return run_blocking(crawl_async(database, **options))
 
 
-def _invocation(database: FilePath, options: CrawlOptions) -> Invocation:
+def _invocation(database: FilePath, options: CrawlOptions | FetchOptions) -> Invocation:
     """Sorts the options into settings, objects in memory, and stand-ins for the clock and the network."""
     given: dict[str, Any] = dict(options)
     config = given.pop("config", None)

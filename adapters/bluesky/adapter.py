@@ -103,6 +103,9 @@ class BlueskyAdapter(Adapter):
         except UnknownAccount:
             return SeedKind.NONE
 
+    def link(self, account: Account) -> str | None:
+        return f"https://bsky.app/profile/{account.key}"
+
     def list_shape(self, account: Account) -> ListShape:
         return ListShape(_PAGE_SIZE, newest_first=True, steady=True, always_open=True)
 

@@ -70,6 +70,12 @@ class FediverseAdapter(Adapter):
     def recognise(self, text: str) -> SeedKind:
         return names.seed_kind(text.strip())
 
+    def link(self, account: Account) -> str | None:
+        handle = names.provisional_handle(account)
+        if handle:
+            return f"{_HTTPS}{account.host}/@{handle.name}"
+        return super().link(account)
+
     async def look_up(self, account: Account) -> Account:
         with self._client.step():
             found = await self._find(account)

@@ -23,6 +23,7 @@ from crawler.cli.output import LONGEST_MESSAGE, start_logging
 from crawler.cli.plan import plan
 from crawler.cli.replay import replay
 from crawler.cli.report import report
+from crawler.cli.review import review
 from crawler.cli.sample import sample
 from crawler.cli.status import status
 from crawler.cli.summary import summary
@@ -42,6 +43,7 @@ _COMMANDS: list[Command] = [
     map_,
     report,
     export,
+    review,
     seed,
     import_,
     forget,

@@ -50,6 +50,13 @@ class Stopping:
         return StopReason.MEMORY_LIMIT
 
 
+class IgnoringYield(Stopping):
+    """For a run that is not after the crawl's gain, so that `--min-yield` does not concern it."""
+
+    def on_low_yield(self, now: float) -> StopReason | float:
+        return now
+
+
 class NeverStopping(Stopping):
     """For the daemon, which waits wherever `crawl` would stop, until the total budget is spent."""
 

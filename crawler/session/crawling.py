@@ -21,7 +21,7 @@ from crawler.orchestrator.health.resuming import review_waits
 from crawler.orchestrator.seeds.names import forgotten_names
 from crawler.orchestrator.seeds.reading import read_seeds
 from crawler.orchestrator.spending import Spending
-from crawler.orchestrator.stopping import NeverStopping, Stopping
+from crawler.orchestrator.stopping import IgnoringYield, NeverStopping, Stopping
 from crawler.session.carry_over import keep_pauses
 from crawler.session.checks import checked_settings
 from crawler.session.database import held, open_state
@@ -48,7 +48,7 @@ async def run_crawl(invocation: Invocation) -> None:
         settings = checked_settings(invocation, header)
 
         clock = SteadyClock(invocation.context.clock)
-        stopping = _stopping(settings, clock, daemon=invocation.daemon)
+        stopping = _stopping(invocation, settings, clock)
         if not await wait_until_it_fits(invocation, settings, header, stopping, clock):
             return
 
@@ -74,21 +74,24 @@ async def run_crawl(invocation: Invocation) -> None:
 
         keep_pauses(hosts, header, adapter)
         review_waits(state, clock.now())
+        new_goal = invocation.review_goal or make_goal
         run = RunContext(
             settings=settings,
             state=state,
             adapter=adapter,
             spending=spending,
-            goal=make_goal(settings, state, adapter, clock),
+            goal=new_goal(settings, state, adapter, clock),
             stopping=stopping,
             clock=clock,
         )
         await Lifecycle(invocation, run, header, writer, sample, clock).run(seeds)
 
 
-def _stopping(settings: Settings, clock: SteadyClock, *, daemon: bool) -> Stopping:
+def _stopping(invocation: Invocation, settings: Settings, clock: SteadyClock) -> Stopping:
     deadline = clock.now() + (settings.time or math.inf)
-    return NeverStopping(deadline) if daemon else Stopping(deadline)
+    if invocation.review_goal:
+        return IgnoringYield(deadline)
+    return NeverStopping(deadline) if invocation.daemon else Stopping(deadline)
 
 
 def _adapter_context(
@@ -101,10 +104,14 @@ def _adapter_context(
 ) -> Context:
     forgotten = forgotten_names(invocation.database)
     last_run_crashed = bool(header.activity)
+    options = replace(settings.adapter_options(), is_forgotten=forgotten.is_forgotten_host)
+    if invocation.review_goal:
+        options = replace(options, profiles=True)
+
     return replace(
         invocation.context,
         argument=settings.source_spec.argument,
-        options=replace(settings.adapter_options(), is_forgotten=forgotten.is_forgotten_host),
+        options=options,
         clock=clock,
         meter=spending,
         notes=hosts,

@@ -49,7 +49,7 @@ class Lifecycle:
         self._saved_reserve = False
 
         run.state.opt_outs.keep_time_by(clock)
-        self._record = RunRecord(run, "daemon" if invocation.daemon else "crawl", header)
+        self._record = RunRecord(run, invocation.command, header)
         open_ledger(invocation.database, header, run)
         self._inputs = PendingInputs(invocation, run, header, sample)
         unresolved = unresolved_seeds(invocation.database)

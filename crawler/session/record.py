@@ -7,6 +7,7 @@ from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.recent import RecentYield
 from crawler.store.header import Header
 from crawler.store.rows import RunRow
+from crawler.store.runs import REVIEW
 from crawler.store.transaction import Transaction
 
 
@@ -39,7 +40,7 @@ class RunRecord:
             now,
             now,
             run.settings.remembered(with_time=True),
-            run.settings.goal,
+            REVIEW if command == REVIEW else run.settings.goal,
             run.goal.traits.strategy_name,
         )
 
@@ -71,6 +72,11 @@ class RunRecord:
         )
         transaction.add(row)
         self._write_yield(transaction)
+
+        if row.command == REVIEW:  # `status` goes on telling of the last run that read lists
+            transaction.crawl.pop("stop_reason", None)
+            transaction.crawl.pop("yield_noun", None)
+            transaction.crawl.pop("recent_yield", None)
 
     def _write_yield(self, transaction: Transaction) -> None:
         # Some goals take stock only when a round or the run ends.

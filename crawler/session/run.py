@@ -6,9 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from adapters.clock import Clock
 from adapters.context import Context
+from adapters.contract import Adapter
+from crawler.goals import Goal
 from crawler.orchestrator.memory.machine import MemoryReading, read_memory
 from crawler.settings import Settings
+from crawler.state import CrawlState
+from crawler.store.runs import REVIEW
 
 
 class Progress(NamedTuple):
@@ -59,3 +64,11 @@ class Invocation:
     """Is called once the run has figures to show."""
     alongside: Callable[[Settings], AbstractAsyncContextManager[object]] | None = None
     """Something to keep open while the crawl runs, such as the daemon's page."""
+    review_goal: Callable[[Settings, CrawlState, Adapter, Clock], Goal] | None = None
+    """Makes the goal of a run that fetches profiles for `review`, in place of the one in the settings."""
+
+    @property
+    def command(self) -> str:
+        if self.review_goal:
+            return REVIEW
+        return "daemon" if self.daemon else "crawl"

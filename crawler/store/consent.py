@@ -15,8 +15,12 @@ def consenting(header: Header, node: str = "n") -> str:
     return f"{node}.opted_out IS NOT 1"
 
 
+def keyed_hash(secret: bytes, purpose: str, text: str) -> bytes:
+    """A hash that only the database's secret explains. Those for one purpose tell nothing of another's."""
+    return hmac.digest(secret, f"{purpose}\0{text}".encode(), "sha256")
+
+
 def pseudonym(secret: bytes, key: str) -> str:
     """A name for an account that stays the same within one database, and that only its secret explains."""
-    # The prefix keeps these apart from the database's other keyed hashes.
-    digest = hmac.digest(secret, b"pseudonym\0" + key.encode(), "sha256")
+    digest = keyed_hash(secret, "pseudonym", key)
     return "p" + digest[:_PSEUDONYM_BYTES].hex()  # the letter keeps it from being read as a number

@@ -15,6 +15,9 @@ from crawler.store.header import Header
 from crawler.store.rows import RunRow, SampleRow
 from crawler.store.seeds import Unused, count_unused
 
+REVIEW = "review"
+"""The command and the goal of a run that only fetched profiles for a review sheet."""
+
 _UNKNOWN_IN_FORMAT_1 = ("the version", "how many runs there were", "the settings of all but the last")
 _ORIGINS = """
     SELECT (SELECT count(*) FROM seeds WHERE state = 'resolved'),

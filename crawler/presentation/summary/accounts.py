@@ -4,9 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from crawler.members.standing import Decision
 from crawler.presentation.summary.likely import Shares, audiences, smoothed_shares
 from crawler.presentation.summary.wording import Facts
-from crawler.store.findings import NO_COUNT, Findings, Numbers
+from crawler.store.findings import NO_COUNT, Findings, Marks, Numbers
+from crawler.store.rules import read_decisions
 
 _LEADERS = 10
 
@@ -44,12 +46,22 @@ class FollowerCounts:
             return np.zeros(len(self.findings))
         return smoothed_shares(self.by_members, audiences(self.seen, self.reported), member)
 
+    @cached_property
+    def decided(self) -> dict[Decision, Marks]:
+        """For each decision, the accounts on which the user has made it."""
+        nodes: dict[Decision, list[int]] = {decision: [] for decision in Decision}
+        for node, decision in read_decisions(self.findings.db).items():
+            nodes[decision].append(node)
+        return {decision: np.isin(self.findings.ids, nodes[decision]) for decision in Decision}
+
     def likely_members(self, count: int) -> list[int]:
         """The places of the other accounts that most probably belong to the group, the likeliest first."""
         member = self.findings.member
         if member is None:
             return []
-        return largest(np.where(member, 0, self.shares), count)
+
+        is_settled = member | self.decided[Decision.EXCLUDE]
+        return largest(np.where(is_settled, 0, self.shares), count)
 
     def describe(self, account: int) -> Facts:
         """An account's names and counts, as the summary gives them."""
