@@ -231,7 +231,8 @@ CREATE TABLE doubts (
     node      INTEGER NOT NULL,
     direction TEXT NOT NULL,
     entry     INTEGER NOT NULL,
-    kind      TEXT NOT NULL,  -- unseen, denied: only `edges` has it; stale, claimed: only the list has
+    kind      TEXT NOT NULL,  -- unseen, denied: only `edges` has it; stale, claimed: only the list has;
+                              -- away: the entry has left the network
     since     REAL NOT NULL,
     PRIMARY KEY (node, direction, entry)
 ) WITHOUT ROWID;
@@ -274,6 +275,20 @@ CREATE TABLE pages (
     entries   INTEGER NOT NULL,
     new_nodes INTEGER NOT NULL
 );
+
+-- When pages were saved: those from this id up to the next row's. Formats 1 and 2 did not note it.
+CREATE TABLE page_times (
+    first_page INTEGER PRIMARY KEY,
+    saved_at   REAL NOT NULL
+);
+
+-- When an edge was first seen, if that was not in the run and hour in which one of its lists was begun.
+CREATE TABLE late_edges (
+    source  INTEGER NOT NULL,
+    target  INTEGER NOT NULL,
+    seen_at REAL NOT NULL,
+    PRIMARY KEY (source, target)
+) WITHOUT ROWID;
 
 CREATE TABLE probes (
     node  INTEGER PRIMARY KEY,

@@ -2,8 +2,9 @@
 
 import math
 import sqlite3
-from array import array
 from collections.abc import Iterator
+
+from crawler.store.sightings import Sightings
 
 Span = tuple[float, float]
 """The times from and until which an edge was there. Either may be infinite."""
@@ -14,15 +15,6 @@ EVERY_EDGE = (
 
 _ADDING = ("follow", "returned", "found")
 """The changes that add an edge. All others remove it."""
-
-# When each list was first read. One that was opened again has lost that time, so its last round's stands in.
-_FIRST_READINGS = """
-    SELECT p.node, p.direction, coalesce(w.first_at, l.read_at, r.started_at)
-    FROM (SELECT node, direction, max(round) AS round FROM pages WHERE entries GROUP BY 1, 2) AS p
-    LEFT JOIN watched AS w ON w.node = p.node AND w.direction = p.direction
-    LEFT JOIN lists AS l ON l.node = p.node AND l.direction = p.direction
-    LEFT JOIN rounds AS r ON r.number = p.round
-"""
 
 
 def was_watched(db: sqlite3.Connection) -> bool:
@@ -38,7 +30,7 @@ def lists_read_again(db: sqlite3.Connection) -> int:
 
 
 class Timeline:
-    """Dates edges by the first reading of their lists, and by the changes that were seen later.
+    """Dates edges by when they were first seen, and by the changes that were seen later.
 
     What became known after `until` is left out. `size` is above every node's id.
     """
@@ -52,12 +44,7 @@ class Timeline:
         for (source,) in db.execute("SELECT DISTINCT source FROM history"):
             self._has_history[source] = True
 
-        self._following_read_at = array("d", [math.inf]) * size
-        self._followers_read_at = array("d", [math.inf]) * size if directed else self._following_read_at
-        for node, direction, time in db.execute(_FIRST_READINGS):
-            if time is not None and node < size:
-                read_at = self._following_read_at if direction == "following" else self._followers_read_at
-                read_at[node] = time
+        self._sightings = Sightings(db, size, directed=directed)
 
     def spans(self, source: int, target: int) -> list[Span]:
         """When an edge was in the graph. It must be there now, or once have been."""
@@ -89,9 +76,7 @@ class Timeline:
 
     def _all_spans(self, source: int, target: int) -> list[Span]:
         history = self._history(source, target)
-        start: float | None = min(self._following_read_at[source], self._followers_read_at[target])
-        if start == math.inf:
-            start = -math.inf  # neither list was read, so the edge is from a sample
+        start: float | None = self._sightings.first_seen(source, target)
         if history and history[0][1] in _ADDING:
             start = None  # it was not there at the first reading
 

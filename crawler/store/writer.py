@@ -20,6 +20,7 @@ from crawler.store.layout import LAYOUT_QUERY, DatabaseLayout
 from crawler.store.migration import SQL_FUNCTIONS, Migration
 from crawler.store.references import merging_statements
 from crawler.store.rows import TABLES, NodeColumns
+from crawler.store.sightings import SightingWriter
 from crawler.store.transaction import Transaction
 
 _FEWEST_CACHED_PAGES = 1 << 10
@@ -52,6 +53,7 @@ class Writer:
         self._path = path
         self._db = connection
         self._directed = directed
+        self._sightings = SightingWriter(connection)
         self._lock = asyncio.Lock()
         self._is_upgraded = False
         self._cached_pages = _FEWEST_CACHED_PAGES
@@ -107,6 +109,7 @@ class Writer:
         for until, spent in transaction.ledger.items():
             await self._db.execute(_ADD_TO_LEDGER, (until, *spent))
 
+        await self._sightings.write(transaction, directed=self._directed != 0)
         if transaction.edges:
             sources, targets = zip(*transaction.edges, strict=True)
             await self._enlarge_cache(sum(map(len, sources)))
