@@ -38,7 +38,7 @@ class DescriptionTable(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, validate_default=False)
 
 
-class AccountTable(DescriptionTable):
+class RecordTable(DescriptionTable):
     """`[account]`: where an account's record holds each thing, and how people write its name."""
 
     key: PathValue
@@ -163,7 +163,7 @@ class ApiDescription(DescriptionTable):
     headers: dict[values.HeaderName, values.HeaderValue] = {}
     statuses: dict[values.Status, Annotated[Meaning, Field(strict=False)]] = {}
 
-    account: AccountTable
+    account: RecordTable
     look_up: LookUpsTable
     followers: ListTable | None = None
     following: ListTable | None = None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
-from adapters.api.description import AccountTable
+from adapters.api.description import RecordTable
 from adapters.api.paths import JsonPath
 from adapters.fediverse.markup import plain
 from adapters.times import as_time
@@ -26,7 +26,7 @@ _PROFILE = (*_JUDGED, "created", "last_post", "posts", "bot", "locked")
 class RecordReader:
     """Reads accounts from records, which are the replies to look-ups and the entries of lists."""
 
-    def __init__(self, table: AccountTable, host: str, *, needs_handle: bool) -> None:
+    def __init__(self, table: RecordTable, host: str, *, needs_handle: bool) -> None:
         self._table = table
         self._host = host
         self._needs_handle = needs_handle
