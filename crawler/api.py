@@ -59,6 +59,7 @@ class CrawlOptions(TypedDict, total=False):
     min_member_followers: int
     profile: Iterable[str]
     prune_profiles: bool
+    dates: bool
     strategy: str
     batch: int
     direction: Literal["both", "followers", "following"]

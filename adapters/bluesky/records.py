@@ -36,8 +36,7 @@ class _Place(NamedTuple):
     def parse(cls, cursor: str) -> Self:
         origin, _, after = cursor.partition(" ")
         server = parse_url(origin)
-        if server is None:
-            raise ListClosed(EndReason.FAILED, "The stored cursor names no server.")
+        assert server is not None, "the cursor is one that `cursor` wrote"
         return cls(server, after)
 
     @property

@@ -41,7 +41,7 @@ class HomeServers:
         """The address of the account's server, for one request. Raises `UnknownAccount` if it has none."""
         url = self._document_url(did)
         if url is None:
-            raise ListClosed(EndReason.FAILED, f"No directory is known for {printable(did, 80)}.")
+            raise _no_directory(did)
 
         reply = await self._client.get(str(url))
         if reply.status in _NO_SUCH_DOCUMENT:
@@ -138,6 +138,10 @@ def _document(reply: Reply) -> JsonObject:
     if not isinstance(document, dict):
         raise _unusable(host, "did not send a JSON object")
     return document
+
+
+def _no_directory(did: str) -> ListClosed:
+    return ListClosed(EndReason.FAILED, f"No directory is known for {printable(did, 80)}.")
 
 
 def _unusable(host: str, fault: str) -> ListClosed:

@@ -10,7 +10,7 @@ from adapters.clock import Clock
 from adapters.context import Context, MemoryNotes, Resolver
 from adapters.errors import BudgetSpent, ListClosed
 from adapters.testing.source import Graph, Served
-from adapters.types import Account, Direction, EndReason, Page
+from adapters.types import Account, Dating, Direction, EndReason, FollowDate, Page
 
 _MOST_PAGES = 100
 
@@ -20,6 +20,8 @@ class CappedMeter:
 
     def __init__(self) -> None:
         self.paid = 0
+        self.hosts: set[str] = set()
+        """Those for which a request was paid."""
         self.budget: int | None = None
         self.asked = asyncio.Event()
         """Set whenever the adapter is about to send a request."""
@@ -30,6 +32,7 @@ class CappedMeter:
         if self.budget is not None and self.paid >= self.budget:
             raise BudgetSpent("The budget is spent.")
         self.paid += 1
+        self.hosts.add(host)
 
     def refund(self, host: str) -> None:
         self.paid -= 1
@@ -113,6 +116,28 @@ class AdapterDriver:
             page = await self.page(account, direction, page.cursor)
             pages.append(page)
         return pages
+
+    async def dates(self, account: Account, direction: Direction) -> list[FollowDate]:
+        """All the dates of a list. Where they are read apart, each page is asked of a new adapter."""
+        if self.adapter.traits.dates is Dating.IN_LISTS:
+            return [date for page in await self.pages(account, direction) for date in page.dates]
+
+        dates: list[FollowDate] = []
+        cursor = None
+        for _ in range(_MOST_PAGES):
+            await self.restart()
+            host = self.adapter.dates_host(_as_stored(account), cursor)
+            self.meter.hosts.clear()
+            page = await self.adapter.fetch_dates(_as_stored(account), cursor)
+            assert self.meter.hosts == {host}, (
+                "a page of dates is paid for, to the host that `dates_host` names"
+            )
+
+            dates += page.dates
+            cursor = page.cursor
+            if cursor is None:
+                return dates
+        raise AssertionError("the dates must end, with a page whose cursor is None")
 
     async def keys(self, pages: Sequence[Page]) -> list[str]:
         """The stable keys on these pages, sorted."""

@@ -40,6 +40,8 @@ class Served:
     """The key that a node must get."""
     seed: Callable[[str], str] = str
     """What a user would type for a node. Also asked for "nobody", who is not in the graph."""
+    since: Callable[[str, str], float] | None = None
+    """For a source with dates: when the first node came to follow the second, in Unix time."""
     requests: Callable[[], int] | None = None
     """How many requests the source has received, by its own count."""
     set_failing: Callable[[bool], object] | None = None

@@ -12,7 +12,7 @@ from adapters.rate import DAY
 from adapters.testing.driver import AdapterDriver
 from adapters.testing.source import Graph, Served
 from adapters.testing.virtual_time import VirtualClock, run_virtual
-from adapters.types import Account, Direction, EndReason
+from adapters.types import Account, Dating, Direction, EndReason
 
 _DEADLOCK_SECONDS = 30 * DAY
 _STAND_IN_PAGE_SIZE = 5
@@ -58,6 +58,16 @@ async def _cost_of_check(driver: AdapterDriver, host: str) -> int:
     if requests:
         assert cost == requests() - received_before, "a check is paid for like any request"
     return cost
+
+
+def _true_dates(driver: AdapterDriver, node: str, direction: Direction) -> dict[str, float]:
+    """When the follow of each entry of a list was made, by the entry's key."""
+    since = driver.served.since
+    assert since is not None
+    others = driver.graph.neighbours(node, direction)
+    if direction is _FOLLOWING:
+        return {driver.served.key(other): since(node, other) for other in others}
+    return {driver.served.key(other): since(other, node) for other in others}
 
 
 def _in_virtual_time(
@@ -271,6 +281,24 @@ class AdapterContract:
                 assert not pairs.skipped
                 for direction in driver.directions:
                     assert set(getattr(pairs, direction)) == asked & set(driver.expected(node, direction))
+
+    @_in_virtual_time
+    async def test_dates(self) -> None:
+        """Where follows have dates, each entry gets that of its own follow, on every page of a list."""
+        length = await self._page_size() + 1
+        hub = f"hub{length}"
+        async with self._driving(_hubs(length)) as driver:
+            dating = driver.adapter.traits.dates
+            if dating is Dating.NONE:
+                assert driver.served.since is None, "`traits.dates` must say that there are dates"
+                return
+
+            account = await driver.find(hub)
+            for direction in driver.directions if dating is Dating.IN_LISTS else [_FOLLOWING]:
+                stated = {date.key: date.since for date in await driver.dates(account, direction)}
+                assert sorted(stated) == driver.expected(hub, direction)
+                if driver.served.since and driver.adapter.traits.directed:
+                    assert stated == _true_dates(driver, hub, direction), "`since` is in Unix seconds"
 
     @_in_virtual_time
     async def test_host_check(self) -> None:

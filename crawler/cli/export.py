@@ -30,7 +30,7 @@ def export(
     ] = False,
     as_of: Annotated[
         str | None,
-        option(metavar="DATE", help="The graph as it was known then. 2027-03-31 is that day's end, in UTC."),
+        option(metavar="DATE", help="The graph at that time. 2027-03-31 is that day's end, in UTC."),
     ] = None,
     changes: Annotated[
         bool,

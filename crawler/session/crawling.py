@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from adapters.clock import SteadyClock
 from adapters.context import Context
@@ -15,7 +16,8 @@ from adapters.errors import BadInput
 from adapters.options import FileOptions
 from adapters.threads import off_loop
 from crawler.budget import Budget
-from crawler.goals import make_goal
+from crawler.goals import Goal, make_goal
+from crawler.goals.dates import DatingGoal, check_source
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.resuming import review_waits
 from crawler.orchestrator.seeds.names import forgotten_names
@@ -37,6 +39,7 @@ from crawler.state.hosts import Hosts
 from crawler.state.sample import Sample
 from crawler.store import file
 from crawler.store.header import Header
+from crawler.store.stored import Stored
 from crawler.store.writer import open_writer
 
 
@@ -74,7 +77,7 @@ async def run_crawl(invocation: Invocation) -> None:
 
         keep_pauses(hosts, header, adapter)
         review_waits(state, clock.now())
-        new_goal = invocation.review_goal or make_goal
+        new_goal = invocation.review_goal or partial(_goal, database)
         run = RunContext(
             settings=settings,
             state=state,
@@ -85,6 +88,16 @@ async def run_crawl(invocation: Invocation) -> None:
             clock=clock,
         )
         await Lifecycle(invocation, run, header, writer, sample, clock).run(seeds)
+
+
+def _goal(
+    database: Path, settings: Settings, state: CrawlState, adapter: Adapter, clock: SteadyClock
+) -> Goal:
+    goal = make_goal(settings, state, adapter, clock)
+    if not settings.dates:
+        return goal
+    with file.open_readonly(database) as connection:
+        return DatingGoal(goal, settings, state, Stored(connection), adapter, clock)
 
 
 def _stopping(invocation: Invocation, settings: Settings, clock: SteadyClock) -> Stopping:
@@ -153,6 +166,8 @@ def _read_starts(
     check_same_network(invocation.database, header, settings, adapter)
     if traits.directed and header.is_undirected:
         raise undirected_error(invocation.database)
+    if settings.dates:
+        check_source(settings, adapter)
 
     seeds = read_seeds(settings, adapter)
     sample = read_sample(

@@ -16,6 +16,7 @@ from adapters.options import Declaration, HttpOptions, declarations
 from adapters.rate import Rate
 from crawler.settings.groups.budget import BudgetSettings
 from crawler.settings.groups.daemon import DaemonSettings
+from crawler.settings.groups.dates import DateSettings
 from crawler.settings.groups.goal import GoalSettings
 from crawler.settings.groups.reading import ConcurrencySettings, StrategySettings
 from crawler.settings.groups.start import StartSettings
@@ -26,6 +27,7 @@ class Settings(
     StartSettings,
     BudgetSettings,
     GoalSettings,
+    DateSettings,
     StrategySettings,
     HttpOptions,
     ConcurrencySettings,
@@ -64,7 +66,7 @@ class Settings(
         return SourceOptions(
             **{name: getattr(self, name) for name in shared},
             own=inherited | defaults | dict(self.source_options),
-            profiles=self.wants_profiles,
+            profiles=self.wants_profiles or self.dates,  # no follow is older than its accounts
         )
 
     def remembered(self, *, with_time: bool = False) -> str:

@@ -26,6 +26,8 @@ _ERASE_PACKS = f"""
     UPDATE follow_dates SET via = NULL WHERE via IN (
         SELECT d.via FROM nodes AS n CROSS JOIN follow_dates AS d
         WHERE n.id IN {_NODES} AND d.via > 'at://' || n.key || '/' AND d.via < 'at://' || n.key || '0')"""
+UNDATED_EDGES = """
+    SELECT source, target FROM edges LEFT JOIN follow_dates USING (source, target) WHERE since IS NULL"""
 _FOLD = "UPDATE OR REPLACE follow_dates SET source = target, target = source WHERE source > target"
 
 
@@ -55,6 +57,11 @@ async def write_dates(db: aiosqlite.Connection, transaction: Transaction) -> Non
 async def fold_dates(db: aiosqlite.Connection) -> None:
     """Puts the lower id first again, as an undirected graph's edges have it, after a merge."""
     await db.execute(_FOLD)
+
+
+def was_dated(db: sqlite3.Connection) -> bool:
+    """Whether the date of any follow has been looked for."""
+    return bool(db.execute("SELECT EXISTS (SELECT 1 FROM follow_dates)").fetchone()[0])
 
 
 def has_dates(db: sqlite3.Connection) -> bool:

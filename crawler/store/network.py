@@ -16,6 +16,8 @@ from adapters.files.writers.network import EDGE_BATCH, OutputNetwork, Value
 from adapters.files.writers.packed import PackedTexts
 from crawler.store.attributes import Attributes, Selection
 from crawler.store.consent import PSEUDONYM_LENGTH, pseudonym
+from crawler.store.dates import UNDATED_EDGES, was_dated
+from crawler.store.edge_dates import DATE_COLUMNS, DatedTimeline, EdgeDates
 from crawler.store.header import read_header
 from crawler.store.member_measures import MemberMeasures
 from crawler.store.timeline import EVERY_EDGE, Span, Timeline, was_watched
@@ -52,6 +54,7 @@ class Extract:
         self._selection = selection
         self.header = read_header(db)
         self.was_watched = was_watched(db)
+        self._dates = EdgeDates(db, self.header, selection) if was_dated(db) else None
         self._attributes = Attributes(db, self.header, selection)
         self.withheld = self._attributes.withheld
         """The columns that are left empty, because they would tell where pseudonyms live."""
@@ -70,7 +73,7 @@ class Extract:
 
     def network(self, *, ended_too: bool = False) -> OutputNetwork:
         """The graph for a writer. `ended_too` adds the edges that are gone, which only their spans tell."""
-        has_spans = self.was_watched or ended_too
+        has_spans = self.was_watched or ended_too or self._dates is not None
         network = OutputNetwork(
             directed=bool(self.header.directed),
             keys=self.keys,
@@ -79,6 +82,8 @@ class Extract:
             attributes=self._rows,
             spans=self._spans if has_spans else None,
         )
+        if self._dates:
+            network = replace(network, edge_columns=DATE_COLUMNS, edge_values=self._date_values)
         if self.header.all_members or self._selection.pseudonymise:
             return network
         return self._with_measures(network)
@@ -88,10 +93,17 @@ class Extract:
         until = math.inf if self._selection.as_of is None else self._selection.as_of
         return self._db.execute(_CHANGES.format(self._ends_as_places()), [until])
 
+    def undated_edges(self) -> int:
+        """Counts the edges among the selected nodes that have no date, whatever the selected time."""
+        is_selected = np.zeros(id_limit(self._db), bool)
+        is_selected[[node for node, _ in self._attributes.ids_and_keys()]] = True
+        return sum(int(is_selected[batch].all(axis=1).sum()) for batch in _batches(self._db, UNDATED_EDGES))
+
     @cached_property
     def _timeline(self) -> Timeline:
         directed = bool(self.header.directed)
-        return Timeline(self._db, id_limit(self._db), directed=directed, until=self._selection.as_of)
+        timeline = DatedTimeline if self._dates else Timeline
+        return timeline(self._db, id_limit(self._db), directed=directed, until=self._selection.as_of)
 
     def _with_measures(self, network: OutputNetwork) -> OutputNetwork:
         """Adds the members' measures in the graph of the selected time, before the column `member`."""
@@ -167,10 +179,21 @@ class Extract:
         return f"SELECT source, target FROM ({EVERY_EDGE}) WHERE is_wanted(source, target)"
 
     def _spans(self, source: int, target: int) -> list[Span]:
-        ids = [int(self._ids[source]), int(self._ids[target])]
-        if not self.header.directed:
-            ids.sort()  # as an undirected edge is stored
-        return self._timeline.spans(*ids)
+        edge = self._stored_edge(source, target)
+        spans = self._timeline.spans(*edge)
+        return self._dates.shown(*edge, spans) if self._dates else spans
+
+    def _date_values(self, source: int, target: int) -> Sequence[Value]:
+        assert self._dates is not None
+        return self._dates.values(*self._stored_edge(source, target))
+
+    def _stored_edge(self, source: int, target: int) -> tuple[int, int]:
+        """The node ids of the edge between two places. An undirected one has the lower first."""
+        first = self._ids.item(source)
+        second = self._ids.item(target)
+        if self.header.directed or first < second:
+            return first, second
+        return second, first
 
 
 def id_limit(db: sqlite3.Connection) -> int:

@@ -141,7 +141,7 @@ def test_every_error_about_a_server_is_given_its_host():
                 if "host" not in [keyword.arg for keyword in call.keywords]:
                     without_host.add(function)
     about_text = {"_parse", "identify", "parse_actor", "_without_link", "parse_list_link"}
-    assert without_host == about_text | {"_ruled_out", "login_refused"}
+    assert without_host == about_text | {"_no_directory", "_ruled_out", "login_refused"}
 
 
 def subclasses(base):

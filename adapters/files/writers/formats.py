@@ -1,7 +1,7 @@
 """The formats that can be written, and the choice of one by a file's suffix."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -31,6 +31,7 @@ class Format(Generic[Content]):
     holds_direction: bool = True
     holds_spans: bool = False
     """Whether an edge can say from when until when it was there."""
+    holds_edge_attributes: bool = True
 
 
 def _text(pieces: Callable[[Content], Iterable[str]]) -> Writer[Content]:
@@ -67,7 +68,7 @@ GRAPH_FORMATS = {
     ".txt": _EDGE_LIST,
     ".edges": _EDGE_LIST,
     ".edgelist": _EDGE_LIST,
-    ".ncol": _bare_edges("NCOL", tables.ncol),
+    ".ncol": replace(_bare_edges("NCOL", tables.ncol), holds_edge_attributes=False),
     ".graphml": Format("GraphML", _text(markup.graphml)),
     ".gexf": Format("GEXF", _text(markup.gexf), holds_spans=True),
     ".parquet": Format("Parquet", parquet.write_edges, holds_lone_nodes=False),

@@ -1,14 +1,14 @@
 """Writes GraphML and GEXF piece by piece. networkx would build the whole document in memory first."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import Literal
 
 from adapters.files.text import escapes
 from adapters.files.writers.network import OutputNetwork, Value, iso_time
 from adapters.files.writers.packed import PackedTexts
-from adapters.files.writers.tables import edge_lines
+from adapters.files.writers.tables import valued_edge_lines
 
 TimeFormat = Literal["dateTime", "date"]
 """GEXF's words for times to the second, and for whole days."""
@@ -29,11 +29,15 @@ def graphml(network: OutputNetwork) -> Iterator[str]:
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for name, kind in {"name": str, "label": str, **columns}.items():
         yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{_TYPE_NAMES[kind]}"/>\n'
+    for name, kind in network.edge_columns.items():
+        yield f'<key id="edge:{name}" for="edge" attr.name="{name}" attr.type="{_TYPE_NAMES[kind]}"/>\n'
 
     yield f'<graph edgedefault="{_direction(network)}">\n'
     for node, (_, values) in zip(ids, network.nodes(), strict=True):
         yield _graphml_node(node, _known_attributes(columns, values))
-    yield from edge_lines(network, ids, before='<edge source="', between='" target="', after='"/>')
+    yield from valued_edge_lines(
+        network, ids, before='<edge source="', between='" target="', after=_graphml_edge_end
+    )
     yield "</graph>\n</graphml>\n"
 
 
@@ -42,6 +46,12 @@ def _graphml_node(node: str, attributes: dict[str, str]) -> str:
     attributes = {"name": node, "label": label, **attributes}
     data = "".join(f'<data key="{name}">{text}</data>' for name, text in attributes.items())
     return f'<node id="{node}">{data}</node>\n'
+
+
+def _graphml_edge_end(attributes: Mapping[str, Value]) -> str:
+    known = _known_attributes(attributes, list(attributes.values()))
+    data = "".join(f'<data key="edge:{name}">{text}</data>' for name, text in known.items())
+    return f'">{data}</edge>' if data else '"/>'
 
 
 def gexf(network: OutputNetwork, time_format: TimeFormat = "dateTime") -> Iterator[str]:
@@ -53,10 +63,9 @@ def gexf(network: OutputNetwork, time_format: TimeFormat = "dateTime") -> Iterat
     yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
     yield f'<graph {mode} defaultedgetype="{_direction(network)}">\n'
 
-    yield '<attributes class="node">\n'
-    for name, kind in columns.items():
-        yield f'<attribute id="{name}" title="{name}" type="{_TYPE_NAMES[kind]}"/>\n'
-    yield "</attributes>\n"
+    yield from _gexf_attributes("node", columns)
+    if network.edge_columns:
+        yield from _gexf_attributes("edge", network.edge_columns)
 
     yield "<nodes>\n"
     for node, (_, values) in zip(ids, network.nodes(), strict=True):
@@ -68,10 +77,21 @@ def gexf(network: OutputNetwork, time_format: TimeFormat = "dateTime") -> Iterat
     yield "</edges>\n</graph>\n</gexf>\n"
 
 
+def _gexf_attributes(owner: str, columns: Mapping[str, type]) -> Iterator[str]:
+    yield f'<attributes class="{owner}">\n'
+    for name, kind in columns.items():
+        yield f'<attribute id="{name}" title="{name}" type="{_TYPE_NAMES[kind]}"/>\n'
+    yield "</attributes>\n"
+
+
+def _gexf_values(attributes: dict[str, str]) -> str:
+    values = "".join(f'<attvalue for="{name}" value="{text}"/>' for name, text in attributes.items())
+    return f"<attvalues>{values}</attvalues>"
+
+
 def _gexf_node(node: str, attributes: dict[str, str]) -> str:
     label = attributes.get("handle", node)
-    values = "".join(f'<attvalue for="{name}" value="{text}"/>' for name, text in attributes.items())
-    return f'<node id="{node}" label="{label}"><attvalues>{values}</attvalues></node>\n'
+    return f'<node id="{node}" label="{label}">{_gexf_values(attributes)}</node>\n'
 
 
 def _gexf_edges(network: OutputNetwork, ids: PackedTexts, time_format: TimeFormat) -> Iterator[str]:
@@ -81,12 +101,19 @@ def _gexf_edges(network: OutputNetwork, ids: PackedTexts, time_format: TimeForma
         edges = zip(sources.tolist(), targets.tolist(), ids.take(sources), ids.take(targets), strict=True)
         for source, target, source_id, target_id in edges:
             opening = f'<edge id="{next(serial)}" source="{source_id}" target="{target_id}"'
-            if network.spans:
-                spells = _spells(network.spans(source, target), time_format)
-                lines.append(f"{opening}>{spells}</edge>\n")
+            if network.spans or network.edge_columns:
+                lines.append(f"{opening}>{_gexf_edge_body(network, source, target, time_format)}</edge>\n")
             else:
                 lines.append(f"{opening}/>\n")
         yield "".join(lines)
+
+
+def _gexf_edge_body(network: OutputNetwork, source: int, target: int, time_format: TimeFormat) -> str:
+    attributes = _known_attributes(network.edge_columns, network.edge_values(source, target))
+    body = _gexf_values(attributes) if attributes else ""
+    if network.spans:
+        body += _spells(network.spans(source, target), time_format)
+    return body
 
 
 def _spells(spans: Iterable[tuple[float, float]], time_format: TimeFormat) -> str:

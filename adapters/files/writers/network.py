@@ -15,6 +15,9 @@ from adapters.files.writers.packed import PackedTexts
 Value = str | int | float | bool | None
 """What a cell or an attribute may hold. None means that it is not known."""
 
+ValuedEdge = tuple[str, str, Sequence[Value]]
+"""An edge's source, its target and its attributes."""
+
 EDGE_BATCH = 5_000
 """How many edges or rows are in memory at a time."""
 
@@ -46,6 +49,10 @@ class OutputNetwork:
     """Gives the attributes of each node, in the order of `keys`."""
     spans: Callable[[int, int], Iterable[tuple[float, float]]] | None = None
     """Gives the times from and until which an edge was there. Either may be infinite."""
+    edge_columns: Mapping[str, type] = field(default_factory=dict)
+    """The name and type of each edge attribute."""
+    edge_values: Callable[[int, int], Sequence[Value]] = lambda source, target: ()
+    """Gives the attributes of an edge."""
     edge_count: int = field(default=0, init=False)
     """How many edges have passed so far."""
 
@@ -91,6 +98,12 @@ class OutputNetwork:
         """Yields the sources and the targets of each batch of edges, spelt as in `names`."""
         for sources, targets in self.places():
             yield names.take(sources), names.take(targets)
+
+    def edges_with_values(self, names: PackedTexts) -> Iterator[list[ValuedEdge]]:
+        """Yields each batch of edges with their attributes, spelt as in `names`."""
+        for sources, targets in self.places():
+            values = map(self.edge_values, sources.tolist(), targets.tolist())
+            yield list(zip(names.take(sources), names.take(targets), values, strict=True))
 
     def lone_nodes(self) -> NDArray[np.intp]:
         """Returns the nodes without edges. Call it only after the edges have passed."""

@@ -16,13 +16,24 @@ _BATCHES_A_ROW_GROUP = 50_000 // EDGE_BATCH
 
 def write_edges(network: OutputNetwork, path: Path, name: str) -> None:
     refuse_packing(name, "Parquet")
-    columns = {"source": str, "target": str}
-    _write(path, columns, network.edges(network.spelt(str)), directed=network.directed)
+    columns = {"source": str, "target": str, **network.edge_columns}
+    _write(path, columns, _edge_batches(network), directed=network.directed)
 
 
 def write_rows(table: OutputTable, path: Path, name: str) -> None:
     refuse_packing(name, "Parquet")
     _write(path, table.columns, _column_batches(table), directed=table.directed)
+
+
+def _edge_batches(network: OutputNetwork) -> Iterator[ColumnBatch]:
+    names = network.spelt(str)
+    if not network.edge_columns:
+        yield from network.edges(names)
+        return
+
+    for batch in filter(None, network.edges_with_values(names)):
+        sources, targets, values = zip(*batch, strict=True)
+        yield [sources, targets, *zip(*values, strict=True)]
 
 
 def _column_batches(table: OutputTable) -> Iterator[ColumnBatch]:

@@ -3,7 +3,7 @@
 Each function yields the file's text piece by piece.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import orjson
 
@@ -47,12 +47,36 @@ def edge_lines(
         yield "".join([f"{before}{source}{between}{target}{ending}" for source, target in edges])
 
 
+def valued_edge_lines(
+    network: OutputNetwork,
+    names: PackedTexts,
+    *,
+    before: str = "",
+    between: str,
+    after: Callable[[Mapping[str, Value]], str],
+) -> Iterator[str]:
+    """Like `edge_lines`, where each line ends with what `after` makes of the edge's attributes."""
+    if not network.edge_columns:
+        yield from edge_lines(network, names, before=before, between=between, after=after({}))
+        return
+
+    for batch in network.edges_with_values(names):
+        lines = []
+        for source, target, values in batch:
+            attributes = dict(zip(network.edge_columns, values, strict=True))
+            lines.append(f"{before}{source}{between}{target}{after(attributes)}\n")
+        yield "".join(lines)
+
+
 def delimited_edges(network: OutputNetwork, delimiter: str, cell: CellWriter = _cell) -> Iterator[str]:
-    """Yields a table with the columns `source` and `target`."""
+    """Yields a table with the columns `source` and `target`, and one for each attribute of the edges."""
     names = network.spelt(cell)
 
-    yield f"source{delimiter}target\n"
-    yield from edge_lines(network, names, between=delimiter)
+    def further_cells(attributes: Mapping[str, Value]) -> str:
+        return "".join(delimiter + cell(value) for value in attributes.values())
+
+    yield delimiter.join(["source", "target", *network.edge_columns]) + "\n"
+    yield from valued_edge_lines(network, names, between=delimiter, after=further_cells)
 
 
 def typed_edges(network: OutputNetwork, delimiter: str) -> Iterator[str]:
@@ -79,9 +103,17 @@ def edge_list(network: OutputNetwork) -> Iterator[str]:
     names = network.spelt(escapes.EDGE_LIST.apply)
 
     yield own_first_line(network.directed) + "\n"
-    yield from edge_lines(network, names, between=" ")
+    yield from valued_edge_lines(network, names, between=" ", after=_networkx_attributes)
     for node in network.lone_nodes():
         yield f"{LONE_NODE}{names[node]}\n"
+
+
+def _networkx_attributes(attributes: Mapping[str, Value]) -> str:
+    """The known attributes of an edge, as `read_edgelist` takes them. To it, any # begins a comment."""
+    known = {name: value for name, value in attributes.items() if value is not None}
+    if not known:
+        return ""
+    return " " + _json(known).replace("#", "\\u0023")
 
 
 def ncol(network: OutputNetwork) -> Iterator[str]:
@@ -93,8 +125,11 @@ def ncol(network: OutputNetwork) -> Iterator[str]:
 def json_edges(network: OutputNetwork) -> Iterator[str]:
     """Yields a JSON object for each edge."""
     names = network.spelt(_json)
-    closing = f',"directed":{_json(network.directed)}}}'
-    return edge_lines(network, names, before='{"source":', between=',"target":', after=closing)
+
+    def other_fields(attributes: Mapping[str, Value]) -> str:
+        return "," + _json({**attributes, "directed": network.directed}).removeprefix("{")
+
+    return valued_edge_lines(network, names, before='{"source":', between=',"target":', after=other_fields)
 
 
 def json_edges_and_lone_nodes(network: OutputNetwork) -> Iterator[str]:

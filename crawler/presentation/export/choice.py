@@ -12,6 +12,7 @@ from adapters.files.writers.network import iso_time
 from adapters.text import counted, printable
 from crawler.store import Connection
 from crawler.store.attributes import Selection
+from crawler.store.dates import has_dates
 from crawler.store.header import read_header
 from crawler.store.network import Extract
 from crawler.store.runs import first_run_at
@@ -57,6 +58,8 @@ def extract(db: Connection, part: Part, *, changes: bool = False, handles: bool 
 
     found = Extract(db, selection)
     _warn_of_surprises(found, selection)
+    if selection.as_of is not None and is_before_crawl(db, selection.as_of):
+        _warn_of_survivors(found)
     if changes and not lists_read_again(db):
         remedy = "Run --goal changes again later" if found.was_watched else "Crawl it with --goal changes"
         log.warning("This crawl has read no list twice, which it takes to see what has changed. %s.", remedy)
@@ -78,18 +81,29 @@ def _selection(as_of: str | date | None = None, keep: Iterable[str] = (), **flag
     return Selection(as_of=None if as_of is None else moment(as_of), keep=kept, **flags)
 
 
-def _check_date(db: Connection, as_of: float) -> None:
+def is_before_crawl(db: Connection, time: float) -> bool:
     began = first_run_at(db)
-    if began is not None and as_of < math.floor(began):
+    return began is not None and time < math.floor(began)
+
+
+def _check_date(db: Connection, as_of: float) -> None:
+    if is_before_crawl(db, as_of) and not has_dates(db):
         raise BadInput(
-            f"--as-of is before this crawl began, at {iso_time(began)}. Lists do not say when a follow"
-            " was made, so nothing is known of an earlier time."
+            f"--as-of is before this crawl began, at {iso_time(first_run_at(db) or 0)}, and none of its"
+            " follows has a date. On Bluesky, or a dataset with times, run the crawl again with --dates."
         )
 
     now = max(datetime.now(UTC).timestamp(), read_header(db).updated_at or 0.0)
     end_of_today = moment(datetime.fromtimestamp(now, UTC).date())
     if as_of > now and as_of != end_of_today:
         log.warning("--as-of is in the future, so this is all that is known now.")
+
+
+def _warn_of_survivors(found: Extract) -> None:
+    log.warning(
+        "--as-of is before the crawl, so this shows surviving follows only: any that ended before the crawl"
+        f" are missing. It also leaves out {counted(found.undated_edges(), 'follow')} with no date."
+    )
 
 
 def _warn_of_surprises(found: Extract, selection: Selection) -> None:

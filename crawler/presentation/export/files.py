@@ -1,5 +1,6 @@
 """Writes a crawl's graph or its changes, and optionally its node table, to files."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ from crawler.presentation.export.workbook import check_size, graph_sheets, metho
 from crawler.store import is_database, open_readonly
 from crawler.store.inputs import inputs_of, protect_inputs, same_file
 from crawler.store.network import Change, Extract
+
+log = logging.getLogger("outprobe")
 
 _DATABASE_SUFFIXES = ("", "-wal", "-shm")
 """SQLite keeps two more files beside a database."""
@@ -74,6 +77,10 @@ def export(
         if graph_format is WORKBOOK:
             check_size(found, changes=changes)
         network = tool.prepared(found.network(ended_too=changes_as_spans))
+        if network.edge_columns and not graph_format.holds_edge_attributes:
+            log.warning(
+                f"{graph_format.name} has no place for the follows' dates. Export to .csv or .graphml."
+            )
         if nodes is not None:  # first, so that a bad path for it is not found only after the slow edges
             node_format = tool.table_format(nodes)
             node_format.write(network.node_table(), outputs.enter_context(atomic_output(nodes)), nodes.name)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from adapters.errors import BadInput
 from crawler.presentation.export.choice import Part, extract
@@ -15,29 +16,39 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-    from adapters.files.writers.network import OutputNetwork, OutputTable
+    from adapters.files.writers.network import OutputNetwork, OutputTable, Value
 
 _NULLABLE: dict[type, str] = {str: "string", int: "Int64", float: "Float64", bool: "boolean"}
-_TIME_COLUMNS = {"after", "before"}
+_TIME_COLUMNS = {"after", "before", "since"}
 
 
 def to_networkx(database: Path | str, **part: Unpack[Part]) -> nx.Graph[str]:
-    """A `Graph` or `DiGraph` with the node attributes of an export. Unknown values are left out."""
+    """A `Graph` or `DiGraph` with the attributes of an export. Unknown values are left out."""
     import networkx as nx
 
     with open_readonly(Path(database)) as db:
         network = _with_shared_keys(extract(db, part).network())
         graph: nx.Graph[str] = nx.DiGraph() if network.directed else nx.Graph()
         for key, values in network.nodes():
-            attributes = zip(network.columns, values, strict=True)
             graph.add_node(key)
-            graph.nodes[key].update({name: value for name, value in attributes if value is not None})
-        key_of = network.keys.__getitem__
-        for sources, targets in network.places():
-            graph.add_edges_from(
-                zip(map(key_of, sources.tolist()), map(key_of, targets.tolist()), strict=True)
-            )
+            graph.nodes[key].update(_known(network.columns, values))
+        graph.add_edges_from(_edges(network))
     return graph
+
+
+def _edges(network: OutputNetwork) -> Iterator[Any]:
+    """Pairs of keys, each followed by the edge's attributes if the network has any."""
+    key_of = network.keys.__getitem__
+    for sources, targets in network.places():
+        columns: list[Iterable[Any]] = [map(key_of, sources.tolist()), map(key_of, targets.tolist())]
+        if network.edge_columns:
+            rows = map(network.edge_values, sources.tolist(), targets.tolist())
+            columns.append(_known(network.edge_columns, values) for values in rows)
+        yield from zip(*columns, strict=True)
+
+
+def _known(columns: Iterable[str], values: Sequence[Value]) -> dict[str, Value]:
+    return {name: value for name, value in zip(columns, values, strict=True) if value is not None}
 
 
 def to_pandas(

@@ -12,7 +12,7 @@ _PlacedRow = tuple[int, int | None, tuple[Value, ...]]
 
 
 def edge_table(network: OutputNetwork, *, handles: bool) -> OutputTable:
-    return _table(network, {}, _edge_rows(network), handles=handles)
+    return _table(network, dict(network.edge_columns), _edge_rows(network), handles=handles)
 
 
 def change_table(network: OutputNetwork, changes: Iterable[Change], *, handles: bool) -> OutputTable:
@@ -24,7 +24,7 @@ def change_table(network: OutputNetwork, changes: Iterable[Change], *, handles: 
 def _edge_rows(network: OutputNetwork) -> Iterator[_PlacedRow]:
     for sources, targets in network.places():
         for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
-            yield source, target, ()
+            yield source, target, tuple(network.edge_values(source, target))
 
 
 def _change_rows(changes: Iterable[Change]) -> Iterator[_PlacedRow]:

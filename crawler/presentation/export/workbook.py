@@ -4,7 +4,7 @@ import time
 
 from adapters.files.writers.network import OutputNetwork, OutputTable, iso_time
 from adapters.files.writers.workbook import Sheet, check_rows
-from crawler.presentation.export.choice import Part, moment
+from crawler.presentation.export.choice import Part, is_before_crawl, moment
 from crawler.store import Connection
 from crawler.store.findings import read_findings
 from crawler.store.network import Extract
@@ -40,7 +40,7 @@ def methods_sheet(db: Connection, part: Part) -> Sheet:
 
     rows = [
         ("methods", summary["methods"]),
-        ("this workbook", _contents(part)),
+        ("this workbook", _contents(db, part)),
         ("bibtex", summary["bibtex"]),
     ]
     table = OutputTable({"item": str, "text": str}, rows, findings.directed)
@@ -54,7 +54,7 @@ def _with_direction(edges: OutputTable) -> OutputTable:
     return OutputTable({**edges.columns, "type": str}, rows, edges.directed)
 
 
-def _contents(part: Part) -> str:
+def _contents(db: Connection, part: Part) -> str:
     sentences = []
     if part.get("members_only"):
         sentences.append("It holds only members, and the edges among them.")
@@ -64,6 +64,8 @@ def _contents(part: Part) -> str:
     as_of = part.get("as_of")
     if as_of is not None:
         sentences.append(f"It shows the graph as of {iso_time(moment(as_of))}.")
+        if is_before_crawl(db, moment(as_of)):
+            sentences.append("That is before the crawl, so it holds only surviving follows that have a date.")
     if not sentences:
         sentences.append("It holds the whole crawl.")
     if part.get("pseudonymise"):

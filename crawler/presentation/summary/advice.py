@@ -27,6 +27,7 @@ def advice(summary: Facts, settings: Settings) -> dict[str, list[str]]:
         *_of_members(summary, settings),
         *_of_everyone(summary),
         *_of_single_accounts(summary),
+        *_of_dates(summary),
         _of_change(summary),
     ]
     return {
@@ -103,9 +104,18 @@ def _of_single_accounts(summary: Facts) -> Iterator[_Analysis]:
         yield _can("Showing that a follow existed when it was read. A missing one may only be unread.")
 
 
+def _of_dates(summary: Facts) -> Iterator[_Analysis]:
+    dates = summary["dates"]
+    if dates and dates["dated"]:
+        yield _can(
+            f"When {counted(dates['dated'], 'follow')} began. Any that ended before the crawl are missing."
+        )
+
+
 def _of_change(summary: Facts) -> _Analysis:
     if summary["lists_read_again"]:
         lists = f"the {counted(summary['lists_read_again'], 'list')} read more than once"
         return _can(f"Change over time in {lists}. A follow undone between two readings is missed.")
     remedy = "--goal changes" if summary["changes"] is None else "A later run of --goal changes"
-    return _cannot(f"Change over time: no list was read twice. {remedy} reads them again.")
+    lost = "Follows that end" if summary["dates"] else "Change over time"
+    return _cannot(f"{lost}: no list was read twice. {remedy} reads them again.")

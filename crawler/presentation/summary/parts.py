@@ -11,6 +11,7 @@ from crawler.presentation.summary.wording import Facts
 
 PARTS: list[str] = [
     # Each names a module of this package that ends with `PART = SummaryPart(...)`.
+    "dates",
     "groups",
     "structure",
     "words",

@@ -50,11 +50,21 @@ for (const [source, target] of plan.blocks) {
 for (const [name, description] of Object.entries(plan.bios)) {
   await create(name, "app.bsky.actor.profile", { description }, "self");
 }
+const packs = new Map();
 for (const { owner, key, members } of plan.packs) {
   const purpose = "app.bsky.graph.defs#referencelist";
   const list = (await create(owner, "app.bsky.graph.list", { name: "A list", purpose }, key)).data.uri;
   for (const member of members) await create(owner, "app.bsky.graph.listitem", { list, subject: did(member) });
-  await create(owner, "app.bsky.graph.starterpack", { name: "A pack", list }, key);
+  const { data } = await create(owner, "app.bsky.graph.starterpack", { name: "A pack", list }, key);
+  packs.set(owner, { uri: data.uri, cid: data.cid });
+}
+// Follow records as given. Unlike createRecord, applyWrites leaves a duplicate standing.
+for (const [source, target, createdAt, packOwner] of plan.records ?? []) {
+  const collection = "app.bsky.graph.follow";
+  const value = { $type: collection, subject: target.startsWith("did:") ? target : did(target), createdAt };
+  if (packOwner) value.via = packs.get(packOwner);
+  const writes = [{ $type: "com.atproto.repo.applyWrites#create", collection, value }];
+  await agents[source].com.atproto.repo.applyWrites({ repo: did(source), writes });
 }
 for (const name of plan.opted_out) {
   const labels = { $type: "com.atproto.label.defs#selfLabels", values: [{ val: "!no-unauthenticated" }] };
@@ -67,7 +77,8 @@ for (const name of plan.deactivated) {
 await network.processAll();
 
 const keys = Object.fromEntries(plan.accounts.map((name) => [name, did(name)]));
-writeFileSync("ready.tmp", JSON.stringify({ host: `127.0.0.1:${network.bsky.port}`, keys }));
+const directory = `http://127.0.0.1:${network.plc.port}`;
+writeFileSync("ready.tmp", JSON.stringify({ host: `127.0.0.1:${network.bsky.port}`, directory, keys }));
 renameSync("ready.tmp", "ready.json");
 
 for (;; await sleep(100)) {
