@@ -20,8 +20,9 @@ from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.contract import Batch
 from crawler.strategies.members import look_ups, regression, shares
 from crawler.strategies.members import strategy as members
-from crawler.strategies.ties import Group
+from crawler.strategies.ties import Group, group
 from crawler.strategies.ties import estimate as ties
+from crawler.strategies.ties import strategy as tie_strategy
 
 
 def switched_off(rules):
@@ -108,6 +109,7 @@ RULES = {
     "doubt of counts": _wrap(forecast, "estimate", _blind_faith),
     "neighbours": _wrap(features.Neighbourhoods, "features", _shuffling("neighbour")),
     "siblings": _wrap(features.Neighbourhoods, "features", _shuffling("sibling")),
+    "the other list": _wrap(features, "_of_lists", _shuffling("other")),
     "clustering": _wrap(features, "clustering", lambda measure, *given: _shuffled(measure(*given))),
     "learning during the crawl": _set(learner.Learner, "_update", _nothing),
     "learning more from counted lists": _set(learner, "_SHAPE_COUNTED", learner._SHAPE_GUESSED),
@@ -129,10 +131,13 @@ RULES = {
     ),
     "marking down later pages": _set(allotment, "_FADING", 0),
     "small rounds": partial(patch.multiple, allotment, _SHARE_OF_SPENT=0.5, _SHARE_OF_BUDGET=0.1),
+    "larger rounds on a large graph": _set(allotment, "_SMALL_GRAPH", np.inf),
+    "larger rounds with an ample budget": _set(allotment, "_AMPLE_BUDGET", np.inf),
     "fetching counts": _set(strategy, "counts_worth_fetching", _nothing),
     "choosing counts": _wrap(strategy.MaxOutAdaptive, "choose", _counting_everything),
     # Guards against servers that mislead.
     "earning pages": _set(allotment, "_PAGES_EARNED", 10**6),
+    "half of the pages at most": _set(allotment, "_FREE_PAGES", 10**9),
     "holding a list to its last page": _set(forecast, "_held_to_last_page", lambda _, ahead: ahead),
     "a host's record": _set(hosts, "record", lambda seen, _: np.ones(len(seen))),
     "doubt of a page beyond the count": _set(hosts, "_BEYOND_THE_COUNT", 1),
@@ -160,6 +165,8 @@ RULES = {
         shares, "_rough_score", lambda score, *given: _shuffled(score(*given))
     ),
     "fewer ties an entry on long lists": _set(ties, "_GROWTH", 1),
+    "followers are the longer side": _set(group, "_USUAL_PAGES", np.full((2, 1), 1.5)),
+    "counts before lists": _set(tie_strategy, "_FEWEST_COUNTS", np.inf),
     "ranking a last page apart": partial(
         patch.multiple,
         Group,
