@@ -20,7 +20,7 @@ from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.contract import Batch
 from crawler.strategies.members import look_ups, regression, shares
 from crawler.strategies.members import strategy as members
-from crawler.strategies.ties import Group, group
+from crawler.strategies.ties import Group
 from crawler.strategies.ties import estimate as ties
 from crawler.strategies.ties import strategy as tie_strategy
 
@@ -140,7 +140,6 @@ RULES = {
     "half of the pages at most": _set(allotment, "_FREE_PAGES", 10**9),
     "holding a list to its last page": _set(forecast, "_held_to_last_page", lambda _, ahead: ahead),
     "a host's record": _set(hosts, "record", lambda seen, _: np.ones(len(seen))),
-    "doubt of a page beyond the count": _set(hosts, "_BEYOND_THE_COUNT", 1),
     # Hosts.
     "costs": _set(strategy, "page_cost", lambda _, ahead, __: np.ones(len(ahead.lists))),
     "shared costs": _set(costs, "_rate_after_fee", _fee_on_every_item),
@@ -165,7 +164,6 @@ RULES = {
         shares, "_rough_score", lambda score, *given: _shuffled(score(*given))
     ),
     "fewer ties an entry on long lists": _set(ties, "_GROWTH", 1),
-    "followers are the longer side": _set(group, "_USUAL_PAGES", np.full((2, 1), 1.5)),
     "counts before lists": _set(tie_strategy, "_FEWEST_COUNTS", np.inf),
     "ranking a last page apart": partial(
         patch.multiple,

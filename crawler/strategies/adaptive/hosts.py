@@ -22,8 +22,6 @@ _AFTER_A_FAILURE = 0.1
 _MOST_FAILURES = 3
 _SHOWN_DESPITE = {Hint.HIDES_LISTS: 0.1, Hint.SUSPENDED: 0.02}
 """The chance that a list is served in spite of each hint."""
-_BEYOND_THE_COUNT = 0.1
-"""The chance that a list holds more than its count. Some software offers a page after the last one."""
 _PICKS_DOUBTED = 5
 """A host's record weighs as much as that of the whole crawl once it has had this many picks."""
 
@@ -47,14 +45,11 @@ class HostOutlook:
 
     def applied_to(self, forecast: Forecast) -> Forecast:
         """The forecast with its `host_factor` and `answers` filled in."""
-        graph = self._stats.graph
-        nodes = forecast.lists % graph.size
+        nodes = forecast.lists % self._stats.graph.size
         host = self._hosts.of_node[nodes]
 
-        entries = self._stats.entries.take(forecast.lists)
-        is_all_read = (entries > 0) & (entries == graph.counts.take(forecast.lists))
         shown = chance_of_list(self._hosts.hints[nodes])
-        factor = shown * self._record[host] * np.where(is_all_read, _BEYOND_THE_COUNT, 1)
+        factor = shown * self._record[host]
         return forecast._replace(host_factor=factor, answers=self._answers[host])
 
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.graph import CLOSED, OPEN, ObservedGraph
+from crawler.graph import OPEN, ObservedGraph
 from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.arrays import Flags, Floats, Indices
 from crawler.strategies.contract import Memory
 
-_FACTS = 6
+_FACTS = 4
 """The number of predictors that come before the prior's hidden layer."""
 _TRUST = 1
 """The place of the count's trust among the predictors."""
@@ -51,15 +51,13 @@ class Outcomes(NamedTuple):
 def predictors_of(stats: ListStats, lists: Indices, trust: Floats, hidden: Floats) -> Floats:
     """The values that the logarithm of the correction is linear in, with a row for each list.
 
-    They are a few plain facts, some of which the prior never met, and then its last hidden layer.
+    They are a few plain facts, one of which the prior never met, and then its last hidden layer.
     """
     graph = stats.graph
-    directions, nodes = np.divmod(lists, graph.size)
+    directions = lists // graph.size
     side = (2 * directions - 1) * (len(graph.directions) - 1)  # -1 or 1, and 0 if one direction is read
-    other_list_is_closed = graph.state[1 - directions, nodes] == CLOSED
-    needs_a_look_up = graph.setup_cost[nodes] > 0
 
-    facts = (np.ones(len(lists)), trust, stats.is_begun(lists), side, other_list_is_closed, needs_a_look_up)
+    facts = (np.ones(len(lists)), trust, stats.is_begun(lists), side)
     return np.concatenate([np.array(facts, np.float32).T, hidden], axis=1)
 
 
@@ -73,6 +71,7 @@ class Learner:
     def __init__(self, memory: Memory, hidden_units: int) -> None:
         width = _FACTS + hidden_units
         self._first_precision = np.diag([_FACT_PRECISION] * _FACTS + [_HIDDEN_PRECISION] * hidden_units)
+        memory = _narrowed(memory, width)
         self._weights = memory.get("weights", np.zeros(width))
         self._evidence = memory.get("evidence", np.zeros((width, width)))
         """The precision that this crawl's pages have added to the belief."""
@@ -186,6 +185,21 @@ class Learner:
             self._weights = self._weights + np.linalg.solve(precision + curvature, slope)
 
         self._evidence = self._evidence + curvature
+
+
+def _narrowed(memory: Memory, width: int) -> Memory:
+    """Older releases saved more facts than `_FACTS`. What they learned of the rest still holds."""
+    surplus = len(memory.get("weights", ())) - width
+    if surplus <= 0:
+        return memory
+
+    kept = np.delete(np.arange(width + surplus), range(_FACTS, _FACTS + surplus))
+    return {
+        **memory,
+        "weights": memory["weights"][kept],
+        "evidence": memory["evidence"][np.ix_(kept, kept)],
+        "forecasts": memory["forecasts"][:, [0, *(kept + 1)]],
+    }
 
 
 def _host_has_answered(graph: ObservedGraph, nodes: Indices) -> Flags:

@@ -17,11 +17,6 @@ from crawler.graph.links import Pattern
 from crawler.strategies.arrays import Flags, Floats
 from crawler.strategies.list_sums import ListSums
 
-_USUAL_PAGES = np.array([[2.0], [1.5]])
-"""The pages of followers and of following, before any list is read. Only followers run into millions."""
-_FIRMNESS = 3
-"""How many lists that first guess counts for."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Group:
@@ -123,8 +118,8 @@ class Group:
     def _guessed_pages(self, left: Floats, is_sized: Flags) -> Floats:
         """The pages of a list with no count and no page: the mean of the sized lists on its side."""
         pages = self.pages_read + left * self.unfinished
-        total = (pages * is_sized).sum(axis=1, keepdims=True) + _FIRMNESS * _USUAL_PAGES
-        usual = total / (is_sized.sum(axis=1, keepdims=True) + _FIRMNESS)
+        total = (pages * is_sized).sum(axis=1, keepdims=True)
+        usual = (total + 1) / (is_sized.sum(axis=1, keepdims=True) + 1)  # one page, before any is sized
 
         least = np.ceil(self.graph.known[:, self.nodes] / self.page_size)
         return np.where(np.isfinite(self.page_size), np.maximum(usual, least), 1)

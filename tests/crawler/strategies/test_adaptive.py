@@ -20,6 +20,7 @@ from crawler.graph.working import view
 from crawler.replay.simulation import Simulation, Start, true_counts
 from crawler.strategies import arrays, chunks
 from crawler.strategies.adaptive import MaxOutAdaptive, forecast, mutual, neighbourhood, shortlist, traits
+from crawler.strategies.adaptive.learner import Learner
 from crawler.strategies.adaptive.list_stats import ListStats
 from crawler.strategies.adaptive.prior import WEIGHTS
 from crawler.strategies.neural import load_prior
@@ -224,6 +225,18 @@ def test_pages_that_arrive_rounds_later_are_learned_from_once():
     third, fourth = (next(rounds(simulation))[1] for _ in range(2))
     assert third.memory["evidence"].any()
     assert np.array_equal(third.memory["evidence"], fourth.memory["evidence"])
+
+
+def test_the_memory_of_an_older_release_loses_only_the_facts_that_are_gone():
+    old = {
+        "weights": np.arange(9.0),
+        "evidence": np.diag(np.arange(9.0)),
+        "forecasts": np.arange(-1.0, 9)[None],
+    }
+    memory = Learner(old, hidden_units=3).memory()
+    kept = [0, 1, 2, 3, 6, 7, 8]
+    assert memory["weights"].tolist() == memory["evidence"].diagonal().tolist() == kept
+    assert memory["forecasts"].tolist() == [[-1, *kept]]
 
 
 def test_memory_stays_small_when_nothing_is_ever_answered():

@@ -117,14 +117,6 @@ def test_the_few_accounts_of_a_good_host_are_found_among_many_on_dead_ones():
     assert sorted(choose(graph, 10).nodes) == list(range(10_000, 10_010))
 
 
-def test_a_list_that_has_shown_all_it_claims_waits_behind_a_short_one():
-    graph = accounts(2, count=[80, 3])
-    graph.add_nodes(80, 1)
-    graph.add_page(1, 0, FOLLOWING, range(2, 82), 80)
-    view(graph.state[FOLLOWING])[2:] = CLOSED
-    assert choose(on_hosts(graph, [0] * 82), 1).nodes.tolist() == [1]
-
-
 def test_a_small_host_is_offered_work_though_a_large_one_could_fill_the_round():
     graph = accounts(2000, count=70)
     view(graph.counts[FOLLOWING])[-3:] = 40

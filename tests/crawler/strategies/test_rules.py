@@ -18,7 +18,7 @@ from crawler.chooser import Chooser, picks
 from crawler.graph import CLOSED, COMPLETE, FOLLOWERS, FOLLOWING, UNKNOWN
 from crawler.graph.working import view
 from crawler.replay.simulation import Simulation, Start
-from crawler.strategies.adaptive import MaxOutAdaptive, shortlist
+from crawler.strategies.adaptive import MaxOutAdaptive, allotment, shortlist
 from crawler.strategies.members import MemberWeighted, shares
 from crawler.strategies.members.regression import Regression
 from tests.crawler.strategies.graphs import ask, rng, simulation, working
@@ -38,9 +38,9 @@ def gain(rule, measure):
     return measure() / without
 
 
-def new_nodes(protocol, graph, counts, rounds):
+def new_nodes(protocol, graph, counts, rounds, direction=None):
     """The total of three crawls of a synthetic graph."""
-    cases = [CrawlCase(protocol, graph, trial, ADAPTIVE, counts, rounds=rounds) for trial in range(3)]
+    cases = [CrawlCase(protocol, graph, trial, ADAPTIVE, counts, direction, rounds) for trial in range(3)]
     curves = np.array([run(None, case) for case in cases])
     return (curves[:, -1] - curves[:, 0]).sum()
 
@@ -110,7 +110,6 @@ def test_a_rule_for_pages_finds_more_nodes(rule):
     [
         ("neighbours", ("A", TEAMS, "none", 2), 1.03),
         ("siblings", ("A", TEAMS, "none", 2), 1.03),
-        ("clustering", ("A", TEAMS, "none", 2), 1.03),
         ("doubt of counts", ("B", TEAMS, "spoiled", 10), 1.05),
         ("small rounds", ("B", SOCIAL, "none", None), 1.05),
     ],
@@ -119,9 +118,43 @@ def test_a_rule_finds_more_nodes(rule, crawls, least):
     assert gain(rule, lambda: new_nodes(*crawls)) > least
 
 
-def test_the_learned_share_finds_more_nodes_before_anything_is_learned():
-    with switched_off("learning during the crawl"):
-        assert gain("learned share of new nodes", lambda: new_nodes("B", TEAMS, "none", 10)) > 1.1
+def test_features_of_the_other_list_find_more_nodes_on_a_directed_graph():
+    assert gain("the other list", lambda: new_nodes("B", "growth.101", "free", 10, direction="both")) > 1.01
+
+
+def test_a_list_without_end_leaves_half_of_the_budget_to_real_accounts():
+    def real_nodes():
+        real = []
+
+        def new_on_page(node, page):
+            real.append(40 * (node > 0))
+            return real[-1] or PAGE
+
+        scripted([10**9] + [40] * 200, new_on_page, batch=10, budget=200)
+        return sum(real)
+
+    assert gain("half of the pages at most", real_nodes) > 1.1
+
+
+@pytest.mark.parametrize(
+    ("rule", "budget"),
+    [("larger rounds on a large graph", 400), ("larger rounds with an ample budget", 10**9)],
+)
+def test_a_rule_saves_rounds(rule, budget):
+    graph = accounts(1000)
+    edges = 300_000 if budget == 400 else 1000
+    graph.add_edges(*rng().integers(1000, size=(2, edges), dtype=np.int32))
+    question = replace(ask(1), batch=None, unit="requests", budget=budget, remaining=budget)
+    assert gain(rule, lambda: allotment.round_size(graph.snapshot(), question)) >= 2
+
+
+@pytest.mark.parametrize(
+    ("rule", "graph", "rounds", "least"),
+    [("learned share of new nodes", "teams.102", 1, 1.05), ("clustering", TEAMS, 2, 1.02)],
+)
+def test_a_part_of_the_prior_finds_more_nodes_around_a_sample(rule, graph, rounds, least):
+    with switched_off("the random draw"):  # in so few crawls, its luck would outweigh the rule
+        assert gain(rule, lambda: new_nodes("A", graph, "none", rounds)) > least
 
 
 def test_the_random_draw_finds_good_lists_that_look_a_little_worse_than_the_rest():
@@ -317,3 +350,18 @@ def test_a_rule_finds_more_ties_for_a_short_budget(rule, outsiders, budget):
         return len(ties.crawl(graph, members, "dataset", budget=budget, direction="following")[0])
 
     assert gain(rule, found) > 1.1
+
+
+def test_counts_before_lists_find_more_ties_for_a_short_budget():
+    members = [f"m{number}" for number in range(100)]
+    graph = nx.DiGraph()
+    graph.add_nodes_from(rng().permutation([*members, *(f"x{other}" for other in range(1000))]).tolist())
+    for number, member in enumerate(members):  # each follows twenty members, and every other one a crowd
+        graph.add_edges_from((member, members[number - step]) for step in range(1, 21))
+        graph.add_edges_from((member, f"x{other}") for other in range(1000 * (number % 2)))
+    options = {"counts_batch": 25, "budget": 50, "direction": "following"}
+
+    def found():
+        return len(ties.crawl(graph, members, "dataset, no counts", **options)[0])
+
+    assert gain("counts before lists", found) > 1.3
