@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -39,9 +39,11 @@ class PairTests:
         if not self._is_on or not len(group.nodes):
             return lists_alone
 
-        plan = plan_with_tests(group, self._replaceable(group), self._batch, lists_alone)
+        optimistic = replace(group, is_optimistic=True)  # a guess must not make tests seem cheaper
+        to_beat = plan_of_lists(optimistic)
+        plan = plan_with_tests(optimistic, self._replaceable(group), self._batch, to_beat)
         plan = plan._replace(test_requests=plan.test_requests + self._checks_for(plan))
-        if plan.requests >= lists_alone.requests:
+        if plan.requests >= to_beat.requests:
             return lists_alone
 
         is_skipped = np.isin(group.nodes, list(self._skipped))

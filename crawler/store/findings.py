@@ -7,6 +7,7 @@ import logging
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,6 +105,14 @@ class Findings:
         if self.anonymous:
             return pseudonym(self.header.secret, key), None
         return key, handle
+
+    @cached_property
+    def tested(self) -> Numbers:
+        """A row of two accounts for each pair that was tested, in both orders."""
+        query = "SELECT source, target FROM tested_pairs UNION SELECT target, source FROM tested_pairs"
+        pairs = np.fromiter(self.db.execute(query), np.dtype((np.int32, 2)))
+        are_shown = np.isin(pairs, self.ids).all(axis=1)
+        return np.searchsorted(self.ids, pairs[are_shown])
 
     def edges_among(self, marked: Marks) -> int:
         """How many edges have both ends marked."""

@@ -1,6 +1,6 @@
 """For which ordered pairs of accounts it is known whether the first follows the second.
 
-That is known if the first's following or the second's followers were read whole.
+That is known if the first's following or the second's followers were read whole, or if the pair was tested.
 """
 
 import numpy as np
@@ -40,7 +40,13 @@ def unknown_pairs(findings: Findings, labels: Numbers, count: int) -> Counts:
     sources = count_labels(labels[unread_sources], count)
     targets = count_labels(labels[unread_targets], count)
     paired_with_itself = count_labels(labels[unread_sources & unread_targets], count)
-    return np.outer(sources, targets) - np.diag(paired_with_itself)
+    unknown: Counts = np.outer(sources, targets) - np.diag(paired_with_itself)
+
+    first, second = findings.tested.T
+    has_labels = (labels[first] != NO_LABEL) & (labels[second] != NO_LABEL)
+    only_tested = has_labels & unread_sources[first] & unread_targets[second]
+    np.subtract.at(unknown, (labels[first[only_tested]], labels[second[only_tested]]), 1)
+    return unknown
 
 
 def known_pairs(findings: Findings, group: Marks) -> float | None:

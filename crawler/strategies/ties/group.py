@@ -35,6 +35,8 @@ class Group:
     """What a list costs beyond a request a page."""
     tested: NDArray[np.integer[Any]] = field(default_factory=lambda: np.empty((0, 2), np.int32))
     """A row of two nodes for each pair that was tested."""
+    is_optimistic: bool = False
+    """A list with no count and no page is taken to be as short as it can be."""
 
     @cached_property
     def ties(self) -> Pattern:
@@ -120,6 +122,8 @@ class Group:
         pages = self.pages_read + left * self.unfinished
         total = (pages * is_sized).sum(axis=1, keepdims=True)
         usual = (total + 1) / (is_sized.sum(axis=1, keepdims=True) + 1)  # one page, before any is sized
+        if self.is_optimistic:
+            usual = np.ones_like(usual)
 
         least = np.ceil(self.graph.known[:, self.nodes] / self.page_size)
         return np.where(np.isfinite(self.page_size), np.maximum(usual, least), 1)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.graph import FOLLOWERS, FOLLOWING, UNKNOWN
-from crawler.strategies.arrays import Flags, Floats, Indices
+from crawler.graph import FOLLOWERS, FOLLOWING
+from crawler.strategies.arrays import Flags, Indices
 from crawler.strategies.ties.cover import cheapest_cover
 from crawler.strategies.ties.group import Group
 
@@ -61,19 +61,12 @@ def _dearest(group: Group, side: int, owners: Indices, batch: int) -> Indices:
 
     A test shows both ways, so each further member has one pair less to test.
     """
-    cost = _known_cost(group)[side]
+    cost = np.where(group.can_read, group.cost, group.cost.sum())[side]  # a closed list is the dearest
     owners = owners[np.argsort(-cost[owners], kind="stable")]
 
     pairs_left = np.maximum(group.in_doubt[side][owners] - np.arange(len(owners)), 0)
     savings = np.cumsum(cost[owners] - np.ceil(pairs_left / batch))
     return owners[: np.argmax(np.concatenate([[0], savings]))]
-
-
-def _known_cost(group: Group) -> Floats:
-    """What each list is sure to cost. One that cannot be read is as dear as all others together."""
-    is_sized = (group.counts != UNKNOWN) | (group.pages_read > 0)
-    cost = np.where(is_sized, group.cost, 1)
-    return np.where(group.can_read, cost, cost.sum())
 
 
 def _tests_in_place_of(group: Group, side: int, owners: Indices) -> Tests:

@@ -5,6 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 import crawler
+from adapters import Context, SourceOptions
+from adapters.bluesky import BlueskyAdapter
 from adapters.clock import SystemClock
 from tests.crawler.crawling import query, stored_edges
 from tests.servers.real import processes
@@ -94,3 +96,18 @@ async def test_members_are_found_tied_and_then_watched(sky, tmp_path):
     }
     assert query(database, "SELECT * FROM changes WHERE NOT ? BETWEEN after AND before", before) == []
     processes.change_bluesky(sky.folder, follows=[undone], unfollows=[made])
+
+
+async def test_pairs_give_what_the_lists_do_despite_blocks_and_absent_accounts(sky):
+    options = SourceOptions(contact="me@example.org", allow_private=True)
+    adapter = BlueskyAdapter(Context(argument=sky.source.removeprefix("bluesky:"), options=options))
+    names = ["fan50", "fan60", "quiet", "apart", *(f"fan{number}" for number in range(10, 36))]
+    star = sky.keys["star"]
+    others = [sky.keys[name] for name in names]
+
+    pairs = await adapter.fetch_pairs(adapter.identify(star), list(map(adapter.identify, others)))
+    await adapter.aclose()
+    assert pairs.skipped == [sky.keys["fan50"], sky.keys["quiet"]]
+    assert pairs.following == [other for other in others if (star, other) in sky.edges]
+    assert pairs.followers == [other for other in others if (other, star) in sky.edges]
+    assert (len(pairs.following), len(pairs.followers)) == (10, 26)

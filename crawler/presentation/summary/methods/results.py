@@ -34,11 +34,11 @@ _UNUSED = {
 
 def what_was_found(study: Study, summary: Facts) -> Iterator[str]:
     yield _size(summary)
-    yield from _how_complete(summary)
+    yield from _how_complete(summary, tested_pairs=len(study.findings.tested) // 2)
     yield from _what_changed(summary)
 
 
-def _how_complete(summary: Facts) -> Iterator[str]:
+def _how_complete(summary: Facts, *, tested_pairs: int) -> Iterator[str]:
     """Leads with the pairs that are known, since a census needs only half of the lists."""
     has_members = summary["members"] is not None
     group = summary["coverage"]["members" if has_members else "all"]
@@ -48,8 +48,12 @@ def _how_complete(summary: Facts) -> Iterator[str]:
 
     if known is not None:
         yield f"For {percent(known)} of the pairs of {whom} we know whether a link exists."
-        if group["lists"]["unread"] or group["lists"]["open"]:
-            yield "One whole list of either account is enough to know that."
+        if tested_pairs:
+            tested = counted(tested_pairs, "pair")
+            yield f"We asked the source directly about {tested}, in both directions."
+        has_unread_lists = group["lists"]["unread"] or group["lists"]["open"]
+        if has_unread_lists and group["lists"]["complete"]:
+            yield "One whole list of either account is enough to know of a link."
 
     endings = _endings(group["lists"], is_census=is_census)
     if endings:
