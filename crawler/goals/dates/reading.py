@@ -98,6 +98,10 @@ class DateReading:
         self._may_have_moved = cursor is not None
         self._has_ended = False
 
+        node, direction = list_id
+        self._pages_of_list = self._state.graph.pages[direction][node]
+        """Any that the goal reads from now on bring their own dates."""
+
     @property
     def node(self) -> int:
         node, _ = self.list_id
@@ -181,7 +185,8 @@ class DateReading:
         graph = self._state.graph
         node, direction = self.list_id
         if not self._readings.reads_apart:
-            return graph.pages[direction][node] + 1  # newer entries may have pushed the last ones on
+            spare = 1 if self._adapter.traits.live else 0  # newer entries may have pushed the last ones on
+            return self._pages_of_list + spare
 
         count = graph.counts[direction][node]
         page_size = self._adapter.traits.page_size
