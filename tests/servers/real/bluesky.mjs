@@ -1,5 +1,5 @@
 // Starts Bluesky's PDS and AppView with the accounts in plan.json, then writes ready.json.
-// After that it makes the follows and unfollows in change.json whenever that appears, and deletes the file.
+// After that it makes the follows, unfollows and events in change.json whenever that appears, and deletes the file.
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { TestNetwork } from "@atproto/dev-env";
@@ -81,11 +81,40 @@ const directory = `http://127.0.0.1:${network.plc.port}`;
 writeFileSync("ready.tmp", JSON.stringify({ host: `127.0.0.1:${network.bsky.port}`, directory, keys }));
 renameSync("ready.tmp", "ready.json");
 
+const blocks = new Map();
+const admin = network.pds.getAgent().com.atproto.admin;
+const asAdmin = { encoding: "application/json", headers: network.pds.adminAuthHeaders() };
+function setTakedown(name, applied) {
+  const subject = { $type: "com.atproto.admin.defs#repoRef", did: did(name) };
+  return admin.updateSubjectStatus({ subject, takedown: { applied } }, asAdmin);
+}
+const events = {
+  async block(name, other) {
+    blocks.set(name, await create(name, "app.bsky.graph.block", { subject: did(other) }));
+  },
+  async blockByList(name, other) {
+    const purpose = "app.bsky.graph.defs#modlist";
+    const list = (await create(name, "app.bsky.graph.list", { name: "Blocked", purpose })).data.uri;
+    await create(name, "app.bsky.graph.listitem", { list, subject: did(other) });
+    blocks.set(name, await create(name, "app.bsky.graph.listblock", { subject: list }));
+  },
+  unblock(name) {
+    const [collection, rkey] = blocks.get(name).data.uri.split("/").slice(-2);
+    return agents[name].com.atproto.repo.deleteRecord({ repo: did(name), collection, rkey });
+  },
+  deactivate: (name) => agents[name].com.atproto.server.deactivateAccount({}),
+  activate: (name) => agents[name].com.atproto.server.activateAccount(),
+  takeDown: (name) => setTakedown(name, true),
+  restore: (name) => setTakedown(name, false),
+  delete: (name) => admin.deleteAccount({ did: did(name) }, asAdmin),
+};
+
 for (;; await sleep(100)) {
   if (!existsSync("change.json")) continue;
   const change = JSON.parse(readFileSync("change.json", "utf8"));
   for (const pair of change.follows) await follow(...pair);
   for (const pair of change.unfollows) await unfollow(...pair);
+  for (const [event, ...names] of change.events) await events[event](...names);
   await network.processAll();
   rmSync("change.json");
 }

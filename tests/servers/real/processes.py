@@ -121,11 +121,11 @@ def bluesky(plan, folder):
         yield started
 
 
-def change_bluesky(folder, follows, unfollows):
-    """Returns once the AppView shows the changes."""
+def change_bluesky(folder, follows=(), unfollows=(), events=()):
+    """Returns once the AppView shows the changes. An event is its name in bluesky.mjs, then its accounts."""
     draft = folder / "change.tmp"
     change = folder / "change.json"
-    draft.write_text(json.dumps({"follows": follows, "unfollows": unfollows}))
+    draft.write_text(json.dumps({"follows": follows, "unfollows": unfollows, "events": events}))
     draft.rename(change)
     deadline = time.monotonic() + PATIENCE
     while change.exists():

@@ -224,7 +224,8 @@ class History:
             return False
         slot = self.watched.slots[other]
         is_open = not self.watched.misses[slot]
-        if is_open:
+        owner, _ = other
+        if is_open or owner in self.leavers.unchecked:  # it may have closed because its owner has left
             return True
         return doubt.is_objection and self.watched.whole_at[slot] > doubt.since
 
