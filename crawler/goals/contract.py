@@ -160,5 +160,5 @@ class GoalType(NamedTuple):
     """What a goal's module offers, under the name `GOAL`."""
 
     make: Callable[[Settings, CrawlState, Adapter, Clock], Goal]
-    check: Callable[[Settings], None] | None = None
-    """Raises `BadInput` for settings that the goal cannot work with, before the source is opened."""
+    check: Callable[[Settings, Settings], None] | None = None
+    """Given this run's settings and the last run's, raises `BadInput` if the goal cannot work with them."""

@@ -11,11 +11,11 @@ from crawler.settings import Settings
 from crawler.state import CrawlState
 
 
-def check_goal(settings: Settings) -> None:
+def check_goal(settings: Settings, earlier: Settings) -> None:
     """Refuses what can be told to be wrong before the source is opened."""
     check = _goal_type(settings.goal).check
     if check:
-        check(settings)
+        check(settings, earlier)
     _check_rule_fits_source(settings)
 
 

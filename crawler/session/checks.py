@@ -25,7 +25,7 @@ def checked_settings(invocation: Invocation, header: Header) -> Settings:
 
     check_same_source(invocation.database, header, settings)
     load_strategy(settings.strategy)
-    check_goal(settings)
+    check_goal(settings, header.remembered)
     _check_has_limit(settings, daemon=invocation.daemon)
 
     _warn_of_spent_budget(settings, header)

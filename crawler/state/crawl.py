@@ -28,6 +28,7 @@ from crawler.state.pairs import KnownPairs
 from crawler.state.refusal import Refusal
 from crawler.state.rereads import Rereads
 from crawler.state.rounds import Round
+from crawler.store.estimates import SavedEstimate
 from crawler.store.rows import DIRECTION_NAMES, PageRow, PickRow, SeedRow
 from crawler.store.rules import evidence_row
 from crawler.store.transaction import Transaction
@@ -78,6 +79,7 @@ class CrawlState:
         self.open_rounds: dict[int, Round] = {}
         self.memories: dict[str, Memory] = {}
         """What each strategy had learned when the crawl was loaded."""
+        self.saved_estimate = SavedEstimate()
         self.seeds: dict[str, str] = {}
         """Whether each seed is pending, resolved or refused."""
         self.samples: set[str] = set()

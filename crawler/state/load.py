@@ -15,6 +15,7 @@ from crawler.state.identity import Identities
 from crawler.state.load_nodes import load_nodes
 from crawler.state.rounds import Round, unpack
 from crawler.store import Connection
+from crawler.store.estimates import load_estimate
 from crawler.store.header import read_header
 from crawler.store.rows import (
     DIRECTION_NAMES,
@@ -65,6 +66,7 @@ def load_state(
     _load_pages(stored, state)
     state.pairs.load(*stored.tested_pairs())
     _load_rounds(stored, state)
+    state.saved_estimate = load_estimate(connection)
     _load_profiles(stored, state.members)
     state.members.load_decisions(read_decisions(connection))
     state.rereads.load(stored.rows(RereadRow))

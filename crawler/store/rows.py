@@ -289,6 +289,74 @@ class PickRow(NamedTuple):
     last_page: int | None
 
 
+@_stored_in("estimates")
+class EstimateRow(NamedTuple):
+    """How many members there are in all, as the waves of draws so far have it."""
+
+    number: int
+    rule: int
+    first_round: int
+    started_at: float
+    made_at: float
+    found: int
+    total: int | None = None
+    low: int = 0
+    high: int | None = None
+    doubt: str | None = None
+
+
+@_stored_in("waves")
+class WaveRow(NamedTuple):
+    """One wave of an estimate's draws: what it began from, and what it says."""
+
+    number: int
+    estimate: int
+    start_nodes: int
+    start_spent: int
+    budget: float
+    found: int
+    star: float
+    beyond: float
+    is_done: bool = False
+    unseen: float = 0.0
+    deep: float = 0.0
+    variance: float = 0.0
+    guess: float = 0.0
+    surprise: float = 0.0
+    doubt: str | None = None
+
+
+@_stored_in("frame")
+class FrameRow(NamedTuple):
+    """The nodes and lists that the latest wave began from, as a NumPy archive."""
+
+    id: int
+    arrays: bytes
+
+
+@_stored_in("draws")
+class DrawRow(NamedTuple):
+    """An account that a wave drew at random, with its chance and its weight."""
+
+    wave: int
+    number: int
+    layer: int
+    parent: int | None
+    node: int
+    chance: float
+    is_new: bool
+    carried: float
+    shown: float
+    is_open_ended: bool
+    reach: float
+    unknown: float
+    known_parents: int
+    followers_page: int
+    following_page: int
+    parents: float | None
+    weight: float | None
+
+
 @_stored_in("runs")
 class RunRow(NamedTuple):
     """One `crawl` or `daemon` process: its settings, its spending and why it stopped."""
@@ -392,6 +460,7 @@ class SampleRow(NamedTuple):
     nodes: int | None = None
     edges: int | None = None
     explored: int | None = None
+    triangles: int | None = None
 
 
 @_stored_in("inputs")

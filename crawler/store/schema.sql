@@ -318,27 +318,65 @@ CREATE TABLE picks (
     PRIMARY KEY (round, rank)
 ) WITHOUT ROWID;
 
--- An estimate of the whole group's size, made from draws.
+-- An estimate of how many members there are in all. docs/estimate.md has the method and its words.
 CREATE TABLE estimates (
-    number      INTEGER PRIMARY KEY,  -- from 1
-    rule        INTEGER,
+    number      INTEGER PRIMARY KEY,  -- that of its first wave
+    rule        INTEGER NOT NULL,     -- the rule for members that stood
+    first_round INTEGER NOT NULL,
     started_at  REAL NOT NULL,
-    start_nodes INTEGER NOT NULL,     -- nodes with lower ids had been seen when it began
-    found       INTEGER NOT NULL,
-    total       REAL,                 -- NULL: the draws do not yet allow a figure
-    low         REAL,
-    high        REAL
+    made_at     REAL NOT NULL,        -- when its figures were last worked out
+    found       INTEGER NOT NULL,     -- the members found by then
+    total       INTEGER,              -- NULL, like high, if there is a doubt
+    low         INTEGER NOT NULL,
+    high        INTEGER,
+    doubt       TEXT                  -- few_draws, cut_lists, too_far or lost_hosts
 );
 
--- The lists that an estimate drew at random.
+-- Each wave of draws is an estimate by itself, and an estimate is their weighted mean.
+CREATE TABLE waves (
+    number      INTEGER PRIMARY KEY,  -- from 1
+    estimate    INTEGER NOT NULL,
+    start_nodes INTEGER NOT NULL,     -- nodes with lower ids had been seen when it began
+    start_spent INTEGER NOT NULL,
+    budget      REAL NOT NULL,
+    found       INTEGER NOT NULL,     -- the members found when it began
+    star        REAL NOT NULL,        -- the most of those that hung on one account
+    beyond      REAL NOT NULL,        -- a guess at the members in lists that cannot be read further
+    is_done     INTEGER NOT NULL,
+    unseen      REAL NOT NULL,
+    deep        REAL NOT NULL,        -- the part of unseen that is three steps away or more
+    variance    REAL NOT NULL,
+    guess       REAL NOT NULL,        -- the standard error of what was extrapolated or imputed
+    surprise    REAL NOT NULL,        -- what every draw may have missed
+    doubt       TEXT                  -- why it is left out of the estimate
+);
+
+-- Which nodes and lists the latest wave began from. It has marks and lengths by id, and names nobody.
+CREATE TABLE frame (
+    id     INTEGER PRIMARY KEY CHECK (id = 1),
+    arrays BLOB NOT NULL  -- a NumPy .npz archive
+);
+
+-- The accounts that a wave drew at random.
 CREATE TABLE draws (
-    estimate  INTEGER NOT NULL,
-    number    INTEGER NOT NULL,
-    layer     INTEGER NOT NULL,  -- steps from the members that had been seen
-    node      INTEGER NOT NULL,
-    direction TEXT,              -- NULL: every list
-    chance    REAL NOT NULL,     -- of this list, in one draw
-    PRIMARY KEY (estimate, number)
+    wave           INTEGER NOT NULL,
+    number         INTEGER NOT NULL,  -- from 0
+    layer          INTEGER NOT NULL,  -- steps from the frame
+    parent         INTEGER,           -- the number of the draw whose list showed it
+    node           INTEGER NOT NULL,
+    chance         REAL NOT NULL,     -- of being drawn, once on offer
+    is_new         INTEGER NOT NULL,  -- it was no known member when the wave began
+    carried        REAL NOT NULL,     -- its parent's weight, over `shown`
+    shown          REAL NOT NULL,     -- the share of its parent's list that was read
+    is_open_ended  INTEGER NOT NULL,  -- that list had no count, so the share is a guess
+    reach          REAL NOT NULL,     -- the chance that its parent was drawn
+    unknown        REAL NOT NULL,     -- its own lists' unknown entries when it was drawn
+    known_parents  INTEGER NOT NULL,  -- the lists known to lead to it by then
+    followers_page INTEGER NOT NULL,  -- the last pages to read
+    following_page INTEGER NOT NULL,
+    parents        REAL,              -- all lists that lead to it; NULL: not told; Inf: it belongs to layer 1
+    weight         REAL,              -- the accounts that it stands for; NULL: its layer is being read
+    PRIMARY KEY (wave, number)
 ) WITHOUT ROWID;
 
 CREATE TABLE runs (
@@ -427,7 +465,8 @@ CREATE TABLE samples (
     digest   TEXT PRIMARY KEY,  -- of a sample already imported
     nodes    INTEGER,           -- its size as it was given; NULL: imported under format 1 or 2
     edges    INTEGER,
-    explored INTEGER
+    explored INTEGER,
+    triangles INTEGER           -- NULL: it was large, and not declared a known sample
 ) WITHOUT ROWID;
 
 CREATE TABLE inputs (

@@ -9,7 +9,7 @@ from crawler.strategies.registry import DEFAULT
 log = logging.getLogger("outprobe")
 
 
-def check_settings(settings: Settings) -> None:
+def check_settings(settings: Settings, earlier: Settings) -> None:
     if settings.unit == "probes":
         raise BadInput(
             "--goal changes reads the same accounts again, so count its budget with --unit requests."

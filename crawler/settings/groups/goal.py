@@ -16,6 +16,7 @@ GOALS: dict[str, "Others"] = {
     "nodes": "all",
     "ties": "none",
     "changes": "read",
+    "estimate": "all",
 }
 """Each names a module of `crawler.goals`, and says who is a member beyond the seeds if no rule does."""
 
@@ -51,7 +52,8 @@ class GoalSettings(OptionGroup):
     goal: Annotated[
         GoalName,
         Option(
-            help="Find accounts or members (the default), the follows among members, or what has changed."
+            help="Find accounts or members (the default), the follows among members, what has changed,"
+            " or how many there are in all."
         ),
     ] = "nodes"
     watch: Annotated[

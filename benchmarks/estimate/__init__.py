@@ -1,0 +1,1 @@
+"""Measures how well `--goal estimate` tells the size of a network or a group."""

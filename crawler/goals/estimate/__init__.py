@@ -1,0 +1,13 @@
+"""`--goal estimate`: how many members there are in all, from accounts drawn at random. See docs/estimate.md.
+
+estimator.py   the formulas
+wave.py        one wave of draws: `offers.py` sets their chances, and `parents.py` counts the ways to each
+result.py      a wave's figures, and what the waves say together
+knowledge.py   all that those may know of the crawl, which `survey.py` gathers
+goal.py        has the crawl read what was drawn (`reads.py`), and `record.py` saves it
+"""
+
+from crawler.goals.contract import GoalType
+from crawler.goals.estimate.goal import EstimateGoal, check_settings
+
+GOAL = GoalType(EstimateGoal, check_settings)

@@ -1,0 +1,82 @@
+"""The formulas of docs/estimate.md, numbered as they are there. Nothing here knows of a crawl."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from crawler.goals.estimate.draws import Draw, Floats, Nodes
+
+_Z_95 = 1.96
+_SLOWEST_DECAY = 0.9
+
+
+def efforts(value: Floats, cost: Floats, budget: float) -> Floats:
+    """(1) Numbers in proportion to value / √cost. Cut off at 1, they are chances that spend the budget."""
+    score = value / np.sqrt(cost)
+    is_sure = np.zeros(len(score), bool)
+    while not is_sure.all():
+        scale = (budget - cost[is_sure].sum()) / (score * cost)[~is_sure].sum()
+        becomes_sure = ~is_sure & (scale * score >= 1)
+        if not becomes_sure.any():
+            break
+        is_sure |= becomes_sure
+    return np.asarray(scale * score)
+
+
+def systematic_sample(chances: Floats, start: float) -> Nodes:
+    """The places that are drawn. With `start` uniform from 0 to 1, each is drawn with exactly its chance."""
+    passed = np.floor(start + np.cumsum(chances))
+    return np.flatnonzero(np.diff(passed, prepend=0))
+
+
+def weight(carried: float, chance: float, parents: float) -> float:
+    """(2) How many members a draw stands for, if `parents` lists could have led to it."""
+    return carried / (chance * parents)
+
+
+def layer_totals(draws: Sequence[Draw]) -> list[float]:
+    """(3) The unseen members that each layer stands for. Their sum is the estimate."""
+    layers = [draw.layer for draw in draws]
+    return list(np.bincount(layers, [draw.members for draw in draws]).tolist())
+
+
+def subtotals(draws: Sequence[Draw]) -> dict[int, float]:
+    """By number: the members that a draw stands for, together with all the draws that it led to."""
+    totals: defaultdict[int, float] = defaultdict(float)
+    for draw in reversed(draws):
+        totals[draw.number] += draw.members
+        if draw.parent is not None:
+            totals[draw.parent] += totals[draw.number]
+    return totals
+
+
+def variance(draws: Sequence[Draw]) -> float:
+    """(4) Horvitz and Thompson's variance for every layer, less what a fixed number of first draws saves."""
+    z = subtotals(draws)
+    independent = sum(draw.reach * (1 - draw.chance * draw.shown) * z[draw.number] ** 2 for draw in draws)
+
+    first = [draw for draw in draws if draw.layer == 0 and draw.chance < 1]
+    if not first:
+        return independent
+    spread = sum((1 - draw.chance) * z[draw.number] for draw in first)
+    saved = spread**2 / sum(1 - draw.chance for draw in first)
+    return max(0.0, independent - saved)
+
+
+def tail(totals: Sequence[float]) -> float:
+    """(5) The members beyond the last layer, if the layers go on shrinking as they have."""
+    shrinking = totals[2:] if len(totals) > 3 else totals[1:]
+    if not sum(shrinking[:-1]):
+        return 0.0
+    ratio = min(sum(shrinking[1:]) / sum(shrinking[:-1]), _SLOWEST_DECAY)
+    return totals[-1] * ratio / (1 - ratio)
+
+
+def interval(unseen: float, error: float, surprise: float) -> tuple[float, float]:
+    """(6) A log-normal 95% interval with this standard error. `surprise` widens it upward alone."""
+    if not unseen:
+        return 0.0, surprise
+    factor = math.exp(_Z_95 * math.sqrt(math.log1p((error / unseen) ** 2)))
+    return unseen / factor, unseen + math.hypot(unseen * (factor - 1), surprise)
