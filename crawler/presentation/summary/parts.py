@@ -15,6 +15,7 @@ PARTS: list[str] = [
     "groups",
     "structure",
     "words",
+    "decisions",
 ]
 
 

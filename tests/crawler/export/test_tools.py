@@ -13,11 +13,13 @@ from adapters.errors import BadInput
 from adapters.files import read_graph
 from adapters.files.writers import workbook
 from adapters.values import as_date
-from crawler.presentation.export import export
+from crawler.presentation.export import export, to_networkx
 from crawler.presentation.summary import summary_of
 from tests.adapters.files.support import AWKWARD_IDS, edges_of
+from tests.crawler.crawling import query
 from tests.crawler.export.crawls import make_crawl, watched_crawl
 from tests.crawler.export.test_command import run
+from tests.crawler.store.dumps import restored
 
 PROFILES = """
     INSERT INTO attributes (id, origin, name, type) VALUES
@@ -156,3 +158,9 @@ def has_r_packages():
         return False
     check = "stopifnot(all(c('igraph', 'tidygraph') %in% .packages(all.available = TRUE)))"
     return subprocess.run(["Rscript", "-e", check], capture_output=True).returncode == 0
+
+
+def test_a_placeholder_that_an_older_format_stored_is_not_exported(tmp_path):
+    database = restored(tmp_path, "format-2-fediverse")
+    query(database, "UPDATE profiles SET asked = 6, created = iif(node = 0, '0001-01-01', '2020-01-02')")
+    assert {day for _, day in to_networkx(database).nodes(data="created")} == {None, "2020-01-02"}

@@ -5,6 +5,7 @@ import pytest
 
 import crawler
 from adapters.context import Context
+from crawler.orchestrator import recent
 from crawler.review import run_review
 from crawler.session.run import Invocation
 from tests.crawler.crawling import LIVE, assert_sound, value
@@ -54,6 +55,7 @@ async def test_names_and_bios_reach_the_sheet_and_not_the_database(tmp_path, clo
     assert all(row["link"].startswith("http") and row["link"].endswith(row["id"]) for row in rows)
     assert report.requests == len(network.log) - before <= most_requests
     assert not [file for file in tmp_path.glob("a.db*") if b"xylophone" in file.read_bytes()]
+    assert "to fetch names and bios" in study.summary()["methods"]
     assert_sound(study.database)
 
     decide(sheet, **{rows[0]["id"]: "exclude"})
@@ -98,3 +100,13 @@ async def test_an_opt_out_that_the_fetch_reveals_is_on_no_sheet(tmp_path, clock,
     rows = read_rows(sheet)
     assert (len(rows), report.without_profile) == (PEOPLE - 1, 1)
     assert shy not in [row["account"] for row in rows]
+
+
+@pytest.mark.slow
+async def test_the_crawl_s_min_yield_does_not_cut_the_fetch_short(tmp_path, clock, monkeypatch):
+    async with stand_in("activitypub", clock) as network:
+        study = await crawl(tmp_path / "a.db", "activitypub", network, clock)
+        await crawler.crawl_async(study.database, min_yield=5, clock=clock)
+        monkeypatch.setattr(recent, "WINDOW", 10)
+        report = await review(study, tmp_path / "check.csv", clock)
+    assert (report.members, report.without_profile) == (40, 0)

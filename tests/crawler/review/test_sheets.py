@@ -10,6 +10,7 @@ import crawler
 from crawler import BadInput
 from tests.crawler.crawling import assert_sound, outprobe, query, reported, stored_edges
 from tests.crawler.review.sheets import decide, read_rows, save_rows
+from tests.crawler.store.dumps import restored
 
 CLUB = ["ann", "007", "7", "Zoë", "1234567890123456789"]
 
@@ -76,6 +77,7 @@ def test_decisions_outrank_the_rule_keep_edges_are_counted_and_can_be_taken_back
     assert members(study) == {*CLUB[1:], "quiet"}
     assert stored_edges(study.database) == edges
     summary = study.summary()
+    assert "we included 1 account and excluded 2 accounts." in summary["methods"]
     assert not {"bot", "ann"} & {each["key"] for each in summary["likely_members"]}
 
     study.review(sheet)
@@ -210,3 +212,12 @@ def test_an_account_that_has_left_since_is_skipped_and_on_no_new_sheet(study, sh
 def test_a_command_that_cannot_work_is_refused(study, tmp_path, arguments, message):
     result = outprobe("review", study.database, tmp_path / arguments[0], *arguments[1:])
     assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["format-1-fediverse", "format-2-fediverse"])
+def test_a_database_of_an_older_format_is_reviewed(tmp_path, name):
+    study = crawler.open_crawl(restored(tmp_path, name))
+    sheet = tmp_path / "check.csv"
+    before = study.review(sheet)["members"]
+    decide(sheet, **{read_rows(sheet)[0]["id"]: "exclude"})
+    assert study.review(sheet, apply=True)["members"] == len(members(study)) == before - 1

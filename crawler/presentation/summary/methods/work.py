@@ -8,7 +8,7 @@ from crawler.presentation.summary.methods.stages import Stage, stages
 from crawler.presentation.summary.parts import parts
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed
-from crawler.store.runs import PastRun
+from crawler.store.runs import REVIEW, PastRun
 
 _AIMS = {
     "nodes": "of the strategy {strategy} to find {sought}",
@@ -45,9 +45,12 @@ def what_was_done(study: Study, summary: Facts) -> Iterator[str]:
         name = Stage(unfinished, is_whole=False).name
         yield f"No end was recorded for {name}, so a few requests may be missing from the count."
 
-    stop_reason = runs[-1].row.stop_reason
+    crawls = [run for run in runs if run.row.command != REVIEW]
+    stop_reason = crawls[-1].row.stop_reason if crawls else None
     if stop_reason in _STOPS:
         subject = "It" if len(runs) == 1 else "The last run"
+        if crawls[-1] is not runs[-1]:
+            subject = "The last run that read lists"
         yield f"{subject} stopped when {_STOPS[stop_reason]}."
 
     unknown = runs[0].unknown
