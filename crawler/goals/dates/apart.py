@@ -1,8 +1,8 @@
 """Where dates take requests of their own: whose to read next, and how much of the budget they get.
 
 One reading dates all the follows of a member that the crawl knows, and a follow that is found later takes
-another. So a member waits until its following list has been read, or the goal has nothing left to do. Only
-when the budget may end before that is it read sooner. While the goal has work, dates get half the requests.
+another. So dates wait for a goal that will end within the budget. Beside any other they get up to half the
+requests, and a member waits until its following list has been read, unless the budget may end before that.
 """
 
 import math
@@ -63,11 +63,11 @@ class ApartPlanner:
         self._requests_at_start = self._state.budget.requests
         self._checks: list[AccountCheck] = []
 
-    def plan(self, *, goal_is_busy: bool) -> list[Errand]:
+    def plan(self, goal_needs: float) -> list[Errand]:
         backlog = self._survey()
         may_read = backlog.member & self._known.may_date()
         begun = [reading for reading in self._readings.ready() if may_read[reading.node]][:MOST_AT_ONCE]
-        chosen = self._choose(backlog, begun, goal_is_busy=goal_is_busy)
+        chosen = self._choose(backlog, begun, goal_needs)
 
         self._checks = [check for check in self._checks if not check.is_finished()]
         if not self._checks:
@@ -103,11 +103,11 @@ class ApartPlanner:
         pages = pages.clip(max=state.graph.max_pages or None)
         return _Backlog(follows, unasked, member, is_waiting, costs=pages + _TO_FIND_THE_SERVER)
 
-    def _choose(self, backlog: _Backlog, begun: list[DateReading], *, goal_is_busy: bool) -> list[int]:
+    def _choose(self, backlog: _Backlog, begun: list[DateReading], goal_needs: float) -> list[int]:
         """The best of the members whose turn has come, as far as the budget would see them through."""
         under_way = [reading for reading in begun if not reading.host.failures]
-        allowed = self._share(goal_is_busy=goal_is_busy) - backlog.left_of(under_way)
-        is_due = self._due_while_busy(backlog) if goal_is_busy else backlog.is_waiting
+        allowed = self._share(goal_needs) - backlog.left_of(under_way)
+        is_due = self._due_while_busy(backlog) if goal_needs else backlog.is_waiting
 
         nodes = np.flatnonzero(is_due)
         worth = backlog.undated[nodes] / backlog.costs[nodes]
@@ -115,20 +115,23 @@ class ApartPlanner:
         affordable = nodes[backlog.costs[nodes] <= allowed]
         affordable = affordable[backlog.costs[affordable].cumsum() <= allowed]
 
-        has_budget_to_spare = not (goal_is_busy or under_way)
+        has_budget_to_spare = not (goal_needs or under_way)
         if has_budget_to_spare and not len(affordable):
             affordable = nodes[:1]  # a later run finishes it
         chosen: list[int] = affordable[: MOST_AT_ONCE - len(under_way)].tolist()
         return chosen
 
-    def _share(self, *, goal_is_busy: bool) -> int:
+    def _share(self, goal_needs: float) -> int:
         """The requests that dates may take now."""
         budget = self._state.budget
-        if not goal_is_busy:
+        if not goal_needs:
             return budget.remaining
+        if goal_needs <= budget.remaining and not self._may_end_early:
+            return 0
+
         on_dates = self._readings.requests
         on_the_goal = budget.requests - self._requests_at_start - on_dates
-        return min(budget.remaining, on_the_goal - on_dates)
+        return min(budget.remaining // 2, on_the_goal - on_dates)
 
     def _due_while_busy(self, backlog: _Backlog) -> Marks:
         graph = self._state.graph

@@ -33,7 +33,8 @@ _MOST_CAUSES_TOLD = 3
 class DatePlanner(Protocol):
     """Chooses the requests that are made for dates alone."""
 
-    def plan(self, *, goal_is_busy: bool) -> list[Errand]: ...
+    def plan(self, goal_needs: float) -> list[Errand]:
+        """`goal_needs` is the requests that the goal has left to make. It is infinite if it cannot say."""
 
     def requests_needed(self) -> int:
         """About how many it takes to date the follows that are known now."""
@@ -86,14 +87,15 @@ class DatingGoal:
             may_end_early = bool(settings.time or settings.budget_per)
             self._planner = ApartPlanner(self._readings, known, may_end_early=may_end_early)
         self._needed = 0
+        self._goal_needs = math.inf
+        """The goal's own estimate at the last commit, if it has an end."""
         state.on_commit.append(self._report)
 
     def prepare_round(self) -> Frontier:
         frontier = self._goal.prepare_round()
-        has_lists = (frontier.readable & self._state.reachable()).any()
-        has_errands = any(self._state.may_contact(errand.host) for errand in frontier.errands)
-        errands = self._planner.plan(goal_is_busy=bool(has_lists or has_errands))
-        self._needed = self._planner.requests_needed()
+        errands = self._planner.plan(max(1, self._goal_needs) if self._has_work(frontier) else 0)
+        if self._goal_needs < math.inf:
+            self._needed = self._planner.requests_needed()
         return replace(
             frontier,
             errands=[*frontier.errands, *errands],
@@ -118,6 +120,11 @@ class DatingGoal:
             return report
         return report._replace(total=f"{report.total}, {counted(self._readings.ended, 'list')} dated")
 
+    def _has_work(self, frontier: Frontier) -> bool:
+        if (frontier.readable & self._state.reachable()).any():
+            return True
+        return any(self._state.may_contact(errand.host) for errand in frontier.errands)
+
     def _next_retry(self) -> float:
         now = self._clock.now()
         times = (reading.retry_at for reading in self._readings.unfinished())
@@ -131,6 +138,7 @@ class DatingGoal:
 
         for_the_goal = transaction.crawl.get("requests_needed")
         if for_the_goal is not None:
+            self._goal_needs = for_the_goal
             transaction.crawl["requests_needed"] = for_the_goal + self._needed
 
     def _tell_what_is_left(self) -> None:

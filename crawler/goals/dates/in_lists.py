@@ -19,7 +19,7 @@ class RereadPlanner:
         self._readings = readings
         self._graph = readings.state.graph
 
-    def plan(self, *, goal_is_busy: bool) -> list[Errand]:
+    def plan(self, goal_needs: float) -> list[Errand]:
         """These go before the goal's next round, whether or not it has work."""
         self._begin_readings()
         return [*self._readings.ready()[:MOST_AT_ONCE]]

@@ -155,6 +155,7 @@ async def test_one_server_s_trouble_costs_only_its_own_dates(database, clock, tr
     assert set(stored_dates(database)) == pairs(sky, TIES)
 
 
+@pytest.mark.slow
 async def test_servers_are_read_side_by_side_each_at_its_own_pace(database, clock):
     members = [f"m{number}" for number in range(4)]
     follows = [(member, f"x{number}") for member in members for number in range(450)]
@@ -171,6 +172,7 @@ async def test_servers_are_read_side_by_side_each_at_its_own_pace(database, cloc
     assert requests[-1].time - requests[0].time < 100  # one after another they would take 190 s
 
 
+@pytest.mark.slow
 async def test_a_crawl_that_runs_out_of_budget_has_shared_it(database, clock):
     async with Atmosphere(social_graph(300, directed=True), clock=clock) as sky:
         result = await crawl_sky(database, sky, clock, seeds=[sky.did("n0")], dates=True, budget=120)
@@ -180,6 +182,22 @@ async def test_a_crawl_that_runs_out_of_budget_has_shared_it(database, clock):
     assert 30 <= on_dates <= 66
     dates = stored_dates(database)
     assert dates == sky.expected_dates(dates)
+
+
+async def test_ties_that_fit_the_budget_come_first_and_status_counts_the_dates_left(database, clock):
+    members = [f"m{number}" for number in range(40)]
+    ties = [(member, members[number - step]) for number, member in enumerate(members) for step in (1, 2, 3)]
+    async with Atmosphere(ties, clock=clock) as sky:
+        plain = await crawl_sky(database.with_name("plain.db"), sky, clock, **ties_of(sky, members))
+        short = ties_of(sky, members) | {"budget": plain.requests + 13}
+        result = await crawl_sky(database, sky, clock, dates=True, **short)
+        assert stored_edges(database) == pairs(sky, ties)
+        assert stored_dates(database)
+
+        needed = result.status()["requests_needed"]
+        finished = await crawl_sky(database, sky, clock, budget=500)
+    assert finished.requests - result.requests == pytest.approx(needed, abs=5)
+    assert len(record_requests(sky)) == len(members)
 
 
 async def test_a_server_that_invents_records_without_end_is_left(database, clock):
@@ -212,6 +230,7 @@ async def test_a_date_ends_with_its_follow_and_a_new_follow_gets_its_own(databas
         assert len(record_requests(sky, "ann")) == before + 1
 
 
+@pytest.mark.slow
 async def test_an_opt_out_or_forget_erases_dates_and_the_name_in_a_pack(database, clock):
     async with Atmosphere(TIES, clock=clock) as sky:
         sky.write_record("ann", "bob", "2026-01-05", via=sky.pack_uri("cy", "3k"))

@@ -51,10 +51,16 @@ def dated(tmp_path_factory):
 
 
 @pytest.mark.parametrize("directed", [True, False])
-@pytest.mark.parametrize("budget", [25, 200])
+@pytest.mark.parametrize("budget", [25, pytest.param(200, marks=pytest.mark.slow)])
 def test_dates_come_free_and_adding_them_later_costs_no_more_than_the_crawl(tmp_path, directed, budget):
     times = timed_file(tmp_path / "graph.csv", directed=directed)
-    settings = {"source": tmp_path / "graph.csv", "directed": directed, "seeds": ["n0"], "page_size": 8, "batch": 10}
+    settings = {
+        "source": tmp_path / "graph.csv",
+        "directed": directed,
+        "seeds": ["n0"],
+        "page_size": 8,
+        "batch": 10,
+    }
     plain = crawler.crawl(tmp_path / "a.db", budget=budget, **settings)
     free = crawler.crawl(tmp_path / "b.db", budget=budget, dates=True, **settings)
     assert (free.requests, free.edges) == (plain.requests, plain.edges)
@@ -144,7 +150,10 @@ def rows_of(path):
     return pd.read_excel(path, sheet_name="edges", engine="openpyxl").fillna("").to_dict("records")
 
 
-@pytest.mark.parametrize("suffix", ["csv", "jsonl", "txt", "graphml", "gexf", "parquet", "xlsx"])
+@pytest.mark.parametrize(
+    "suffix",
+    ["csv", "jsonl", "txt", "graphml", "gexf", "parquet", pytest.param("xlsx", marks=pytest.mark.slow)],
+)
 def test_every_export_has_since_and_via(dated, tmp_path, suffix):
     found, times = dated
     path = tmp_path / f"graph.{suffix}"

@@ -13,19 +13,19 @@ pytestmark = pytest.mark.servers
 
 SEPTEMBER = "2024-09-05T10:00:00Z"
 NOVEMBER = "2024-11-14T08:30:00Z"
-MEMBERS = ["ann", "bob", "cy", "young", "blocker", "quiet", "left"]
+MEMBERS = ["ann", "bob", "cyd", "young", "blocker", "quiet", "left"]
 NOBODIES = [f"did:web:nobody{number}.test" for number in range(120)]
 RECORDS = [
     ("ann", "bob", SEPTEMBER),
     *(("ann", nobody, NOVEMBER) for nobody in NOBODIES),  # they put the first record on a second page
     ("ann", "bob", NOVEMBER),
-    ("ann", "cy", NOVEMBER, "bob"),
+    ("ann", "cyd", NOVEMBER, "bob"),
     ("ann", "quiet", SEPTEMBER),
     ("ann", "left", SEPTEMBER),
     ("ann", "blocker", SEPTEMBER),
     ("bob", "ann", "2024-09-05T12:00:00.123+02:00"),
-    ("bob", "cy", "2099-01-01T00:00:00Z"),
-    ("cy", "young", SEPTEMBER),  # `young` alone has a profile, which says that it was made today
+    ("bob", "cyd", "2099-01-01T00:00:00Z"),
+    ("cyd", "young", SEPTEMBER),  # `young` alone has a profile, which says that it was made today
     ("quiet", "ann", SEPTEMBER),
     ("left", "ann", SEPTEMBER),
 ]
@@ -37,7 +37,7 @@ def sky(tmp_path_factory):
         "accounts": MEMBERS,
         "follows": [],
         "records": RECORDS,
-        "packs": [{"owner": "bob", "key": PACK, "members": ["cy"]}],
+        "packs": [{"owner": "bob", "key": PACK, "members": ["cyd"]}],
         "blocks": [("blocker", "ann")],
         "bios": {"young": "New here"},
         "opted_out": ["quiet"],
@@ -61,10 +61,10 @@ def test_ties_get_the_dates_of_their_records(sky, tmp_path, added_later):
     rows = query(found.database, "SELECT source, target, since, via FROM follows")
     assert {(names[source], names[target]): tuple(rest) for source, target, *rest in rows} == {
         ("ann", "bob"): (SEPTEMBER, None),
-        ("ann", "cy"): (NOVEMBER, f"at://{keys['bob']}/app.bsky.graph.starterpack/{PACK}"),
+        ("ann", "cyd"): (NOVEMBER, f"at://{keys['bob']}/app.bsky.graph.starterpack/{PACK}"),
         ("bob", "ann"): (SEPTEMBER, None),
-        ("bob", "cy"): (None, None),
-        ("cy", "young"): (None, None),
+        ("bob", "cyd"): (None, None),
+        ("cyd", "young"): (None, None),
     }
     assert query(found.database, "SELECT count(*) FROM follow_dates") == [
         (len(stored_edges(found.database)),)
