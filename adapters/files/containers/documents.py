@@ -11,6 +11,7 @@ from adapters.files.containers.fields import OWN_TEXT, path_to
 from adapters.files.containers.keyed import (
     captioned_accounts,
     has_column_names,
+    holds_neighbours,
     is_surely_keyed,
     table_by_key,
 )
@@ -66,6 +67,8 @@ def from_document(format: str, document: Any, notes: list[str]) -> Bundle:
         whole = read_node_link(format, document) or _from_object(format, document, is_wrapped=False)
         if whole is not None:
             return whole
+        if all(holds_neighbours(key, value) for key, value in document.items()):
+            return _without_collection(format, document)
 
     collections = list(_collections_in(format, document, "", 1))
     if collections:

@@ -8,7 +8,9 @@ from typing import Any
 from adapters.files.containers.fields import Fields, field_names, flattened
 from adapters.files.containers.records import SAMPLED_RECORDS, is_list_of
 from adapters.files.tables import headers, values, words
-from adapters.files.tables.table import Table, table_of
+from adapters.files.tables.table import Table, cell_text, table_of
+
+_WRAPPERS = ("data", "records", "results", "rows")
 
 
 def has_column_names(holder: dict[str, Any]) -> bool:
@@ -35,6 +37,19 @@ def is_surely_keyed(holder: dict[str, Any]) -> bool:
 
     has_ids = _mention_other_keys(holder) or _describe_things(holder, entries)
     return has_ids and not has_column_names(holder)
+
+
+def holds_neighbours(key: str, value: Any) -> bool:
+    """Whether `key` is a node and not a wrapper: its entries are named like it, and hold an edge's data."""
+    if not isinstance(value, dict) or _names_field(key) or key in _WRAPPERS:
+        return False
+    if any(values.kind(other) != values.kind(key) for other in _sample(value)):
+        return False
+
+    entries = _sample(value.values())
+    if not is_list_of(dict, entries):
+        return False
+    return all(_may_describe_edge(name, cell) for entry in entries for name, cell in entry.items())
 
 
 def table_by_key(format: str, holder: dict[str, Any], *, is_wrapped: bool) -> Table | None:
@@ -121,6 +136,13 @@ def _describe_things(holder: dict[str, Any], entries: list[Any]) -> bool:
 def _describes_edge(entry: dict[str, Any]) -> bool:
     """Whether the object holds nothing but the likes of `weight`."""
     return all(words.is_attribute(name) and not words.is_measure(name) for name in entry)
+
+
+def _may_describe_edge(name: str, value: Any) -> bool:
+    """Whether a field is the like of `weight`, or a number under a name that says nothing of a node."""
+    if _names_field(name) or words.is_trait(name):
+        return False
+    return words.is_attribute(name) or values.form(cell_text(value)) == "number"
 
 
 def _are_lists_of_ids(entries: list[Any]) -> bool:

@@ -431,3 +431,11 @@ def test_any_document_is_read_or_refused_but_never_crashes(saved, document, suff
         assert all(read_seeds(path, mastodon))
     with suppress(BadInput):
         assert read_graph(path).labels
+
+
+@pytest.mark.parametrize("sources", [["ann"], ["ann", "dan"]])
+def test_unknown_numbers_under_a_node_s_neighbours_describe_the_edges(tmp_path, sources):
+    data = {"capacity": 1, "cost": 2}
+    (tmp_path / "flows.json").write_text(json.dumps({source: {"bo": data, "cy": data} for source in sources}))
+    graph = read_graph(tmp_path / "flows.json", directed=True)
+    assert set(edges_of(graph)) == {(source, target) for source in sources for target in ("bo", "cy")}
