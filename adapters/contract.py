@@ -1,7 +1,7 @@
 """What every source of neighbour lists provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import ClassVar
 
@@ -49,6 +49,17 @@ class Adapter(ABC):
 
         A cursor may come from an earlier process. So may `account`, which carries no aliases.
         """
+
+    async def resolve_batch(self, seeds: Sequence[str]) -> Mapping[str, Account]:
+        """The account of each seed that one request finds. See `Traits.seeds_batch`.
+
+        They are all seeds that `identify` takes. Any that is left out is given to `resolve`.
+        """
+        return {}
+
+    def moved_to(self, account: Account) -> str | None:
+        """The new name of an account that `resolve` has just given with `Hint.MOVED`, without a request."""
+        return None
 
     async def look_up(self, account: Account) -> Account:
         """The account as its home server describes it, with its `ref`. See `Traits.lookup_cost`."""

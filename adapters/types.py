@@ -191,6 +191,8 @@ class Traits:
     """Steps that may be under way on one host."""
     lookup_cost: int = 0
     """Requests that `look_up` takes. Above 0, it is called first for an account with no `ref`."""
+    seeds_batch: int = 0
+    """Seeds that one `resolve_batch` request covers; 0 if each takes its own."""
     counts_batch: int = 0
     """Accounts that one `fetch_counts` request covers; 0 if counts cannot be asked for."""
     recount_batch: int = 0

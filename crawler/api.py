@@ -43,9 +43,11 @@ class CrawlOptions(TypedDict, total=False):
     budget_per: str
     time: str | float | timedelta
     unit: Literal["requests", "probes"]
-    seeds: Iterable[str | int]
+    seeds: "Iterable[str | int] | pd.DataFrame"
     seeds_file: FilePath
     seed_column: str
+    attributes: Iterable[str] | Literal[False]
+    no_attributes: bool
     sample: GraphSource
     explored: FilePath | Iterable[str | int]
     known_sample: Literal["node", "edge"]
@@ -150,6 +152,21 @@ class Crawl:
         reviewing = run_review(invocation, path, apply=apply, fetch=fetch, likely=likely, force=force)
         return asdict(run_blocking(reviewing))
 
+    def annotate(
+        self,
+        table: "FilePath | pd.DataFrame",
+        *,
+        attributes: Iterable[str] | None = None,
+        seed_column: str | None = None,
+        encoding: str | None = None,
+    ) -> dict[str, Any]:
+        """Joins a table's columns to the accounts that it names. Returns what `annotate --json` prints."""
+        from crawler.session.annotating import annotate
+
+        source = home_expanded(table) if isinstance(table, str | PathLike) else table
+        given = {"attributes": attributes, "seed_column": seed_column, "encoding": encoding}
+        return asdict(run_blocking(annotate(self.database, source, **given)))
+
     def to_networkx(self, **part: Unpack[Part]) -> "nx.Graph[str]":
         """A `DiGraph` if the source is directed. Nodes are keys, with the attributes that exports have."""
         from crawler.presentation.export import to_networkx
@@ -214,6 +231,7 @@ def _invocation(database: FilePath, options: CrawlOptions | FetchOptions) -> Inv
         source=_pop_object(given, "source"),
         sample=_pop_object(given, "sample"),
         explored=_pop_object(given, "explored"),
+        seeds=given.pop("seeds") if hasattr(given.get("seeds"), "columns") else None,
     )
 
     if memory.source is not None:

@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple, get_args, get_type_hints
 
 from adapters.types import Profile
 
-AttributeValue = str | int | float | bool | None
+TableValue = str | int | float | bool
+AttributeValue = TableValue | None
 
 ProfileField = Literal["name", "bio", "created", "last_post", "posts", "bot", "locked"]
 """The fields of `Profile` that `--profile` can keep, in the order of an export's columns."""

@@ -31,7 +31,7 @@ STATUS_KEYS = """source strategy directed nodes edges opted_out probes requests 
     written_off budget_per allowance_left seconds_left rounds recent_yield predicted_yield lists
     pending_seeds refused_seeds pid activity stop_reason updated_at hosts goal members undecided
     unreadable_member_lists requests_needed seconds_needed ties"""
-COMMANDS = """check-source crawl daemon demo export forget import map plan
+COMMANDS = """annotate check-source crawl daemon demo export forget import map plan
     replay report review sample seed status summary"""
 
 
@@ -50,7 +50,7 @@ def test_a_crawl_s_members_and_json_keys(tmp_path):
     found = crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seeds=[0], budget=9)
     assert dataclasses.astuple(found) == (tmp_path / "a.db", 3, 2, 3, 3, "frontier_empty")
     methods = {name for name in vars(crawler.Crawl) if not name.startswith("_")}
-    assert methods == {"export", "status", "to_networkx", "to_pandas", "summary", "review"}
+    assert methods == {"annotate", "export", "status", "to_networkx", "to_pandas", "summary", "review"}
     assert list(found.status()) == list(reported("status", found.database)) == STATUS_KEYS.split()
 
 

@@ -82,6 +82,10 @@ class Actors:
 
         actor = _actor_in(reply, account)
         found = self._account(actor, reply.url)
+        moved_to = link_in(actor.get("movedTo"))
+        if isinstance(moved_to, str):
+            self._discovery.moves.note(found, moved_to)
+
         handle = await self._handle(actor, host)
         if handle is None:
             return found

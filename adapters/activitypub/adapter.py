@@ -7,7 +7,7 @@ from adapters.activitypub.collections import Collections
 from adapters.context import Context
 from adapters.errors import UnknownAccount
 from adapters.fediverse.adapter import FediverseAdapter, visiting
-from adapters.fediverse.names import Handle, Tag, bare_actor, tag_named
+from adapters.fediverse.names import CuratedList, Handle, Tag, bare_actor, names_group
 from adapters.types import Account, Direction, ListShape, Page, SeedKind, Traits
 
 
@@ -23,7 +23,7 @@ class ActivityPubAdapter(FediverseAdapter):
 
     def recognise(self, text: str) -> SeedKind:
         kind = super().recognise(text)
-        if kind is SeedKind.SERVER or tag_named(text.strip()):
+        if kind is SeedKind.SERVER or names_group(text.strip()):
             return SeedKind.NONE  # only the client API can list their accounts
         return kind
 
@@ -37,6 +37,10 @@ class ActivityPubAdapter(FediverseAdapter):
     async def _by_tag(self, tag: Tag) -> Sequence[Account]:
         message = "ActivityPub does not list a hashtag's posts. Use --source mastodon."
         raise UnknownAccount(message, host=tag.host)
+
+    async def _by_curated_list(self, curated: CuratedList) -> Sequence[Account]:
+        message = "A collection is read through the client API. Use --source mastodon."
+        raise UnknownAccount(message, host=curated.host)
 
     async def _by_handle(self, handle: Handle) -> Account:
         answer = await self._webfinger.find(handle.domain, handle.key)

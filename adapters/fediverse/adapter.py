@@ -46,6 +46,10 @@ class FediverseAdapter(Adapter):
         """The accounts that have lately posted in public with a hashtag."""
 
     @abstractmethod
+    async def _by_curated_list(self, curated: names.CuratedList) -> Sequence[Account]:
+        """The accounts in one of Mastodon's collections."""
+
+    @abstractmethod
     async def _page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page:
         """One page of a list, for an account that has been looked up and so has a `ref`."""
 
@@ -61,7 +65,14 @@ class FediverseAdapter(Adapter):
             if tag:
                 return await self._by_tag(tag)
 
+            curated = names.curated_list_named(text)
+            if curated:
+                return await self._by_curated_list(curated)
+
             return [await self.look_up(self.identify(text))]
+
+    def moved_to(self, account: Account) -> str | None:
+        return self._discovery.moves.new_name(account)
 
     def identify(self, label: str) -> Account:
         self._heed_scheme(label.strip())

@@ -2,6 +2,7 @@
 
 from adapters.context import Context
 from adapters.fediverse.domains import Domains
+from adapters.fediverse.moves import RecentMoves
 from adapters.fediverse.nodeinfo import NodeInfo
 from adapters.fediverse.refusals import Refusals
 from adapters.fediverse.webfinger import WebFinger
@@ -20,5 +21,6 @@ class Discovery:
         self.client = Client(context, GENERAL_LIMIT, PAGING_LIMIT)
         self.nodeinfo = NodeInfo(self.client, context)
         self.refusals = Refusals(self.client, self.nodeinfo)
+        self.moves = RecentMoves()
         self.domains = Domains(context.notes)
         self.webfinger = WebFinger(self.client, context, self.domains, self.refusals)

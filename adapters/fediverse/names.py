@@ -22,6 +22,7 @@ _NAMED_ACTOR = re.compile(
 _USUAL_ACTOR = re.compile(rf"https?://[^/]+/(?:ap/)?users/{_NAME}")
 _ORIGIN = re.compile(r"^[^/]*//[^/?#]*")
 _TAG_PATH = re.compile(r"(?:/web|/deck)?(?:/tags|(?:/timelines)?/tag)/([^\s/?#]{1,200})/?(?:\?.*)?")
+_COLLECTION_PATH = re.compile(r"(?:/web|/deck|/api/v1)?/collections/([0-9]{1,20})/?(?:\?.*)?")
 _FRONT_PAGES = ("/", "/about", "/explore", "/directory")
 _PLAUSIBLE_SERVER = re.compile(r".*\.[a-z][a-z0-9-]+|(?:[0-9]+\.){3}[0-9]+|(?:.*[a-z.\]].*):[0-9]+|localhost")
 _OTHER_NETWORKS = frozenset({"medium.com", "substack.com", "tiktok.com", "youtube.com"})
@@ -32,6 +33,13 @@ class Tag(NamedTuple):
     """A hashtag, and the server that is to be asked for its posts."""
 
     name: str
+    host: str
+
+
+class CuratedList(NamedTuple):
+    """What Mastodon calls a collection: accounts that somebody recommends. The id is that server's own."""
+
+    id: str
     host: str
 
 
@@ -140,6 +148,22 @@ def tag_named(text: str) -> Tag | None:
     return Tag(match[1], url.host)
 
 
+def curated_list_named(text: str) -> CuratedList | None:
+    """The collection, if `text` is the link of one on some server."""
+    url = parse_typed_url(text)
+    if url is None:
+        return None
+    match = _COLLECTION_PATH.fullmatch(url.target)
+    if match is None:
+        return None
+    return CuratedList(match[1], url.host)
+
+
+def names_group(text: str) -> bool:
+    """Whether `text` is the link of a hashtag or a collection, which stands for many accounts."""
+    return bool(tag_named(text) or curated_list_named(text))
+
+
 def seed_kind(text: str) -> SeedKind:
     """How well `text` would serve as a seed on the fediverse."""
     host = server_named(text)
@@ -149,7 +173,7 @@ def seed_kind(text: str) -> SeedKind:
     try:
         account = identify(text)
     except UnknownAccount:
-        return SeedKind.HANDLE if tag_named(text) else SeedKind.NONE
+        return SeedKind.HANDLE if names_group(text) else SeedKind.NONE
 
     if _USUAL_ACTOR.fullmatch(account.key):
         return SeedKind.KEY
@@ -164,6 +188,8 @@ def identify(label: str) -> Account:
     text = label.strip()
     if tag_named(text):
         raise UnknownAccount(f"'{printable(label, 80)}' is a hashtag's link, which can only be a seed.")
+    if "/collections/" in text and curated_list_named(text):
+        raise UnknownAccount(f"'{printable(label, 80)}' is a collection's link, which can only be a seed.")
 
     account = _account_of_handle(text) or _account_of_link(text)
     if account is None:

@@ -8,7 +8,7 @@ from adapters.activitypub.collections import Collections
 from adapters.context import Context
 from adapters.errors import ListClosed, UnknownAccount
 from adapters.fediverse.adapter import FediverseAdapter, visiting
-from adapters.fediverse.names import Handle, Tag, name_in, parse_handle, provisional_handle
+from adapters.fediverse.names import CuratedList, Handle, Tag, name_in, parse_handle, provisional_handle
 from adapters.fediverse.refusals import list_missing
 from adapters.fediverse.software import MASTODON_API
 from adapters.fediverse.webfinger import ActorLink
@@ -125,6 +125,10 @@ class MastodonAdapter(FediverseAdapter):
     async def _by_tag(self, tag: Tag) -> Sequence[Account]:
         await self._require_api(tag.host)
         return await self._api.authors(tag)
+
+    async def _by_curated_list(self, curated: CuratedList) -> Sequence[Account]:
+        await self._require_api(curated.host)
+        return await self._api.curated(curated)
 
     async def _require_api(self, host: str) -> None:
         await self._meet(host)

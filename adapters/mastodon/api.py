@@ -7,7 +7,7 @@ from adapters.context import Context
 from adapters.errors import Cause, HostClosed, ListClosed, UnknownAccount
 from adapters.fediverse.discovery import Discovery
 from adapters.fediverse.documents import json_object
-from adapters.fediverse.names import Tag, is_username
+from adapters.fediverse.names import CuratedList, Tag, is_username
 from adapters.fediverse.refusals import MISSING, is_block, refusal
 from adapters.fediverse.software import UNLISTED
 from adapters.http import Reply, ServerError
@@ -19,7 +19,7 @@ from adapters.mastodon.replies import entries_in, is_pixelfeds_login_error, is_t
 from adapters.mastodon.support import ApiSupport
 from adapters.mastodon.tags import TagTimelines
 from adapters.types import Account, Direction, EndReason, Hint, Page
-from adapters.values import JsonObject, as_object, as_text
+from adapters.values import JsonObject, as_object, as_objects, as_text
 
 PAGE_SIZE = 80
 BATCH_SIZE = 40
@@ -91,6 +91,23 @@ class ClientApi:
             raise UnknownAccount(message, host=host)
         return accounts
 
+    async def curated(self, curated: CuratedList) -> list[Account]:
+        """The accounts in a collection. The reply puts its curator first, and again if they are in it."""
+        host = curated.host
+        # Sent past `_get`, since a private collection's refusal must not close the host.
+        reply = await self._client.get(f"//{host}/api/v1/collections/{curated.id}", token=True)
+        if reply.status != 200:
+            message = f"{host} shows no such collection. They came with Mastodon 4.6."
+            raise self._discovery.refusals.explain(reply, host, gone=message)
+
+        entries = as_objects(as_object(reply.json()).get("accounts"))
+        if not entries:
+            raise ListClosed(EndReason.FAILED, f"{host} sent something other than a collection.", host=host)
+        for curator in await self._learn_domain_and_read(reply, entries[:1]):
+            if curator.opted_out and not curator.hints & Hint.UNDISCOVERABLE:
+                raise ListClosed(EndReason.OPTED_OUT, "its curator has opted out", host=host)
+        return await self._learn_domain_and_read(reply, entries[1:])
+
     async def page(self, account: Account, ref: str, direction: Direction, cursor: str | None) -> Page | None:
         """One page of a list, or None if the server has no such list.
 
@@ -142,6 +159,8 @@ class ClientApi:
 
         if await self._is_deleted(found[0], document, target):
             raise UnknownAccount(f"{found[0].handle} was deleted.", host=host)
+        for new_account in self._read(reply, [as_object(document).get("moved")]):
+            self._discovery.moves.note(found[0], new_account.handle or new_account.key)
         return found[0]
 
     async def _is_deleted(self, account: Account, entry: JsonObject, target: str) -> bool:

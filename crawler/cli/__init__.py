@@ -11,6 +11,7 @@ import typer
 
 from adapters.errors import BadInput, OutprobeError
 from adapters.text import printable
+from crawler.cli.annotate import annotate
 from crawler.cli.check_source import check_source
 from crawler.cli.crawl import crawl, daemon
 from crawler.cli.database import forget, import_, seed
@@ -44,6 +45,7 @@ _COMMANDS: list[Command] = [
     report,
     export,
     review,
+    annotate,
     seed,
     import_,
     forget,

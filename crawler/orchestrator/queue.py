@@ -134,6 +134,10 @@ class WorkQueue:
             del self.lanes[host]
         return jobs
 
+    def remove_seed(self, job: Job) -> None:
+        """Takes out a waiting seed that another's step on its host has resolved."""
+        self.lanes[job.host].seeds.remove(job)
+
     def look_again(self, now: float) -> None:
         for host in self._passed_over:
             if host in self.lanes:

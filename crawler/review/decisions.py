@@ -15,7 +15,7 @@ from crawler.orchestrator.seeds.matching import match_accounts
 from crawler.review.tags import RowTags
 from crawler.store import Connection
 from crawler.store.header import read_header
-from crawler.store.named_nodes import nodes_named, opted_out_nodes
+from crawler.store.named_nodes import nodes_by_key, nodes_by_other_name, opted_out_nodes
 from crawler.store.review import every_name
 from crawler.store.rules import read_decisions
 
@@ -76,7 +76,7 @@ class _RowMatcher:
         ids = {spelling for row in rows for spelling in _spellings(row)}
         self._named = match_accounts(db, adapters, ids)
 
-        keys = nodes_named(db, ids, handles=False)
+        keys = nodes_by_other_name(db, ids) | nodes_by_key(db, ids)
         self._tagged = {tags.of(key): (key, node) for key, node in keys.items()}
         lost_tags = {row.tag for row in rows if row.tag} - self._tagged.keys()
         if lost_tags:

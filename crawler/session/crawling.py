@@ -21,7 +21,7 @@ from crawler.goals.dates import DatingGoal, check_source
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.resuming import review_waits
 from crawler.orchestrator.seeds.names import forgotten_names
-from crawler.orchestrator.seeds.reading import read_seeds
+from crawler.orchestrator.seeds.reading import GivenSeeds, read_seeds
 from crawler.orchestrator.spending import Spending
 from crawler.orchestrator.stopping import IgnoringYield, NeverStopping, Stopping
 from crawler.session.carry_over import keep_pauses
@@ -87,7 +87,7 @@ async def run_crawl(invocation: Invocation) -> None:
             stopping=stopping,
             clock=clock,
         )
-        await Lifecycle(invocation, run, header, writer, sample, clock).run(seeds)
+        await Lifecycle(invocation, run, header, writer, seeds, sample, clock).run()
 
 
 def _goal(
@@ -160,7 +160,7 @@ async def _open_source(
 
 def _read_starts(
     invocation: Invocation, settings: Settings, header: Header, adapter: Adapter
-) -> tuple[list[str], Sample | None]:
+) -> tuple[GivenSeeds, Sample | None]:
     """Reads the seeds and the sample, and makes the checks that need an open source."""
     traits = adapter.traits
     check_same_network(invocation.database, header, settings, adapter)
@@ -169,7 +169,7 @@ def _read_starts(
     if settings.dates:
         check_source(settings, adapter)
 
-    seeds = read_seeds(settings, adapter)
+    seeds = read_seeds(settings, adapter, invocation.memory.seeds)
     sample = read_sample(
         settings,
         invocation.memory,
@@ -180,7 +180,7 @@ def _read_starts(
     warn_of_unused(settings, traits, daemon=invocation.daemon, has_sample=sample is not None)
 
     may_start_empty = invocation.daemon or file.exists(invocation.database)
-    if not (seeds or sample or may_start_empty):
+    if not (seeds.seeds or sample or may_start_empty):
         raise BadInput("Say where to start with --seed, --seeds-file or --sample.")
     return seeds, sample
 

@@ -11,6 +11,8 @@ from crawler.orchestrator.memory.forecast import CrawlSize
 from crawler.orchestrator.memory.watch import MemoryWatch
 from crawler.orchestrator.saver import Saver
 from crawler.orchestrator.seeds.intake import Intake
+from crawler.orchestrator.seeds.reading import GivenSeeds
+from crawler.orchestrator.seeds.records import SeedRecords
 from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.session.carry_over import open_ledger
 from crawler.session.pending import PendingInputs
@@ -18,6 +20,7 @@ from crawler.session.record import RunRecord
 from crawler.session.redrawing import redraw_boundary
 from crawler.session.run import Invocation, Progress
 from crawler.state.sample import Sample
+from crawler.store import open_readonly
 from crawler.store.header import Header
 from crawler.store.seeds import unresolved_seeds
 from crawler.store.writer import Writer
@@ -37,6 +40,7 @@ class Lifecycle:
         run: RunContext,
         header: Header,
         writer: Writer,
+        given: GivenSeeds,
         sample: Sample | None,
         clock: SteadyClock,
     ) -> None:
@@ -44,6 +48,7 @@ class Lifecycle:
         self._run = run
         self._header = header
         self._writer = writer
+        self._seeds = given.seeds
         self._clock = clock
         self._begun = False
         self._saved_reserve = False
@@ -53,7 +58,9 @@ class Lifecycle:
         open_ledger(invocation.database, header, run)
         self._inputs = PendingInputs(invocation, run, header, sample)
         unresolved = unresolved_seeds(invocation.database)
-        resolver = Resolver(run, before_adding=self._seed_added)
+        with open_readonly(invocation.database) as db:
+            records = SeedRecords(run, db, given)
+        resolver = Resolver(run, records, before_adding=self._seed_added)
         self._saver = Saver(run.state, writer, run.spending, clock)
         memory = MemoryWatch(run.settings.max_memory, invocation.read_memory, self._size)
         self._orchestrator = Orchestrator(run, self._saver, resolver, memory)
@@ -63,12 +70,12 @@ class Lifecycle:
             run.spending.save = self._save_reserve
             run.spending.running_low = self._saver.extend_reserve_soon
 
-    async def run(self, seeds: list[str]) -> None:
+    async def run(self) -> None:
         """Crawls until there is a reason to stop, and stores that reason however the run ends."""
-        self._set_status(activity="reading seeds" if seeds else "starting", stop_reason=None)
+        self._set_status(activity="reading seeds" if self._seeds else "starting", stop_reason=None)
         reason: str | None = StopReason.FAILED
         try:
-            await self._take_seeds(seeds)
+            await self._take_seeds()
             reason = await self._orchestrate()
         except asyncio.CancelledError:
             reason = StopReason.INTERRUPTED
@@ -80,9 +87,9 @@ class Lifecycle:
         finally:
             await self._close(reason)
 
-    async def _take_seeds(self, seeds: list[str]) -> None:
+    async def _take_seeds(self) -> None:
         """Stores the seeds, gives each its first try, and commits the result."""
-        if self._intake.store(seeds, retry_refused=bool(self._inputs.reopening)):
+        if self._intake.store(self._seeds, retry_refused=bool(self._inputs.reopening)):
             self._begin()
         if self._invocation.on_start:
             self._invocation.on_start(self._progress)

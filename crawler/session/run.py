@@ -45,6 +45,8 @@ class InMemory:
     source: object = None
     sample: object = None
     explored: Iterable[object] | None = None
+    seeds: object = None
+    """A DataFrame."""
 
 
 @dataclass(frozen=True, kw_only=True)

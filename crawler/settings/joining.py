@@ -109,8 +109,6 @@ def _check_companions(settings: Settings) -> None:
     """Refuses a setting that means nothing without another."""
     if (settings.known_sample is None) != (settings.sample_fraction is None):
         raise BadInput("Bad setting: --known-sample and --sample-fraction go together; give both.")
-    if settings.seed_column and not settings.seeds_file:
-        raise BadInput("One column names the accounts of a --seeds-file. For a graph, write --columns A,B.")
 
 
 def _check_unit(settings: Settings, asked: AskedFor, earlier: RememberedSettings) -> None:

@@ -9,7 +9,7 @@ from crawler.attributes import Attribute, AttributeUpdate, Origin
 from crawler.store.bulk import as_json, delete_rows, execute_on_rows, insert_rows
 
 _KINDS: dict[str, type] = {"text": str, "integer": int, "float": float, "boolean": bool}
-_TYPE_NAMES = {kind: name for name, kind in _KINDS.items()}
+TYPE_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 _ERASE_ORIGIN = """
     DELETE FROM attribute_values
@@ -32,8 +32,9 @@ async def write_attributes(db: aiosqlite.Connection, update: AttributeUpdate) ->
 
 
 async def erase_attributes(db: aiosqlite.Connection, nodes: Sequence[int]) -> None:
-    """Erases all that is stored of the nodes' attributes, whatever their origin."""
+    """Erases all that is stored of the nodes' attributes, whatever their origin, and what seeded them."""
     await delete_rows(db, "attribute_values", "node", nodes)
+    await delete_rows(db, "seed_accounts", "node", nodes)
 
 
 def stored_attributes(db: sqlite3.Connection) -> dict[Attribute, str]:
@@ -66,12 +67,13 @@ def _upsert(ids: Sequence[int]) -> str:
         SELECT given.column1, attribute.column1, CASE attribute.column1 {" ".join(cases)} END
         FROM ({{rows}}) AS given CROSS JOIN (VALUES {", ".join(attributes)}) AS attribute WHERE true
         ON CONFLICT (node, attribute) DO UPDATE SET value = excluded.value
-        WHERE excluded.value NOT NULL AND excluded.value IS NOT value"""
+        WHERE excluded.value NOT NULL
+            AND (excluded.value, typeof(excluded.value)) IS NOT (value, typeof(value))"""
 
 
 async def _declare(db: aiosqlite.Connection, update: AttributeUpdate) -> list[int]:
     """Enters the attributes that the file does not know yet, and returns the ids of all."""
-    rows = [(update.origin, each.name, _TYPE_NAMES[each.kind]) for each in update.attributes]
+    rows = [(update.origin, each.name, TYPE_NAMES[each.kind]) for each in update.attributes]
     await insert_rows(db, "INSERT OR IGNORE INTO attributes", ("origin", "name", "type"), rows)
 
     known = await db.execute_fetchall("SELECT name, id FROM attributes WHERE origin = ?", [update.origin])

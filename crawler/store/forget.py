@@ -13,6 +13,7 @@ from typing import Any, Literal
 from crawler.store.edges import COUNT_UNDIRECTED_EDGES
 from crawler.store.file import BUSY_SECONDS, StoreError, open_readonly, transaction, translating_errors
 from crawler.store.references import erasing_statements
+from crawler.store.seed_values import DROP_EMPTY_COLUMNS
 
 Kind = Literal["account", "host"]
 
@@ -31,13 +32,15 @@ _IDS = "(SELECT value FROM json_each(:ids))"
 _NAMES = "(SELECT value FROM json_each(:names))"
 _NAMED_NODES = f"""
     SELECT id FROM nodes WHERE key IN {_NAMES} OR lower(handle) IN {_NAMES}
-    UNION SELECT node FROM aliases WHERE alias IN {_NAMES}"""
+    UNION SELECT node FROM aliases WHERE alias IN {_NAMES}
+    UNION SELECT node FROM moved_seeds WHERE seed IN {_NAMES} OR old_key IN {_NAMES}"""
 _NODES_ON_HOST = f"""
     SELECT id FROM nodes WHERE on_host('@' || host) OR on_host(handle) OR key IN {_NAMES}
     UNION SELECT node FROM aliases WHERE on_host(alias) UNION SELECT node FROM twins WHERE on_host(name)"""
 _NAMES_OF_NODES = f"""
     SELECT key FROM nodes WHERE id IN {_IDS} UNION SELECT alias FROM aliases WHERE node IN {_IDS}
-    UNION SELECT handle FROM nodes WHERE id IN {_IDS} AND handle NOT NULL"""
+    UNION SELECT handle FROM nodes WHERE id IN {_IDS} AND handle NOT NULL
+    UNION SELECT old_key FROM moved_seeds WHERE node IN {_IDS}"""
 _LOOSE_NAMES = f"SELECT name FROM twins WHERE node IN {_IDS}"
 # Two accounts that their home servers have both described are two people.
 _TWINS = f"""
@@ -48,6 +51,8 @@ _TWINS = f"""
     ) AND (hearsay OR NOT EXISTS (SELECT 1 FROM nodes WHERE id IN {_IDS} AND NOT hearsay))"""
 _UNOWNED_LOOSE_NAMES = f"""{_LOOSE_NAMES}
     AND name NOT IN (SELECT key FROM nodes) AND name NOT IN (SELECT alias FROM aliases)"""
+_GROUPS_OF_OWNER = """
+    DELETE FROM seed_accounts WHERE is_group AND instr(lower(seed), '/' || lower(?) || '/')"""
 _SIMILAR_NAME = """
     SELECT coalesce(handle, key) FROM nodes WHERE instr(lower(key || ' ' || coalesce(handle, '')), :name)
         OR handle LIKE replace(ltrim(:name, '@'), '@', '@%.')
@@ -88,6 +93,7 @@ def forget(path: Path, names: Collection[str], host: str | None, on_host: Collec
             erased = _forget_host(db, host, names, on_host)
         else:
             erased = _forget_account(db, named, names)
+        _erase_what_seeds_left(db)
     _scrub(path)
     return erased
 
@@ -168,6 +174,7 @@ def _erase_mentions(db: sqlite3.Connection, names: Collection[str]) -> None:
             db.execute(f"UPDATE {table} SET {column} = NULL WHERE instr(lower({column}), lower(?))", [name])
         for table in ("seeds", "seed_accounts"):
             db.execute(f"DELETE FROM {table} WHERE lower(ltrim(seed, '@')) = lower(?)", [name])
+        db.execute(_GROUPS_OF_OWNER, [name])
 
 
 def _erase_host_and_its_seeds(db: sqlite3.Connection, host: str) -> None:
@@ -175,10 +182,17 @@ def _erase_host_and_its_seeds(db: sqlite3.Connection, host: str) -> None:
         if covers(host, name):
             db.execute("DELETE FROM hosts WHERE name = ?", [name])
 
-    for table in ("seeds", "seed_accounts"):
-        for seed in _select(db, f"SELECT seed FROM {table}"):
-            if any(covers(host, part) for part in re.split("[@/]", seed.lower())):
-                db.execute(f"DELETE FROM {table} WHERE seed = ?", [seed])
+    for table, column in (("seeds", "seed"), ("seed_accounts", "seed"), ("moved_seeds", "old_key")):
+        for name in _select(db, f"SELECT {column} FROM {table}"):
+            if any(covers(host, part) for part in re.split("[@/]", name.lower())):
+                db.execute(f"DELETE FROM {table} WHERE {column} = ?", [name])
+
+
+def _erase_what_seeds_left(db: sqlite3.Connection) -> None:
+    """Erases the rows about seeds that are gone, which hold their names and the user's values."""
+    for table in ("seed_values", "seed_files", "moved_seeds"):
+        db.execute(f"DELETE FROM {table} WHERE seed NOT IN (SELECT seed FROM seeds)")
+    db.execute(DROP_EMPTY_COLUMNS)
 
 
 def _erase_nodes(db: sqlite3.Connection, ids: set[int], names: set[str]) -> int:

@@ -2,32 +2,42 @@
 
 import json
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 _NAMES = "(SELECT value FROM json_each(:names))"
-_BY_NAME = (
-    # A handle may be another server's word, or one that the account has since given up.
-    f"""SELECT lower(handle), min(id) FROM nodes WHERE lower(handle) IN {_NAMES}
-        GROUP BY 1 HAVING count(*) = 1""",
-    f"SELECT alias, node FROM aliases WHERE alias IN {_NAMES}",
-    f"SELECT key, id FROM nodes WHERE key IN {_NAMES}",
-)
-"""From the weakest claim to a name to the strongest."""
+_BY_KEY = f"SELECT key, id FROM nodes WHERE key IN {_NAMES}"
+_BY_ALIAS = f"SELECT alias, node FROM aliases WHERE alias IN {_NAMES}"
+_BY_HANDLE = f"""
+    SELECT lower(handle), min(id) FROM nodes WHERE lower(handle) IN {_NAMES} GROUP BY 1 HAVING count(*) = 1"""
 
 
-def nodes_named(db: sqlite3.Connection, names: Collection[str], *, handles: bool) -> dict[str, int]:
-    """The node that has each name as its key or an alias, or with `handles` as its handle in lower case."""
-    arguments = {"names": json.dumps(list(names))}
-    nodes: dict[str, int] = {}
-    for query in _BY_NAME if handles else _BY_NAME[1:]:
-        nodes.update(db.execute(query, arguments))
-    return nodes
+def nodes_by_key(db: sqlite3.Connection, names: Collection[str]) -> dict[str, int]:
+    return _select(db, _BY_KEY, names)
 
 
-def nodes_of_seeds(db: sqlite3.Connection) -> dict[str, list[int]]:
-    """The nodes that each seed has brought, by the seed as it was typed."""
+def nodes_by_other_name(db: sqlite3.Connection, names: Collection[str]) -> dict[str, int]:
+    """The node that has each name as an alias, or else as its handle in lower case, which may be hearsay."""
+    return _select(db, _BY_HANDLE, names) | _select(db, _BY_ALIAS, names)
+
+
+def _select(db: sqlite3.Connection, query: str, names: Collection[str]) -> dict[str, int]:
+    return dict(db.execute(query, {"names": json.dumps(list(names))}).fetchall())
+
+
+def keys_and_handles(db: sqlite3.Connection) -> Iterator[str]:
+    query = "SELECT key FROM nodes UNION ALL SELECT handle FROM nodes WHERE handle NOT NULL"
+    return (name for (name,) in db.execute(query))
+
+
+def nodes_of_seeds(db: sqlite3.Connection) -> dict[str, int]:
+    """The node of each seed that has named one account, by the seed as it was typed."""
+    return dict(db.execute("SELECT seed, node FROM seeds WHERE node NOT NULL").fetchall())
+
+
+def nodes_of_groups(db: sqlite3.Connection) -> dict[str, list[int]]:
+    """The nodes that each pack, list, tag or server has brought, by the seed as it was typed."""
     nodes: dict[str, list[int]] = {}
-    for seed, node in db.execute("SELECT seed, node FROM seed_accounts"):
+    for seed, node in db.execute("SELECT seed, node FROM seed_accounts WHERE is_group"):
         nodes.setdefault(seed, []).append(node)
     return nodes
 

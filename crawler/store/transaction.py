@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.attributes import AttributeUpdate
+from crawler.attributes import Attribute, AttributeUpdate, TableValue
 from crawler.store.rows import FollowDateRow, HistoryRow, LeaverRow, NodeColumns
 
 
@@ -66,6 +66,12 @@ class Transaction:
     sum_up_before: float | None = None
     """If set, spending before this time is summed by the day, and old rounds of re-reading are deleted."""
     attributes: list[AttributeUpdate] = field(default_factory=list)
+    columns: list[Attribute] = field(default_factory=list)
+    """The user's attributes that gain values, with the types that they now have."""
+    seed_values: list[tuple[str, str, TableValue]] = field(default_factory=list)
+    """Each is a seed, a column's name and a value, which waits until the seed gives an account."""
+    unwilling_seeds: list[str] = field(default_factory=list)
+    """The seeds whose values go, since their account has opted out before they were resolved."""
     dropped_seeds: list[str] = field(default_factory=list)
     ledger: dict[int, list[int]] = field(default_factory=dict)
     """Requests and probes to add to each interval."""

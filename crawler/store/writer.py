@@ -20,6 +20,7 @@ from crawler.store.layout import LAYOUT_QUERY, DatabaseLayout
 from crawler.store.migration import SQL_FUNCTIONS, Migration
 from crawler.store.references import merging_statements
 from crawler.store.rows import TABLES, NodeColumns
+from crawler.store.seed_values import tidy_after_seeds, write_seed_values
 from crawler.store.sightings import SightingWriter
 from crawler.store.transaction import Transaction
 
@@ -120,6 +121,7 @@ class Writer:
         # Merges come last, so that they also move the rows that were just written.
         if transaction.merges:
             await self._merge(transaction.merges, edges)
+        await erase_attributes(self._db, transaction.to_erase)  # with those that a merge has just brought
         if "directed" in transaction.crawl:
             await edges.apply_direction()
 
@@ -152,9 +154,10 @@ class Writer:
         await delete_rows(self._db, "picks", "round", transaction.finished_rounds)
 
     async def _write_attributes(self, transaction: Transaction) -> None:
+        await write_seed_values(self._db, transaction)
         for update in transaction.attributes:
             await write_attributes(self._db, update)
-        await erase_attributes(self._db, transaction.to_erase)
+        await tidy_after_seeds(self._db, transaction)
 
     async def _merge(self, merges: Sequence[tuple[int, int]], edges: EdgeWriter) -> None:
         moved = _final_nodes(merges)

@@ -9,6 +9,8 @@ from adapters.files.lists.found_seeds import FoundRow, FoundSeeds
 from adapters.files.text.faults import Malformed, listed, quoted
 from adapters.text import counted, printable
 
+_MOST_COLUMNS = 250
+
 
 class AccountRow(NamedTuple):
     """One row of the user's table: the accounts that it names, and what it says of them."""
@@ -41,6 +43,9 @@ def account_table(
     seeds = list(dict.fromkeys(seed for part in parts for seed in part.seeds))
     sheets = [part for part in parts if part.seeds and part.rows]
     names = _other_columns(sheets) if wanted is None else _asked_columns(sheets, wanted)
+    if len(names) > _MOST_COLUMNS:
+        notes.append(f"kept only the first {_MOST_COLUMNS} columns. Choose others with --attribute")
+        names = names[:_MOST_COLUMNS]
     if not names:
         return AccountTable(title, seeds)
 

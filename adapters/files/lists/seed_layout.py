@@ -32,7 +32,7 @@ def split_table(table: Table, lines: list[str], recognise: Recognise, *, is_aske
         if header.width == 1 and not is_asked:
             return None
         rows = _split_rows(lines, header.delimiter, skipped=header.line)
-        return SeedTable(_names_in(header, head), rows, recognise, header.delimiter)
+        return _with_header(_names_in(header, lines), rows, recognise, header.delimiter)
 
     surely_has_columns = table.names is not None or is_asked
     if not surely_has_columns and not _recognised_delimiter(head, table.delimiter, recognise):
@@ -44,6 +44,10 @@ def split_table(table: Table, lines: list[str], recognise: Recognise, *, is_aske
         return SeedTable(table.names, rows, recognise, delimiter)
 
     names, rows = _split_off_header(rows, recognise)
+    return _with_header(names, rows, recognise, delimiter)
+
+
+def _with_header(names: list[str], rows: list[SheetRow], recognise: Recognise, delimiter: str) -> SeedTable:
     if _lacks_name_for_row_numbers(names, rows):
         names = ["", *names]
     return SeedTable(names, rows, recognise, delimiter)
@@ -53,7 +57,9 @@ def _lacks_name_for_row_numbers(names: list[str], rows: list[SheetRow]) -> bool:
     """Spots what R's `write.table` gives, in which each name stands one column left of its cells."""
     if not names or not rows:
         return False
-    return all(len(row.cells) == len(names) + 1 and row.cells[0].isdigit() for row in rows)
+    if any(len(row.cells) != len(names) + 1 for row in rows):
+        return False
+    return values.count_up([row.cells[0] for row in rows], start=1) and any(row.cells[-1] for row in rows)
 
 
 def _find_known_header(head: list[str]) -> KeyHeader | None:
@@ -68,11 +74,11 @@ def _find_known_header(head: list[str]) -> KeyHeader | None:
     return header
 
 
-def _names_in(header: KeyHeader, head: list[str]) -> list[str]:
-    header_line = head[header.line - 1]
-    names = sample_rows([header_line], header.delimiter)[0].cells
-    unnamed = [""] * (header.width - len(names))  # R does not name its column of row numbers
-    return unnamed + names
+def _names_in(header: KeyHeader, lines: list[str]) -> list[str]:
+    """The header's cells. It ends on its line, and begins earlier if a name is wrapped."""
+    cells = _split_rows(lines[: header.line], header.delimiter, skipped=0)[-1].cells
+    unnamed = [""] * (header.width - len(cells))  # R does not name its column of row numbers
+    return unnamed + cells
 
 
 def _recognised_delimiter(head: list[str], known: str | None, recognise: Recognise) -> str | None:

@@ -189,7 +189,7 @@ class SeedTable:
         """Puts together what each row gave, and warns of the rows that gave nothing."""
         found = FoundSeeds(origin=f"from {column}", is_named=column.is_named)
         found.has_semicolons = self._delimiter == ";"
-        found.columns = _distinct_names(self.names, len(self._columns))
+        found.columns = _distinct_names(self.names, max(self._usual_width, len(self._columns)))
         keys = {column.index, 0} if self._has_row_numbers() else {column.index}
         found.key_columns = [name for name, index in found.columns.items() if index in keys]
 

@@ -73,6 +73,11 @@ class SeedReader:
             return self._join(printable(path), parts, attributes, source.notes)
 
     def read_data_frame(self, frame: object, attributes: Sequence[str] | None) -> AccountTable:
+        if not hasattr(frame, "iloc") or not hasattr(frame, "columns"):
+            raise BadInput(
+                f"A table must be a file's path or a pandas DataFrame, not a {type(frame).__name__}."
+            )
+
         title = "The DataFrame"
         notes: list[str] = []
         try:

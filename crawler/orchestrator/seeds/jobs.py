@@ -1,15 +1,16 @@
 """Seeds as jobs: which of them may start, and which are worth waiting for."""
 
 from collections import Counter
+from itertools import islice
 
-from adapters.errors import BudgetSpent, Cause
+from adapters.errors import BudgetSpent, Cause, HostUnavailable, ListClosed, RateLimited, TryAgain
 from adapters.types import EndReason
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.health.hosts import HostHealth
 from crawler.orchestrator.health.policy import PATIENT
 from crawler.orchestrator.job import Job, JobKind, Step
 from crawler.orchestrator.queue import WorkQueue
-from crawler.orchestrator.seeds.names import host_of
+from crawler.orchestrator.seeds.names import host_of, names_one_account
 from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.orchestrator.spending import REQUESTS_A_SEED
 from crawler.state.hosts import Host
@@ -33,6 +34,8 @@ class SeedJobs:
         self._resolver = resolver
         self._health = health
         self._seeds: set[str] = set()
+        self._for_batch: dict[str, Job] = {}
+        """The seeds that are still to be asked about together with others."""
         self._by_host: Counter[Host] = Counter()
         self._waiting_since: dict[Host, float] = {}
         self._begun: set[Host] = set()
@@ -79,21 +82,32 @@ class SeedJobs:
     def add(self, seed: str) -> None:
         if seed in self._seeds:
             return
-        host = self._run.state.hosts[host_of(self._run.adapter, seed)]
+        adapter = self._run.adapter
+        host = self._run.state.hosts[host_of(adapter, self._resolver.name_to_ask(seed))]
         self._seeds.add(seed)
         self._by_host[host] += 1
         self._spending.seeds_waiting += 1
-        self.requeue(Job(kind=JobKind.SEED, host=host, seed=seed), front=False)
+
+        job = Job(kind=JobKind.SEED, host=host, seed=seed)
+        may_join_batch = adapter.traits.seeds_batch and seed not in self._resolver.moves
+        if may_join_batch and names_one_account(adapter, seed):
+            self._for_batch[seed] = job
+        self.requeue(job, front=False)
 
     async def resolve(self, job: Job) -> None:
+        """Resolves the job's seed, and if the source can, the next ones with the same request."""
         assert job.seed is not None
+        batch = self._batch_with(job.seed, job)
         try:
-            await self._resolver.resolve(job.seed)
+            if len(batch) > 1:
+                await self._resolve_together(job, batch)
+            else:
+                await self._resolver.resolve(job.seed)
+                self._finish_or_follow(job)
         except BudgetSpent:
             self._ran_out = True
             raise
         self._waiting_since.pop(job.host, None)
-        self._finish(job)
 
     def give_up(self, job: Job, refusal: Refusal) -> None:
         assert job.seed is not None
@@ -120,8 +134,53 @@ class SeedJobs:
             for job in self._queue.drain(host, seeds=True):
                 self.give_up(job, obstacle)
 
+    def _batch_with(self, seed: str, job: Job) -> dict[str, Job]:
+        """The job and those that can share its request, by their seeds."""
+        batch = {seed: job}
+        if seed in self._for_batch:
+            on_host = (name for name, other in self._for_batch.items() if other.host is job.host)
+            others = islice(
+                (name for name in on_host if name != seed), self._run.adapter.traits.seeds_batch - 1
+            )
+            batch |= {name: self._for_batch[name] for name in others}
+        return batch
+
+    async def _resolve_together(self, job: Job, batch: dict[str, Job]) -> None:
+        """A seed that the answer lacks stays in the queue and is asked about alone, which tells why."""
+        try:
+            found = await self._run.adapter.resolve_batch(list(batch))
+        except ListClosed:
+            found = {}  # the refusal may be of this kind of request, or of a single name
+        except (HostUnavailable, TryAgain) as error:
+            may_pass = isinstance(error, RateLimited) or (job.host.has_served and not job.tries)
+            if not may_pass:
+                self._leave_batch(batch)
+            raise
+        self._leave_batch(batch)
+
+        for seed, each in batch.items():
+            was_put_off = each.seed is None
+            if was_put_off or seed not in found:
+                continue
+            if each is not job:
+                self._queue.remove_seed(each)
+            self._resolver.take(seed, [found[seed]])
+            self._finish_or_follow(each)
+
+    def _leave_batch(self, batch: dict[str, Job]) -> None:
+        for seed in batch:
+            self._for_batch.pop(seed, None)
+
+    def _finish_or_follow(self, job: Job) -> None:
+        """A seed that has moved gets a new job, which waits for the new account's host."""
+        seed = job.seed
+        self._finish(job)
+        if seed in self._resolver.moves:
+            self.add(seed)
+
     def _finish(self, job: Job) -> None:
         assert job.seed is not None
+        self._for_batch.pop(job.seed, None)
         self._seeds.remove(job.seed)
         self._by_host[job.host] -= 1
         if not self._by_host[job.host]:

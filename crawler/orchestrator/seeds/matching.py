@@ -6,7 +6,7 @@ from contextlib import suppress
 from adapters.contract import Adapter
 from adapters.errors import UnknownAccount
 from crawler.store import Connection
-from crawler.store.named_nodes import moved_nodes, nodes_named
+from crawler.store.named_nodes import moved_nodes, nodes_by_key, nodes_by_other_name
 
 
 def match_accounts(db: Connection, adapters: Sequence[Adapter], spellings: Collection[str]) -> dict[str, int]:
@@ -17,12 +17,16 @@ def match_accounts(db: Connection, adapters: Sequence[Adapter], spellings: Colle
     """
     names = {spelling: list(names_of(adapters, spelling)) for spelling in spellings}
     every_name = {name for candidates in names.values() for name in candidates}
-    nodes = nodes_named(db, every_name, handles=bool(adapters))
+    by_key = nodes_by_key(db, every_name)
+    nodes = nodes_by_other_name(db, every_name) | by_key
     moved = {name: node for old, node in moved_nodes(db).items() for name in names_of(adapters, old)}
 
     matches = {}
     for spelling, candidates in names.items():
-        # The old account may be in the graph too, but the user means the person.
+        if spelling in by_key:
+            matches[spelling] = by_key[spelling]
+            continue
+        # The old account may be in the graph too, but by its handle the user means the person.
         found = [known[name] for known in (moved, nodes) for name in candidates if name in known]
         if found:
             matches[spelling] = found[0]

@@ -34,6 +34,15 @@ def _named(adapter: Adapter, seed: str) -> Iterator[Account]:
                 yield adapter.identify(unquote(part))
 
 
+def names_one_account(adapter: Adapter, seed: str) -> bool:
+    """Whether the seed is an account's own name, and not that of a pack, a list, a tag or a server."""
+    try:
+        adapter.identify(seed)
+    except UnknownAccount:
+        return False
+    return True
+
+
 def host_of(adapter: Adapter, seed: str) -> str:
     return next(_named(adapter, seed)).host if adapter.traits.live else ""
 

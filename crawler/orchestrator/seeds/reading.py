@@ -2,13 +2,30 @@
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
+from dataclasses import dataclass, field
 
-from adapters import files
 from adapters.contract import Adapter
 from adapters.errors import BadInput
+from adapters.files.lists.account_tables import AccountTable
+from adapters.files.lists.seeds import SeedReader
 from adapters.text import printable
 from crawler.settings import Settings
+
+
+@dataclass
+class GivenSeeds:
+    """A run's seeds, with the tables and the files that they came from."""
+
+    seeds: list[str]
+    tables: list[AccountTable] = field(default_factory=list)
+    files: dict[str, list[str]] = field(default_factory=dict)
+    """The seeds of each file, by its name."""
+
+    def add(self, table: AccountTable) -> None:
+        if not table.seeds:
+            raise BadInput(f"{table.title} names no account. Write one on each line.")
+        self.seeds += table.seeds
+        self.tables.append(table)
 
 
 def refuse_files(seeds: Iterable[str], advice: str) -> None:
@@ -21,18 +38,34 @@ def refuse_files(seeds: Iterable[str], advice: str) -> None:
             )
 
 
-def read_seeds(settings: Settings, adapter: Adapter) -> list[str]:
+def read_seeds(settings: Settings, adapter: Adapter, frame: object = None) -> GivenSeeds:
+    """Reads the seeds that the settings name, and those in a DataFrame if there is one."""
     if adapter.traits.live:
         refuse_files(settings.seeds, "To start from the accounts in it, use --seeds-file")
-    listed = _read_file(settings.seeds_file, settings, adapter) if settings.seeds_file else []
-    return list(dict.fromkeys([*settings.seeds, *listed]))
+    _check_table_settings(settings, has_table=frame is not None or settings.seeds_file is not None)
+
+    reader = SeedReader(adapter.recognise, settings.seed_column)
+    attributes = () if settings.no_attributes else settings.attributes
+    given = GivenSeeds(list(settings.seeds))
+    if frame is not None:
+        given.add(reader.read_data_frame(frame, attributes))
+    if settings.seeds_file:
+        # On a live network, a remembered encoding was another file's.
+        encoding = settings.chosen("encoding") if adapter.traits.live else settings.encoding
+        table = reader.read_file(settings.seeds_file, encoding, attributes)
+        given.add(table)
+        given.files[printable(settings.seeds_file.name)] = table.seeds
+
+    given.seeds = list(dict.fromkeys(given.seeds))
+    return given
 
 
-def _read_file(path: Path, settings: Settings, adapter: Adapter) -> list[str]:
-    columns = [settings.seed_column] if settings.seed_column else None
-    # On a live network, a remembered encoding was another file's.
-    encoding = settings.chosen("encoding") if adapter.traits.live else settings.encoding
-    seeds = files.read_seeds(path, adapter.recognise, columns=columns, encoding=encoding)
-    if not seeds:
-        raise BadInput(f"{path} names no account. Write one on each line.")
-    return seeds
+def _check_table_settings(settings: Settings, *, has_table: bool) -> None:
+    if settings.attributes and settings.no_attributes:
+        raise BadInput("--attribute keeps a column, and --no-attributes keeps none. Leave one of them out.")
+    if has_table:
+        return
+    if settings.seed_column:
+        raise BadInput("One column names the accounts of a --seeds-file. For a graph, write --columns A,B.")
+    if settings.attributes:
+        raise BadInput("--attribute chooses among the columns of a --seeds-file. Give that file too.")

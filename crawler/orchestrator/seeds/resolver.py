@@ -8,9 +8,12 @@ from adapters.errors import BadInput, Cause
 from adapters.text import counted, printable
 from adapters.types import Account, EndReason, Hint
 from crawler.orchestrator.context import RunContext
-from crawler.orchestrator.seeds.names import FORGOTTEN
+from crawler.orchestrator.seeds.moves import DeadEnd, Move
+from crawler.orchestrator.seeds.names import FORGOTTEN, names_one_account
+from crawler.orchestrator.seeds.records import SeedRecords
+from crawler.state.belief import has_objected
 from crawler.state.refusal import Refusal
-from crawler.store.rows import SeedRow
+from crawler.store.rows import MovedSeedRow, SeedRow
 from crawler.store.seeds import why_refused
 
 log = logging.getLogger("outprobe")
@@ -30,11 +33,14 @@ def problem(seed: str, reason: str | None) -> str:
 class Resolver:
     """Resolves seeds, and keeps the state of each. Until `release`, it warns of nothing."""
 
-    def __init__(self, run: RunContext, before_adding: Callable[[], None]) -> None:
+    def __init__(self, run: RunContext, records: SeedRecords, before_adding: Callable[[], None]) -> None:
         self._state = run.state
         self._adapter = run.adapter
         self._clock = run.clock
+        self._records = records
         self._before_adding = before_adding
+        self.moves: dict[str, Move] = {}
+        """The seeds that are being followed to a new account, which is to be resolved next."""
         self.refused: dict[str, Refusal] = {}
         self.postponed: dict[str, Refusal] = {}
         self.asked_again: dict[str, SeedRow] = {}
@@ -55,17 +61,36 @@ class Resolver:
         for action in actions:
             action()
 
+    def name_to_ask(self, seed: str) -> str:
+        """The seed itself, or the name of the account that it has moved to."""
+        move = self.moves.get(seed)
+        return move.name if move else seed
+
     async def resolve(self, seed: str) -> None:
-        """The adapter's errors pass through."""
+        """The adapter's errors pass through. A seed that is in `moves` afterwards needs another call."""
         try:
-            accounts = await self._adapter.resolve(seed)
+            accounts = await self._adapter.resolve(self.name_to_ask(seed))
         except BadInput as error:
-            self.refuse(seed, Refusal(EndReason.FAILED, Cause.OTHER, str(error)))
+            self.give_up(seed, "", Refusal(EndReason.FAILED, Cause.OTHER, str(error)))
         else:
-            self._add(seed, accounts)
+            self.take(seed, accounts)
+
+    def take(self, seed: str, accounts: Sequence[Account]) -> None:
+        """Takes in the adapter's answer for a seed."""
+        if self._has_moved(seed, accounts):
+            self._follow(seed, accounts[0])
+            return
+        self._add(seed, accounts)
+        self.moves.pop(seed, None)
 
     def give_up(self, seed: str, host: str, refusal: Refusal) -> None:
         """A seed that its server has said nothing of stays pending. Either kind may have a time to retry."""
+        if seed in self.moves and refusal.cause is Cause.NOT_FOUND:
+            self._stay(seed, f"its new account {printable(self.name_to_ask(seed), 100)} does not exist")
+            return
+
+        refusal = self._with_move(seed, refusal)
+        self.moves.pop(seed, None)
         if refusal.retry_at is None or seed in self.asked_again:
             self.refuse(seed, refusal)
             return
@@ -110,6 +135,36 @@ class Resolver:
         self._warnings_left_out = 0
         self._reasons_named = set()
 
+    def _has_moved(self, seed: str, accounts: Sequence[Account]) -> bool:
+        """Whether the seed names one account, which has moved. One that wants to be left is not followed."""
+        if len(accounts) != 1 or not accounts[0].hints & Hint.MOVED:
+            return False
+        if has_objected(accounts[0]) or self._state.identities.is_forgotten(accounts[0]):
+            return False
+        return names_one_account(self._adapter, seed)
+
+    def _follow(self, seed: str, account: Account) -> None:
+        move = self.moves.setdefault(seed, Move(account))
+        try:
+            target = move.advance(self._adapter, account)
+        except DeadEnd as reason:
+            self._stay(seed, str(reason))
+            return
+        if self._state.identities.is_forgotten(target):
+            del self.moves[seed]
+            self.refuse(seed, WAS_FORGOTTEN)
+
+    def _stay(self, seed: str, reason: str) -> None:
+        """Takes the account that the seed itself names, since its move leads nowhere."""
+        self._add(seed, [self.moves.pop(seed).origin])
+        log.warning("The seed %s has moved, but %s. Kept the old account.", printable(seed, 100), reason)
+
+    def _with_move(self, seed: str, refusal: Refusal) -> Refusal:
+        """The refusal, saying that it is of the new account if the seed has moved."""
+        if seed not in self.moves:
+            return refusal
+        return refusal._replace(message=f"it has moved to {self.name_to_ask(seed)}, and {refusal.message}")
+
     def _add(self, seed: str, named: Sequence[Account]) -> None:
         accounts = [account for account in named if not self._state.identities.is_forgotten(account)]
         willing = [account for account in accounts if not account.opted_out]
@@ -127,9 +182,17 @@ class Resolver:
         self._before_adding()
         nodes = self._state.add_seeds(accounts)
         self._note_resolved(seed, nodes[0] if is_one_account else None)
+        is_group = not (is_one_account and names_one_account(self._adapter, seed))
+        self._records.add_accounts(seed, nodes, is_group=is_group)
+
+        move = self.moves.get(seed)
+        if move:
+            self._state.transaction.add(MovedSeedRow(seed, nodes[0], move.origin.key))
+            new_name = printable(accounts[0].handle or accounts[0].key, 100)
+            log.warning("The seed %s has moved to %s, which takes its place.", printable(seed, 100), new_name)
 
     def _refuse_unwilling(self, seed: str, accounts: list[Account]) -> None:
-        refusal = _why_unusable(accounts)
+        refusal = self._with_move(seed, _why_unusable(accounts))
         node = self._state.identities.find(accounts[0].key) if len(accounts) == 1 else None
         seeds = self._state.members.seed
         if node is not None and node < len(seeds) and seeds[node]:

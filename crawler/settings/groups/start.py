@@ -26,6 +26,15 @@ def _as_source(text: str) -> str:
     return f"{source.name}:{home_expanded(source.argument).absolute()}"
 
 
+def _as_columns(given: object) -> object:
+    """Takes False for no column, and one text for one name, since a name may hold a comma."""
+    if given is True:
+        raise ValueError("name the columns to keep, or leave it out to keep all")
+    if given is False:
+        return []
+    return [given] if isinstance(given, str) else given
+
+
 def _ignores_sampling(run: RunFacts) -> bool:
     """Whether the strategy is known not to ask how a sample was drawn. A plug-in may ask."""
     from crawler.strategies.registry import BUILT_IN
@@ -78,11 +87,25 @@ class StartSettings(OptionGroup):
     seed_column: Annotated[
         str | None,
         Option(
-            help="That file's column, by name or number. Default: by content.",
+            help="The table's column of accounts, by name or number. Default: by content.",
             metavar="NAME",
             remembered=False,
         ),
     ] = None
+    attributes: Annotated[
+        list[str] | None,
+        Option(
+            help="A column of the table to keep as an attribute. Repeats. Default: all.",
+            flag="--attribute",
+            metavar="COLUMN",
+            parse=_as_columns,
+            remembered=False,
+        ),
+    ] = None
+    no_attributes: Annotated[
+        bool,
+        Option(help="Keep none of the table's other columns.", flag="--no-attributes", remembered=False),
+    ] = False
     sample: Annotated[
         Path | None,
         Option(help="A partial graph to enlarge.", metavar="FILE", remembered=False),

@@ -36,6 +36,10 @@ def serve(site, request):
             return _many(site, filter(None, (_unless_deleting(site, site.by_id(each)) for each in ids)))
         case ["v1", "directory"] if site.profile.directory:
             return _directory(site, request)
+        case ["v1", "collections", number] if number in site.collections:
+            people = (site.network.people[node] for node in site.collections[number])
+            accounts = b",".join(account(site, person) for person in people)
+            return Reply(200, b'{"collection":{"id":"%b"},"accounts":[%b]}' % (number.encode(), accounts))
         case ["v1", "timelines", "tag", tag]:
             return _tagged(site, request, tag.lower())
     return _not_found(site)

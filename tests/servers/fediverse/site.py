@@ -29,6 +29,8 @@ class Site:
         self.trouble = profile.trouble
         self.cache = None
         """By target: the replies that its nginx keeps, if it has one, and sends while it is in trouble."""
+        self.collections = {}
+        """By id: the nodes of its curator and then of its members."""
         self.residents = {}
         self.by_path = {}
         self.local_accounts = {}

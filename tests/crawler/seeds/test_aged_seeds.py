@@ -1,0 +1,155 @@
+"""Seeds that have moved, seeds that share a request, and Mastodon's collections."""
+
+import pytest
+
+from adapters import BadInput
+from crawler import crawl_async
+from crawler.session.annotating import annotate
+from crawler.session.forgetting import forget_name
+from tests.crawler.crawling import LIVE, query, stored_edges, value
+from tests.servers import Bluesky, Fediverse, Host, State
+from tests.servers.wire import json_reply
+
+FOLLOWS = [("ann", "new"), ("new", "ann")]
+HOMES = {"ann": 0, "old": 0, "between": 1, "new": 2}
+CHAIN = {"old": State(moved_to="between"), "between": State(moved_to="new")}
+
+
+@pytest.fixture
+def database(tmp_path):
+    return tmp_path / "a.db"
+
+
+@pytest.fixture
+def crawl(database, clock):
+    async def run(**options):
+        return await crawl_async(database, clock=clock, **LIVE | {"goal": "ties", "budget": 500} | options)
+
+    return run
+
+
+@pytest.fixture
+def fediverse(clock):
+    def start(states, hosts=3):
+        return Fediverse(FOLLOWS, hosts, nodes=HOMES, home=HOMES, states=states, clock=clock)
+
+    return start
+
+
+def sheet(net, tmp_path):
+    path = tmp_path / "mps.csv"
+    path.write_text(f"account,party\n{net.handle('ann')},red\n{net.handle('old')},blue\n")
+    return path
+
+
+def members(database):
+    return {key for (key,) in query(database, "SELECT key FROM accounts WHERE member")}
+
+
+def parties(database):
+    return dict(query(database, "SELECT key, value FROM account_attributes WHERE attribute = 'party'"))
+
+
+@pytest.mark.parametrize("source", ["mastodon", "activitypub"])
+async def test_a_chain_of_moves_is_followed_with_the_values(
+    crawl, fediverse, database, tmp_path, caplog, source
+):
+    async with fediverse(CHAIN) as net:
+        await crawl(source=source, seeds_file=sheet(net, tmp_path))
+        ann = net.uri("ann")
+        new = net.uri("new")
+        assert parties(database) == {ann: "red", new: "blue"}
+        assert (members(database), stored_edges(database)) == ({ann, new}, {(ann, new), (new, ann)})
+        assert f"The seed {net.handle('old')} has moved to {net.handle('new')}" in caplog.text
+
+        (tmp_path / "later.csv").write_text(f"account,party\n@{net.handle('old').upper()},green\n")
+        await annotate(database, tmp_path / "later.csv")
+        assert parties(database)[new] == "green"
+
+        assert (await forget_name(database, net.handle("old"))).nodes == 1
+        assert parties(database) == {ann: "red"}
+
+
+async def test_a_move_to_a_host_that_is_down_is_followed_in_a_later_run(crawl, fediverse, database, tmp_path):
+    async with fediverse(CHAIN, [Host(), Host(), Host(dead=True)]) as net:
+        await crawl(seeds_file=sheet(net, tmp_path))
+        assert value(database, "SELECT failures FROM hosts WHERE name = ?", net.hosts[0]) == 0
+        assert "it has moved to" in value(database, "SELECT message FROM seeds WHERE state = 'pending'")
+
+        net.switch_on(net.hosts[2])
+        query(database, "UPDATE hosts SET cool_until = 0")
+        await crawl()
+        assert parties(database)[net.uri("new")] == "blue"
+
+
+@pytest.mark.parametrize(
+    ("new", "words"), [(State(moved_to="old"), "in a circle"), (State(deleted=True), "does not exist")]
+)
+async def test_a_move_that_leads_nowhere_keeps_the_old_account(
+    crawl, fediverse, database, tmp_path, caplog, new, words
+):
+    async with fediverse(CHAIN | {"new": new}) as net:
+        await crawl(seeds_file=sheet(net, tmp_path))
+        assert parties(database)[net.uri("old")] == "blue"
+        assert words in caplog.text
+        assert query(database, "SELECT * FROM moved_seeds") == []
+
+
+@pytest.mark.parametrize("obstacle", ["skipped", "forgotten", "opted out", "old opted out"])
+async def test_a_move_does_not_lead_past_a_refusal(crawl, fediverse, database, tmp_path, obstacle):
+    states = {
+        "old": State(moved_to="new", opt_out="field" if obstacle == "old opted out" else None),
+        "new": State(opt_out="field" if obstacle == "opted out" else None),
+    }
+    async with fediverse(states) as net:
+        if obstacle == "forgotten":
+            await crawl(seeds=[net.handle("ann"), net.handle("new")])
+            net.log.clear()
+            await forget_name(database, net.handle("new"))
+        await crawl(
+            seeds_file=sheet(net, tmp_path), skip_hosts=net.hosts[2:] if obstacle == "skipped" else []
+        )
+
+        assert (members(database), parties(database)) == ({net.uri("ann")}, {net.uri("ann"): "red"})
+        assert any(entry.host == net.hosts[2] for entry in net.log) == (obstacle == "opted out")
+        assert value(database, "SELECT count(*) FROM seed_values") == (obstacle == "skipped")
+
+
+async def test_a_collection_seeds_its_members_and_not_its_curator(crawl, fediverse, database):
+    async with fediverse({}) as net:
+        net.people["ann"].home.collections["7"] = ["old", "ann", "new"]
+        link = f"http://{net.hosts[0]}/collections/7"
+        with pytest.raises(BadInput, match="no such collection"):
+            await crawl(seeds=[f"{link}7"])
+
+        await crawl(seeds=[link])
+        origins = dict(query(database, "SELECT key, seeded_by FROM account_origins"))
+        assert (
+            origins == dict.fromkeys(members(database), link) == {net.uri("ann"): link, net.uri("new"): link}
+        )
+
+
+def profile_requests(net):
+    methods = [entry.path.partition("?")[0].rpartition(".")[2] for entry in net.log]
+    return methods.count("getProfiles"), methods.count("getProfile")
+
+
+async def test_bluesky_seeds_share_requests_and_the_missing_are_explained(crawl, database, clock, caplog):
+    nodes = [f"n{number}" for number in range(75)]
+    async with Bluesky([], nodes=nodes, opted_out={"n3"}, inactive={"n0"}, clock=clock) as net:
+        seeds = [[net.handle, net.did][at % 2](node) for at, node in enumerate(nodes)]
+        await crawl(source=f"bluesky:{net.url}", seeds=seeds, budget=8)
+
+        assert members(database) == {net.did(node) for node in nodes if node not in ("n0", "n3")}
+        batches, alone = profile_requests(net)
+        assert (batches, alone) == (3, 3)  # the missing one is asked twice, around a check
+        assert "deactivated" in caplog.text
+
+
+@pytest.mark.parametrize("status", [400, 500])
+async def test_seeds_are_asked_alone_where_batches_fail(crawl, database, clock, status):
+    async with Bluesky(FOLLOWS, clock=clock) as net:
+        failure = json_reply({"error": "Broken"}, status)
+        net.intercept = lambda request: failure if request.path.endswith("getProfiles") else None
+        await crawl(source=f"bluesky:{net.url}", seeds=[net.handle("ann"), net.handle("new")], goal="nodes")
+        assert query(database, "SELECT DISTINCT state FROM seeds") == [("resolved",)]
