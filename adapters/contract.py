@@ -70,12 +70,8 @@ class Adapter(ABC):
         return ()
 
     async def fetch_dates(self, account: Account, cursor: str | None) -> DatePage:
-        """One page of the dates of the follows that `account` has made. See `Traits.dates`.
-
-        By default they are those that its following list carries.
-        """
-        page = await self.fetch(account, Direction.FOLLOWING, cursor)
-        return DatePage(page.dates, page.cursor)
+        """One page of the dates of the follows that `account` has made. It serves `Dating.APART`."""
+        return DatePage(())
 
     def dates_host(self, account: Account, cursor: str | None) -> str:
         """The host that `fetch_dates` would ask for that page, without a request."""
