@@ -26,6 +26,8 @@ class NodesGoal:
         self._members = state.members
         self._rule = state.members.rule
         self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
+        self._counts_followers = False
+        """The round reads only what settles --min-member-followers, which no member's followers do."""
         self.look_ups = MemberLookUps(state.members, state.graph, state.nodes)
         self.strategy = load_strategy(settings.strategy, matching=self._rule.is_selective)
         self.traits = GoalTraits(
@@ -44,6 +46,8 @@ class NodesGoal:
     def wants(self, list_id: ListId) -> bool:
         node, direction = list_id
         if not self._state.graph.can_read(node, direction):
+            return False
+        if self._counts_followers and direction == FOLLOWERS and self._members.includes(node):
             return False
         return self._rule.depth is None or self._members.includes(node)
 
@@ -78,6 +82,7 @@ class NodesGoal:
     def _lists_that_count_followers(self, readable: Marks, member: Marks) -> Marks:
         """The members' following lists, and after those whatever may make up for one that is unreadable."""
         state = self._state
+        self._counts_followers = True
         lists = self._members.defining_lists()
         is_unread = member & (view(state.graph.state[FOLLOWING]) != COMPLETE)
         is_unread[list(state.lists.gone)] = False
@@ -87,7 +92,8 @@ class NodesGoal:
         own_side = FOLLOWERS if state.graph.directed else FOLLOWING
         lists[own_side] |= view(self._members.backing.roles) == Role.CANDIDATE
         lists[FOLLOWERS] &= ~member
-        return lists if self._can_read_any(lists & readable) else readable
+        self._counts_followers = self._can_read_any(lists & readable)
+        return lists if self._counts_followers else readable
 
     def _can_read_any(self, lists: Marks) -> bool:
         """Whether any of the lists is on a host that is open and answers."""

@@ -14,13 +14,17 @@ def count_undecided(db: sqlite3.Connection, header: Header) -> int:
     settings = header.remembered
     if not (settings.match or settings.exclude):
         return 0
+    rule = settings.member_rule()
+    takes_only_its_start = rule.leaves_it_to_the_goal and rule.others == "none"
 
     query = f"""
         SELECT count(*) {_ACCOUNTS}
         WHERE {consenting(header)} AND NOT coalesce(m.member OR m.verdict, 0)
             AND (:depth IS NULL OR m.depth <= :depth)
+            AND (NOT :only_its_start OR NOT n.found_round OR n.sample_degree)
             AND n.id NOT IN (SELECT node FROM decisions)"""
-    return int(db.execute(query, {"depth": settings.depth}).fetchone()[0])
+    arguments = {"depth": settings.depth, "only_its_start": takes_only_its_start}
+    return int(db.execute(query, arguments).fetchone()[0])
 
 
 def has_read_beyond_its_start(db: sqlite3.Connection, header: Header) -> bool:

@@ -15,9 +15,10 @@ class Contest:
         self._recent_requests = 0.0
         self._recent_members = 0.0
 
-    def note(self, *, judging_requests: float, own_requests: float, own_members: int) -> None:
-        """Takes in what was spent and found since the last call."""
-        self.judging_requests += judging_requests
+    def note(self, *, requests: int, judging_requests: float, own_members: int) -> None:
+        """Takes in the requests so far, those of them that were for judging, and the goal's latest finds."""
+        own_requests = max(0.0, requests - judging_requests - self.own_requests)
+        self.judging_requests = judging_requests
         self.own_requests += own_requests
 
         kept = (1 - 1 / _REQUESTS_REMEMBERED) ** own_requests

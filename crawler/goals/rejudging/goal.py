@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from crawler.goals.contract import Frontier, Goal, Marks, Reading, RoundReport
 from crawler.goals.rejudging.contest import Contest
 from crawler.goals.rejudging.doubts import DoubtFinder, Doubts
 from crawler.goals.rejudging.offers import JudgingOffer, OfferMaker
-from crawler.goals.rejudging.requests import PageAgain, SingleLookUp
+from crawler.goals.rejudging.requests import PagesAgain, SingleLookUp
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
 from crawler.state import CrawlState
@@ -50,7 +49,8 @@ class RejudgingGoal:
         self._chances: PassChances | None = None
         self._contest = Contest()
         self._under_way: list[JudgingOffer] = []
-        self._counted_requests = 0
+        self._requests_before = 0
+        self._spent_on_finished_offers = 0.0
         self._credited = np.zeros(0, bool)
         """The accounts whose passing is no news of the goal's own requests."""
 
@@ -101,7 +101,7 @@ class RejudgingGoal:
                 still_matches=members.judge.marks(lambda evidence: evidence.matches(members.rule)),
             )
             self._credited = passed
-            self._counted_requests = self._state.budget.requests
+            self._requests_before = self._state.budget.requests
 
         self._score(passed)
         _, undecided = members.masks()
@@ -112,43 +112,52 @@ class RejudgingGoal:
         own_members = int((passed & ~self._credited).sum())
         self._credited |= passed
 
-        spent = self._state.budget.requests - self._counted_requests
-        self._counted_requests += spent
-        finished = sum(offer.cost for offer in self._under_way if offer.request.is_finished())
-        judging = min(finished, spent)
-        self._contest.note(judging_requests=judging, own_requests=spent - judging, own_members=own_members)
+        finished = [offer for offer in self._under_way if offer.request.is_finished()]
         self._under_way = [offer for offer in self._under_way if not offer.request.is_finished()]
+        self._spent_on_finished_offers += sum(offer.spent for offer in finished)
+        self._contest.note(
+            requests=self._state.budget.requests - self._requests_before,
+            judging_requests=self._spent_on_finished_offers + sum(offer.spent for offer in self._under_way),
+            own_members=own_members,
+        )
 
     def _take_offers(self, doubts: Doubts, chance: Floats, *, has_rival: bool) -> None:
         """Fills the round with the offers that should find more than the goal's own requests do."""
         for offer in self._under_way:
             offer.take_from(chance)
-        room = self._round_size(self._contest.judging_requests) - len(self._ready_offers())
+        room = self._room()
         if room <= 0:
             return
 
-        reading = {offer.request.list_id for offer in self._under_way if isinstance(offer.request, PageAgain)}
+        reading = {
+            offer.request.list_id for offer in self._under_way if isinstance(offer.request, PagesAgain)
+        }
         doubts = replace(doubts, lists=[each for each in doubts.lists if each not in reading])
         to_beat = self._contest.own_yield if has_rival else 0.0
         trials = self._contest.trials_due_to_judging - len(self._under_way)
-        for place, (worth, offer) in enumerate(islice(self._offers.best(doubts, chance, room), room)):
-            if worth < to_beat and place >= trials:
+        for worth, offer in self._offers.best(doubts, chance, room):
+            if worth < to_beat and trials <= 0:
                 return
             self._under_way.append(offer)
             self._credited[offer.nodes] = True
+            trials -= int(offer.cost)
+            room -= int(offer.cost)
+            if room <= 0:
+                return
 
     def _is_judging_ahead(self) -> bool:
         """Whether the goal's own lists should wait for now."""
-        if self._contest.trials_due_to_the_goal > 0:
-            return False
-        return len(self._ready_offers()) >= self._round_size(self._contest.judging_requests)
+        return self._room() <= 0 and self._contest.trials_due_to_the_goal <= 0
+
+    def _room(self) -> int:
+        """How many more requests this round takes for judging. Those that must wait long do not count."""
+        ready = [offer for offer in self._under_way if self._is_ready(offer.request.host)]
+        unspent = sum(offer.cost - offer.spent for offer in ready)
+        return self._round_size(self._contest.judging_requests) - int(unspent)
 
     def _round_size(self, spent: float) -> int:
         size = max(_FEWEST_A_ROUND, _SHARE_OF_SPENT * spent, self._state.graph.size / _NODES_A_REQUEST)
         return int(min(size, _MOST_A_ROUND))
-
-    def _ready_offers(self) -> list[JudgingOffer]:
-        return [offer for offer in self._under_way if self._is_ready(offer.request.host)]
 
     def _has_ready_lists(self, readable: Marks) -> bool:
         numbers = np.unique(view(self._state.nodes.host_numbers)[readable.any(axis=0)])

@@ -1,7 +1,7 @@
 """Prices each request that could judge waiting accounts, in members expected of a request."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,7 +10,7 @@ import numpy as np
 from adapters.contract import Adapter
 from crawler.goals.contract import WantedLookUps
 from crawler.goals.rejudging.doubts import DoubtFinder, Doubts
-from crawler.goals.rejudging.requests import BatchLookUp, PageAgain, ProfileRequest, SingleLookUp
+from crawler.goals.rejudging.requests import BatchLookUp, PagesAgain, ProfileRequest, SingleLookUp
 from crawler.graph import FOLLOWERS, FOLLOWING
 from crawler.graph.working import view
 from crawler.state import CrawlState
@@ -25,13 +25,20 @@ _STILL_THERE = 0.05
 
 @dataclass(frozen=True, kw_only=True)
 class JudgingOffer:
-    """One request, and whom it may judge."""
+    """A request, or several for one list, and whom that may judge."""
 
     request: ProfileRequest
     nodes: Indices
     share: float = 1.0
     """The chance that it judges any one of `nodes`."""
     cost: float = 1.0
+
+    @property
+    def spent(self) -> float:
+        """About how many requests it has taken so far."""
+        if isinstance(self.request, PagesAgain):
+            return self.request.pages_read
+        return self.cost if self.request.is_finished() else 0.0
 
     def worth(self, chance: Floats) -> float:
         return float(chance[self.nodes].sum()) * self.share / self.cost
@@ -52,10 +59,11 @@ class OfferMaker:
 
     def best(self, doubts: Doubts, chance: Floats, most: int) -> Iterator[tuple[float, JudgingOffer]]:
         """Offers with their worth, best first. Each is priced as if those before it had been taken."""
-        rivals = _RIVALS * most
-        kinds: tuple[Callable[[Doubts, Floats, int], Iterator[JudgingOffer]], ...]
-        kinds = (self._pages, self._batches, self._look_ups_one_by_one)
-        offers = [offer for kind in kinds for offer in kind(doubts, chance, rivals)]
+        offers = [
+            *self._pages(doubts, chance, _RIVALS * most, most_pages=most),
+            *self._batches(doubts, chance, _RIVALS * most),
+            *self._look_ups_one_by_one(doubts, chance, _RIVALS * most),
+        ]
 
         heap = [(-offer.worth(chance), place) for place, offer in enumerate(offers)]
         heapq.heapify(heap)
@@ -68,7 +76,7 @@ class OfferMaker:
                 offers[place].take_from(chance)
                 yield worth, offers[place]
 
-    def _pages(self, doubts: Doubts, chance: Floats, most: int) -> Iterator[JudgingOffer]:
+    def _pages(self, doubts: Doubts, chance: Floats, most: int, *, most_pages: int) -> Iterator[JudgingOffer]:
         if not doubts.lists:
             return
         graph = doubts.graph
@@ -84,8 +92,15 @@ class OfferMaker:
         rows = {FOLLOWERS: graph.arcs[:, owners[best]].T.tocsr(), FOLLOWING: graph.arcs[owners[best]]}
         for row, place in enumerate(best.tolist()):
             entries = rows[directions[place]][[row]].indices
-            request = PageAgain(doubts.lists[place], self._state, self._adapter, self._finder.put_off)
-            yield JudgingOffer(request=request, nodes=entries[doubts.waiting[entries]], share=share[place])
+            pages = min(int(pages_left[place]), most_pages)
+            yield JudgingOffer(
+                request=PagesAgain(
+                    doubts.lists[place], pages, self._state, self._adapter, self._finder.put_off
+                ),
+                nodes=entries[doubts.waiting[entries]],
+                share=min(1.0, pages * share[place]),
+                cost=pages,
+            )
 
     def _batches(self, doubts: Doubts, chance: Floats, most: int) -> Iterator[JudgingOffer]:
         size = self._adapter.traits.recount_batch

@@ -14,24 +14,29 @@ from crawler.state.refusal import Refusal
 _DIRECTIONS = (Direction.FOLLOWERS, Direction.FOLLOWING)
 
 
-class PageAgain:
-    """An errand that reads one page of a list again, for the profiles on it. It adds no node or edge."""
+class PagesAgain:
+    """An errand that reads some pages of a list again, for the profiles on them. It adds no node or edge."""
 
-    def __init__(self, list_id: ListId, state: CrawlState, adapter: Adapter, put_off: set[ListId]) -> None:
+    def __init__(
+        self, list_id: ListId, pages: int, state: CrawlState, adapter: Adapter, put_off: set[ListId]
+    ) -> None:
         """A list that fails for a passing reason is added to `put_off`."""
         self.node = list_id[0]
         self.list_id = list_id
+        self.pages_read = 0
+        self._pages = pages
         self._state = state
         self._adapter = adapter
         self._put_off = put_off
-        self._is_read = False
 
     @property
     def host(self) -> Host:
         return self._state.nodes.host(self.node)
 
     def is_finished(self) -> bool:
-        if self._is_read or self._state.nodes.opted_out[self.node]:
+        if self.pages_read == self._pages or self.list_id in self._put_off:
+            return True
+        if self._state.nodes.opted_out[self.node]:
             return True
         return self.list_id not in self._state.rereads.pages_left
 
@@ -52,10 +57,9 @@ class PageAgain:
         _observe_the_known(state, page.neighbours)
         is_bare = bool(page.neighbours) and not any(entry.profile for entry in page.neighbours)
         state.rereads.advance(self.list_id, None if is_bare else page.cursor)
-        self._is_read = True
+        self.pages_read += 1
 
     def give_up(self, refusal: Refusal) -> None:
-        self._is_read = True
         if refusal.retry_at is None:
             self._state.rereads.end(self.list_id)
         else:
@@ -111,7 +115,7 @@ class SingleLookUp:
         return not (self._state.members.is_undecided(self.node) and self._look_ups.is_wanted(self.node))
 
 
-ProfileRequest = PageAgain | BatchLookUp | SingleLookUp
+ProfileRequest = PagesAgain | BatchLookUp | SingleLookUp
 
 
 def _observe_the_known(state: CrawlState, accounts: Sequence[Account]) -> None:

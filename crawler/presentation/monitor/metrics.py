@@ -40,7 +40,7 @@ def _progress(status: Status) -> Iterator[Metric]:
     yield _gauge("probes", "Probes made for this database.", status.probes)
     yield CounterMetricFamily("outprobe_rounds", "Rounds begun.", status.rounds)
     yields = {"found": status.recent_yield, "predicted": status.predicted_yield}
-    yield _labelled("recent_yield", "New nodes a request in the latest rounds.", "kind", yields)
+    yield _labelled("recent_yield", "What the goal counts, found for each recent request.", "kind", yields)
     yield _gauge("last_commit_timestamp_seconds", "When the crawl last saved.", status.updated_at)
 
 

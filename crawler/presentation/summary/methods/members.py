@@ -45,11 +45,11 @@ def _members(study: Study, settings: Settings, *, all_judged: bool = False) -> s
     if study.origins.seeds:
         groups.append("the seeds")
     if study.origins.samples and not rule.matches:  # a match rule judges them like anyone else
-        groups.append("the accounts of the sample")
+        groups.append(" ".join(["the accounts of the sample", *_exclusion(study, settings)]))
 
     conditions = _conditions(study, settings, has_starts=bool(groups))
     if conditions:
-        may_lack_verdicts = settings.match and not all_judged
+        may_lack_verdicts = rule.judges_profiles and not all_judged
         whom = "every account that we could judge" if may_lack_verdicts else "every account found"
         groups.append(f"{whom} {', and '.join(conditions)}")
     return listed(groups) if groups else "no account"
@@ -57,16 +57,26 @@ def _members(study: Study, settings: Settings, *, all_judged: bool = False) -> s
 
 def _conditions(study: Study, settings: Settings, *, has_starts: bool) -> list[str]:
     """What an account that was found must meet to be a member. Empty if none can be."""
-    matches = _matches(settings, anonymous=study.anonymous)
-    if settings.depth is None:
-        return matches or _by_default(study, settings)
-    if settings.depth == 0 or not has_starts:
+    rule = settings.member_rule()
+    if rule.leaves_it_to_the_goal and rule.others != "all":
+        own = _by_default(study, settings)
+        return [*own, *_exclusion(study, settings)] if own else []
+    if rule.is_bounded and (settings.depth == 0 or not has_starts):
         return []
 
-    near = f"that lay within {counted(settings.depth, 'step')} of them in the graph that we read"
-    if study.findings.directed:
-        near += f", {_WAYS[settings.direction]}"
-    return [*matches, near]
+    conditions = [*_matches(study, settings), *_exclusion(study, settings)]
+    if settings.depth is not None:
+        near = f"that lay within {counted(settings.depth, 'step')} of them in the graph that we read"
+        conditions.append(f"{near}, {_WAYS[settings.direction]}" if study.findings.directed else near)
+    if settings.min_member_followers:
+        conditions.append(_backing(study, settings.min_member_followers))
+    return conditions
+
+
+def _backing(study: Study, least: int) -> str:
+    tie = "followed by" if study.findings.directed else "linked to"
+    members = counted(least, "member")
+    return f"that was {tie} at least {members} in the graph that we read, as the group grew from its start"
 
 
 def _by_default(study: Study, settings: Settings) -> list[str]:
@@ -77,15 +87,29 @@ def _by_default(study: Study, settings: Settings) -> list[str]:
     return []
 
 
-def _matches(settings: Settings, *, anonymous: bool) -> list[str]:
+def _matches(study: Study, settings: Settings) -> list[str]:
     """The condition that --match and --match-host make together, if either is given."""
     ways = []
     if settings.match:
-        quoted = [f'"{unquoted(term)}"' for term in settings.match]
-        terms = "one of our terms" if anonymous else listed(quoted, "or")
-        place = "labels" if settings.labels else "name, bio or profile fields"
-        ways.append(f"whose {place} held {terms}")
+        terms = "one of our terms" if study.anonymous else _any_of(settings.match)
+        ways.append(f"whose {_place(settings)} held {terms}")
     if settings.match_hosts:
-        domains = "a chosen domain" if anonymous else listed(settings.match_hosts, "or")
+        domains = "a chosen domain" if study.anonymous else listed(settings.match_hosts, "or")
         ways.append(f"whose server or handle was on {domains}")
     return [" or ".join(ways)] if ways else []
+
+
+def _exclusion(study: Study, settings: Settings) -> list[str]:
+    """The condition that --exclude makes, if it is given."""
+    if not settings.exclude:
+        return []
+    terms = "a term that we excluded" if study.anonymous else _any_of(settings.exclude)
+    return [f"whose {_place(settings)} did not hold {terms}"]
+
+
+def _any_of(terms: list[str]) -> str:
+    return listed([f'"{unquoted(term)}"' for term in terms], "or")
+
+
+def _place(settings: Settings) -> str:
+    return "labels" if settings.labels else "name, bio or profile fields"
