@@ -1,6 +1,5 @@
 """`--min-member-followers`: which accounts enough members follow."""
 
-import math
 from enum import IntEnum
 
 import numpy as np
@@ -34,17 +33,16 @@ class Backing:
         self.roles = bytearray()
         """By node, like `is_backed`. Both stay empty unless the rule counts followers."""
         self.is_backed = bytearray()
-        self.changes = math.inf
-        """The pages and other news since the group was last grown. Infinity has it grown at once."""
+        self.changes = 1
+        """The pages and other news since the group was last grown."""
+        self.is_urgent = True
+        """Any change at all makes it due."""
 
     @property
     def is_due(self) -> bool:
+        if self.is_urgent:
+            return self.changes > 0
         return self.changes >= max(_FEWEST_CHANGES, self._graph.size / _NODES_A_CHANGE)
-
-    def catch_up(self) -> None:
-        """Makes it due if anything has changed."""
-        if self.changes:
-            self.changes = math.inf
 
     def note_role(self, node: int, role: Role) -> None:
         if self.roles[node] != role:

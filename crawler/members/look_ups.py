@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from adapters.types import EndReason
 from crawler.graph import CLOSED, FOLLOWERS, FOLLOWING, ObservedGraph, WorkingGraph
 from crawler.graph.working import view
-from crawler.members.membership import Members, NodeFacts
+from crawler.members.boundary import NodeFacts
+from crawler.members.membership import Members
 
 
 class MemberLookUps:
@@ -18,6 +19,7 @@ class MemberLookUps:
     def __init__(self, members: Members, graph: WorkingGraph, nodes: NodeFacts) -> None:
         self._members = members
         self._rule = members.rule
+        self._boundary = members.boundary
         self._graph = graph
         self._nodes = nodes
         self._tried: set[int] = set()
@@ -49,7 +51,7 @@ class MemberLookUps:
         if not undecided.any():
             return undecided
 
-        in_reach = self._members.could_join() if self._rule.is_bounded else self._members.sampled()
+        in_reach = self._boundary.could_join() if self._rule.is_bounded else self._boundary.sampled()
         return np.asarray(undecided & in_reach & self._untried())
 
     def left_over(self, *, judge_all: bool) -> list[int]:
@@ -59,7 +61,7 @@ class MemberLookUps:
         if self._rule.profile:
             wanted |= member | self._members.takes_all
         if judge_all:
-            wanted |= undecided & self._members.could_join()
+            wanted |= undecided & self._boundary.could_join()
         nodes = np.flatnonzero(wanted & self._untried()).tolist()
         return [node for node in nodes if self.is_wanted(node)]
 

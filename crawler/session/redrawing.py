@@ -42,19 +42,37 @@ def redraw_boundary(database: Path, header: Header, run: RunContext) -> None:
         stored = current_definition(db)
     definition = state.members.rule.definition() | {"labels": _labels_digest(run.settings)}
 
+    # A file of an older format has only its last run's settings, and no digest of its labels.
+    earlier = stored or header.remembered.member_rule().definition()
     if definition != stored:
         state.rule_number += 1
         state.transaction.add(RuleRow(state.rule_number, json.dumps(definition)))
-        # A file of an older format has only its last run's settings, and no digest of its labels.
-        earlier = stored or header.remembered.member_rule().definition()
         _judge_again(database, run, earlier, definition)
 
-        is_new_rule = any(definition[part] != earlier[part] for part in earlier)
-        if is_new_rule and header.source:
-            _drop_old_picks(state)
-            _report(change_since_last_commit(database, header, state), state)
+    is_new_rule = any(definition[part] != earlier.get(part) for part in earlier)
+    is_new_goal = run.settings.goal != header.remembered.goal
+    if is_new_rule:
+        _drop_old_picks(state)
+    if header.source and (is_new_rule or is_new_goal):
+        change = change_since_last_commit(database, header, state)
+        _report("goal" if is_new_goal else "rule", change, state)
     if run.settings.prune_profiles:
         _prune_profiles(state)
+
+
+def warn_if_the_group_cannot_grow(state: CrawlState) -> None:
+    """Call it once the seeds are in."""
+    least = state.members.rule.min_member_followers
+    if not least or "pending" in state.seeds.values():
+        return
+
+    state.members.masks()
+    if state.members.count < least:
+        log.warning(
+            "Nobody can meet --min-member-followers %s, since the group starts from %s. Give more seeds.",
+            f"{least:,}",
+            counted(state.members.count, "member"),
+        )
 
 
 def change_since_last_commit(database: Path, header: Header, state: CrawlState) -> MemberChange:
@@ -125,16 +143,15 @@ def _drop_old_picks(state: CrawlState) -> None:
         round_.picks = [pick for pick in round_.picks if counts_probes and state.graph.probed[pick.node]]
 
 
-def _report(change: MemberChange, state: CrawlState) -> None:
+def _report(subject: str, change: MemberChange, state: CrawlState) -> None:
     sentences = [
-        f"The new rule for members adds {change.added:,} and drops {change.dropped:,},"
-        f" which leaves {counted(change.members, 'member')}."
+        f"The change of {subject} adds {counted(change.added, 'member')} and drops {change.dropped:,},"
+        f" which leaves {change.members:,}."
     ]
     _, undecided = state.members.masks()
-    undecided &= state.members.could_join()
+    undecided &= state.members.boundary.could_join()
     if undecided.any():
-        accounts = counted(int(undecided.sum()), "account")
-        sentences.append(f"{accounts} must be judged again by requests, and are undecided until then.")
+        sentences.append(f"Undecided until a request judges them: {int(undecided.sum()):,}.")
 
     spared = len(_profiles_of_others(state))
     if spared:

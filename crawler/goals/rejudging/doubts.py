@@ -48,7 +48,7 @@ class DoubtFinder:
 
         graph = state.graph.snapshot()
         self._end_needless_rereads(graph, undecided)
-        undecided &= state.members.could_join()
+        undecided &= state.members.boundary.could_join()
         askable &= undecided
         lists = self._lists_with(graph, undecided)
         waiting = askable | (undecided & _entries_of(graph, lists))

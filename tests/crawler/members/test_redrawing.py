@@ -41,7 +41,7 @@ async def test_a_dataset_is_judged_again_at_once_and_the_change_is_told(tmp_path
         assert (await study.crawl(match=["optics"], exclude=["bot"], budget=spent)).requests == spent
     after = holding(scholars, "optics") - holding(scholars, "bot") | {"n0"}
     assert study.members() == after
-    assert f"adds {len(after - before)} and drops {len(before - after)}," in caplog.text
+    assert f"adds {len(after - before)} members and drops {len(before - after)}," in caplog.text
 
 
 async def test_new_terms_judge_a_sample_and_new_labels_judge_everyone(tmp_path, clock):
@@ -117,7 +117,7 @@ async def test_another_goal_keeps_the_profiles_until_the_user_prunes_them(tmp_pa
     async with study_of(star(9, []), "bluesky", tmp_path, clock) as study:
         await study.crawl(profile=["bio"], budget=99)
         await study.crawl(goal="ties")
-        assert "adds 0 and drops 9," in caplog.text
+        assert "goal adds 0 members and drops 9," in caplog.text
         assert "keeps 9 stored profiles" in caplog.text
         await study.crawl()
         assert value(study.database, "SELECT count(*) FROM profiles") == 10
@@ -138,6 +138,12 @@ async def test_member_followers_are_settled_by_the_members_following_lists(tmp_p
     assert len(seeds) < len(members) < len(study.seen())
     read = query(study.database, "SELECT DISTINCT key, direction FROM pages JOIN nodes ON nodes.id = node")
     assert set(read) == {(member, "following") for member in members}
+
+
+async def test_too_few_seeds_for_the_count_of_followers_draw_a_warning(tmp_path, clock, caplog):
+    async with study_of(star(3, []), "dataset", tmp_path, clock) as study:
+        await study.crawl(min_member_followers=2, budget=9)
+    assert "Nobody can meet --min-member-followers 2" in caplog.text
 
 
 async def test_a_hidden_following_list_is_made_up_for_from_the_other_end(tmp_path, clock):

@@ -49,7 +49,7 @@ def load_history(state: CrawlState, stored: Stored) -> None:
 
     watched = hooks.history.watched
     whole_times = zip(watched.node, watched.whole_at, strict=True)
-    state.members.once_read = {node for node, whole_at in whole_times if whole_at != NEVER}
+    state.members.once_read.update(node for node, whole_at in whole_times if whole_at != NEVER)
 
 
 def _stored_history(graph: WorkingGraph, stored: Stored) -> History:
