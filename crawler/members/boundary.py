@@ -31,7 +31,7 @@ class NodeFacts(Protocol):
 
 
 class Boundary:
-    """Holds the facts that the rule asks about, and says what follows from them. `Members` keeps them true."""
+    """Holds the facts that the rule asks about, and what follows from them. `Members` keeps them true."""
 
     def __init__(self, rule: Rule, nodes: NodeFacts, graph: WorkingGraph) -> None:
         self._rule = rule

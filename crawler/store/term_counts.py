@@ -15,7 +15,7 @@ _GROUPS = """
 
 
 class TermCounts(NamedTuple):
-    """Counts of accounts, by each term's normal spelling. Seeds and decided accounts owe nothing to a term."""
+    """Counts of accounts, by each term's normal spelling. No term admits a seed or a decided account."""
 
     held: Counter[str]
     """All accounts whose profile held it."""

@@ -14,6 +14,7 @@ PARTS: list[str] = [
     "dates",
     "groups",
     "structure",
+    "terms",
     "words",
     "decisions",
 ]
