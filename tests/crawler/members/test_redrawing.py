@@ -141,7 +141,7 @@ async def test_member_followers_are_settled_by_the_members_following_lists(tmp_p
 
 
 async def test_too_few_seeds_for_the_count_of_followers_draw_a_warning(tmp_path, clock, caplog):
-    async with study_of(star(3, []), "dataset", tmp_path, clock) as study:
+    async with study_of(star(3, ["music"]), "dataset", tmp_path, clock) as study:
         await study.crawl(min_member_followers=2, budget=9)
     assert "Nobody can meet --min-member-followers 2" in caplog.text
 
