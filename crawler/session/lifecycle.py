@@ -17,7 +17,7 @@ from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.session.carry_over import open_ledger
 from crawler.session.pending import PendingInputs
 from crawler.session.record import RunRecord
-from crawler.session.redrawing import redraw_boundary
+from crawler.session.redrawing import redraw_boundary, warn_if_the_group_cannot_grow
 from crawler.session.run import Invocation, Progress
 from crawler.state.sample import Sample
 from crawler.store import open_readonly
@@ -101,6 +101,7 @@ class Lifecycle:
         await self._saver.save()
 
     async def _orchestrate(self) -> StopReason:
+        warn_if_the_group_cannot_grow(self._run.state)
         self._record.start_counting_yield()
         background = []
         if self._invocation.daemon:
