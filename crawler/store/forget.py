@@ -215,7 +215,7 @@ def _erase_nodes(db: sqlite3.Connection, ids: set[int], names: set[str]) -> int:
 
 
 def _erase_edges(db: sqlite3.Connection, ids: str) -> int:
-    deleted = db.execute(f"DELETE FROM edges WHERE source IN {_IDS} OR target IN {_IDS}", {"ids": ids})
+    deleted = db.execute(f"DELETE FROM edge_levels WHERE source IN {_IDS} OR target IN {_IDS}", {"ids": ids})
     directed, before = db.execute("SELECT directed, edges FROM crawl").fetchone()
     if directed is not None:
         return deleted.rowcount

@@ -100,8 +100,8 @@ _MERGE_ACCOUNTS = (
 )
 
 
-async def write_history(db: aiosqlite.Connection, transaction: Transaction) -> int:
-    """Writes the transaction's changes, and returns how many edges that removed."""
+async def write_history(db: aiosqlite.Connection, transaction: Transaction) -> None:
+    """Writes the changes that the transaction holds."""
     if transaction.readmitted:
         await _restart_history(db, transaction.readmitted)
     if transaction.history:
@@ -118,13 +118,6 @@ async def write_history(db: aiosqlite.Connection, transaction: Transaction) -> i
         for statement in _SUM_SPENDING_BY_DAY:
             await db.execute(statement, {"before": transaction.sum_up_before})
         await db.execute(_DELETE_OLD_ROUNDS)
-
-    if not transaction.removed_edges:
-        return 0
-    cursor = await db.executemany(
-        "DELETE FROM edges WHERE source = ? AND target = ?", transaction.removed_edges
-    )
-    return cursor.rowcount
 
 
 async def merge_history(db: aiosqlite.Connection, moved: dict[int, int]) -> None:

@@ -36,11 +36,12 @@ class TableColumn(NamedTuple):
 
 @dataclass
 class DatabaseLayout:
-    """What a database consists of. Tables, indexes and views map to the statements that create them."""
+    """What a database consists of. Each name maps to the statement that creates it."""
 
     tables: dict[str, str] = field(default_factory=dict)
     indexes: dict[str, str] = field(default_factory=dict)
     views: dict[str, str] = field(default_factory=dict)
+    triggers: dict[str, str] = field(default_factory=dict)
     columns: dict[str, dict[str, TableColumn]] = field(default_factory=dict)
     """By table and then by name, in their order."""
 
@@ -57,6 +58,8 @@ class DatabaseLayout:
                 layout.indexes[name] = statement
             elif kind == "view":
                 layout.views[name] = statement
+            elif kind == "trigger":
+                layout.triggers[name] = statement
         return layout
 
 

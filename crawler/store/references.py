@@ -13,7 +13,7 @@ _NODE_COLUMNS = ("node", "source", "target", "entry")
 # The page log keeps the numbers of nodes that are gone, which then name nobody.
 _LEFT_ALONE = {"pages"}
 # The edges have to be counted as they change, so their callers handle them.
-_HANDLED_APART = {"edges"}
+_HANDLED_APART = {"edge_levels"}
 # These hold the state of one node's reading. The crawl in memory writes the survivor's own rows.
 _DROPPED_IN_A_MERGE = {
     "members",

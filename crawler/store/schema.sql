@@ -120,11 +120,13 @@ CREATE TABLE attribute_values (
     PRIMARY KEY (node, attribute)
 ) WITHOUT ROWID;
 
--- `source` follows `target`. Where crawl.directed = 0, source < target.
-CREATE TABLE edges (
+-- Read these through the view `edges`. Each edge is on one level, and a stopped crawl has all on level 0.
+-- The two small levels above it gather the edges that would each rewrite another page of the large one.
+CREATE TABLE edge_levels (
+    level  INTEGER NOT NULL,
     source INTEGER NOT NULL,
     target INTEGER NOT NULL,
-    PRIMARY KEY (source, target)
+    PRIMARY KEY (level, source, target)
 ) WITHOUT ROWID;
 
 -- When a follow was made, where the source states it. It stands apart so that undated edges stay small.
@@ -476,6 +478,23 @@ CREATE TABLE inputs (
 CREATE TABLE forgotten (
     digest BLOB PRIMARY KEY  -- keyed hash of an erased key, alias or host
 ) WITHOUT ROWID;
+
+-- `source` follows `target`. Where crawl.directed = 0, source < target.
+-- Naming the levels lets a query for one source use the key.
+CREATE VIEW edges AS
+SELECT source, target FROM edge_levels WHERE likelihood(level IN (0, 1, 2), 1.0);
+
+-- `edges` was a table in formats 1 and 2, so it can still be written to.
+CREATE TRIGGER edge_inserted INSTEAD OF INSERT ON edges
+WHEN NOT EXISTS (SELECT 1 FROM edges WHERE source = new.source AND target = new.target)
+BEGIN
+    INSERT INTO edge_levels VALUES (0, new.source, new.target);
+END;
+
+CREATE TRIGGER edge_deleted INSTEAD OF DELETE ON edges
+BEGIN
+    DELETE FROM edge_levels WHERE level IN (0, 1, 2) AND source = old.source AND target = old.target;
+END;
 
 CREATE VIEW accounts AS
 SELECT n.id, n.key, n.handle, n.host, n.followers, n.following, n.found_round,

@@ -115,7 +115,8 @@ class Writer:
             sources, targets = zip(*transaction.edges, strict=True)
             await self._enlarge_cache(sum(map(len, sources)))
             await edges.add(np.concatenate(sources), np.concatenate(targets))
-        edges.count -= await write_history(self._db, transaction)
+        await write_history(self._db, transaction)
+        await edges.remove(transaction.removed_edges)
         await write_dates(self._db, transaction)
 
         # Merges come last, so that they also move the rows that were just written.
@@ -124,6 +125,8 @@ class Writer:
         await erase_attributes(self._db, transaction.to_erase)  # with those that a merge has just brought
         if "directed" in transaction.crawl:
             await edges.apply_direction()
+        if transaction.crawl.get("stop_reason"):
+            await edges.settle()
 
         header = {**transaction.crawl, "edges": edges.count}
         assignments = ", ".join(f"{name} = :{name}" for name in header)

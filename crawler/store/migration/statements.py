@@ -31,6 +31,7 @@ class Migration:
 
         yield from self._missing_indexes()
         yield from self._new.views.values()
+        yield from self._new.triggers.values()
         yield f"PRAGMA user_version = {FORMAT}"
 
     def disguise(self) -> Iterator[str]:

@@ -111,6 +111,8 @@ _EVIDENCE_OF_VERDICTS = """
     FROM (SELECT settings, terms_of(settings, NULL) AS terms FROM crawl), json_each('[1, 2, 3, 4]')
     WHERE EXISTS (SELECT 1 FROM members WHERE verdict)"""
 
+_SETTLED_EDGES = "SELECT 0 AS level, source, target FROM main.edges"
+
 _TO_FORMAT_3 = MigrationStep(
     old_tables=_TABLES_OF_FORMAT_2,
     new_columns={
@@ -124,6 +126,7 @@ _TO_FORMAT_3 = MigrationStep(
     },
     new_rows=(_LINK_SEEDS, _DECLARE_PROFILE_FIELDS, _EVIDENCE_OF_VERDICTS),
     replacements=(
+        TableReplacement("edges", "edge_levels", ("level", "source", "target"), _SETTLED_EDGES),
         TableReplacement("profiles", "attribute_values", ("node", "attribute", "value"), _PROFILE_VALUES),
         TableReplacement("passes", "seen", ("node", "direction", "part", "added", "merged"), _SEEN_ENTRIES),
     ),
