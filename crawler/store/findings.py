@@ -49,6 +49,11 @@ class Side(NamedTuple):
         """Whose list was read to its end."""
         return np.asarray(self.state == LIST_STATES.index("complete"))
 
+    @property
+    def gone(self) -> Marks:
+        """Whose list is closed because the account is deleted or suspended."""
+        return np.asarray(self.state == LIST_STATES.index("gone"))
+
 
 @dataclass(frozen=True)
 class Findings:

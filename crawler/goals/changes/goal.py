@@ -63,7 +63,7 @@ class ChangesGoal:
 
         traits = adapter.traits
         can_ask = bool(traits.lookup_cost or traits.recount_batch)
-        self._departures = Departures(state.graph, self._history, can_ask=can_ask)
+        self._departures = Departures(state, self._history, can_ask=can_ask)
         counts = WatchedCounts(self._watched, clock)
         self._open_passes = hooks.open_passes
         self._passes = Passes(
@@ -80,21 +80,21 @@ class ChangesGoal:
             max_pages=self._max_pages,
             traits=traits,
         )
-        self._unread = UnreadLists(state, adapter.traits, self._watched)
-        self._outlook = Outlook()
+        self._unread = UnreadLists(state, traits, self._watched)
+        self._outlook = Outlook(state, traits)
         if settings.watch == "ties" and len(state.graph.directions) > 1:
             member, _ = state.members.masks()
             self._unread.directions = (cheaper_side(self._unread.remaining(member)),)
 
-        self._consent = ConsentChecks(state, adapter.traits, self._watched, clock)
+        self._consent = ConsentChecks(state, traits, self._watched, clock)
         self._planner = Planner(
-            settings, state, adapter.traits, self._watched, counts, self._unread, self._shape_of, clock.now()
+            settings, state, traits, self._watched, counts, self._unread, self._shape_of, clock.now()
         )
 
         self.traits = GoalTraits(
             noun="edge",
             strategy_name=WATCHING,
-            counts_batch=adapter.traits.recount_batch,
+            counts_batch=traits.recount_batch,
             awaits_counts=True,
         )
         self.strategy = AgendaStrategy()
@@ -113,17 +113,17 @@ class ChangesGoal:
         self._watch_ended_lists(member, now)
         unread = self._unread.remaining(member & self._state.reachable())
         self._outlook.announce(unread, has_both_sides=len(self._unread.directions) > 1)
-        checks = self._unlisted_checks()
 
+        checks = self._unlisted_checks()
         enquiries = Enquiries(
             leavers=self.look_ups.leavers_to_check(),
             consent_due=self._consent.due(member),
             left_out=self.look_ups.left_out_of_counts | self._consent.left_out_of_counts,
         )
-        settled = member.copy()
-        settled[[check.node for check in checks]] = False
+        may_be_read = member.copy()
+        may_be_read[[check.node for check in checks]] = False  # their lists wait for the answers
         agenda = self._planner.plan(
-            member=settled, begun=self._open_passes.lists(), enquiries=enquiries, now=now
+            member=may_be_read, begun=self._open_passes.lists(), enquiries=enquiries, now=now
         )
         self.strategy.agenda = agenda
         self._rereading.schedule(agenda)
@@ -246,8 +246,9 @@ class ChangesGoal:
             self._departures.note_sign_of(node, fate, now)
 
     def _catch_up_hourly(self, now: float) -> None:
-        """Has the depths of non-members measured again, which changes of edges leave as they were."""
+        """Does what is seldom needed. Changes of edges leave the depths of non-members as they were."""
         if now >= self._caught_up_at + HOUR:
+            self._departures.end_remaining_follows(now)
             self._state.members.depths.catch_up()
             self._caught_up_at = now
 

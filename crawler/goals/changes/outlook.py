@@ -2,9 +2,14 @@
 
 import logging
 
+import numpy as np
+
 from adapters.text import counted
+from adapters.types import Traits
 from crawler.goals.changes.offers import Offers
-from crawler.graph import FOLLOWERS, FOLLOWING
+from crawler.graph import FOLLOWERS, FOLLOWING, UNKNOWN
+from crawler.graph.working import view
+from crawler.state import CrawlState
 from crawler.store.rows import DIRECTION_NAMES
 
 log = logging.getLogger("outprobe")
@@ -25,23 +30,33 @@ def _pages_on(side: int, unread: Offers) -> int:
 class Outlook:
     """Tells the user what the members' unread lists will cost, before they are read."""
 
-    def __init__(self) -> None:
-        self._said = 0
+    def __init__(self, state: CrawlState, traits: Traits) -> None:
+        self._state = state
+        self._lookup_cost = traits.lookup_cost
+        self._pages_said = 0
 
     def announce(self, unread: Offers, *, has_both_sides: bool) -> None:
         pages = int(unread.cost.sum())
-        if pages <= _GROWTH_WORTH_SAYING * self._said:
+        if pages <= _GROWTH_WORTH_SAYING * self._pages_said:
             return
-        self._said = pages
+        self._pages_said = pages
 
         lists = counted(len(unread.nodes), "list")
-        message = (
-            f"The first reading of {lists} needs about {counted(pages, 'request')}, and shows no change."
-        )
+        requests = counted(pages + self._look_ups_for(unread), "request")
+        sentences = [f"The first reading of {lists} needs about {requests}, and shows no change."]
+        uncounted = self._count_uncounted(unread)
+        if uncounted:
+            sentences.append(f"That allows one page each for {counted(uncounted, 'list')} of unknown length.")
         if has_both_sides:
             side = cheaper_side(unread)
-            message += (
-                f" With --watch ties, only {DIRECTION_NAMES[side]} lists are read,"
-                f" which need {_pages_on(side, unread):,}."
-            )
-        log.info("%s", message)
+            need = counted(_pages_on(side, unread), "page")
+            sentences.append(f"--watch ties would read the {DIRECTION_NAMES[side]} lists alone: {need}.")
+        log.info("%s", " ".join(sentences))
+
+    def _look_ups_for(self, unread: Offers) -> int:
+        is_located = view(self._state.nodes.located)[np.unique(unread.nodes)]
+        return self._lookup_cost * int(np.count_nonzero(is_located == 0))
+
+    def _count_uncounted(self, unread: Offers) -> int:
+        counts = np.array([view(column) for column in self._state.graph.counts])
+        return int(np.count_nonzero(counts[unread.directions, unread.nodes] == UNKNOWN))

@@ -160,7 +160,7 @@ class Passes:
             self._state.retries.add(list_id, refusal.retry_at)
             return
 
-        self._watched.misses[slot] += 1
+        self._watched.note_closed(list_id, now)
         self._departures.note_closed_list(list_id, refusal.reason, now)
         if refusal.reason is not EndReason.FAILED:  # a failure may pass, so it leaves the list's state alone
             # Whether a list that was withheld is worth another look is the planner's question.

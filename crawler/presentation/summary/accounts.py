@@ -80,9 +80,10 @@ class FollowerCounts:
     def leaders(self) -> dict[str, list[Facts]]:
         """The summary's four rankings. Those by members are empty where every account is a member."""
         member = self.findings.member
+        is_gone = np.any([side.gone for side in self.findings.sides.values()], axis=0)
         rankings = {
             "most_followed": self._leaders_by(self.seen),
-            "most_followed_reported": self._leaders_by(self.reported),
+            "most_followed_reported": self._leaders_by(np.where(is_gone, 0, self.reported)),
             "most_followed_by_members": [],
             "likely_members": [],
         }

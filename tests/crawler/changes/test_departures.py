@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 import pytest
 
 import crawler
-from tests.crawler.changes.network import DAY, HOUR
+from tests.crawler.changes.network import DAY, HOUR, Network
 from tests.crawler.changes.test_servers import WatchingRuns
 from tests.crawler.crawling import query, stored_edges
 from tests.servers import Bluesky, Fediverse, Host, State
@@ -109,7 +109,8 @@ async def test_on_bluesky_follows_end_and_return_with_a_member(tmp_path, clock, 
             bluesky.taken_down.add("ann")
         await watch.weeks(1)
         assert rows(watch) == all_of_ann(fate)
-        leaders = crawler.open_crawl(watch.database).summary()["most_followed"]
+        summary = crawler.open_crawl(watch.database).summary()
+        leaders = summary["most_followed"] + summary["most_followed_reported"]
         assert bluesky.did("ann") not in [leader["key"] for leader in leaders]
 
         bluesky.change("ann", inactive=False)
@@ -128,3 +129,12 @@ async def test_a_follow_that_ended_during_a_suspension_does_not_return(tmp_path,
         await watch.weeks(1)
     assert set(all_of_ann("suspended", "returned")) - set(rows(watch)) == {("cy", "ann", "returned")}
     assert len(stored_edges(watch.database)) == len(OF_ANN + OTHERS) - 1
+
+
+def test_follows_that_an_older_release_kept_for_a_deleted_member_are_ended(tmp_path, monkeypatch):
+    network = Network(monkeypatch, tmp_path / "a.db", OF_ANN + OTHERS)
+    network.crawl(seeds=["ann"], depth=0)
+    network.delete("ann")
+    query(network.database, "INSERT INTO leavers SELECT id, 0, 'deleted' FROM nodes WHERE key = 'ann'")
+    network.crawl(DAY)
+    assert (network.stored(), network.changes()) == (set(), [(*edge, "deleted") for edge in OF_ANN])

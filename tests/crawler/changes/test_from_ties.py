@@ -30,7 +30,7 @@ def test_the_cost_of_first_readings_is_said_before_they_start_and_they_are_no_up
     assert all(said_before_reading)
     (promised,) = re.findall(r"first reading of 3 lists needs about (\d+) requests", caplog.text)
     assert int(promised) == requests == 23
-    assert "With --watch ties, only following lists are read, which need 0." in caplog.text
+    assert "--watch ties would read the following lists alone: 0 pages." in caplog.text
     assert "0 changes, 63 follows in first readings" in caplog.text
     assert {record.fields["updates"] for record in caplog.records if hasattr(record, "fields")} == {0}
 

@@ -7,7 +7,7 @@ import pytest
 
 import crawler
 from tests.crawler.changes.network import DAY, HOUR, Network
-from tests.crawler.crawling import LIVE, query
+from tests.crawler.crawling import LIVE, query, stored_edges
 from tests.servers import Bluesky
 
 FANS = [(f"fan{n}", "ann") for n in range(12)]
@@ -53,7 +53,10 @@ async def test_ties_from_tested_pairs_keep_their_day_when_their_lists_are_read(t
         seeds = [bluesky.handle(member) for member, _ in ring]
         await crawler.crawl_async(tmp_path / "a.db", seeds=seeds, goal="ties", **settings)
         first_day = clock.now() + HOUR
-        await clock.sleep(10 * DAY)
-        await crawler.crawl_async(tmp_path / "a.db", goal="changes", watch="ties", **settings)
+        bluesky.unfollow(*ring[0])  # no list ever shows it, so none can date its end
+        for days in (10, 1):
+            await clock.sleep(days * DAY)
+            await crawler.crawl_async(tmp_path / "a.db", goal="changes", watch="ties", **settings)
+    assert tuple(map(bluesky.did, ring[0])) not in stored_edges(tmp_path / "a.db")
     assert edges_as_of(tmp_path / "a.db", first_day) == {tuple(map(bluesky.did, tie)) for tie in ring}
     assert query(tmp_path / "a.db", "SELECT * FROM changes") == []

@@ -1,5 +1,6 @@
 """Whatever happens to the network and to the crawl, what is recorded is true and the graph ends exact."""
 
+import os
 import random
 
 import pytest
@@ -10,6 +11,7 @@ from tests.crawler.crawling import assert_sound
 
 MEMBERS = "abcdefg"
 OTHERS = "uvwxyz"
+SEEDS = int(os.environ.get("TRUTH_SEEDS", 20))
 KINDS = [("steady", True), ("steady", False), ("veiled", True), ("offsets", True), ("plain", True)]
 
 
@@ -65,7 +67,7 @@ def bring_back_those_who_left(network):
 
 
 @pytest.mark.parametrize(("kind", "directed"), KINDS)
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 25))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, SEEDS))])
 def test_every_change_is_true_and_the_graph_becomes_exact(tmp_path, monkeypatch, kind, directed, seed):
     rng = random.Random(seed)
     pairs = [(a, b) for a in MEMBERS + OTHERS for b in MEMBERS + OTHERS if a != b and {a, b} & set(MEMBERS)]

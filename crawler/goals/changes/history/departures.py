@@ -7,7 +7,7 @@ from crawler.goals.changes.history.first_readings import EdgesByList
 from crawler.goals.changes.history.leavers import DEPARTURES
 from crawler.goals.changes.history.record import LONGEST_REPLY, History
 from crawler.goals.changes.history.watched import NEVER
-from crawler.graph import WorkingGraph, directions_read
+from crawler.state import CrawlState
 from crawler.state.lists import ListId
 from crawler.store.history import Change
 from crawler.store.rows import HistoryRow
@@ -16,8 +16,9 @@ from crawler.store.rows import HistoryRow
 class Departures:
     """Records that an account has left the network or has returned, and what that does to its edges."""
 
-    def __init__(self, graph: WorkingGraph, history: History, *, can_ask: bool) -> None:
-        self._graph = graph
+    def __init__(self, state: CrawlState, history: History, *, can_ask: bool) -> None:
+        self._graph = state.graph
+        self._lists = state.lists
         self._history = history
         self._watched = history.watched
         self._leavers = history.leavers
@@ -40,6 +41,7 @@ class Departures:
             self._look_for_follows(node)
         elif fate in DEPARTURES:
             self._end_follows(node, fate, present_at, now)
+            self._close_lists(node, now)
             for list_id in missed_by:
                 self._await_lost_entry(list_id, node)
 
@@ -71,6 +73,18 @@ class Departures:
         for node in filter(self._history.has_left, nodes):
             self._end_follows(node, Change.DROPPED, NEVER, now)
 
+    def end_remaining_follows(self, now: float) -> None:
+        """Ends the edges that a departed account has from a merge, a sample or an older release."""
+        watched = self._watched
+        for node in filter(self._history.has_left, self._leavers.fates):
+            if any(watched.entries[list_id] for list_id in watched.lists_of(node)):
+                self._end_follows(node, self._leavers.fates[node], self._present_at(node), now)
+
+    def _close_lists(self, node: int, now: float) -> None:
+        for list_id in self._watched.lists_of(node):
+            self._lists.end(*list_id, EndReason.GONE, now)
+            self._watched.note_closed(list_id, now)
+
     def _present_at(self, node: int) -> float:
         """When the account was surely still there. Some servers give empty lists for one that has left."""
         watched = self._watched
@@ -82,7 +96,7 @@ class Departures:
     def _end_follows(self, node: int, change: Change, present_at: float, now: float) -> None:
         """Removes all the account's edges, also those that only other accounts' lists have shown."""
         self._history.edits.update_graph_at([node])
-        lists = [(node, direction) for direction in directions_read("both", directed=self._graph.directed)]
+        lists = [(node, direction) for direction in self._lists.directions]
         edges = EdgesByList(self._graph, lists)
         for list_id in lists:
             for entry in edges[list_id]:
@@ -97,8 +111,7 @@ class Departures:
     def _look_for_follows(self, node: int) -> None:
         """Has the lists read that can show the account's follows. Some may have ended meanwhile."""
         watched = self._watched
-        own_lists = watched.lists_of(node)
-        for list_id in own_lists:
+        for list_id in watched.lists_of(node):
             watched.misses[watched.slots[list_id]] = 0
             watched.demand_whole_pass(list_id)
 

@@ -80,6 +80,8 @@ class FirstReadings:
         self._graph = graph
         self._history = history
         self._readings = {row[:2]: FirstPages(*row[2:]) for row in stored.first_readings()}
+        self._tested = set(np.union1d(*stored.tested_pairs()).tolist())
+        """The accounts that may have edges from a test of pairs."""
 
     def add_page(self, list_id: ListId, entries: Sequence[int], round_at: float, now: float) -> None:
         """Takes in a page of a first reading, which was picked in a round that began at `round_at`."""
@@ -160,8 +162,11 @@ class FirstReadings:
         return [entry for entry in entries if self._has_other_origin(list_id, entry)]
 
     def _has_other_origin(self, list_id: ListId, entry: int) -> bool:
-        """Whether the entry's edge may have come from its other end or from a sample."""
+        """Whether the entry's edge may have come from its other end, a test of pairs or a sample."""
         owner, _ = list_id
+        if owner in self._tested and entry in self._tested:
+            return True
+
         other = self._history.other_end(list_id, entry)
         _, other_direction = other
         other_was_read = self._graph.pages[other_direction][entry] > 0 or other in self._history.watched

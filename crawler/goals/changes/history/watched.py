@@ -145,6 +145,13 @@ class WatchedLists:
         if slot is not None and self.entries[list_id].discard(entry):
             self._grow(slot, -1)
 
+    def note_closed(self, list_id: ListId, now: float) -> None:
+        """Has the list left alone for a while, as if a pass had just found it closed."""
+        slot = self.slots[list_id]
+        self.misses[slot] += 1
+        self.tried_at[slot] = now
+        self.changed.add(slot)
+
     def demand_whole_pass(self, list_id: ListId) -> None:
         """Has the list read to its end soon, however lately it was read."""
         slot = self.slots[list_id]
