@@ -30,7 +30,7 @@ NAMES = {
 STATUS_KEYS = """source strategy directed nodes edges opted_out probes requests unit budget spent
     written_off budget_per allowance_left seconds_left rounds recent_yield predicted_yield lists
     pending_seeds refused_seeds pid activity stop_reason updated_at hosts goal members undecided
-    unreadable_member_lists requests_needed seconds_needed ties yield_of"""
+    unreadable_member_lists requests_needed seconds_needed ties yield_of estimate"""
 COMMANDS = """annotate check-source crawl daemon demo export forget import map plan
     replay report review sample seed status summary"""
 

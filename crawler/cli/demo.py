@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from crawler.api import Crawl
 
 _BUDGET = 200
+_ESTIMATE_BUDGET = 300
 _SEEDS = ["user1000", "user2000", "user3000"]
 _STRATEGIES = ["maxout-adaptive", "maxout", "bfs", "random"]
 _PAGE_SIZE = 40
@@ -36,7 +37,7 @@ def demo(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Crawl a small bundled network, compare strategies, and map a community in it."""
+    """Crawl a small bundled network, compare strategies, and map and measure a community in it."""
     folder = Path(tempfile.mkdtemp(prefix="outprobe-demo-", dir=folder))
     graph = Path(shutil.copy(fixture("village.txt.gz"), folder))
     log.setLevel(logging.WARNING)
@@ -97,3 +98,29 @@ def _show_a_community(graph: Path) -> None:
         f"\nThen --goal ties took {mapped.requests - main.requests:,} more requests to read the"
         f" {group.number_of_edges():,} follows among {len(group):,} members.\nThey are in {mapped.database}"
     )
+    _estimate_the_community(graph, labels, mapped)
+
+
+def _estimate_the_community(graph: Path, labels: Path, mapped: "Crawl") -> None:
+    """Works on a copy, since the members that it finds would leave the ties unfinished."""
+    copy = Path(shutil.copy(mapped.database, graph.with_name(f"{_TOPIC}-estimate.db")))
+    estimated = _crawl(graph, copy.name, budget=mapped.requests + _ESTIMATE_BUDGET, goal="estimate")
+    requests = estimated.requests - mapped.requests
+    print(f"\nLast, --goal estimate spent {requests:,} requests at random, to tell how many are left:\n")
+    print(*estimated.summary()["estimate"]["text"], sep="\n")
+
+    joined, labelled = _true_sizes(graph, labels, set(estimated.to_networkx(members_only=True)))
+    print(f"The truth is {joined:,}. Another {labelled - joined:,} have the label, but no such link.")
+
+
+def _true_sizes(path: Path, labels: Path, found: set[str]) -> tuple[int, int]:
+    """How many members are joined to those found, and how many there are. No crawl is told this."""
+    import networkx as nx
+
+    from adapters.files import read_graph, read_labels
+
+    members = found | {key for key, topics in read_labels(labels).items() if _TOPIC in topics}
+    graph = read_graph(path)
+    links = nx.Graph(zip(graph.sources.tolist(), graph.targets.tolist(), strict=True))
+    group = nx.relabel_nodes(links, dict(enumerate(graph.labels))).subgraph(members)
+    return sum(len(part) for part in nx.connected_components(group) if part & found), len(members)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _LONGEST_SECONDS = 10**12
 """A `timedelta` holds little more than this."""
+_COST_OF_AN_ESTIMATE = 500
+_STOPPED_SHORT = ("budget_spent", "time_spent", "low_yield")
 
 _ADVICE = {
     "budget_spent": "the budget is spent. A larger --budget extends the crawl.",
@@ -37,6 +39,7 @@ _ADVICE = {
 _GOAL_REACHED = {
     "ties": "every follow among the members that a readable list shows is in.",
     "changes": "nothing is worth a request for now. Run it again later, or use the daemon.",
+    "estimate": "more draws would add little. To crawl on, run it with --goal nodes.",
 }
 """What an empty frontier means, for the goals that do not try to read every list."""
 
@@ -73,7 +76,23 @@ def print_summary(database: Path, *, as_json: bool) -> None:
     if as_json:
         print_json(asdict(found))
     else:
-        print(*_headline(found), sep="\n")
+        print(*_headline(found), *_offer_of_an_estimate(database, found), sep="\n")
+
+
+def _offer_of_an_estimate(database: Path, found: "Status") -> Iterator[str]:
+    """After a search that stopped short of its end, says how to learn what is left."""
+    from crawler.store.header import header_of
+
+    settings = header_of(database).remembered
+    has_estimate = found.estimate and not found.estimate.outdated
+    can_estimate = settings.goal == "nodes" and not settings.min_member_followers and settings.depth != 0
+    if has_estimate or not can_estimate or found.stop_reason not in _STOPPED_SHORT:
+        return
+
+    flags = f"--goal estimate --budget {found.spent + _COST_OF_AN_ESTIMATE}"
+    if found.directed and settings.direction != "both":
+        flags += " --direction both"
+    yield f"To estimate how much is left, run it again with {flags}."
 
 
 def _headline(found: "Status") -> Iterator[str]:
@@ -82,6 +101,11 @@ def _headline(found: "Status") -> Iterator[str]:
 
     if found.members is not None:
         yield " ".join(_about_members(found, found.members))
+
+    if found.estimate:
+        from crawler.presentation.estimate import sentences
+
+        yield " ".join(sentences(found.estimate))
 
     if found.pid:
         yield f"Running as process {found.pid} ({found.activity})."

@@ -48,7 +48,7 @@ class PendingInputs:
         if has_only_imports:
             identify_imported(state, identify)
         if self._sample:
-            add_sample(state, self._sample, identify)
+            add_sample(state, self._sample, identify, is_known=bool(self._run.settings.known_sample))
             self._sample = None  # it may be large, and the run long
 
     def _record_source(self) -> None:

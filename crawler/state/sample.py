@@ -17,6 +17,7 @@ from crawler.graph.links import Ids
 from crawler.graph.working import view
 from crawler.state.crawl import CrawlState
 from crawler.store.rows import SampleRow
+from crawler.strategies.triangles import count_triangles
 
 log = logging.getLogger("outprobe")
 
@@ -25,6 +26,7 @@ Identify = Callable[[str], Account]
 
 _LONGEST_LABEL = 80
 _NO_NODE = -1
+_EDGES_QUICK_TO_MEASURE = 200_000
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,14 @@ def unidentified(label: str) -> Account:
     return Account(label, hearsay=True, provisional=True)
 
 
-def add_sample(state: CrawlState, sample: Sample, identify: Identify) -> None:
+def add_sample(state: CrawlState, sample: Sample, identify: Identify, *, is_known: bool = False) -> None:
     """Adds the sample's nodes and edges. Nothing changes if it raises, or if the crawl has the sample."""
     if sample.digest in state.samples:
         return
     accounts, unknown = _identify_all(sample.graph.labels, identify)
     explored = _explored_keys(sample, accounts, identify)
 
+    is_first = not (state.samples or state.graph.log)
     nodes = _admit(state, accounts)
     _add_edges(state, nodes[sample.graph.sources], nodes[sample.graph.targets])
     for node in nodes[nodes != _NO_NODE].tolist():
@@ -65,7 +68,11 @@ def add_sample(state: CrawlState, sample: Sample, identify: Identify) -> None:
         _end_lists(state, label, EndReason.GONE, message)
     state.samples.add(sample.digest)
     stored = sample.graph if state.graph.directed else sample.graph.undirected()
-    state.transaction.add(SampleRow(sample.digest, len(accounts), len(stored.sources), len(set(explored))))
+    row = SampleRow(sample.digest, len(accounts), len(stored.sources), len(set(explored)))
+    is_worth_measuring = is_known or len(stored.sources) <= _EDGES_QUICK_TO_MEASURE
+    if is_worth_measuring and is_first:  # only now is the graph the sample alone
+        row = row._replace(triangles=count_triangles(state.graph.snapshot().adjacency))
+    state.transaction.add(row)
 
 
 def identify_imported(state: CrawlState, identify: Identify) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from adapters.types import EndReason
 from crawler.store.activity import AT_MEMORY_LIMIT
+from crawler.store.estimates import SizeEstimate, read_estimate
 from crawler.store.file import open_readonly
 from crawler.store.header import Header, read_header
 from crawler.store.host_status import HostStatus, read_host_statuses
@@ -86,6 +87,7 @@ class Status:
     """The edges among members, under --goal ties."""
     yield_of: str = "node"
     """What `recent_yield` and `predicted_yield` count, for each request."""
+    estimate: SizeEstimate | None = None
 
     @property
     def is_at_memory_limit(self) -> bool:
@@ -145,6 +147,7 @@ def _status(db: sqlite3.Connection, header: Header, pid: int | None, now: float)
         requests_needed=requests_needed,
         seconds_needed=seconds_needed(db, header, requests_needed),
         ties=_count(db, _TIES) if seeks_ties else None,
+        estimate=read_estimate(db, header, now),
         yield_of=header.yield_noun or "node",
     )
 

@@ -25,18 +25,31 @@ class Estimate(NamedTuple):
     """The paper's C."""
 
 
-def from_known_sample(adjacency: Adjacency, sample: KnownSample) -> Estimate:
-    """The estimators of the paper's appendix, for a sample of random nodes or random edges."""
+class SampleChances(NamedTuple):
+    """The chances that an edge, a wedge and a triangle of the network are in a sample."""
+
+    edge: float
+    wedge: float
+    triangle: float
+
+
+def chances_in_sample(sample: KnownSample) -> SampleChances:
+    """From the paper's appendix, for a sample of random nodes or random edges."""
     f = max(sample.fraction, _LEAST_FRACTION)
     if sample.method == "edge":
-        stays_closed = f
-    else:
-        p_T = 3 * f**2 * (1 - f) + f**3  # the chance that a triangle is in the sample
-        p_W = p_T + f * (1 - f) ** 2  # the same for a wedge
-        stays_closed = p_T / p_W
+        return SampleChances(edge=f, wedge=f**2, triangle=f**3)
 
+    p_T = 3 * f**2 * (1 - f) + f**3
+    p_W = p_T + f * (1 - f) ** 2
+    return SampleChances(edge=f * (2 - f), wedge=p_W, triangle=p_T)
+
+
+def from_known_sample(adjacency: Adjacency, sample: KnownSample) -> Estimate:
+    """The estimators of the paper's appendix."""
+    chances = chances_in_sample(sample)
+    stays_closed = chances.triangle / chances.wedge
     clustering = transitivity(adjacency) / stays_closed
-    return Estimate(ratio=1 / f, clustering=min(1.0, clustering))
+    return Estimate(ratio=1 / max(sample.fraction, _LEAST_FRACTION), clustering=min(1.0, clustering))
 
 
 def from_probes(graph: ObservedGraph, before: TwoHops, watched: NDArray[np.intp]) -> Estimate | None:

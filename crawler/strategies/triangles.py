@@ -19,6 +19,10 @@ def transitivity(adjacency: Adjacency) -> float:
     return float(_triangles_at(adjacency).sum() / max(_wedges_at(adjacency).sum(), 1))
 
 
+def count_triangles(adjacency: Adjacency) -> int:
+    return sum(corners.shape[1] for corners in _triangles(adjacency))
+
+
 def dispersion(adjacency: Adjacency, nodes: NDArray[np.intp]) -> NDArray[np.float64]:
     """The mean over each node's edges of Backstrom and Kleinberg's normalised dispersion.
 

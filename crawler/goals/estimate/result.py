@@ -108,10 +108,9 @@ def pool(rows: Sequence[WaveRow], found: int) -> Pooled:
     """Combines the waves of one estimate, the latest last. `found` is the members found by now."""
     waves = usable_waves(rows)
     if not waves:
-        doubts = [row.doubt for row in rows if row.doubt == EstimateDoubt.CUT_LISTS]
-        return Pooled(
-            found, found, math.inf, EstimateDoubt(doubts[0]) if doubts else EstimateDoubt.FEW_DRAWS, math.inf
-        )
+        was_cut = any(row.doubt == EstimateDoubt.CUT_LISTS for row in rows)
+        reason = EstimateDoubt.CUT_LISTS if was_cut else EstimateDoubt.FEW_DRAWS
+        return Pooled(found, found, math.inf, reason, math.inf)
 
     shares = _shares(waves)
     total = float(shares @ [wave.found + wave.unseen for wave in waves])

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from crawler.presentation.estimate import sentences
 from crawler.presentation.pages import PageTemplate, save
 from crawler.presentation.pages.chart import Chart, Point, line_chart
 from crawler.store.snapshot import BUSIEST_HOSTS, Snapshot
@@ -48,12 +49,14 @@ def _change_chart(snapshot: Snapshot) -> Chart:
 def render(snapshot: Snapshot, *, served: bool, refreshing: bool = False) -> str:
     """The page. One that is `served` links to the other routes, and may keep `refreshing` itself."""
     lists = snapshot.status.lists
+    estimate = snapshot.status.estimate
     return _PAGE.render(
         refresh_seconds=REFRESH_SECONDS,
         served=served,
         refreshing=refreshing,
         snapshot=snapshot,
         status=snapshot.status,
+        estimate=" ".join(sentences(estimate)) if estimate else None,
         growth=line_chart({"found": snapshot.growth}, from_zero=True, least_step=1),
         yields=_yield_chart(snapshot),
         changes=_change_chart(snapshot),

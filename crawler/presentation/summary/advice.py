@@ -70,8 +70,18 @@ def _of_members(summary: Facts, settings: Settings) -> Iterator[_Analysis]:
         remedy = "The other lists are closed."
     yield from _of_structure(group, "the members", remedy, directed=summary["directed"])
 
-    if settings.match:
-        yield _cannot("The group's size: it lacks those who use none of the terms, or were not found.")
+    if _has_total(summary):
+        yield _can("The group's size, as far as members' readable lists join it: see how much is left.")
+    elif settings.match:
+        remedy = "" if settings.min_member_followers else " --goal estimate counts the second kind."
+        yield _cannot(
+            f"The group's size: it lacks those who use none of the terms, or were not found.{remedy}"
+        )
+
+
+def _has_total(summary: Facts) -> bool:
+    estimate = summary["estimate"]
+    return bool(estimate and estimate["total"] and not estimate["outdated"])
 
 
 def _of_everyone(summary: Facts) -> Iterator[_Analysis]:
@@ -90,7 +100,12 @@ def _of_everyone(summary: Facts) -> Iterator[_Analysis]:
             f" {counted(group['accounts'], 'account')} may have follows that were not read,"
             " so degrees come out low and paths long."
         )
-    yield _cannot("Shares or averages for the whole network: a crawl favours accounts with many follows.")
+
+    shares = "Shares"
+    if summary["members"] is None and _has_total(summary):
+        yield _can("The size of the network that can be reached, and the figures that are corrected for it.")
+        shares = "Other shares"
+    yield _cannot(f"{shares} or averages for the whole network: a crawl favours accounts with many follows.")
 
 
 def _of_single_accounts(summary: Facts) -> Iterator[_Analysis]:

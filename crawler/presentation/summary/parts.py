@@ -12,6 +12,8 @@ from crawler.presentation.summary.wording import Facts
 PARTS: list[str] = [
     # Each names a module of this package that ends with `PART = SummaryPart(...)`.
     "dates",
+    "estimate",
+    "known_sample",
     "groups",
     "structure",
     "terms",

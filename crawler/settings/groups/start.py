@@ -39,6 +39,8 @@ def _ignores_sampling(run: RunFacts) -> bool:
     """Whether the strategy is known not to ask how a sample was drawn. A plug-in may ask."""
     from crawler.strategies.registry import BUILT_IN
 
+    if run.has_sample:  # the summary will use it
+        return False
     return run.settings.strategy in BUILT_IN and run.settings.strategy != "maxout"
 
 
@@ -121,8 +123,10 @@ class StartSettings(OptionGroup):
     known_sample: Annotated[
         Literal["node", "edge"] | None,
         Option(
-            help="How the sample was drawn, if known; maxout then spends nothing on estimates.",
-            unused=[UnusedWhen(_ignores_sampling, "which is for --strategy maxout")],
+            help="How the sample was drawn, if known. The summary and maxout then estimate at no cost.",
+            unused=[
+                UnusedWhen(_ignores_sampling, "unless the file holds a sample or the strategy is maxout")
+            ],
         ),
     ] = None
     sample_fraction: Annotated[

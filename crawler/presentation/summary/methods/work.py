@@ -30,6 +30,9 @@ _STOPS: dict[str | None, str] = {
     "unreachable": "the remaining servers did not answer",
     "postponed": "the remaining servers asked for a long pause",
 }
+_STOPS_OF_A_GOAL: dict[tuple[str, str | None], str] = {
+    ("estimate", "frontier_empty"): "more draws would have added little",
+}
 
 
 def what_was_done(study: Study, summary: Facts) -> Iterator[str]:
@@ -51,7 +54,8 @@ def what_was_done(study: Study, summary: Facts) -> Iterator[str]:
         subject = "It" if len(runs) == 1 else "The last run"
         if crawls[-1] is not runs[-1]:
             subject = "The last run that read lists"
-        yield f"{subject} stopped when {_STOPS[stop_reason]}."
+        cause = _STOPS_OF_A_GOAL.get((crawls[-1].row.goal, stop_reason), _STOPS[stop_reason])
+        yield f"{subject} stopped when {cause}."
 
     unknown = runs[0].unknown
     if unknown:
