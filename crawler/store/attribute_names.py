@@ -3,7 +3,6 @@
 import logging
 import sqlite3
 from collections.abc import Iterable, Mapping
-from itertools import count
 
 from adapters.text import printable
 from crawler.attributes import Origin
@@ -71,19 +70,9 @@ def _free_names(columns: list[str], profile_fields: Iterable[str]) -> dict[str, 
 
     names = {}
     for column in columns:
-        if column.casefold() not in taken:
-            names[column] = column
-            taken.add(column.casefold())
-    for column in columns:
-        if column not in names:
-            names[column] = _with_suffix(column, taken)
-            taken.add(names[column].casefold())
+        name = column
+        while name.casefold() in taken:
+            name += _SUFFIX
+        names[column] = name
+        taken.add(name.casefold())
     return names
-
-
-def _with_suffix(column: str, taken: set[str]) -> str:
-    name = column + _SUFFIX
-    numbers = count(2)
-    while name.casefold() in taken:
-        name = f"{column}{_SUFFIX}{next(numbers)}"
-    return name

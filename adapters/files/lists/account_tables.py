@@ -94,12 +94,8 @@ def _typed_columns(
         column = typed_column(cells, has_semicolons=has_semicolons)
         if not cells.isdisjoint(column.values):
             columns[name] = column
-        if column.is_ambiguous:
-            example = max(sorted(column.values), key=len)
-            notes.append(
-                f"left the column {quoted(name)} as text, since the mark in {quoted(example)} may part"
-                " decimals or thousands. Save it without a mark between thousands, or as a workbook"
-            )
+        if column.doubt:
+            notes.append(f"left the column {quoted(name)} as text, since {column.doubt}")
     return columns
 
 

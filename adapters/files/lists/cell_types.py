@@ -8,6 +8,9 @@ import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from adapters.files.tables.values import form
+from adapters.files.text.faults import listed, quoted
+
 CellValue = str | int | float | bool
 
 _MISSING_TEXT = frozenset(
@@ -37,8 +40,8 @@ class TypedColumn(NamedTuple):
 
     kind: type
     values: Mapping[str, CellValue]
-    is_ambiguous: bool = False
-    """It was left as text, because a mark in it may part either decimals or thousands."""
+    doubt: str = ""
+    """Why it was left as text, if it was probably meant to hold numbers."""
 
 
 class _Notation:
@@ -94,13 +97,24 @@ def typed_column(cells: Collection[str], *, has_semicolons: bool) -> TypedColumn
     as_usual = usual.read(filled)
     as_other = other.read(filled)
     reads_two_ways = as_usual and as_other and as_usual != as_other
-    if reads_two_ways and any(other.decimal_mark in cell for cell in filled):
-        return _as_text(texts)._replace(is_ambiguous=True)
-    return as_usual or as_other or _as_text(texts)
+    marked = [cell for cell in filled if other.decimal_mark in cell]
+    if reads_two_ways and marked:
+        doubt = f"the mark in {quoted(min(marked))} may part decimals or thousands. Write no mark for thousands"
+        return _as_text(texts, doubt)
+    return as_usual or as_other or _as_text(texts, _strays_among_numbers(filled))
 
 
-def _as_text(cells: Collection[str]) -> TypedColumn:
-    return TypedColumn(str, {cell: cell for cell in cells})
+def _as_text(cells: Collection[str], doubt: str = "") -> TypedColumn:
+    """A pasted no-break space would make two groups of one."""
+    return TypedColumn(str, {cell: cell.replace("\N{NO-BREAK SPACE}", " ") for cell in cells}, doubt)
+
+
+def _strays_among_numbers(cells: Collection[str]) -> str:
+    """Names the cells that keep a column from being numbers, if they are few."""
+    strays = sorted(cell for cell in cells if form(cell) != "number")
+    if not strays or 2 * len(strays) >= len(cells):
+        return ""
+    return f"it has {listed(strays)} among its numbers"
 
 
 def _as_integers(texts: Mapping[str, str]) -> TypedColumn | None:

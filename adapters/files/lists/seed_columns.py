@@ -57,6 +57,7 @@ class _ColumnMerits(NamedTuple):
     shallowness: int
     account_count: int
     holds_lists: bool
+    is_varied: bool
 
 
 class SeedColumn:
@@ -182,6 +183,7 @@ class SeedColumn:
             shallowness=-self.name.count("."),
             account_count=self.account_count,
             holds_lists=self.holds_lists,
+            is_varied=self._is_at_least_half(len(set(self.cells))),
         )
 
     @property

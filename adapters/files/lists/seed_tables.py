@@ -56,8 +56,9 @@ class SeedTable:
     def from_asked_column(self, name: str) -> FoundSeeds:
         """Takes the seeds from the column that the user gave, by its name or its number."""
         index = headers.asked_column(name.strip(), self.names, len(self._columns), None, "--seed-column")
-        column = self._columns[index]
+        return self._from_trusted(self._columns[index])
 
+    def _from_trusted(self, column: SeedColumn) -> FoundSeeds:
         seeds_by_row = [self._seeds_in_cell(row, column, is_trusted=True) for row in self.rows]
         if not any(seeds_by_row):
             contents = listed(column.cells) or "nothing"
@@ -80,6 +81,13 @@ class SeedTable:
             if self._mentions_accounts(column):
                 return self._from_accounts(column, [])
         return None
+
+    def from_fullest_column(self) -> FoundSeeds | None:
+        """Takes the column that has the most accounts, however few. Returns None if no column has any."""
+        counts = {column: self._count_accounts(column) for column in self._columns if not column.is_ruled_out}
+        if not any(counts.values()):
+            return None
+        return self._from_trusted(max(counts, key=counts.__getitem__))
 
     def from_all_columns(self) -> FoundSeeds:
         """Takes every cell for a seed."""
@@ -110,6 +118,10 @@ class SeedTable:
         if self.names:
             widths.add(len(self.names))
         return len(widths) > 1 or not any(column.holds_accounts for column in self._columns)
+
+    def _count_accounts(self, column: SeedColumn) -> int:
+        cells = {cell_at(row.cells, column.index) for row in self.rows}
+        return sum(self._recognise(cell) >= SeedKind.HANDLE for cell in cells)
 
     def _has_real_header(self) -> bool:
         if len(self.names) < 2:

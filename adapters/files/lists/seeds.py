@@ -233,8 +233,11 @@ class SeedReader:
     def _best_column_or_prose(self, table: SeedTable, lines: list[str]) -> FoundSeeds | None:
         """Takes the best column, unless the lines may be sentences and give more seeds as such."""
         in_column = table.from_best_column()
+        if self._only_tables:  # a crawl may hold few of the table's accounts
+            return in_column or table.from_fullest_column()
+
         fits_every_row = in_column is not None and not in_column.warnings
-        if fits_every_row or self._only_tables or not table.may_be_prose():
+        if fits_every_row or not table.may_be_prose():
             return in_column
 
         in_prose = seeds_in_prose(filter(is_content, lines), self._recognise)

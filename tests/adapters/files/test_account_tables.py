@@ -67,6 +67,15 @@ def test_layouts(read, text):
     assert values == [{"party": "red", "age": 3}, {"party": "blue", "age": 4}]
 
 
+@pytest.mark.parametrize(
+    ("cells", "words"), [(["1", "2", "4o"], "'4o' among"), (["1,250"], "thousands"), (["01", "2", "3"], "")]
+)
+def test_a_column_that_is_nearly_numbers_draws_a_warning(read, caplog, cells, words):
+    read("account,x\n" + "".join(f'@n{at}@a.example,"{cell}"\n' for at, cell in enumerate(cells)))
+    assert words in caplog.text
+    assert bool(caplog.text) == bool(words)
+
+
 def test_every_column_gets_a_name_of_its_own(read):
     table = read('account,x,x,,"two\nlines"\n@a@a.example,a,b,c,d\n')
     assert table.rows[0].values == {"x": "a", "x_3": "b", "column_4": "c", "two lines": "d"}

@@ -1,6 +1,8 @@
 """The user's own columns, from a seed table or `annotate` to every way out of the database."""
 
 import csv
+import sqlite3
+from contextlib import closing
 
 import networkx as nx
 import pandas as pd
@@ -11,6 +13,7 @@ from crawler import crawl, crawl_async, open_crawl
 from crawler.session.annotating import annotate
 from crawler.session.forgetting import forget_name
 from tests.crawler.crawling import LIVE, outprobe, query, reported, social_graph, value, write_graph
+from tests.crawler.store.dumps import restored
 from tests.servers import Bluesky, Fediverse, Host, State
 
 GRAPH = social_graph(12, directed=True)
@@ -153,6 +156,42 @@ async def test_a_mistyped_command_leaves_no_column(live, database, table, clock)
             await live(seeds_file=table(["account", "party"], [f"nobody@{net.hosts[0]}", "red"]))
         for name in ("attributes", "seed_values", "seed_files"):
             assert query(database, f"SELECT * FROM {name}") == []
+
+
+async def test_a_crawl_that_dies_at_any_request_loses_no_value(live, database, table, clock, tmp_path):
+    copies = []
+
+    def copy_what_is_committed(request):
+        copies.append(tmp_path / f"{len(copies)}.db")
+        with closing(sqlite3.connect(database)) as db, closing(sqlite3.connect(copies[-1])) as copy:
+            db.backup(copy)
+
+    async with Fediverse(GRAPH, 2, clock=clock) as net:
+        net.intercept = copy_what_is_committed
+        rows = [[net.handle(node), party] for node, party in PARTIES.items()]
+        await live(seeds_file=table(["account", "party"], *rows), goal="ties", budget=18)
+        net.intercept = None
+
+        for copy in copies[::8]:
+            await crawl_async(copy, clock=clock, budget=40, **LIVE)
+            assert column(copy, "party") == {net.uri(node): party for node, party in PARTIES.items()}
+
+
+@pytest.mark.parametrize("dump", ["format-1-fediverse", "format-2-fediverse"])
+def test_an_older_file_gains_attributes(tmp_path, dump):
+    database = restored(tmp_path, dump)
+    handles = dict(query(database, "SELECT key, upper(handle) FROM accounts WHERE handle NOT NULL"))
+    frame = pd.DataFrame({"handle": list(handles.values()), "copy": list(handles)})
+    open_crawl(database).annotate(frame, seed_column="handle")
+    assert column(database, "copy") == {key: key for key in handles} != {}
+
+
+@pytest.mark.parametrize("graph", [nx.karate_club_graph(), nx.les_miserables_graph()])
+def test_the_column_of_accounts_is_found_though_the_crawl_has_few_of_them(database, graph):
+    found = crawl(database, source=graph, seeds=list(graph)[9:10], budget=1)
+    frame = pd.DataFrame({"side": [at % 2 for at in range(len(graph))], "figure": list(graph)})
+    report = found.annotate(frame)
+    assert (list(report["attributes"]), report["matched"]) == (["side"], found.nodes)
 
 
 def test_the_seed_file_given_again_adds_its_columns_at_no_cost(database, table):
