@@ -99,7 +99,9 @@ def typed_column(cells: Collection[str], *, has_semicolons: bool) -> TypedColumn
     reads_two_ways = as_usual and as_other and as_usual != as_other
     marked = [cell for cell in filled if other.decimal_mark in cell]
     if reads_two_ways and marked:
-        doubt = f"the mark in {quoted(min(marked))} may part decimals or thousands. Write no mark for thousands"
+        doubt = (
+            f"the mark in {quoted(min(marked))} may part decimals or thousands. Write no mark for thousands"
+        )
         return _as_text(texts, doubt)
     return as_usual or as_other or _as_text(texts, _strays_among_numbers(filled))
 

@@ -11,6 +11,7 @@ from adapters.errors import BadInput
 from adapters.files.writers.network import iso_time
 from adapters.text import counted, printable
 from crawler.store import Connection
+from crawler.store.attribute_names import exported_names, note_clashes
 from crawler.store.attributes import Selection
 from crawler.store.dates import has_dates
 from crawler.store.header import read_header
@@ -58,6 +59,8 @@ def extract(db: Connection, part: Part, *, changes: bool = False, handles: bool 
 
     found = Extract(db, selection)
     _warn_of_surprises(found, selection)
+    if not selection.pseudonymise:
+        note_clashes(exported_names(db))
     if selection.as_of is not None and is_before_crawl(db, selection.as_of):
         _warn_of_survivors(found)
     if changes and not lists_read_again(db):

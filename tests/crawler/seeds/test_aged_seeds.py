@@ -70,6 +70,7 @@ async def test_a_chain_of_moves_is_followed_with_the_values(
         assert parties(database) == {ann: "red"}
 
 
+@pytest.mark.slow
 async def test_a_move_to_a_host_that_is_down_is_followed_in_a_later_run(crawl, fediverse, database, tmp_path):
     async with fediverse(CHAIN, [Host(), Host(), Host(dead=True)]) as net:
         await crawl(seeds_file=sheet(net, tmp_path))
@@ -95,6 +96,7 @@ async def test_a_move_that_leads_nowhere_keeps_the_old_account(
         assert query(database, "SELECT * FROM moved_seeds") == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("obstacle", ["skipped", "forgotten", "opted out", "old opted out"])
 async def test_a_move_does_not_lead_past_a_refusal(crawl, fediverse, database, tmp_path, obstacle):
     states = {

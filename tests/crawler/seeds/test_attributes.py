@@ -65,6 +65,7 @@ async def test_a_sheet_s_values_reach_the_accounts_however_it_spells_them(
         assert waiting(database) == {}
 
 
+@pytest.mark.slow
 async def test_values_wait_for_a_later_run_and_an_opt_out_erases_them(live, database, table, clock):
     async with Fediverse(GRAPH, 2, states={"n2": State(opt_out="field")}, clock=clock) as net:
         rows = [[net.handle(node), party] for node, party in PARTIES.items()]
@@ -93,7 +94,7 @@ async def test_an_opt_out_that_a_list_shows_erases_the_values_of_a_pending_seed(
         assert waiting(database) == {}
 
 
-@pytest.mark.parametrize("first_budget", [1, 500])
+@pytest.mark.parametrize("first_budget", [pytest.param(1, marks=pytest.mark.slow), 500])
 async def test_of_two_rows_that_disagree_the_first_wins(live, database, table, clock, caplog, first_budget):
     async with Fediverse(GRAPH, 1, clock=clock) as net:
         rows = [[net.handle("n0"), "red", ""], [net.uri("n0"), "blue", 7]]
@@ -140,6 +141,7 @@ async def test_annotate_joins_any_spelling_without_a_request(live, database, tab
         assert value(database, "SELECT count(*) FROM attribute_values") == 4
 
 
+@pytest.mark.slow
 async def test_annotate_reaches_a_pending_seed(live, database, table, clock):
     async with Fediverse(GRAPH, 1, clock=clock) as net:
         await live(seeds_file=table(["account", "party"], [net.handle("n0"), "red"]), budget=1)
@@ -158,6 +160,7 @@ async def test_a_mistyped_command_leaves_no_column(live, database, table, clock)
             assert query(database, f"SELECT * FROM {name}") == []
 
 
+@pytest.mark.slow
 async def test_a_crawl_that_dies_at_any_request_loses_no_value(live, database, table, clock, tmp_path):
     copies = []
 

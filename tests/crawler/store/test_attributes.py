@@ -77,6 +77,13 @@ async def test_in_a_merge_the_survivor_s_values_stand_and_the_other_s_fill_gaps(
     assert query(database, "SELECT DISTINCT node FROM attribute_values") == [(1,)]
 
 
+async def test_a_merge_into_an_account_that_has_opted_out_erases_the_values(database):
+    study = Study(database)
+    await study.commit(Account("acct:ann", provisional=True), Account("ann"), table={0: ("red", 2)})
+    await study.commit(Account("ann", opted_out=True, aliases=("acct:ann",)))
+    assert query(database, "SELECT * FROM attribute_values") == []
+
+
 async def test_an_opt_out_and_forget_erase_every_origin(database):
     study = Study(database, "name")
     accounts = [Account(key, profile=WHOLE_PROFILE) for key in ("ann", "bob", "cy")]
