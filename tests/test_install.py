@@ -10,6 +10,7 @@ import pytest
 
 from tests.crawler.crawling import LIVE_FLAGS
 from tests.servers import Fediverse
+from tests.servers.public_apis import GitHub
 
 ROOT = Path(__file__).parents[1]
 
@@ -73,6 +74,13 @@ def test_a_live_crawl(outprobe):
             "--json",
         ]
         assert json.loads(outprobe("crawl", "live.db", *flags))["edges"] == 2
+
+
+def test_a_shipped_description(outprobe):
+    with GitHub([("ann", "bob")]) as github:
+        source = ["api:github", "--source-option", f"url={github.url}", "--rate", "100/s"]
+        flags = ["--seed", "ann", "--contact", "me@example.org", "--allow-private", "--json"]
+        assert json.loads(outprobe("check-source", *source, *flags))["seed"]["key"] == github.keys["ann"]
 
 
 def test_maxout_enlarges_a_sample_of_enron(outprobe, shared):

@@ -1,6 +1,6 @@
 """The adapter for `--source api:NAME` and `api:FILE.toml`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -78,6 +78,9 @@ class ApiAdapter(HttpAdapter):
     def recognise(self, text: str) -> SeedKind:
         return self._names.kind(text)
 
+    def link(self, account: Account) -> str | None:
+        return self._names.link(account) or super().link(account)
+
     def list_shape(self, account: Account) -> ListShape:
         return self._shape
 
@@ -87,6 +90,12 @@ class ApiAdapter(HttpAdapter):
         if not can_be_asked_for:  # so it is a handle that only looks like a key
             account = self.identify(f"@{account.key}")
         return [await self.look_up(account)]
+
+    async def resolve_batch(self, seeds: Sequence[str]) -> Mapping[str, Account]:
+        named = {seed: self.identify(seed) for seed in seeds}
+        found = await self.fetch_counts(list(named.values()))
+        by_name = {name: account for account in found for name in (account.key, *account.aliases)}
+        return {seed: by_name[account.key] for seed, account in named.items() if account.key in by_name}
 
     async def look_up(self, account: Account) -> Account:
         with self.step():
@@ -107,26 +116,30 @@ class ApiAdapter(HttpAdapter):
         if described is None:
             raise ListClosed(EndReason.HIDDEN, f"The description has no [{direction}].")
 
-        with self.step():
-            subject = await self.look_up(account) if self._must_look_up(account) else None
-            if subject and subject.opted_out:
-                return Page([], end=EndReason.OPTED_OUT, subject=subject)
-            url, query = described.request(subject or account, cursor)
-            reply = await self.get(url, **query)
+        subject = None
+        owner = self._fit_for_url(account)
+        if owner is None:
+            subject = await self.look_up(account)
+            owner = subject
+        if owner.opted_out:
+            return Page([], end=EndReason.OPTED_OUT, subject=subject)
 
-        page = described.page(reply, cursor)
+        url, query = described.request(owner, cursor)
+        page = described.page(await self.get(url, **query), cursor)
         self._note_sightings(page.neighbours)
         return page._replace(subject=subject)
 
-    def _must_look_up(self, account: Account) -> bool:
-        """Whether the name that would go into a list's URL is unknown, or may have passed to another."""
+    def _fit_for_url(self, account: Account) -> Account | None:
+        """The account with the names that a list's URL needs. None if one is unknown, or may be another's."""
         if account.provisional:
-            return True
+            return None
         if not self._needs_handle:
-            return False
+            return account
         if self._names.handles_are_keys:
-            return account.handle is None
-        return not self._sightings.is_fresh(account)
+            return account._replace(handle=account.key)
+
+        handle = self._sightings.recent_handle(account.key)
+        return account._replace(handle=handle) if handle else None
 
     def _note_sightings(self, accounts: Sequence[Account]) -> None:
         if self._needs_handle:
@@ -149,8 +162,9 @@ def _shape(pagings: list[PagingTable | None]) -> ListShape:
 
 def _traits(description: ApiDescription, shape: ListShape, *, profiles: bool) -> Traits:
     batch = description.look_up.batch
+    batch_size = batch.size if batch else 0
     has_counts = description.account.followers or description.account.following
-    counts_batch = batch.size if batch and has_counts else 0
+    counts_batch = batch_size if has_counts else 0
     has_dates = any(table.date for table in description.lists.values())
     lacks_a_list = description.directed and len(description.lists) == 1
     return Traits(
@@ -159,6 +173,7 @@ def _traits(description: ApiDescription, shape: ListShape, *, profiles: bool) ->
         only_list=next(iter(description.lists)) if lacks_a_list else None,
         page_size=shape.page_size,
         lookup_cost=1,
+        seeds_batch=batch_size,
         counts_batch=counts_batch,
         recount_batch=counts_batch,
         profiles=profiles,

@@ -57,6 +57,7 @@ class RecordTable(DescriptionTable):
     locked: PathValue | None = None
     html: bool = False
 
+    link: values.Link | None = None
     key_pattern: values.PatternValue = re.compile("[0-9]+")
     handle_pattern: values.PatternValue | None = None
     prefixes: list[Annotated[str, Field(min_length=1)]] = []

@@ -1,11 +1,12 @@
 """Reads one of a description's lists: makes the request for a page, and turns the reply into a `Page`."""
 
+from http import HTTPStatus
 from typing import Any
 
 from adapters.api.description import ListTable, PagingTable
 from adapters.api.paging import PAGERS, ListCutOff, ListReply, PageRequest
 from adapters.api.records import RecordReader, as_moment
-from adapters.api.values import filled
+from adapters.api.values import filled, places
 from adapters.context import Context
 from adapters.errors import ListClosed
 from adapters.http import Reply
@@ -33,6 +34,9 @@ class DescribedList:
         self._remark = context.remark
 
     def request(self, owner: Account, cursor: str | None) -> PageRequest:
+        if owner.handle is None and "handle" in places(self._table.url):
+            raise ListClosed(EndReason.FAILED, f"The account has no handle, which {self._name}.url needs.")
+
         size = self._paging.size if self._paging else None
         first_url = filled(self._table.url, key=owner.key, handle=owner.handle, size=size)
         if self._pager is None:
@@ -41,6 +45,8 @@ class DescribedList:
 
     def page(self, reply: Reply, cursor: str | None) -> Page:
         """The page in the reply to the request for `cursor`. Raises `ListClosed` if it holds none."""
+        if reply.status == HTTPStatus.NO_CONTENT:
+            return Page([])
         document = reply.json()
         if self._table.hidden and self._table.hidden.find(document):
             return Page([], end=EndReason.HIDDEN)
@@ -65,7 +71,7 @@ class DescribedList:
             return Page(accounts, end=EndReason.FAILED)
 
     def _accounts(self, entries: list[Any]) -> DatedEntries:
-        date_path = self._table.date if self._options.dates else None
+        date_path = self._table.date
         accounts = []
         dates = []
         for entry in entries:

@@ -2,10 +2,11 @@
 
 import re
 from collections import OrderedDict
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from adapters.api.description import ApiDescription
 from adapters.api.records import as_name, provisional_account
+from adapters.api.values import places
 from adapters.clock import Clock
 from adapters.errors import UnknownAccount
 from adapters.http.urls import MAX_URL_LENGTH
@@ -19,10 +20,11 @@ _MOST_SIGHTINGS = 200_000
 
 
 class TypedNames:
-    """Reads a seed or a sample's label: a key, a handle, or a link that ends in one."""
+    """Reads what people write for an account: a key, a handle, or a link that ends in one."""
 
     def __init__(self, description: ApiDescription, url: str, host: str) -> None:
         self._table = description.account
+        self._url = url
         self._host = host
         prefixes = [prefix.replace("{url}", url) for prefix in self._table.prefixes]
         self._prefixes = [_without_scheme(prefix).lower() for prefix in prefixes]
@@ -63,6 +65,17 @@ class TypedNames:
         is_prose_or_link = " " in name or "//" in name
         return SeedKind.NONE if is_prose_or_link else SeedKind.DOUBTFUL
 
+    def link(self, account: Account) -> str | None:
+        """The web address of the account's page, if the description says how to make one."""
+        template = self._table.link
+        if template is None:
+            return None
+
+        names = {"key": None if account.provisional else account.key, "handle": account.handle}
+        known = {place: quote(name, safe="") for place, name in names.items() if name}
+        known["url"] = self._url
+        return template.format_map(known) if places(template) <= known.keys() else None
+
     def _bare_name(self, text: str) -> str:
         """The text without its prefix, or without the @ that marks a handle."""
         bare = _without_scheme(text)
@@ -88,20 +101,19 @@ class Sightings:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._latest: OrderedDict[str, tuple[str, float]] = OrderedDict()
-        """For each handle, the key that it was last seen with, and when. The oldest comes first."""
+        self._latest: OrderedDict[str, tuple[str | None, float]] = OrderedDict()
+        """For each key, the handle that it was last seen with, and when. The oldest comes first."""
 
     def add(self, account: Account) -> None:
-        if account.handle is None or account.provisional:
-            return
-        self._latest[account.handle] = (account.key, self._clock.now())
-        self._latest.move_to_end(account.handle)
+        self._latest[account.key] = (account.handle, self._clock.now())
+        self._latest.move_to_end(account.key)
         if len(self._latest) > _MOST_SIGHTINGS:
             self._latest.popitem(last=False)
 
-    def is_fresh(self, account: Account) -> bool:
-        """Whether the account's handle was its own a short while ago."""
-        if account.handle is None or account.handle not in self._latest:
-            return False
-        key, seen_at = self._latest[account.handle]
-        return key == account.key and self._clock.now() - seen_at < _HANDLE_TRUSTED_FOR
+    def recent_handle(self, key: str) -> str | None:
+        """The handle that the account had a short while ago, if it was seen then."""
+        if key not in self._latest:
+            return None
+        handle, seen_at = self._latest[key]
+        is_recent = self._clock.now() - seen_at < _HANDLE_TRUSTED_FOR
+        return handle if is_recent else None

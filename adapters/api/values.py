@@ -26,7 +26,7 @@ _CLIENTS_OWN_HEADER = re.compile(
 )
 _SECRET_HEADER = re.compile(r"auth|cookie|token|secret|passw|session|key\b", re.IGNORECASE)
 _SECRET_PARAMETER = re.compile(
-    r"(?:.*[_-])?(?:(?:access|auth)?token|apikey|key|secret|password)", re.IGNORECASE
+    r"(?:api|app|access|auth|private|client)?[_-]?(?:key|token|secret)|password", re.IGNORECASE
 )
 _NO_SECRETS = (
     "a description holds no secret. Name the token's header in token_header, and set OUTPROBE_TOKENS"
@@ -121,17 +121,28 @@ def _template(subjects: tuple[str, ...], extras: tuple[str, ...], template: str)
     if "#" in template or not template.isprintable():
         raise ValueError("it may not hold a # or a control character")
 
+    _check_places(template, subjects, extras)
+    for name, value in parse_qsl(template.partition("?")[2]):
+        if _SECRET_PARAMETER.fullmatch(name) and "{" not in value:
+            raise ValueError(_NO_SECRETS)
+    return template
+
+
+def _link(template: str) -> str:
+    if not template.startswith(("https://", "{url}/")) or not template.isprintable():
+        raise ValueError("write it like https://example.org/{handle} or {url}/{key}")
+    _check_places(template, ("key", "handle"), ("url",))
+    return template
+
+
+def _check_places(template: str, subjects: tuple[str, ...], extras: tuple[str, ...]) -> None:
+    """Refuses a URL that uses none of `subjects`, or a name that is not among them or the `extras`."""
     used = places(template)
     unknown = used - {*subjects, *extras}
     if unknown:
         raise ValueError(f"there is no {{{min(unknown)}}}. It may use {_in_braces(subjects + extras, 'and')}")
     if used.isdisjoint(subjects):
         raise ValueError(f"it must name its account with {_in_braces(subjects, 'or')}")
-
-    for name, value in parse_qsl(template.partition("?")[2]):
-        if _SECRET_PARAMETER.fullmatch(name) and "{" not in value:
-            raise ValueError(_NO_SECRETS)
-    return template
 
 
 def _in_braces(names: tuple[str, ...], conjunction: str) -> str:
@@ -147,6 +158,7 @@ HeaderValue = Annotated[str, AfterValidator(_header_value)]
 TokenHeader = Annotated[str, AfterValidator(_token_header)]
 Status = Annotated[str, AfterValidator(_status)]
 
+Link = Annotated[str, AfterValidator(_link)]
 KeyUrl = Annotated[str, AfterValidator(partial(_template, ("key",), ()))]
 HandleUrl = Annotated[str, AfterValidator(partial(_template, ("handle",), ()))]
 BatchUrl = Annotated[str, AfterValidator(partial(_template, ("keys", "handles"), ()))]

@@ -17,7 +17,7 @@ from crawler.cli.output import LONGEST_MESSAGE, print_json, print_table
 if TYPE_CHECKING:
     from crawler.session.source_check import ListFindings, SourceFindings
 
-_SETTINGS = ("source_options", "seeds", *declarations(HttpOptions), *declarations(DatasetOptions))
+_SETTINGS = ("source_options", "seeds", "dates", *declarations(HttpOptions), *declarations(DatasetOptions))
 _LONGEST_PROSE = 40
 _PAGING_IN_WORDS = {"advances": "paging advances", "stuck": "paging does not advance"}
 

@@ -70,7 +70,7 @@ async def check_source(given: Mapping[str, Any], config: Path | None, context: C
     context = replace(
         context,
         argument=settings.source_spec.argument,
-        options=replace(settings.adapter_options(), profiles=True, dates=True),
+        options=replace(settings.adapter_options(), profiles=True),
         meter=meter,
         remark=findings.missing.append,
     )
@@ -111,6 +111,8 @@ class _SourceCheck:
             pages += await self._check_list(account, direction)
         if self._traits.counts_batch:
             await self._check_batch(account)
+        if not self._traits.from_file:  # what a dataset gives depends on its flags
+            self._note_missing_traits()
         self._note_missing(account, pages)
 
     async def _find(self, seed: str) -> Account | None:
@@ -202,14 +204,18 @@ class _SourceCheck:
         if counted_accounts is not None and account.key not in _keys(counted_accounts):
             self._problems.append("The batch look-up did not give the seed.")
 
-    def _note_missing(self, seed: Account, pages: list[Page]) -> None:
-        entries = [entry for page in pages for entry in page.neighbours]
+    def _note_missing_traits(self) -> None:
         if not self._traits.profiles:
             self._missing.append("The source gives no profiles, so --match and --profile cannot be used.")
         if self._traits.dates is Dating.NONE:
             self._missing.append("The source gives no dates, so --dates cannot be used.")
+
+    def _note_missing(self, seed: Account, pages: list[Page]) -> None:
+        entries = [entry for page in pages for entry in page.neighbours]
         if seed.followers is None and seed.following is None:
             self._missing.append("The seed came with no counts.")
+        if not pages:  # which is among the problems
+            return
         if not entries:
             self._missing.append("No list gave an entry. Try a seed that has some.")
             return

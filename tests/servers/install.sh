@@ -6,6 +6,8 @@ set -euo pipefail
 NODE_VERSION=22.23.3
 NPM_PACKAGES=(@atproto/dev-env@0.6.7 @fedify/fedify@2.3.6 @fedify/vocab@2.3.6 @hono/node-server@2.1.13)
 MASTODON_MOCK=mastodon-mock==0.6.1
+GITEA=gitea==1.25.5
+RATTLER=py-rattler==0.28.0
 
 servers="$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)/.servers"
 
@@ -14,6 +16,7 @@ install_debian_packages() {
     compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || command -v initdb >/dev/null || missing+=(postgresql)
     command -v npm >/dev/null || missing+=(npm)
     command -v g++ >/dev/null || missing+=(g++)
+    command -v git >/dev/null || missing+=(git)
     command -v make >/dev/null || missing+=(make)
     python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
     ((${#missing[@]})) || return 0
@@ -47,6 +50,26 @@ install_mastodon_mock() {
     bin/pip install --quiet "$MASTODON_MOCK"
 }
 
+# Debian has neither Gitea nor a conda client. Where micromamba is missing, conda's own Python library serves.
+install_gitea() {
+    if command -v micromamba >/dev/null; then
+        micromamba create --quiet --yes --no-deps --prefix "$PWD/env" --override-channels -c conda-forge "$GITEA"
+        return
+    fi
+    python3 -m venv client
+    client/bin/pip install --quiet "$RATTLER"
+    client/bin/python - "$GITEA" "$PWD/env" <<'PYTHON'
+import asyncio, sys
+from rattler import VirtualPackage, install, solve
+
+async def main(package, prefix):
+    records = await solve(["conda-forge"], [package], virtual_packages=VirtualPackage.detect())
+    await install([each for each in records if each.name.normalized == "gitea"], prefix, show_progress=False)
+
+asyncio.run(main(*sys.argv[1:]))
+PYTHON
+}
+
 # step FOLDER VERSIONS FUNCTION: runs FUNCTION in an empty FOLDER, unless it holds these versions already.
 step() {
     local folder="$servers/$1"
@@ -61,5 +84,6 @@ step() {
 
 install_debian_packages
 step mastodon-mock "$MASTODON_MOCK" install_mastodon_mock
+step gitea "$GITEA" install_gitea
 step node "node@$NODE_VERSION ${NPM_PACKAGES[*]}" install_node_servers
 echo "The test servers are installed in .servers/."

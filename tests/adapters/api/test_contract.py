@@ -12,6 +12,8 @@ from tests.adapters.test_contract import LIVE, watching
 from tests.servers.json_api import KINDS, Club
 from tests.servers.public_apis import GitHub, SemanticScholar
 
+pytestmark = pytest.mark.slow
+
 
 class TestEachKindOfPaging(AdapterContract):
     refusals = (EndReason.HIDDEN, EndReason.OPTED_OUT)
@@ -27,11 +29,12 @@ class TestEachKindOfPaging(AdapterContract):
             graph.follows, self.kind, hidden=["hidden"], private=["optedout"], clock=clock
         ) as club:
             self.file.write_text(club.description())
-            context = Context(argument=str(self.file), options=LIVE)
-            yield Served(adapter=ApiAdapter, context=context, key=club.keys.get, **watching(club))
+            context = Context(argument=str(self.file), options=replace(LIVE, dates=True))
+            yield Served(
+                adapter=ApiAdapter, context=context, key=club.keys.get, since=club.since, **watching(club)
+            )
 
 
-@pytest.mark.slow
 class TestGitHub(AdapterContract):
     @asynccontextmanager
     async def serve(self, graph, clock):
@@ -40,8 +43,9 @@ class TestGitHub(AdapterContract):
             yield Served(adapter=ApiAdapter, context=context, key=github.keys.get, **watching(github))
 
 
-@pytest.mark.slow
 class TestSemanticScholar(AdapterContract):
+    test_dates = None  # only its citations have dates, which test_shipped.py checks
+
     @asynccontextmanager
     async def serve(self, graph, clock):
         async with SemanticScholar(graph.follows, clock=clock) as scholar:

@@ -76,7 +76,7 @@ def gitea(page_size=50):
         settings = folder / "app.ini"
         settings.write_text(SETTINGS.format(port=port, page_size=page_size))
         # Another user may not be able to reach the checkout.
-        program = shutil.copy(installed("gitea") / "bin/gitea", folder)
+        program = shutil.copy(installed("gitea") / "env/bin/gitea", folder)
 
         command = [program, "--work-path", folder, "--config", settings]
         options = unprivileged(folder, settings) | {"env": {"HOME": name, "PATH": os.environ["PATH"]}}
