@@ -96,6 +96,9 @@ class DatingGoal:
         errands = self._planner.plan(max(1, self._goal_needs) if self._has_work(frontier) else 0)
         if self._goal_needs < math.inf:
             self._needed = self._planner.requests_needed()
+        if not self._readings.reads_apart and any(not errand.host.failures for errand in errands):
+            frontier.readable[:] = False  # or new pages would take the budget that the old ones need
+
         return replace(
             frontier,
             errands=[*frontier.errands, *errands],

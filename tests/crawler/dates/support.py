@@ -1,7 +1,7 @@
 """What the tests of dates share."""
 
 import crawler
-from tests.crawler.crawling import query
+from tests.crawler.crawling import LIVE, query
 
 DATED = """
     SELECT s.key, t.key, since FROM follow_dates
@@ -12,10 +12,12 @@ def stored_dates(database):
     return {(source, target): since for source, target, since in query(database, DATED)}
 
 
+def sky_settings(sky):
+    return LIVE | {"source": f"bluesky:{sky.url}", "source_options": {"directory": sky.directory_url}}
+
+
 async def crawl_sky(database, sky, clock, **settings):
-    live = {"source": f"bluesky:{sky.url}", "contact": "tests@example.org", "allow_private": True}
-    directory = {"directory": sky.directory_url}
-    return await crawler.crawl_async(database, clock=clock, source_options=directory, **live | settings)
+    return await crawler.crawl_async(database, clock=clock, **sky_settings(sky) | settings)
 
 
 def record_requests(sky, node=None):

@@ -12,7 +12,7 @@ import pytest
 import crawler
 from adapters.rate import DAY
 from tests.crawler.crawling import assert_sound, outprobe, query, running, social_graph, stored_edges, value
-from tests.crawler.dates.support import crawl_sky, record_requests, stored_dates
+from tests.crawler.dates.support import crawl_sky, record_requests, sky_settings, stored_dates
 from tests.servers import Fediverse, html_reply, json_reply, text_reply
 from tests.servers.bluesky_records import Atmosphere
 
@@ -246,6 +246,26 @@ async def test_an_opt_out_or_forget_erases_dates_and_the_name_in_a_pack(database
     assert query(database, "SELECT since, via FROM follow_dates") == [(JANUARY, None)] * 2
 
 
+@pytest.mark.slow
+async def test_a_daemon_dates_new_follows_and_tries_a_failed_account_again_without_hammering(database, clock):
+    async with Atmosphere(TIES, nodes=["eve"], clock=clock) as sky:
+        gone = json_reply({"error": "InvalidRequest", "message": "Could not find repo"}, 400)
+        sky.intercept = lambda request: gone if request.param("repo") == sky.did("bob") else None
+        settings = sky_settings(sky) | {"seeds": list(map(sky.did, GROUP)), "budget_per": "200/1d"}
+        async with running(database, clock, goal="changes", dates=True, **settings):
+            await asyncio.sleep(DAY / 2)
+            assert len(record_requests(sky, "bob")) == 1
+            sky.intercept = None
+            sky.unfollow("ann", "cy")
+            await asyncio.sleep(2 * DAY)
+            sky.follow("ann", "cy")
+            sky.follow("dan", "eve")
+            await asyncio.sleep(2 * DAY)
+
+    assert stored_dates(database) == sky.expected_dates(pairs(sky, [*TIES, ("dan", "eve")]))
+    assert len(record_requests(sky)) <= 8
+
+
 async def test_dates_are_refused_where_they_cannot_be_had(database, clock):
     async with Fediverse(TIES, clock=clock) as fediverse, Atmosphere(TIES, clock=clock) as sky:
         cases = {
@@ -255,12 +275,9 @@ async def test_dates_are_refused_where_they_cannot_be_had(database, clock):
             "--unit requests": {"unit": "probes"},
             "--lift min-yield": {"min_yield": 0.5},
         }
-        usual = {"source": f"bluesky:{sky.url}", "source_options": {"directory": sky.directory_url}}
-        live = {"contact": "tests@example.org", "allow_private": True, "clock": clock, "budget": 9}
+        usual = {"seeds": [fediverse.handle("ann")], "dates": True, "budget": 9}
         for message, settings in cases.items():
             with pytest.raises(crawler.BadInput, match=message):
-                await crawler.crawl_async(
-                    database, seeds=[fediverse.handle("ann")], dates=True, **usual | live | settings
-                )
+                await crawl_sky(database, sky, clock, **usual | settings)
         assert fediverse.requests == sky.requests == 0
     assert not database.exists()

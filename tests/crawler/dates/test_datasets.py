@@ -75,6 +75,14 @@ def test_dates_come_free_and_adding_them_later_costs_no_more_than_the_crawl(tmp_
         assert stored == expected if directed else unordered(stored) == unordered(expected)
 
 
+def test_old_lists_are_dated_before_the_crawl_goes_on(tmp_path):
+    graph = nx.to_pandas_edgelist(nx.random_regular_graph(4, 900, seed=1)).assign(time=OCTOBER)
+    settings = {"source": graph, "seeds": [0], "strategy": "random", "batch": 50}
+    first = crawler.crawl(tmp_path / "a.db", budget=300, **settings)
+    later = crawler.crawl(tmp_path / "a.db", budget=600, dates=True, **settings)
+    assert len(stored_dates(later.database)) == later.edges >= first.edges
+
+
 @pytest.mark.parametrize(
     ("text", "first"),
     [
