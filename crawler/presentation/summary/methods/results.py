@@ -86,6 +86,8 @@ def what_was_left_out(study: Study, summary: Facts) -> Iterator[str]:
         accounts = counted(summary["left_out"], "further account")
         is_strict = settings.consent == "strict"
         why = "were not known to have opted in to discovery" if is_strict else "had opted out of crawling"
+        if Unused.OPTED_OUT in origins.unused_seeds:  # or a reader would count those seeds twice
+            why += ", seeds included"
         yield f"We left out {accounts} that {why}, and their follows."
     if origins.has_forgotten:
         yield "Some accounts or servers were erased from the data."
