@@ -11,6 +11,7 @@ from adapters import (
     Account,
     Adapter,
     BudgetSpent,
+    Dating,
     Direction,
     EndReason,
     HostUnavailable,
@@ -105,6 +106,14 @@ class KeysSamplesDifferently(Sound):
 class NeverSettlesAKey(Sound):
     def identify(self, label):
         return Account(label, provisional=True)
+
+
+class PromisesDatesAndGivesNone(Sound):
+    traits = Traits(page_size=3, dates=Dating.IN_LISTS)
+
+
+class PromisesPairsAndFindsNone(Sound):
+    traits = Traits(page_size=3, pairs_batch=30)
 
 
 class SwapsDirections(Sound):
@@ -264,6 +273,8 @@ CAUGHT_BY = {
     ChecksOnlyOnce: {"host_check"},
     LeaksAnErrorFromItsCheck: {"host_check"},
     SwapsCounts: {"counts"},
+    PromisesPairsAndFindsNone: {"pairs"},
+    PromisesDatesAndGivesNone: {"dates"},
     SwallowsCancellation: {"cancellation"},
     KeepsALockWhenCancelled: {"cancellation"},
     LeavesATask: {"cancellation"},
