@@ -39,8 +39,7 @@ _NODES_ON_HOST = f"""
     UNION SELECT node FROM aliases WHERE on_host(alias) UNION SELECT node FROM twins WHERE on_host(name)"""
 _NAMES_OF_NODES = f"""
     SELECT key FROM nodes WHERE id IN {_IDS} UNION SELECT alias FROM aliases WHERE node IN {_IDS}
-    UNION SELECT handle FROM nodes WHERE id IN {_IDS} AND handle NOT NULL
-    UNION SELECT old_key FROM moved_seeds WHERE node IN {_IDS}"""
+    UNION SELECT handle FROM nodes WHERE id IN {_IDS} AND handle NOT NULL"""
 _LOOSE_NAMES = f"SELECT name FROM twins WHERE node IN {_IDS}"
 # Two accounts that their home servers have both described are two people.
 _TWINS = f"""
