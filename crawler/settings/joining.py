@@ -26,6 +26,7 @@ def join(asked: AskedFor, earlier: RememberedSettings) -> Settings:
     settings = Settings(**values, given_names=frozenset(chosen))
     _check_new_items(settings)
     _check_companions(settings)
+    _check_lone_column(settings, asked)
 
     source_options = joined_source_options(settings, asked, kept.get("source_options", {}))
     return replace(settings, source_options=source_options)
@@ -109,6 +110,13 @@ def _check_companions(settings: Settings) -> None:
     """Refuses a setting that means nothing without another."""
     if (settings.known_sample is None) != (settings.sample_fraction is None):
         raise BadInput("Bad setting: --known-sample and --sample-fraction go together; give both.")
+
+
+def _check_lone_column(settings: Settings, asked: AskedFor) -> None:
+    """Refuses `--columns` with one name where there is no seed file for it to be about."""
+    has_lone_column = settings.seed_column and not any("seed_column" in layer for layer in asked.layers)
+    if has_lone_column and not settings.seeds_file:
+        raise BadInput("One column names the accounts of a --seeds-file. For a graph, write --columns A,B.")
 
 
 def _check_unit(settings: Settings, asked: AskedFor, earlier: RememberedSettings) -> None:

@@ -63,9 +63,6 @@ def read_seeds(settings: Settings, adapter: Adapter, frame: object = None) -> Gi
 def _check_table_settings(settings: Settings, *, has_table: bool) -> None:
     if settings.attributes and settings.no_attributes:
         raise BadInput("--attribute keeps a column, and --no-attributes keeps none. Leave one of them out.")
-    if has_table:
-        return
-    if settings.seed_column:
-        raise BadInput("One column names the accounts of a --seeds-file. For a graph, write --columns A,B.")
-    if settings.attributes:
-        raise BadInput("--attribute chooses among the columns of a --seeds-file. Give that file too.")
+    names_columns = settings.seed_column or settings.attributes
+    if names_columns and not has_table:
+        raise BadInput("--seed-column and --attribute name columns of a --seeds-file. Give that file too.")

@@ -280,3 +280,15 @@ def test_the_command_lists_the_rows_that_match_nobody(study, table, tmp_path):
     ]:
         result = outprobe("annotate", *arguments)
         assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+def test_a_column_is_refused_without_its_table(database, tmp_path):
+    graph = write_graph(GRAPH, tmp_path / "graph.txt")
+    start = ["crawl", database, "--source", f"dataset:{graph}", "--seed", "n0", "--budget", 1]
+    for arguments in (
+        [*start, "--attribute", "party"],
+        [*start, "--seed-column", "id"],
+        ["import", database, graph, "--columns", "id"],
+    ):
+        result = outprobe(*arguments)
+        assert (result.exit_code, "--seeds-file" in result.stderr) == (2, True)
