@@ -119,7 +119,7 @@ def replay(
     rows = _run(sweep, workers, scheduler)
 
     if report:
-        write_report(report, rows, rules)
+        write_report(report, rows, rules, settings.match)
     _show(rows, out, as_json=as_json)
     sweep.journal.discard()
 

@@ -47,6 +47,7 @@ class Activity:
         self._state = state
         self._saver = saver
         self._shown = ""
+        self._shown_end: float | None = None
         self._logged_wait: WaitingFor | None = None
         self._logged_until = 0.0
 
@@ -57,7 +58,7 @@ class Activity:
         """The loop may say so many times for one wait."""
         is_logged = wait is self._logged_wait and now < self._logged_until
         was_crawling = self._shown == _CRAWLING
-        self._show(wait)
+        self._show(wait, self._by_system_clock(until))
         if wait is WaitingFor.SEEDS:
             return
 
@@ -75,19 +76,27 @@ class Activity:
         self._saver.rest()
 
     def _describe_end(self, wait: WaitingFor, until: float, now: float) -> str:
-        if until == math.inf:
+        end = self._by_system_clock(until)
+        if end is None:
             return "until a seed is added"
-        time = datetime.fromtimestamp(min(until + self._saver.skew, _LATEST_DATE), UTC)
+        time = datetime.fromtimestamp(end, UTC)
         text = f"{roughly(until - now)}, until {time:%Y-%m-%dT%H:%M:%SZ}"
         if wait in (WaitingFor.IDLE, WaitingFor.RESTING):
             text += ", or until a seed is added"
         return text
 
-    def _show(self, activity: str) -> None:
-        if activity == self._shown:
+    def _by_system_clock(self, until: float) -> float | None:
+        """To the second. None for a wait that has no end."""
+        if until == math.inf:
+            return None
+        return math.floor(min(until + self._saver.skew, _LATEST_DATE))
+
+    def _show(self, activity: str, end: float | None = None) -> None:
+        if activity == self._shown and end == self._shown_end:
             return
         self._shown = str(activity)
-        self._state.transaction.crawl["activity"] = self._shown
+        self._shown_end = end
+        self._state.transaction.crawl |= {"activity": self._shown, "waiting_until": end}
         self._saver.touch()
 
 

@@ -12,7 +12,8 @@ from crawler.replay.sweep import CrawlResult
 _TEMPLATE = PageTemplate("replay/report.html")
 
 
-def write_report(path: Path, results: Sequence[CrawlResult], rules: Rules) -> None:
+def write_report(path: Path, results: Sequence[CrawlResult], rules: Rules, terms: Sequence[str] = ()) -> None:
+    """`terms` are those of --match, if the sweep counted members."""
     first = results[0]
     given_rules = [f"{name.replace('_', '-')}: {value}" for name, value in vars(rules).items() if value]
     styles = styles_of(results)
@@ -21,6 +22,7 @@ def write_report(path: Path, results: Sequence[CrawlResult], rules: Rules) -> No
 
     page = _TEMPLATE.render(
         rules=[*given_rules, f"random-seed: {first.random_seed}"],
+        terms=[f"“{term}”" for term in terms],
         counted=first.counted,
         styles=styles,
         settings=len(settings),

@@ -42,6 +42,7 @@ class Header:
     yield_noun: str | None = None
     """What the last run's goal counts, unless that is new nodes."""
     recent_yield: float | None = None
+    waiting_until: float | None = None
 
     @cached_property
     def remembered(self) -> RememberedSettings:

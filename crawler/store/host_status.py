@@ -24,6 +24,11 @@ class HostStatus:
     wait_seconds: float
     message: str | None
 
+    @property
+    def is_failing(self) -> bool:
+        """Its last request failed, or so many did that it is closed."""
+        return self.state in ("failing", "failed")
+
 
 def read_host_statuses(db: sqlite3.Connection, now: float) -> list[HostStatus]:
     """Every host, the busiest first."""
@@ -42,8 +47,8 @@ def read_host_statuses(db: sqlite3.Connection, now: float) -> list[HostStatus]:
 def _state(closed: str | None, wait_seconds: float, failures: int) -> str:
     if closed:
         return closed
-    if wait_seconds:
-        return "cooling"
     if failures:
         return "failing"
+    if wait_seconds:
+        return "cooling"
     return "ready"

@@ -27,7 +27,8 @@ CREATE TABLE crawl (
     requests_needed INTEGER,                   -- the goal's estimate of what is left to do, if it has an end
     clock_skew    INTEGER NOT NULL DEFAULT 0,  -- how far the system's clock, and updated_at, jumped in the last run
     yield_noun    TEXT,                        -- what the last run's goal counts; NULL: new nodes, which `rounds` has
-    recent_yield  REAL                         -- how many of those its latest requests found, for each
+    recent_yield  REAL,                        -- how many of those its latest requests found, for each
+    waiting_until REAL                         -- when the wait that `activity` names ends, if it has an end
 );
 
 -- Keys and aliases are unique, but have no index: every new account would rewrite a page of it.

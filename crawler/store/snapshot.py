@@ -20,7 +20,7 @@ from crawler.store.timeline import was_watched
 GROWTH_POINTS = 240
 LATEST_ROUNDS = 480
 YIELD_POINTS = 30
-BUSIEST_HOSTS = 50
+FIRST_HOSTS = 50
 WAITING_HOSTS = 50
 SEEDS = 10
 _STEADY_REQUESTS = 100
@@ -68,34 +68,37 @@ class Snapshot:
     """None unless lists are watched."""
     ages: list[dict[str, Any]]
     """Empty unless lists are watched."""
+    waiting_until: float | None
+    """When a running crawl's wait ends, if it waits and that is known."""
 
     def host_states(self) -> Counter[str]:
         return Counter(host.state for host in self.status.hosts)
 
     def shown_hosts(self) -> list[HostStatus]:
-        """The busiest hosts, and then some that are not ready, which would never be busy enough to show."""
-        hosts = self.status.hosts
-        if len(hosts) <= BUSIEST_HOSTS + WAITING_HOSTS:
+        """The failing hosts, the busiest, and then some others that are not ready."""
+        hosts = sorted(self.status.hosts, key=lambda host: not host.is_failing)
+        if len(hosts) <= FIRST_HOSTS + WAITING_HOSTS:
             return hosts
-        waiting = (host for host in hosts[BUSIEST_HOSTS:] if host.state != "ready")
-        return [*hosts[:BUSIEST_HOSTS], *islice(waiting, WAITING_HOSTS)]
+        waiting = (host for host in hosts[FIRST_HOSTS:] if host.state != "ready")
+        return [*hosts[:FIRST_HOSTS], *islice(waiting, WAITING_HOSTS)]
 
 
 def read_snapshot(database: Path, now: float) -> Snapshot:
     with open_readonly(database) as db:
+        header = read_header(db)
         growth = _growth(db)
         yields = _yields(db)
         seeds = _unused_seeds(db)
         changes = None
         ages = []
         if was_watched(db):
-            header = read_header(db)
             changes = daily_changes(db, header)
             ages = list_ages(db, header, now)
 
     status = read_status(database, now)  # last, so that the curve cannot run past it
     growth.append((status.requests, status.nodes))
-    return Snapshot(database.name, now, status, growth, yields, seeds, changes, ages)
+    waiting_until = header.waiting_until if status.activity else None
+    return Snapshot(database.name, now, status, growth, yields, seeds, changes, ages, waiting_until)
 
 
 def _growth(db: sqlite3.Connection) -> list[tuple[int, int]]:

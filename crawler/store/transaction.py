@@ -35,6 +35,7 @@ class HeaderUpdate(TypedDict, total=False):
     clock_skew: int
     yield_noun: str | None
     recent_yield: float | None
+    waiting_until: float | None
 
 
 @dataclass

@@ -6,7 +6,7 @@ from pathlib import Path
 from crawler.presentation.estimate import sentences
 from crawler.presentation.pages import PageTemplate, save
 from crawler.presentation.pages.chart import Chart, Point, line_chart
-from crawler.store.snapshot import BUSIEST_HOSTS, Snapshot
+from crawler.store.snapshot import FIRST_HOSTS, Snapshot
 
 REFRESH_SECONDS = 5
 
@@ -31,11 +31,14 @@ def _yield_chart(snapshot: Snapshot) -> Chart:
     return line_chart({"predicted": predicted, "found": found}, from_zero=False, least_step=0.01)
 
 
-def _change_chart(snapshot: Snapshot) -> Chart:
-    """Follows and unfollows by the days since the first change."""
+def _change_chart(snapshot: Snapshot) -> Chart | None:
+    """Follows and unfollows by the days since the first change. One day makes no line."""
     changes = {date.fromisoformat(day["date"]).toordinal(): day for day in snapshot.changes or ()}
-    first = min(changes, default=0)
-    last = max(changes, default=0)
+    if len(changes) < 2:
+        return None
+
+    first = min(changes)
+    last = max(changes)
     # A day with no change has no row. Drawing the neighbours of those that have one brings the line to zero.
     with_neighbours = {day + step for day in changes for step in (-1, 0, 1)}
     drawn = sorted(day for day in with_neighbours if first <= day <= last)
@@ -63,7 +66,7 @@ def render(snapshot: Snapshot, *, served: bool, refreshing: bool = False) -> str
         ages=[list(age.values()) for age in snapshot.ages],
         endings=[(state, meaning, lists[state]) for state, meaning in _ENDINGS.items()],
         hosts=snapshot.shown_hosts(),
-        busiest=BUSIEST_HOSTS,
+        first_hosts=FIRST_HOSTS,
     )
 
 

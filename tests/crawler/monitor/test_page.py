@@ -1,4 +1,5 @@
 import json
+import re
 import sqlite3
 
 import pytest
@@ -10,13 +11,15 @@ from crawler.cli import app
 from crawler.presentation.monitor.metrics import exposition
 from crawler.presentation.monitor.page import render
 from crawler.presentation.pages.chart import line_chart
-from crawler.presentation.pages.filters import duration
+from crawler.presentation.pages.filters import FILTERS, duration
 from crawler.store import file, open_readonly
 from crawler.store import snapshot as snapshots
 from crawler.store.lock import exclusive
 from crawler.store.snapshot import read_snapshot
 from tests.crawler.export.crawls import noon, watched_crawl
 from tests.crawler.monitor.support import HOSTILE, NOW, Document, add_hostile_host, change, invent
+
+moment = FILTERS["moment"]
 
 
 def page_of(database):
@@ -36,7 +39,7 @@ def test_the_figures(tmp_path):
     assert page["time"].startswith("Time left 10 h 33 min")  # 220 beyond the allowance, at 500 a day
     assert "3 ended, 1 partly read, 998 unread complete read to the end 2 hidden" in page["lists"]
     assert "9 ready 1 cooling" in page["hosts"]
-    assert "h10.example akkoma 0 cooling 1 min 30 s" in page["hosts"]
+    assert "h10.example akkoma 0 cooling until " + moment(NOW + 90) + " , in 1 min 30 s" in page["hosts"]
     assert [bar["width"] for bar in page.all("rect")] == ["25.0%", "76.0%", "66.67%", "33.33%"]
 
 
@@ -203,3 +206,26 @@ def test_changes_and_ages(tmp_path):
     assert "2 follows 1 unfollow 1 account left" in page["changes"]
     assert page.all("polyline")[0]["points"].split() == ["0.0,0.0", "25.0,100.0", "75.0,100.0", "100.0,0.0"]
     assert "under an hour 1 0 1 to 24 hours 0 0 1 to 7 days 0 1" in page["ages"]
+    assert "outprobe export a.db changes.csv --changes" in page["changes"]
+
+
+def test_a_first_day_of_changes_is_drawn_as_bars(tmp_path):
+    database = watched_crawl(tmp_path / "a.db")
+    change(database, "DELETE FROM history WHERE before > ?", noon(5))
+    page = Document(render(read_snapshot(database, noon(9)), served=False))
+    assert re.search(r"follows on (\S+-03-05) 1 unfollows on \1 1", page["changes"])
+    assert "days since" not in page["changes"]
+
+
+def test_failing_hosts_come_first_and_are_called_failing_while_they_wait(tmp_path):
+    database = invent(tmp_path / "crawl.db", hosts=300)
+    change(database, "UPDATE hosts SET failures = 2 WHERE name = 'h290.example'")
+    assert "Last message h290.example akkoma 10 failing until" in page_of(database)["hosts"]
+
+
+def test_a_running_crawl_says_when_its_wait_ends(database):
+    change(database, "UPDATE crawl SET activity = 'waiting for hosts', waiting_until = ?", NOW + 7200)
+    assert moment(NOW + 7200) not in render(read_snapshot(database, NOW), served=True)
+    with exclusive(database):
+        page = render(read_snapshot(database, NOW), served=True)
+    assert f"until <time>{moment(NOW + 7200)}</time>, in 2 h" in page

@@ -6,6 +6,7 @@ import pytest
 
 from crawler import open_crawl
 from crawler.orchestrator import Orchestrator
+from crawler.store.header import header_of
 from crawler.store.lock import DatabaseInUse
 from crawler.store.seeds import add_seeds
 from crawler.store.status import read_status
@@ -40,6 +41,7 @@ async def test_an_allowance_of_probes_renews_too(tmp_path, clock):
             status = read_status(tmp_path / "a.db", clock.now())
             assert (status.probes, status.lists["complete"]) == (7 * period, 14 * period)
             assert (status.activity, status.allowance_left) == ("waiting for the allowance", 0)
+            assert 0 < header_of(tmp_path / "a.db").waiting_until - clock.now() <= 600
 
 
 async def test_a_total_budget_ends_a_daemon_that_also_has_an_allowance(tmp_path, clock):

@@ -49,8 +49,8 @@ def test_the_figures_draw_the_rows():
     assert list(gains.words.values()) == ["maxout: 70.0"]
 
 
-def page_of(rows, tmp_path):
-    write_report(tmp_path / "report.html", rows, Rules())
+def page_of(rows, tmp_path, terms=()):
+    write_report(tmp_path / "report.html", rows, Rules(), terms)
     return Document((tmp_path / "report.html").read_text("utf-8"))
 
 
@@ -59,6 +59,13 @@ def test_the_report_stands_alone_and_keeps_names_as_text(rows, tmp_path):
     page = page_of(rows, tmp_path)
     assert page.all("script") == [] and page.all("polyline")
     assert [link for _, tag in page.tags if (link := tag.get("href") or tag.get("src"))] == ["data:,"]
+
+
+def test_one_trial_has_no_spread_and_the_members_term_is_named(tmp_path):
+    page = page_of([row(30)._replace(counted="members")], tmp_path, ["physic*"])
+    assert "a label that matches “physic*”" in page["verdict"]
+    text = (tmp_path / "report.html").read_text("utf-8")
+    assert "±" not in text and "deviation" not in text
 
 
 def test_the_verdict_comes_first(tmp_path):
