@@ -50,12 +50,16 @@ class RejudgingGoal:
         self._contest = Contest()
         self._under_way: list[JudgingOffer] = []
         self._requests_before = 0
-        self._spent_on_finished_offers = 0.0
+        self._own_rounds: set[int] = set()
+        """The unfinished rounds that the goal's strategy chose while accounts were waiting."""
+        self._spent_in_own_rounds = 0
         self._credited = np.zeros(0, bool)
         """The accounts whose passing is no news of the goal's own requests."""
 
     def prepare_round(self) -> Frontier:
         frontier = self._goal.prepare_round()
+        if self.strategy.own_round in self._state.open_rounds:
+            self._own_rounds.add(self.strategy.own_round)
         self.strategy.stand_aside()
         doubts = self._finder.find()
         if doubts is None:
@@ -88,6 +92,9 @@ class RejudgingGoal:
         return self._goal.found()
 
     def finish_round(self, round_: Round) -> RoundReport:
+        if round_.number in self._own_rounds or round_.number == self.strategy.own_round:
+            self._own_rounds.discard(round_.number)
+            self._spent_in_own_rounds += round_.requests
         return self._goal.finish_round(round_)
 
     def _take_stock(self, doubts: Doubts) -> Floats:
@@ -104,6 +111,7 @@ class RejudgingGoal:
             self._requests_before = self._state.budget.requests
 
         self._score(passed)
+        self._under_way = [offer for offer in self._under_way if not offer.request.is_finished()]
         _, undecided = members.masks()
         return self._chances.of(doubts.graph, doubts.waiting, passed=passed, undecided=undecided)
 
@@ -112,12 +120,10 @@ class RejudgingGoal:
         own_members = int((passed & ~self._credited).sum())
         self._credited |= passed
 
-        finished = [offer for offer in self._under_way if offer.request.is_finished()]
-        self._under_way = [offer for offer in self._under_way if not offer.request.is_finished()]
-        self._spent_on_finished_offers += sum(offer.spent for offer in finished)
+        under_way = sum(self._state.open_rounds[number].requests for number in self._own_rounds)
         self._contest.note(
             requests=self._state.budget.requests - self._requests_before,
-            judging_requests=self._spent_on_finished_offers + sum(offer.spent for offer in self._under_way),
+            own_requests=self._spent_in_own_rounds + under_way,
             own_members=own_members,
         )
 
@@ -152,10 +158,10 @@ class RejudgingGoal:
     def _room(self) -> int:
         """How many more requests this round takes for judging. Those that must wait long do not count."""
         ready = [offer for offer in self._under_way if self._is_ready(offer.request.host)]
-        unspent = sum(offer.cost - offer.spent for offer in ready)
+        unspent = sum(offer.unspent for offer in ready)
         return self._round_size(self._contest.judging_requests) - int(unspent)
 
-    def _round_size(self, spent: float) -> int:
+    def _round_size(self, spent: int) -> int:
         size = max(_FEWEST_A_ROUND, _SHARE_OF_SPENT * spent, self._state.graph.size / _NODES_A_REQUEST)
         return int(min(size, _MOST_A_ROUND))
 

@@ -34,11 +34,11 @@ class JudgingOffer:
     cost: float = 1.0
 
     @property
-    def spent(self) -> float:
-        """About how many requests it has taken so far."""
+    def unspent(self) -> float:
+        """About how many requests it will still take."""
         if isinstance(self.request, PagesAgain):
-            return self.request.pages_read
-        return self.cost if self.request.is_finished() else 0.0
+            return self.cost - self.request.pages_read
+        return self.cost
 
     def worth(self, chance: Floats) -> float:
         return float(chance[self.nodes].sum()) * self.share / self.cost

@@ -116,6 +116,8 @@ class LookUpsFirst:
         """Says what the next round is to be."""
         self._look_ups = np.array(look_ups, np.intp)
         self._most_picks = most_picks
+        self.own_round: int | None = None
+        """The number of the round, once the strategy has been asked for a short one."""
 
     def choose(self, graph: ObservedGraph, ask: Ask, rng: np.random.Generator) -> Batch:
         direction = graph.directions[0]
@@ -124,6 +126,8 @@ class LookUpsFirst:
             directions = np.full_like(nodes, direction)
             return Batch(nodes=nodes, directions=directions, pages=np.zeros_like(nodes), memory=ask.memory)
 
+        if self._most_picks:
+            self.own_round = ask.round
         if ask.room and self._most_picks:
             ask = replace(ask, room=replace(ask.room, wanted=min(ask.room.wanted, self._most_picks)))
         return self._strategy.choose(graph, ask, rng)
