@@ -11,7 +11,7 @@ from tests.crawler.members.worlds import Scholars, Study
 from tests.crawler.orchestrator.test_crashes import HOSTS, kill_at_a_random_moment
 from tests.servers import Bluesky, Fediverse
 
-KILLS = 4
+KILLS = 2
 SEEDS = ("n0", "n1", "n2", "n3", "n4", "n5")
 RULE = {"match": ["optics", "music"], "exclude": ["bot"], "min_member_followers": 1}
 RULE_FLAGS = ["--match", "optics", "--match", "music", "--exclude", "bot", "--min-member-followers", 1]

@@ -5,12 +5,14 @@ import logging
 import networkx as nx
 import pytest
 
+import crawler
 from crawler.members.standing import Decision
 from crawler.store import open_readonly
 from crawler.store.header import read_header
 from crawler.store.reasons import read_reasons
 from tests.crawler.crawling import LIVE, NO_LIMIT, outprobe, query, reported, value
 from tests.crawler.members.worlds import Scholars, Study, study_of, write_labels
+from tests.crawler.store.dumps import restored
 from tests.servers import Bluesky, Fediverse, State
 
 
@@ -220,3 +222,17 @@ async def test_the_yield_is_in_what_the_goal_counts_and_min_yield_stays_with_its
     assert "--min-yield 50 was for members, and this run counts ties" in caplog.text
     assert value(study.database, "SELECT json_extract(settings, '$.min_yield') FROM crawl") == 0
     assert "new ties a request" in outprobe("status", study.database).stdout
+
+
+def test_an_older_file_s_verdicts_stand_until_a_new_term_puts_them_in_doubt(tmp_path):
+    database = restored(tmp_path, "format-2-fediverse")
+    with open_readonly(database) as db:
+        terms = read_header(db).remembered.match
+
+    def standing(**rule):
+        status = crawler.crawl(database, budget=0, contact="tests@example.org", **rule).status()
+        return status["members"], status["undecided"]
+
+    assert standing() == (7, 2)
+    assert standing(match=[*terms, "optics"]) == (7, 7)
+    assert standing(match=terms) == (7, 2)

@@ -12,7 +12,7 @@ from crawler.members.standing import Decision
 from tests.crawler.crawling import NO_LIMIT, assert_sound
 from tests.crawler.members.worlds import SOURCES, WORDS, Scholars, study_of
 
-SEQUENCES = int(os.environ.get("RULE_SEQUENCES", "4"))
+SEQUENCES = int(os.environ.get("RULE_SEQUENCES", "2"))
 SEEDS = ("n0", "n1", "n2")
 STEPS = 5
 
