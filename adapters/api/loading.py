@@ -52,16 +52,17 @@ def load_description(argument: str) -> ApiDescription:
     try:
         description = ApiDescription.model_validate(file.values)
     except ValidationError as error:
-        fault: DescriptionFault | None = _first_fault(error)
+        faults = [_first_fault(error)]
     else:
-        fault = next(_contradictions(description), None)
-        if fault is None:
-            return description
+        faults = list(_contradictions(description))
+    if not faults:
+        return description
 
-    assert fault is not None
-    line = file.line_of(fault.keys)
+    # Raised out here, so that pydantic's error and the values in it are not chained to ours.
+    keys, reason = faults[0]
+    line = file.line_of(keys)
     place = f"{path}, line {line}" if line else str(path)
-    raise BadInput(f"{place}: {printable('.'.join(fault.keys), 100)}: {printable(fault.reason)}.")
+    raise BadInput(f"{place}: {printable('.'.join(keys), 100)}: {printable(reason)}.")
 
 
 def _shipped_file(name: str) -> Path:

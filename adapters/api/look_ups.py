@@ -34,31 +34,37 @@ class DescribedLookUps:
     async def renewed(self, account: Account, *, handle_first: bool) -> Account:
         """A known account as it is now, though it may have been renamed and its handle taken by another."""
         by_key = self._table.key
-        by_handle = self._table.handle
-        if by_handle and account.handle and (handle_first or not by_key):
-            try:
-                found = await self._ask("handle", by_handle, account.handle)
-            except UnknownAccount:
-                if not by_key:
-                    raise
-            else:
-                if _has_key(found, account.key):
-                    return found
+        if handle_first or by_key is None:
+            found = await self._under_same_handle(account)
+            if found:
+                return found
 
         if by_key is None:
-            raise self._unusable(
-                "the account's handle is unknown or now another's, and there is no look_up.key"
-            )
+            raise self._unusable("no handle leads to the account, and there is no look_up.key")
         found = await self._ask("key", by_key, account.key)
         if not _has_key(found, account.key):
             raise self._unusable("look_up.key gave another account than the one asked for")
         return found
 
+    async def _under_same_handle(self, account: Account) -> Account | None:
+        """The account, if its handle still leads to it."""
+        if self._table.handle is None or account.handle is None:
+            return None
+        try:
+            found = await self._ask("handle", self._table.handle, account.handle)
+        except UnknownAccount:
+            if self._table.key:  # which can tell a new name from a deletion
+                return None
+            raise
+        return found if _has_key(found, account.key) else None
+
     async def in_batch(self, accounts: Sequence[Account]) -> list[Account]:
         """Those of the accounts that the API describes in one request."""
         table = self._table.batch
-        url = self._batch_url(table, accounts) if table else None
-        if table is None or url is None:
+        if table is None:
+            return []
+        url = self._batch_url(table, accounts)
+        if url is None:
             return []
 
         document = (await self._client.get(url)).json()
@@ -67,10 +73,8 @@ class DescribedLookUps:
             raise self._unusable(table.entries.not_found("look_up.batch.entries", document))
 
         asked = {account.key for account in accounts}
-        found = (self._read(table.account.find(entry)) for entry in entries)
-        return [
-            account for account in found if account and not asked.isdisjoint((account.key, *account.aliases))
-        ]
+        found = filter(None, (self._read(table.account.find(entry)) for entry in entries))
+        return [account for account in found if asked & {account.key, *account.aliases}]
 
     def _batch_url(self, table: BatchTable, accounts: Sequence[Account]) -> str | None:
         """The request for as many of the accounts as fit in a URL, or None if that is none."""
@@ -93,9 +97,8 @@ class DescribedLookUps:
         document = reply.json()
         record = table.account.find(document)
         if record is None:  # as from a search with no result
-            raise UnknownAccount(
-                table.account.not_found(f"look_up.{way}.account", document), host=reply.url.host
-            )
+            message = table.account.not_found(f"look_up.{way}.account", document)
+            raise UnknownAccount(message, host=reply.url.host)
 
         account = self._read(record)
         if account is None:
@@ -107,7 +110,9 @@ class DescribedLookUps:
 
     def _read(self, record: Any) -> Account | None:
         account = self._records.account(record, with_profile=self._with_profile)
-        return None if account is None or account.provisional else account
+        if account and account.provisional:
+            return None
+        return account
 
     def _unusable(self, fault: str) -> ListClosed:
         return ListClosed(EndReason.FAILED, f"{fault}.", host=self._client.host)

@@ -59,11 +59,15 @@ class TypedNames:
 
         text = label.strip()
         name = account.handle or account.key
-        fits_own_pattern = self._table.handle_pattern is not None and not name.isdecimal()
-        if name != text or fits_own_pattern:
+        if name != text:  # it had a prefix or an @
             return SeedKind.HANDLE
-        is_prose_or_link = " " in name or "//" in name
-        return SeedKind.NONE if is_prose_or_link else SeedKind.DOUBTFUL
+        if name.isdecimal():
+            return SeedKind.DOUBTFUL
+        if self._table.handle_pattern:
+            return SeedKind.HANDLE
+        if " " in name or "//" in name:
+            return SeedKind.NONE
+        return SeedKind.DOUBTFUL
 
     def link(self, account: Account) -> str | None:
         """The web address of the account's page, if the description says how to make one."""
@@ -84,8 +88,13 @@ class TypedNames:
                 continue
             rest = bare[len(prefix) :].strip()
             is_link = "/" in prefix
-            return unquote(_LINK_ENDING.sub("", rest[:MAX_URL_LENGTH], count=1)) if is_link else rest
-        return text.removeprefix("@") if self._takes_handles else text
+            if is_link:
+                return unquote(_LINK_ENDING.sub("", rest[:MAX_URL_LENGTH], count=1))
+            return rest
+
+        if self._takes_handles:
+            return text.removeprefix("@")
+        return text
 
 
 def _without_scheme(text: str) -> str:

@@ -61,7 +61,9 @@ class Pager(ABC):
         if table.total and as_number(table.total.find(page.document)) is None:
             remarks.append(table.total.not_found("paging.total", page.document))
 
-        wanted_header = "Link" if table.kind == "link" and is_full else table.total_header
+        wanted_header = table.total_header
+        if table.kind == "link" and is_full:
+            wanted_header = "Link"
         if wanted_header and wanted_header not in page.reply.headers:
             remarks.append(
                 f"The reply has no {wanted_header} header. It has: {', '.join(page.reply.headers)}"
@@ -91,16 +93,14 @@ class Pager(ABC):
     def _stated_next(self, page: ListReply) -> str | None:
         """What the reply holds at `paging.next`. Null, false, 0 and empty text all end a list."""
         path = self._table.next
-        value = path.find(page.document) if path else None
-        if path is None or not value or value == "0":
-            if path and self._table.more:  # which has said that the list goes on
-                raise _bad_reply(page, path.not_found("paging.next", page.document))
-            return None
-
-        text = str(value) if type(value) in (str, int) else ""
-        if not text.isprintable() or not 0 < len(text) <= MAX_URL_LENGTH:
-            raise _bad_reply(page, path.not_found("paging.next", page.document))
-        return text
+        assert path is not None
+        value = path.find(page.document)
+        if not value or value == "0":
+            if self._table.more is None:  # or else that has said that the list goes on
+                return None
+        elif _is_position(value):
+            return str(value)
+        raise _bad_reply(page, path.not_found("paging.next", page.document))
 
 
 class NextUrlPager(Pager):
@@ -173,7 +173,9 @@ class CountingPager(Pager):
     def _numbers(self, position: str | None) -> tuple[int, int]:
         if position is None:
             first = self._table.first
-            return (self.usual_first if first is None else first), 0
+            if first is None:
+                first = self.usual_first
+            return first, 0
         number, entries_before = position.split()
         return int(number), int(entries_before)
 
@@ -229,6 +231,13 @@ PAGERS: dict[str, type[Pager]] = {
     "page": PageNumberPager,
     "offset": OffsetPager,
 }
+
+
+def _is_position(value: object) -> bool:
+    """Whether a value from the server is fit to be stored and sent back."""
+    if isinstance(value, str):
+        return value.isprintable() and len(value) <= MAX_URL_LENGTH
+    return type(value) is int
 
 
 def _bad_reply(page: ListReply, fault: str) -> ListClosed:

@@ -51,8 +51,14 @@ class RecordReader:
         if key is None:
             return provisional_account(handle, self._host) if handle else None
 
+        aliases: tuple[str, ...] = ()
+        if handle and handle != key:
+            aliases = (alias_of(handle),)
         opted_out = self._opted_out(record)
-        has_other_name = handle is not None and handle != key
+        profile = None
+        if with_profile and not opted_out:
+            profile = self._profile(record)
+
         return Account(
             key=key,
             handle=handle,
@@ -61,8 +67,8 @@ class RecordReader:
             following=as_number(self._find("following", record)),
             opted_out=opted_out,
             ref=handle if self._needs_handle else key,
-            aliases=(alias_of(handle),) if handle and has_other_name else (),
-            profile=self._profile(record) if with_profile and not opted_out else None,
+            aliases=aliases,
+            profile=profile,
         )
 
     def remarks(self, record: Any) -> list[str]:

@@ -5,16 +5,8 @@ import json
 import pytest
 
 from adapters import BadInput
-from adapters.rate import DAY
-from tests.crawler.crawling import (
-    assert_sound,
-    outprobe,
-    query,
-    reported,
-    running,
-    social_graph,
-    stored_edges,
-)
+from adapters.rate import HOUR
+from tests.crawler.crawling import assert_sound, outprobe, query, reported, running, stored_edges
 from tests.servers import json_reply
 from tests.servers.json_api import KINDS, Club
 
@@ -59,9 +51,9 @@ async def test_members_are_matched_tied_dated_watched_and_drawn(crawl, clock, tm
         assert f"/ids/{club.keys['ann']}" not in [logged.path for logged in club.log]  # entries have bios
 
         async with running(found.database, clock, goal="changes"):
-            await clock.sleep(DAY)
+            await clock.sleep(HOUR)
             club.set_follows([*(follow for follow in FOLLOWS if follow != ("ann", "bob")), ("ann", "far")])
-            await clock.sleep(7 * DAY)
+            await clock.sleep(5 * HOUR)
 
     assert set(query(found.database, "SELECT source, target, change FROM changes")) == {
         (*tie, "unfollow"),
