@@ -9,7 +9,7 @@ from crawler.store.estimates import EstimateDoubt, Outdated, SizeEstimate
 _DOUBTS = {
     EstimateDoubt.FEW_DRAWS: "too few accounts have been drawn to say more",
     EstimateDoubt.CUT_LISTS: "long lists could not be read to their end, and may hold many more",
-    EstimateDoubt.TOO_FAR: "many lie too far from those found for the draws to count them",
+    EstimateDoubt.TOO_FAR: "most of the rest lie too far from those found for the draws to count them",
     EstimateDoubt.LOST_HOSTS: "servers that hold many of them have stopped answering",
 }
 _REMEDIES = {
@@ -79,7 +79,7 @@ def scope(estimate: SizeEstimate) -> str:
         )
     return (
         "That counts the members who are joined to known members through members' readable lists. It cannot"
-        " count people who use none of the terms, or whom no member knows."
+        " count people whom the rule misses, as when they use none of its terms, or whom no member knows."
     )
 
 

@@ -14,8 +14,8 @@ from crawler.store.rules import current_rule
 STRATEGY_NAME = "random-draws"
 LIFETIME = 30 * DAY
 
-_MOST_DECIDED = 0.01
-"""The share of the members that the user may decide on before an estimate is outdated."""
+_SLIGHT = 0.01
+"""A change to no more than this share of the members leaves an estimate standing."""
 _MEMBERS = "SELECT count(*) FROM members WHERE member"
 _OPTED_OUT = "SELECT count(*) FROM nodes WHERE opted_out"
 _DECISIONS_SINCE = "SELECT count(*) FROM decisions WHERE decided_at > ?"
@@ -70,7 +70,7 @@ class SavedEstimate:
 def why_outdated(estimate: EstimateRow, rule: int, decisions: int, found: int, now: float) -> Outdated | None:
     if rule != estimate.rule:
         return Outdated.RULE
-    if decisions > _MOST_DECIDED * estimate.found:
+    if decisions > _SLIGHT * estimate.found:
         return Outdated.DECISIONS
     if estimate.high is not None and found > estimate.high:
         return Outdated.OUTGROWN
@@ -80,12 +80,14 @@ def why_outdated(estimate: EstimateRow, rule: int, decisions: int, found: int, n
 
 
 def usable_waves(rows: Sequence[WaveRow]) -> list[WaveRow]:
-    """The waves without a doubt. One that met a list of unknown length also voids those that missed it."""
+    """The waves that count towards their estimate: those with no doubt that no later one overtook."""
     waves: list[WaveRow] = []
     for row in rows:
-        if row.doubt == EstimateDoubt.CUT_LISTS:
+        if row.doubt == EstimateDoubt.CUT_LISTS:  # it met a list of unknown length, which the others missed
             waves = []
         elif not row.doubt:
+            most_beyond = row.beyond + _SLIGHT * row.found  # more means that a limit has been lifted since
+            waves = [wave for wave in waves if wave.beyond <= most_beyond]
             waves.append(row)
     return waves
 
@@ -106,7 +108,7 @@ def read_estimate(db: sqlite3.Connection, header: Header, now: float) -> SizeEst
         high=row.high,
         doubt=EstimateDoubt(row.doubt) if row.doubt else None,
         outdated=outdated,
-        of_members=not header.all_members,
+        of_members=bool(row.of_members),
         requests=_number(db, _REQUESTS_SINCE, row.first_round, STRATEGY_NAME),
         made_at=row.made_at,
     )

@@ -295,6 +295,7 @@ class EstimateRow(NamedTuple):
 
     number: int
     rule: int
+    of_members: bool
     first_round: int
     started_at: float
     made_at: float
@@ -315,7 +316,6 @@ class WaveRow(NamedTuple):
     start_spent: int
     budget: float
     found: int
-    star: float
     beyond: float
     is_done: bool = False
     unseen: float = 0.0

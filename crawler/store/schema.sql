@@ -325,6 +325,7 @@ CREATE TABLE picks (
 CREATE TABLE estimates (
     number      INTEGER PRIMARY KEY,  -- that of its first wave
     rule        INTEGER NOT NULL,     -- the rule for members that stood
+    of_members  INTEGER NOT NULL,     -- 0: that rule took every account
     first_round INTEGER NOT NULL,
     started_at  REAL NOT NULL,
     made_at     REAL NOT NULL,        -- when its figures were last worked out
@@ -343,7 +344,6 @@ CREATE TABLE waves (
     start_spent INTEGER NOT NULL,
     budget      REAL NOT NULL,
     found       INTEGER NOT NULL,     -- the members found when it began
-    star        REAL NOT NULL,        -- the most of those that hung on one account
     beyond      REAL NOT NULL,        -- a guess at the members in lists that cannot be read further
     is_done     INTEGER NOT NULL,
     unseen      REAL NOT NULL,
@@ -357,7 +357,7 @@ CREATE TABLE waves (
 -- Which nodes and lists the latest wave began from. It has marks and lengths by id, and names nobody.
 CREATE TABLE frame (
     id     INTEGER PRIMARY KEY CHECK (id = 1),
-    arrays BLOB NOT NULL  -- a NumPy .npz archive
+    arrays BLOB NOT NULL  -- a NumPy .npz archive; empty once the wave is done
 );
 
 -- The accounts that a wave drew at random.

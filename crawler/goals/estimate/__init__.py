@@ -2,7 +2,7 @@
 
 estimator.py   the formulas
 wave.py        one wave of draws: `offers.py` sets their chances, and `parents.py` counts the ways to each
-result.py      a wave's figures, and what the waves say together
+measuring.py   a wave's figures, which `pooling.py` combines with the others'
 knowledge.py   all that those may know of the crawl, which `survey.py` gathers
 goal.py        has the crawl read what was drawn (`reads.py`), and `record.py` saves it
 """

@@ -10,6 +10,7 @@ from crawler.goals.estimate.draws import Draw, Floats, Nodes
 
 _Z_95 = 1.96
 _SLOWEST_DECAY = 0.9
+_OUTLIER_RATIO = 3
 
 
 def efforts(value: Floats, cost: Floats, budget: float) -> Floats:
@@ -74,8 +75,17 @@ def tail(totals: Sequence[float]) -> float:
     return totals[-1] * ratio / (1 - ratio)
 
 
+def outlier(draws: Sequence[Draw]) -> float:
+    """(6) How far the first draw that stands for most exceeds three times the next. It is taken off."""
+    z = subtotals(draws)
+    by_chance = sorted((1 - draw.chance) * z[draw.number] for draw in draws if draw.layer == 0)
+    if len(by_chance) < 2:
+        return 0.0
+    return max(0.0, by_chance[-1] - _OUTLIER_RATIO * by_chance[-2])
+
+
 def interval(unseen: float, error: float, surprise: float) -> tuple[float, float]:
-    """(6) A log-normal 95% interval with this standard error. `surprise` widens it upward alone."""
+    """(7) A log-normal 95% interval with this standard error. `surprise` widens it upward alone."""
     if not unseen:
         return 0.0, surprise
     factor = math.exp(_Z_95 * math.sqrt(math.log1p((error / unseen) ** 2)))

@@ -12,9 +12,9 @@ from adapters.text import counted
 from crawler.goals.contract import Frontier, GoalTraits, Reading, RoundReport
 from crawler.goals.estimate.knowledge import Knowledge
 from crawler.goals.estimate.offers import freeze
+from crawler.goals.estimate.pooling import pool
 from crawler.goals.estimate.reads import AllOffered, Reads
 from crawler.goals.estimate.record import EstimateRecord
-from crawler.goals.estimate.result import PRECISION, pool
 from crawler.goals.estimate.survey import Surveyor
 from crawler.goals.estimate.wave import Wave
 from crawler.goals.reading import FirstReading
@@ -24,10 +24,12 @@ from crawler.settings import Settings
 from crawler.state import CrawlState
 from crawler.state.lists import ListId
 from crawler.state.rounds import Round
-from crawler.store.estimates import LIFETIME, STRATEGY_NAME
+from crawler.store.estimates import LIFETIME, STRATEGY_NAME, EstimateDoubt
 
 log = logging.getLogger("outprobe")
 
+_PRECISION = 0.05
+"""The estimate is finished when half its interval is this share of the total."""
 _ACCOUNTS_A_WAVE = 300
 _SPARE_PAGES = 0.2
 """The share of a wave's budget that layer 0 may add for lists with no count. It halves with each layer."""
@@ -67,6 +69,7 @@ class EstimateGoal:
         self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
         self._requests_an_account = len(state.graph.directions) + adapter.traits.lookup_cost
         self._record = EstimateRecord(state)
+        self._has_drawn = False
         self._is_idle = False
         """Whether the estimate was finished at the last look."""
 
@@ -149,8 +152,9 @@ class EstimateGoal:
         start = np.random.default_rng([self._random_seed, row.number, len(wave.draws)]).random()
         drawn = wave.draw(knowledge, offer, start) if offer else []
         record.save_draws(drawn)
-        lost_share = self._surveyor.lost_share(knowledge.member)
-        record.save_figures(knowledge, lost_share, self._clock.now(), is_done=not drawn)
+        has_lost_hosts = self._surveyor.has_lost_hosts(knowledge.member)
+        record.save_figures(knowledge, self._clock.now(), is_done=not drawn, has_lost_hosts=has_lost_hosts)
+        self._has_drawn = True
 
     def _plan_inner_lists(self, knowledge: Knowledge) -> bool:
         """Under --depth only the last step is estimated, so the lists before it are read whole first."""
@@ -165,7 +169,11 @@ class EstimateGoal:
         estimate = self._record.estimate
         if estimate is None:
             return False
-        return pool(self._record.waves, found).imprecision <= PRECISION
+        if estimate.doubt and not self._has_drawn:  # its cause may have been mended since the last run
+            return False
+        if self._record.waves[-1].doubt == EstimateDoubt.LOST_HOSTS:
+            return self._surveyor.has_lost_hosts(self._surveyor.members())
+        return pool(self._record.waves, found).imprecision <= _PRECISION
 
     def _next_budget(self, found: int) -> float:
         """Enough to finish, as far as can be told. It leaves no remainder that is too small for a wave."""
@@ -175,5 +183,5 @@ class EstimateGoal:
         wanted: float = usual
         if so_far:
             imprecision = pool(self._record.waves, found).imprecision
-            wanted = max(usual, so_far * min((imprecision / PRECISION) ** 2 - 1, 2))
+            wanted = max(usual, so_far * min((imprecision / _PRECISION) ** 2 - 1, 2))
         return budget.remaining if budget.remaining < wanted + usual else wanted

@@ -5,16 +5,14 @@ from dataclasses import asdict
 
 from crawler.goals.estimate.draws import Draw, Frame
 from crawler.goals.estimate.knowledge import Knowledge
-from crawler.goals.estimate.result import Pooled, measure, pool, survey_frame
+from crawler.goals.estimate.measuring import measure, members_beyond_reach
+from crawler.goals.estimate.pooling import Pooled, pool
 from crawler.goals.estimate.wave import Wave
 from crawler.graph import ERASED
 from crawler.state import CrawlState
 from crawler.state.rounds import pack, unpack
 from crawler.store.estimates import EstimateDoubt, why_outdated
 from crawler.store.rows import DrawRow, EstimateRow, FrameRow, WaveRow
-
-_MOST_LOST = 0.1
-"""The share of the members that may be on hosts which have stopped answering."""
 
 
 class EstimateRecord:
@@ -50,10 +48,15 @@ class EstimateRecord:
         found = int(knowledge.member.sum())
         if self.estimate is None:
             self.estimate = EstimateRow(
-                self._last_wave, state.rule_number, state.last_round + 1, now, now, found
+                number=self._last_wave,
+                rule=state.rule_number,
+                of_members=not state.members.takes_all,
+                first_round=state.last_round + 1,
+                started_at=now,
+                made_at=now,
+                found=found,
             )
 
-        star, beyond = survey_frame(knowledge, wave.frame)
         row = WaveRow(
             number=self._last_wave,
             estimate=self.estimate.number,
@@ -61,31 +64,35 @@ class EstimateRecord:
             start_spent=state.budget.spent,
             budget=wave.budget,
             found=found,
-            star=star,
-            beyond=beyond,
+            beyond=members_beyond_reach(knowledge, wave.frame),
         )
         self.waves.append(row)
         self.wave = wave
-        state.transaction.rows[FrameRow] = [FrameRow(1, pack(wave.frame._asdict()))]
+        self._save_frame(pack(wave.frame._asdict()))
 
     def save_draws(self, draws: list[Draw]) -> None:
         self._state.transaction.extend(DrawRow(wave=self._last_wave, **asdict(draw)) for draw in draws)
 
-    def save_figures(self, knowledge: Knowledge, lost_share: float, now: float, *, is_done: bool) -> None:
+    def save_figures(self, knowledge: Knowledge, now: float, *, is_done: bool, has_lost_hosts: bool) -> None:
         """Works out the estimate anew, from the wave under way and those before it."""
         assert self.wave is not None and self.estimate is not None
         row = self.waves[-1]._replace(is_done=is_done)
-        self.waves[-1] = measure(row, self.wave, is_shuffled=knowledge.is_shuffled)
+        row = measure(row, self.wave, is_shuffled=knowledge.is_shuffled)
+        if has_lost_hosts:
+            row = row._replace(doubt=EstimateDoubt.LOST_HOSTS)
+        self.waves[-1] = row
         if is_done:
             self.wave = None
+            self._save_frame(b"")
 
         found = int(knowledge.member.sum())
         pooled = pool(self.waves, found)
-        if lost_share > _MOST_LOST:
-            pooled = pooled._replace(doubt=EstimateDoubt.LOST_HOSTS)
         self.estimate = _with_figures(self.estimate, pooled)._replace(found=found, made_at=now)
-        self._state.transaction.add(self.waves[-1])
+        self._state.transaction.add(row)
         self._state.transaction.add(self.estimate)
+
+    def _save_frame(self, arrays: bytes) -> None:
+        self._state.transaction.rows[FrameRow] = [FrameRow(1, arrays)]
 
     def _merge(self, node: int, into: int) -> None:
         if self.wave is None or into == ERASED:

@@ -12,6 +12,7 @@ from crawler.members.look_ups import MemberLookUps
 from crawler.state import CrawlState
 from crawler.state.hosts import Host
 
+_MOST_LOST = 0.1
 _READING_COIN = (5**0.5 - 1) / 2
 _MEMBER_COIN = 2**0.5 - 1
 """The multiples of an irrational number spread evenly, and give each node a coin that never changes."""
@@ -41,10 +42,10 @@ class Surveyor:
             return True
         return not any(other.has_served for other in self._state.hosts.by_number)
 
-    def lost_share(self, member: Marks) -> float:
-        """The share of the members on hosts that have stopped answering."""
+    def has_lost_hosts(self, member: Marks) -> bool:
+        """Whether many members are on hosts that have stopped answering."""
         is_lost = self._by_node([host.is_lost for host in self._state.hosts.by_number])
-        return float(is_lost[member].mean())
+        return bool(is_lost[member].mean() > _MOST_LOST)
 
     def knowledge(self) -> Knowledge:
         state = self._state

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from crawler.goals.estimate import estimator
+from crawler.goals.estimate.draws import Draw
 from crawler.goals.estimate.knowledge import Knowledge
 from crawler.goals.estimate.offers import freeze
 from crawler.goals.estimate.wave import Wave
@@ -155,3 +156,14 @@ def test_chances_spend_the_budget_and_each_is_met_exactly():
 def test_the_tail_completes_a_geometric_series():
     assert estimator.tail([0, 90, 64, 32, 16]) == pytest.approx(16)
     assert estimator.tail([0, 90, 0]) == 0
+
+
+def test_only_a_draw_that_dwarfs_all_others_is_cut_back():
+    def outlier(*weights):
+        draws = [
+            Draw(number=n, layer=0, parent=None, node=n, chance=0.5, weight=w) for n, w in enumerate(weights)
+        ]
+        return estimator.outlier(draws)
+
+    assert outlier(10, 20, 50) == 0
+    assert outlier(10, 20, 500) == (500 - 3 * 20) / 2
