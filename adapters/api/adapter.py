@@ -9,7 +9,7 @@ from adapters.api.description import ApiDescription, PagingTable
 from adapters.api.lists import DescribedList
 from adapters.api.loading import load_description, users_file
 from adapters.api.look_ups import DescribedLookUps
-from adapters.api.names import Sightings, TypedNames
+from adapters.api.names import RecentHandles, TypedNames
 from adapters.api.records import RecordReader
 from adapters.context import Context
 from adapters.errors import BadInput, ListClosed
@@ -46,7 +46,7 @@ class ApiAdapter(HttpAdapter):
         self._names = TypedNames(description, self.url, self.host)
         self._needs_handle = description.has_lists_by_handle
         self._has_key_look_up = description.look_up.key is not None
-        self._sightings = Sightings(context.clock)
+        self._recent_handles = RecentHandles(context.clock)
         records = RecordReader(description.account, self.host, needs_handle=self._needs_handle)
         self._look_ups = DescribedLookUps(description.look_up, records, self)
         self._lists = {
@@ -103,12 +103,12 @@ class ApiAdapter(HttpAdapter):
                 found = await self._look_ups.by_handle(account.handle)
             else:
                 found = await self._look_ups.renewed(account, handle_first=self._needs_handle)
-        self._note_sightings([found])
+        self._note_handles([found])
         return found
 
     async def fetch_counts(self, accounts: Sequence[Account]) -> Sequence[Account]:
         found = await self._look_ups.in_batch(accounts)
-        self._note_sightings(found)
+        self._note_handles(found)
         return found
 
     async def fetch(self, account: Account, direction: Direction, cursor: str | None) -> Page:
@@ -126,7 +126,7 @@ class ApiAdapter(HttpAdapter):
 
         url, query = described.request(owner, cursor)
         page = described.page(await self.get(url, **query), cursor)
-        self._note_sightings(page.neighbours)
+        self._note_handles(page.neighbours)
         return page._replace(subject=subject)
 
     def _fit_for_url(self, account: Account) -> Account | None:
@@ -138,13 +138,13 @@ class ApiAdapter(HttpAdapter):
         if self._names.handles_are_keys:
             return account._replace(handle=account.key)
 
-        handle = self._sightings.recent_handle(account.key)
+        handle = self._recent_handles.recent_handle(account.key)
         return account._replace(handle=handle) if handle else None
 
-    def _note_sightings(self, accounts: Sequence[Account]) -> None:
+    def _note_handles(self, accounts: Sequence[Account]) -> None:
         if self._needs_handle:
             for account in accounts:
-                self._sightings.add(account)
+                self._recent_handles.add(account)
 
 
 def _shape(pagings: list[PagingTable | None]) -> ListShape:

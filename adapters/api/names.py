@@ -16,7 +16,7 @@ from adapters.types import Account, SeedKind
 _SCHEME = re.compile(r"(?:https?:)?//(?:www\.)?|www\.", re.IGNORECASE)
 _LINK_ENDING = re.compile(r"/*(?:[?#].*)?$")
 _HANDLE_TRUSTED_FOR = HOUR
-_MOST_SIGHTINGS = 200_000
+_MOST_HANDLES = 200_000
 
 
 class TypedNames:
@@ -102,7 +102,7 @@ def _without_scheme(text: str) -> str:
     return text[scheme.end() :] if scheme else text
 
 
-class Sightings:
+class RecentHandles:
     """Knows which accounts the server has lately shown, and under which handle.
 
     A handle can pass to a stranger, and a list does not say whose it is. So an old one is checked first.
@@ -116,7 +116,7 @@ class Sightings:
     def add(self, account: Account) -> None:
         self._latest[account.key] = (account.handle, self._clock.now())
         self._latest.move_to_end(account.key)
-        if len(self._latest) > _MOST_SIGHTINGS:
+        if len(self._latest) > _MOST_HANDLES:
             self._latest.popitem(last=False)
 
     def recent_handle(self, key: str) -> str | None:

@@ -114,7 +114,8 @@ class HttpAdapter(Adapter):
 
         url = parse_url(text)
         if url is None:
-            raise ListClosed(EndReason.FAILED, f"'{printable(text, 80)}' is not a usable address.")
+            message = f"'{printable(text, 80)}' is not a usable address."
+            raise ListClosed(EndReason.FAILED, message, host=self.host)
         if url.host == self.host and url.scheme != "https":  # a server behind a gateway may link to http://
             return url._replace(scheme=self._base.scheme)
         return url

@@ -140,7 +140,7 @@ def test_every_error_about_a_server_is_given_its_host():
             for function, call in calls(ast.parse(path.read_text()), error_names):
                 if "host" not in [keyword.arg for keyword in call.keywords]:
                     without_host.add(function)
-    about_text = {"_parse", "identify", "parse_actor", "_without_link", "parse_list_link"}
+    about_text = {"_parse", "escaped", "identify", "parse_actor", "_without_link", "parse_list_link"}
     assert without_host == about_text | {"_no_directory", "_ruled_out", "login_refused"}
 
 

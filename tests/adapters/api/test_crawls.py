@@ -5,8 +5,16 @@ import json
 import pytest
 
 from adapters import BadInput
-from adapters.rate import HOUR
-from tests.crawler.crawling import assert_sound, outprobe, query, reported, running, stored_edges
+from adapters.rate import DAY, HOUR
+from tests.crawler.crawling import (
+    assert_sound,
+    outprobe,
+    query,
+    reported,
+    running,
+    social_graph,
+    stored_edges,
+)
 from tests.servers import json_reply
 from tests.servers.json_api import KINDS, Club
 
@@ -50,10 +58,11 @@ async def test_members_are_matched_tied_dated_watched_and_drawn(crawl, clock, tm
         assert since == [(club.since("ann", "bob"),)]
         assert f"/ids/{club.keys['ann']}" not in [logged.path for logged in club.log]  # entries have bios
 
-        async with running(found.database, clock, goal="changes"):
-            await clock.sleep(HOUR)
-            club.set_follows([*(follow for follow in FOLLOWS if follow != ("ann", "bob")), ("ann", "far")])
-            await clock.sleep(5 * HOUR)
+        await crawl(club, goal="changes")
+        club.set_follows([*(follow for follow in FOLLOWS if follow != ("ann", "bob")), ("ann", "far")])
+        await clock.sleep(7 * DAY)
+        async with running(found.database, clock):
+            await clock.sleep(2 * HOUR)
 
     assert set(query(found.database, "SELECT source, target, change FROM changes")) == {
         (*tie, "unfollow"),
@@ -61,6 +70,16 @@ async def test_members_are_matched_tied_dated_watched_and_drawn(crawl, clock, tm
     }
     assert "We crawled the Club" in json.dumps(found.summary())
     assert reported("map", found.database, tmp_path / "map.html")["nodes"] >= 3
+
+
+@pytest.mark.slow
+async def test_a_group_s_size_is_estimated(crawl, clock):
+    graph = social_graph(120, directed=True)
+    bios = dict.fromkeys(list(graph)[:60], "physics")
+    async with Club(graph.edges, bios=bios, clock=clock) as club:
+        found = await crawl(club, seeds=["n0"], match="physics", goal="estimate", budget=150)
+    estimate = found.summary()["estimate"]
+    assert estimate["low"] <= 60 <= estimate["high"]
 
 
 async def test_a_sample_may_name_accounts_by_key_or_by_handle(crawl, clock, tmp_path):
