@@ -3,7 +3,7 @@
 from adapters.files.lists.found_seeds import Recognise
 from adapters.files.lists.key_headers import KeyHeader, find_header
 from adapters.files.lists.record_addresses import is_record_uri
-from adapters.files.lists.seed_tables import SeedTable, SheetRow
+from adapters.files.lists.seed_tables import NumberedRow, SeedTable
 from adapters.files.tables import values, words
 from adapters.files.tables.cells import SPACES, split_cells
 from adapters.files.tables.delimiters import EXCEL_HINT, cells_of, sample_rows
@@ -47,13 +47,15 @@ def split_table(table: Table, lines: list[str], recognise: Recognise, *, is_aske
     return _with_header(names, rows, recognise, delimiter)
 
 
-def _with_header(names: list[str], rows: list[SheetRow], recognise: Recognise, delimiter: str) -> SeedTable:
+def _with_header(
+    names: list[str], rows: list[NumberedRow], recognise: Recognise, delimiter: str
+) -> SeedTable:
     if _lacks_name_for_row_numbers(names, rows):
         names = ["", *names]
     return SeedTable(names, rows, recognise, delimiter)
 
 
-def _lacks_name_for_row_numbers(names: list[str], rows: list[SheetRow]) -> bool:
+def _lacks_name_for_row_numbers(names: list[str], rows: list[NumberedRow]) -> bool:
     """Spots what R's `write.table` gives, in which each name stands one column left of its cells."""
     if not names or not rows:
         return False
@@ -122,7 +124,7 @@ def _commonest_delimiter(head: list[str]) -> str:
     return commonest if commonest in text else SPACES
 
 
-def _split_rows(lines: list[str], delimiter: str, *, skipped: int) -> list[SheetRow]:
+def _split_rows(lines: list[str], delimiter: str, *, skipped: int) -> list[NumberedRow]:
     """Splits all but the first `skipped` lines into cells."""
     rest = lines_of(line for line in lines[skipped:] if not EXCEL_HINT.fullmatch(line))
     rest.number = skipped
@@ -131,11 +133,11 @@ def _split_rows(lines: list[str], delimiter: str, *, skipped: int) -> list[Sheet
     for number, line in enumerate(rest, skipped + 1):
         if is_content(line):
             cells = split_cells(line, delimiter, rest)
-            rows.append(SheetRow(number, list(map(escapes.from_spreadsheet_safe, cells))))
+            rows.append(NumberedRow(number, list(map(escapes.from_spreadsheet_safe, cells))))
     return rows
 
 
-def _split_off_header(rows: list[SheetRow], recognise: Recognise) -> tuple[list[str], list[SheetRow]]:
+def _split_off_header(rows: list[NumberedRow], recognise: Recognise) -> tuple[list[str], list[NumberedRow]]:
     """Takes the fullest row above the first account for the header. Returns it, and the rows below it."""
     top_count = _count_rows_above_data(rows, recognise)
     top_rows = rows[:top_count]
@@ -146,14 +148,14 @@ def _split_off_header(rows: list[SheetRow], recognise: Recognise) -> tuple[list[
     return header.cells, rows[rows.index(header) + 1 :]
 
 
-def _count_rows_above_data(rows: list[SheetRow], recognise: Recognise) -> int:
+def _count_rows_above_data(rows: list[NumberedRow], recognise: Recognise) -> int:
     for position, row in enumerate(rows[:_HEADER_ROWS]):
         if any(_is_data(cell, recognise) for cell in row.cells):
             return position
     return 1  # with no account in sight, the first row is the likeliest header
 
 
-def _header_likeness(row: SheetRow) -> tuple[int, bool]:
+def _header_likeness(row: NumberedRow) -> tuple[int, bool]:
     filled_cells = len(row.cells) - row.cells.count("")
     return filled_cells, any(map(words.is_column_word, row.cells))
 

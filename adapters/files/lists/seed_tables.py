@@ -25,7 +25,7 @@ _LONGEST_NAME_WORDS = 2
 _LONGEST_COLUMN_NAME = 100
 
 
-class SheetRow(NamedTuple):
+class NumberedRow(NamedTuple):
     """A row with the number that a spreadsheet shows beside it. Its cells may span several lines."""
 
     number: int
@@ -35,7 +35,9 @@ class SheetRow(NamedTuple):
 class SeedTable:
     """A table in which each row may give some seeds. `names` is empty if it has no header."""
 
-    def __init__(self, names: list[str], rows: list[SheetRow], recognise: Recognise, delimiter: str) -> None:
+    def __init__(
+        self, names: list[str], rows: list[NumberedRow], recognise: Recognise, delimiter: str
+    ) -> None:
         self.names = names
         self._delimiter = delimiter
         self.rows = [row for row in rows if any(row.cells) and row.cells != names]
@@ -170,7 +172,7 @@ class SeedTable:
             found.origin += f", and none from {unread[0]}"
         return found
 
-    def _first_with_seeds(self, row: SheetRow, columns: list[SeedColumn]) -> tuple[SeedColumn, list[str]]:
+    def _first_with_seeds(self, row: NumberedRow, columns: list[SeedColumn]) -> tuple[SeedColumn, list[str]]:
         for column in columns:
             seeds = self._seeds_in_cell(row, column)
             if seeds:
@@ -189,7 +191,7 @@ class SeedTable:
         found.origin += f" with {servers}"
         return found
 
-    def _joined_handle(self, row: SheetRow, usernames: SeedColumn, servers: SeedColumn) -> list[str]:
+    def _joined_handle(self, row: NumberedRow, usernames: SeedColumn, servers: SeedColumn) -> list[str]:
         username = cell_at(row.cells, usernames.index).lstrip("@")
         host = cell_at(row.cells, servers.index).rpartition("//")[2].strip("@/")
         handle = f"{username}@{host}"
@@ -217,14 +219,14 @@ class SeedTable:
             found.warnings.append(f"skipped {count} with no account: {_describe_rows(skipped, column)}")
         return found
 
-    def _found_row(self, row: SheetRow, column: SeedColumn, seeds: list[str]) -> FoundRow:
+    def _found_row(self, row: NumberedRow, column: SeedColumn, seeds: list[str]) -> FoundRow:
         name = self._cell_of(row, column)
         was_pushed = name != cell_at(row.cells, column.index)
         if was_pushed or any(row.cells[self._usual_width :]):
             return FoundRow(row.number, name, seeds, cells=[])
         return FoundRow(row.number, name, seeds, row.cells)
 
-    def _seeds_in_cell(self, row: SheetRow, column: SeedColumn, *, is_trusted: bool = False) -> list[str]:
+    def _seeds_in_cell(self, row: NumberedRow, column: SeedColumn, *, is_trusted: bool = False) -> list[str]:
         """Returns the cell itself if it is a seed, and otherwise the accounts within it."""
         cell = without_feed_suffix(self._cell_of(row, column))
         if not cell:
@@ -243,7 +245,7 @@ class SeedTable:
             return self._without_home_pages(accounts, column)
         return accounts
 
-    def _cell_of(self, row: SheetRow, column: SeedColumn) -> str:
+    def _cell_of(self, row: NumberedRow, column: SeedColumn) -> str:
         """Returns the row's cell. A stray delimiter in an earlier cell has pushed it to the right."""
         cell = cell_at(row.cells, column.index)
         surplus = len(row.cells) - self._usual_width
@@ -313,7 +315,7 @@ def _holds_usernames(column: SeedColumn) -> bool:
     return not all(map(values.kind, column.cells))
 
 
-def _describe_rows(rows: Sequence[SheetRow], column: SeedColumn) -> str:
+def _describe_rows(rows: Sequence[NumberedRow], column: SeedColumn) -> str:
     """Names the first few rows by their number and one cell. The other cells may be private."""
     descriptions = []
     for row in rows[:_ROWS_IN_WARNING]:

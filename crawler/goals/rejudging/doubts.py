@@ -15,7 +15,7 @@ from crawler.state.lists import ListId
 
 
 @dataclass(frozen=True, kw_only=True)
-class Doubts:
+class UndecidedAccounts:
     """The undecided accounts that some request could judge."""
 
     graph: ObservedGraph
@@ -27,7 +27,7 @@ class Doubts:
 
 
 class DoubtFinder:
-    """Works out the `Doubts` of each round, and remembers which ways have failed in this run."""
+    """Works out the `UndecidedAccounts` of each round, and remembers which ways have failed in this run."""
 
     def __init__(self, state: CrawlState, adapter: Adapter) -> None:
         self._state = state
@@ -38,7 +38,7 @@ class DoubtFinder:
         self.not_to_ask: set[int] = set()
         """Accounts whose own look-up is over, and has not judged them."""
 
-    def find(self) -> Doubts | None:
+    def find(self) -> UndecidedAccounts | None:
         """None if nobody waits. Bare addresses that were never looked up are left to the goal."""
         state = self._state
         _, undecided = state.members.masks()
@@ -58,7 +58,9 @@ class DoubtFinder:
         one_by_one = waiting & self._reachable() if self._adapter.traits.lookup_cost else askable
         in_batches = askable & self._takes_batches()
         one_by_one = one_by_one & ~in_batches
-        return Doubts(graph=graph, waiting=waiting, lists=lists, in_batches=in_batches, one_by_one=one_by_one)
+        return UndecidedAccounts(
+            graph=graph, waiting=waiting, lists=lists, in_batches=in_batches, one_by_one=one_by_one
+        )
 
     def _may_ask(self) -> Marks:
         """Marks the accounts that their own server could be asked about, apart from unseen bare addresses."""

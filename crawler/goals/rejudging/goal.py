@@ -10,7 +10,7 @@ from adapters.clock import Clock
 from adapters.contract import Adapter
 from crawler.goals.contract import Frontier, Goal, Marks, Reading, RoundReport
 from crawler.goals.rejudging.contest import Contest
-from crawler.goals.rejudging.doubts import DoubtFinder, Doubts
+from crawler.goals.rejudging.doubts import DoubtFinder, UndecidedAccounts
 from crawler.goals.rejudging.offers import JudgingOffer, OfferMaker
 from crawler.goals.rejudging.requests import PagesAgain, SingleLookUp
 from crawler.graph import ObservedGraph
@@ -97,7 +97,7 @@ class RejudgingGoal:
             self._spent_in_own_rounds += round_.requests
         return self._goal.finish_round(round_)
 
-    def _take_stock(self, doubts: Doubts) -> Floats:
+    def _take_stock(self, doubts: UndecidedAccounts) -> Floats:
         """Scores what has happened since the last round, and gives each waiting account's chance to pass."""
         members = self._state.members
         passed = members.passed()
@@ -127,7 +127,7 @@ class RejudgingGoal:
             own_members=own_members,
         )
 
-    def _take_offers(self, doubts: Doubts, chance: Floats, *, has_rival: bool) -> None:
+    def _take_offers(self, doubts: UndecidedAccounts, chance: Floats, *, has_rival: bool) -> None:
         """Fills the round with the offers that should find more than the goal's own requests do."""
         for offer in self._under_way:
             offer.take_from(chance)

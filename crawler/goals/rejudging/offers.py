@@ -9,7 +9,7 @@ import numpy as np
 
 from adapters.contract import Adapter
 from crawler.goals.contract import WantedLookUps
-from crawler.goals.rejudging.doubts import DoubtFinder, Doubts
+from crawler.goals.rejudging.doubts import DoubtFinder, UndecidedAccounts
 from crawler.goals.rejudging.requests import BatchLookUp, PagesAgain, ProfileRequest, SingleLookUp
 from crawler.graph import FOLLOWERS, FOLLOWING
 from crawler.graph.working import view
@@ -57,7 +57,9 @@ class OfferMaker:
         self._finder = finder
         self._look_ups = look_ups
 
-    def best(self, doubts: Doubts, chance: Floats, most: int) -> Iterator[tuple[float, JudgingOffer]]:
+    def best(
+        self, doubts: UndecidedAccounts, chance: Floats, most: int
+    ) -> Iterator[tuple[float, JudgingOffer]]:
         """Offers with their worth, best first. Each is priced as if those before it had been taken."""
         offers = [
             *self._pages(doubts, chance, _RIVALS * most, most_pages=most),
@@ -76,7 +78,9 @@ class OfferMaker:
                 offers[place].take_from(chance)
                 yield worth, offers[place]
 
-    def _pages(self, doubts: Doubts, chance: Floats, most: int, *, most_pages: int) -> Iterator[JudgingOffer]:
+    def _pages(
+        self, doubts: UndecidedAccounts, chance: Floats, most: int, *, most_pages: int
+    ) -> Iterator[JudgingOffer]:
         if not doubts.lists:
             return
         graph = doubts.graph
@@ -102,7 +106,7 @@ class OfferMaker:
                 cost=pages,
             )
 
-    def _batches(self, doubts: Doubts, chance: Floats, most: int) -> Iterator[JudgingOffer]:
+    def _batches(self, doubts: UndecidedAccounts, chance: Floats, most: int) -> Iterator[JudgingOffer]:
         size = self._adapter.traits.recount_batch
         nodes = np.flatnonzero(doubts.in_batches & (chance > 0))
         nodes = nodes[highest(chance[nodes], most * size)]
@@ -115,7 +119,9 @@ class OfferMaker:
                 request = look_up(batch.tolist(), left_out=self._finder.left_out_of_batches)
                 yield JudgingOffer(request=request, nodes=batch)
 
-    def _look_ups_one_by_one(self, doubts: Doubts, chance: Floats, most: int) -> Iterator[JudgingOffer]:
+    def _look_ups_one_by_one(
+        self, doubts: UndecidedAccounts, chance: Floats, most: int
+    ) -> Iterator[JudgingOffer]:
         nodes = np.flatnonzero(doubts.one_by_one & (chance > 0))
         share = 1.0 if self._adapter.traits.lookup_cost else _STILL_THERE
         offered = 0
