@@ -78,6 +78,12 @@ async def test_a_follower_who_deletes_their_account_has_not_unfollowed(tmp_path,
     assert rows(watch) == [("cy", "di", "deleted"), ("di", "bob", "deleted")]
 
 
+async def test_on_takahe_an_empty_profile_alone_is_no_deletion(tmp_path, clock):
+    async with watching(tmp_path, clock, "takahe", states={"ann": State(name="")}) as (_, watch):
+        await watch.weeks(1)
+    assert (rows(watch), edges(watch)) == ([], set(OF_ANN + OTHERS))
+
+
 async def test_a_member_that_had_left_before_the_crawl_is_no_change_and_has_no_follows(tmp_path, clock):
     states = {"ann": State(suspended=True)}
     async with watching(tmp_path, clock, "mastodon", states=states) as (_, watch):
@@ -96,7 +102,7 @@ async def test_a_new_members_list_does_not_bring_back_one_who_has_left(tmp_path,
     assert len(stored_edges(watch.database)) == len(OTHERS)
 
 
-@pytest.mark.parametrize("direction", ["both", "following"])
+@pytest.mark.parametrize("direction", ["both", pytest.param("following", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("fate", ["deleted", "suspended"])
 async def test_on_bluesky_follows_end_and_return_with_a_member(tmp_path, clock, fate, direction):
     async with Bluesky(OF_ANN + OTHERS, clock=clock) as bluesky:
@@ -120,6 +126,7 @@ async def test_on_bluesky_follows_end_and_return_with_a_member(tmp_path, clock, 
     assert stored_edges(watch.database) == at_first
 
 
+@pytest.mark.slow
 async def test_a_follow_that_ended_during_a_suspension_does_not_return(tmp_path, clock):
     async with watching(tmp_path, clock, "mastodon") as (fediverse, watch):
         fediverse.change("ann", suspended=True)

@@ -22,7 +22,7 @@ def contents(database):
     return [figures, *(query(database, f"SELECT * FROM {table}") for table in tables)]
 
 
-@pytest.mark.parametrize("blocked", [FANS[-1:], FANS])
+@pytest.mark.parametrize("blocked", [FANS[-1:], pytest.param(FANS, marks=pytest.mark.slow)])
 async def test_a_block_on_bluesky_leaves_no_row_and_no_trace(tmp_path, clock, blocked):
     async with Bluesky([*STAR, ("ann", FANS[-1])], clock=clock) as bluesky:
         watch = WatchingRuns(tmp_path, clock, f"bluesky:{bluesky.url}")
@@ -44,6 +44,7 @@ async def test_a_block_on_bluesky_leaves_no_row_and_no_trace(tmp_path, clock, bl
     assert len(stored_edges(watch.database)) == len(STAR)
 
 
+@pytest.mark.slow
 async def test_no_unfollow_is_recorded_until_its_record_was_asked_for(tmp_path, clock):
     async with Bluesky(STAR, clock=clock) as bluesky:
         watch = WatchingRuns(tmp_path, clock, f"bluesky:{bluesky.url}")
@@ -89,7 +90,7 @@ async def test_a_stale_copy_from_nginx_dates_no_change(tmp_path, clock):
     assert change == "unfollow" and after <= undone_at <= before
 
 
-@pytest.mark.parametrize("is_closed", [False, True])
+@pytest.mark.parametrize("is_closed", [False, pytest.param(True, marks=pytest.mark.slow)])
 async def test_a_token_that_is_given_on_some_runs_only_changes_nothing(tmp_path, clock, is_closed):
     watch = WatchingRuns(tmp_path, clock)
     hosts = [Host(token="secret", closed_api=is_closed)]
@@ -102,7 +103,7 @@ async def test_a_token_that_is_given_on_some_runs_only_changes_nothing(tmp_path,
     assert len(stored_edges(watch.database)) == (2 if is_closed else 3)
 
 
-@pytest.mark.parametrize("asked_first", [False, True])
+@pytest.mark.parametrize("asked_first", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("is_accepted", [False, True])
 async def test_on_takahe_a_request_to_a_member_is_no_follow(tmp_path, clock, asked_first, is_accepted):
     watch = WatchingRuns(tmp_path, clock)
@@ -156,6 +157,7 @@ async def test_a_list_that_bookwyrm_reorders_in_mid_reading_misdates_no_follow(
     assert dated_rightly == ([] if in_first_reading else [(True,)])
 
 
+@pytest.mark.slow
 async def test_a_domain_block_shows_as_unfollows_which_the_manuals_query_finds(tmp_path, clock):
     """This is a stated limit: no public reply tells a severed follow from one that was undone."""
     watch = WatchingRuns(tmp_path, clock)

@@ -20,7 +20,7 @@ def edges_as_of(database, time):
         return {(row["source"], row["target"]) for row in csv.DictReader(file)}
 
 
-@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("directed", [True, pytest.param(False, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("goal", ["nodes", "changes"])
 def test_a_half_read_list_that_is_resumed_later_changes_no_earlier_day(tmp_path, monkeypatch, goal, directed):
     network = Network(monkeypatch, tmp_path / "a.db", FANS, directed=directed)
@@ -45,6 +45,7 @@ def test_a_follow_that_a_later_list_shows_is_not_dated_by_an_earlier_one(tmp_pat
     assert edges_as_of(network.database, first_day) == {("bob", "ann")}
 
 
+@pytest.mark.slow
 async def test_ties_from_tested_pairs_keep_their_day_when_their_lists_are_read(tmp_path, clock):
     ring = [(f"u{n}", f"u{(n + 1) % 8}") for n in range(8)]
     idols = [(member, f"idol{n}") for member, _ in ring for n in range(110)]

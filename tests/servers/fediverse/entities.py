@@ -53,7 +53,7 @@ def _fields(site, person):
     fields = {
         "username": name,
         "acct": name if local else handle,
-        "display_name": state.name or name.title(),
+        "display_name": name.title() if state.name is None else state.name,
         "url": person.home.origin + person.home.software.profile_path.format(name=name),
         "locked": state.locked,
         "bot": state.bot,
