@@ -1,7 +1,7 @@
 """The adapter for `--source api:NAME` and `api:FILE.toml`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -34,14 +34,14 @@ class ApiAdapter(HttpAdapter):
 
     def __init__(self, context: Context) -> None:
         description = load_description(context.argument)
-        self.url = context.options.read(ApiOptions).url or description.url or ""
-        if not self.url:
+        url = context.options.read(ApiOptions).url or description.url
+        if not url:
             raise BadInput("Say which server to read, as in --source-option url=https://example.org.")
         self.rate = description.rate
         self.headers = description.headers
         self.token_header = description.token_header
         self.statuses = dict(description.statuses.items())
-        super().__init__(context)
+        super().__init__(replace(context, argument=url))
 
         self._names = TypedNames(description, self.url, self.host)
         self._needs_handle = description.has_lists_by_handle

@@ -29,7 +29,7 @@ class HttpAdapter(Adapter):
     """
 
     url: str = ""
-    """The API's address. If it is empty, the user gives it as in `--source NAME:URL`."""
+    """The API's address. The user may give another, as in `--source NAME:URL`."""
     rate: Rate = Rate(300, 5 * MINUTE)
     """The pace, unless the user gives `--rate`. The server's own headers always win."""
     headers: Mapping[str, str] = {}
@@ -48,11 +48,14 @@ class HttpAdapter(Adapter):
 
         self.options: Any = context.options.read(self.options_class)
         """An instance of `options_class`, with the user's values."""
-        self._base = _base_address(self.url or context.argument, context)
+        argument_is_address = not self.url or parse_url(context.argument) is not None
+        self._base = _base_address(context.argument if argument_is_address else self.url, context)
         self.url = str(self._base).rstrip("/")
         self.host = self._base.host
         """The API's host, which is also that of every account."""
         self.fingerprint = self._network()
+        if context.argument and not argument_is_address:
+            self.fingerprint += f" {context.argument}"
 
         self._statuses = Statuses(self.statuses)
         conventions = Conventions(

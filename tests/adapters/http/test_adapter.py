@@ -63,6 +63,17 @@ async def test_values_are_escaped_and_headers_are_sent(clock):
             await api.get("/users/{}", name)
 
 
+def test_an_argument_replaces_the_usual_address_only_if_it_is_one():
+    class Hosted(Api):
+        url = "https://api.example"
+
+    options = SourceOptions(contact="me@example.org")
+    arguments = ("", "chess", "https://other.example")
+    adapters = [Hosted(Context(argument=argument, options=options)) for argument in arguments]
+    assert [adapter.host for adapter in adapters] == ["api.example", "api.example", "other.example"]
+    assert len({adapter.fingerprint for adapter in adapters}) == 3
+
+
 async def test_no_token_follows_a_link_or_a_redirect_to_another_host(clock):
     def answer(request):
         if request.url.path == "/v1/moved":
