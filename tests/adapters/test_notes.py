@@ -9,7 +9,8 @@ from adapters.http.robots import RobotsNotes
 from adapters.notes import SharedNotes, TypedNotes, shared_notes
 
 STORED_KEYS = """api api_missed batches crawl_delay domain domain_asked_at domain_plain expect_tls
-    finds_names general needs_token_at no_api_at no_batch_at nodeinfo_failed nodeinfo_missing_at nodeinfo_path paging
+    finds_names general needs_token_at no_api_at no_batch_at nodeinfo_failed nodeinfo_missing_at
+    nodeinfo_path paging
     paused_until robots robots_at robots_doubted robots_missing scheme served shown_domain software
     webfinger"""
 
