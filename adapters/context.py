@@ -68,7 +68,7 @@ class MemoryNotes:
 
 @dataclass(frozen=True, kw_only=True)
 class SourceOptions(HttpOptions, FileOptions):
-    """The settings that concern a source. docs/settings.md explains each."""
+    """The settings that concern a source. docs/reference/settings.md explains each."""
 
     is_forgotten: Callable[[str], bool] | None = None
     """Tells the hosts that `outprobe forget` erased, whose names are not kept."""

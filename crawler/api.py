@@ -1,4 +1,4 @@
-"""The Python API. docs/python.md shows it in use."""
+"""The Python API. docs/reference/python.md shows it in use."""
 
 import time
 from collections.abc import Iterable, Mapping
@@ -32,7 +32,8 @@ GraphSource: TypeAlias = "FilePath | nx.Graph[Any] | igraph.Graph | pd.DataFrame
 
 
 class CrawlOptions(TypedDict, total=False):
-    """The settings of docs/settings.md. `source` and `sample` may also be graphs or tables in memory.
+    """The settings of docs/reference/settings.md. `source` and `sample` may also be graphs or tables in
+    memory.
 
     Type checkers need these written out. A test holds them equal to the declared settings.
     """

@@ -18,7 +18,7 @@ from crawler.settings import DECLARED, load_settings
 from tests.crawler.crawling import outprobe, query, social_graph, write_graph
 
 ROOT = Path(__file__).parents[1]
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 COMMANDS = typer.main.get_command(app).commands
 NEEDS_MORE = re.compile(r"--contact|--scheduler|^daemon |\benron\b")
 
@@ -109,3 +109,11 @@ def test_links(name):
             if anchor not in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]:
                 broken.append(f"{path}#{anchor}")
     assert broken == []
+
+
+def test_the_pages_that_the_source_names_exist():
+    files = [*ROOT.glob("crawler/**/*.*"), *ROOT.glob("adapters/**/*.*"), *ROOT.glob("benchmarks/**/*.py")]
+    texts = [file.read_text() for file in files if file.suffix in (".py", ".sql", ".html", ".toml")]
+    named = set(re.findall(r"docs/[\w/-]+\.md", "\n".join(texts)))
+    assert [page for page in named if not (ROOT / page).exists()] == []
+    assert len(PAGES) == 1 + len(list(ROOT.glob("docs/**/*.md"))), "each page has a name of its own"

@@ -1,4 +1,4 @@
-"""Graph files and lists of accounts, in and out. docs/files.md describes the formats."""
+"""Graph files and lists of accounts, in and out. docs/reference/files.md describes the formats."""
 
 from adapters.files.graph import GraphFile
 from adapters.files.lists.hosts import read_hosts

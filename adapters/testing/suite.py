@@ -1,4 +1,4 @@
-"""The tests that every adapter must pass; docs/writing-an-adapter.md shows their use."""
+"""The tests that every adapter must pass; docs/guides/writing-an-adapter.md shows their use."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence

@@ -1,4 +1,4 @@
-"""Checking members by hand: a sheet goes out, and decisions come back. docs/review.md describes it."""
+"""Checking members by hand: a sheet goes out, and decisions come back. docs/guides/review.md describes it."""
 
 from pathlib import Path
 

@@ -59,7 +59,7 @@ class PastRun:
         return self.row.stop_reason is None and not self.unknown
 
     def as_json(self) -> dict[str, Any]:
-        """The run as a summary shows it. docs/summary.md explains the keys."""
+        """The run as a summary shows it. docs/reference/summary.md explains the keys."""
         return self.row._asdict() | {
             "started_at": _iso_time_if_known(self.row.started_at),
             "ended_at": _iso_time_if_known(self.row.ended_at),

@@ -1,4 +1,4 @@
--- Format 3. docs/database.md explains each table. Times are seconds since the Unix epoch.
+-- Format 3. docs/reference/database.md explains each table. Times are seconds since the Unix epoch.
 --
 -- A file of an older format gains whatever stands here and not in it. So a new column goes at the end of
 -- its table, and allows NULL or has a default. An INTEGER column named node, source, target or entry holds
@@ -321,7 +321,7 @@ CREATE TABLE picks (
     PRIMARY KEY (round, rank)
 ) WITHOUT ROWID;
 
--- An estimate of how many members there are in all. docs/estimate.md has the method and its words.
+-- An estimate of how many members there are in all. docs/guides/estimate.md has the method and its words.
 CREATE TABLE estimates (
     number      INTEGER PRIMARY KEY,  -- that of its first wave
     rule        INTEGER NOT NULL,     -- the rule for members that stood

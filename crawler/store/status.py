@@ -47,7 +47,7 @@ _MEMBER_LISTS = """
 class Status:
     """Where a crawl stands.
 
-    The fields are the keys of `outprobe status --json`, and docs/crawling.md explains them.
+    The fields are the keys of `outprobe status --json`, and docs/guides/crawling.md explains them.
     """
 
     source: str | None

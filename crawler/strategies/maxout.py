@@ -1,4 +1,4 @@
-"""MaxOutProbe (Soundarajan, Eliassi-Rad, Gallagher and Pinar, 2015). docs/maxoutprobe.md explains it.
+"""MaxOutProbe (Soundarajan, Eliassi-Rad, Gallagher and Pinar, 2015). docs/methods/maxoutprobe.md explains it.
 
 The names are the paper's: `b` is the number of probes, `d_known` is a node's observed degree, and `W` is
 the number of unexplored nodes that lie two hops from it.

@@ -15,7 +15,7 @@ from adapters.testing import AdapterContract, Graph
 from crawler.strategies.registry import load_strategy
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = (DOCS / "writing-an-adapter.md").read_text()
+PAGE = (DOCS / "guides/writing-an-adapter.md").read_text()
 FOLLOWS = [(f"fan{number}", "star") for number in range(60)] + [("star", "ann"), ("ann", "bob")]
 
 NEWEST_FIRST = """

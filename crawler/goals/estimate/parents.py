@@ -1,4 +1,5 @@
-"""Counts the lists through which a drawn account could have been reached: the m of docs/estimate.md."""
+"""Counts the lists through which a drawn account could have been reached: the m of
+docs/guides/estimate.md."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The one owner of the question "when may this be tried again?". docs/hosts.md has its rules.
+"""The one owner of the question "when may this be tried again?". docs/reference/hosts.md has its rules.
 
 policy.py     the rules, as a table and a pure function
 faults.py     which row of that table an adapter's error is

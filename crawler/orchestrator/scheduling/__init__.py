@@ -1,4 +1,4 @@
-"""When to choose a round, and which of its picks to read now. docs/scheduling.md has the method.
+"""When to choose a round, and which of its picks to read now. docs/methods/scheduling.md has the method.
 
 scheduler.py    one round after another, for a dataset
 overlap.py      rounds that overlap, for a live network. It uses the rest:

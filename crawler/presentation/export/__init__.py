@@ -1,4 +1,4 @@
-"""A crawl's graph as a file, a networkx graph or pandas tables. docs/export.md describes them."""
+"""A crawl's graph as a file, a networkx graph or pandas tables. docs/reference/export.md describes them."""
 
 from crawler.presentation.export.files import ExportSummary, export
 from crawler.presentation.export.interchange import to_networkx, to_pandas

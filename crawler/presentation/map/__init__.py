@@ -1,4 +1,4 @@
-"""A picture of a crawl and its summary, as one HTML file. docs/summary.md describes it."""
+"""A picture of a crawl and its summary, as one HTML file. docs/reference/summary.md describes it."""
 
 from pathlib import Path
 from typing import Any

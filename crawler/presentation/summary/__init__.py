@@ -1,4 +1,4 @@
-"""Who is in a crawl, how complete it is, and how it was made. docs/summary.md explains the keys."""
+"""Who is in a crawl, how complete it is, and how it was made. docs/reference/summary.md explains the keys."""
 
 from collections.abc import Sequence
 from pathlib import Path

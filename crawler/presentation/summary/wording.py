@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 Facts = dict[str, Any]
-"""A summary or a part of one, as JSON. docs/summary.md explains the keys."""
+"""A summary or a part of one, as JSON. docs/reference/summary.md explains the keys."""
 
 
 def share(part: float, whole: float) -> float | None:

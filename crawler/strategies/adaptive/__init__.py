@@ -1,4 +1,7 @@
-"""`maxout-adaptive`: the most new nodes for each unit of budget. docs/strategies.md gives the method."""
+"""`maxout-adaptive`: the most new nodes for each unit of budget.
+
+docs/methods/strategies.md gives the method.
+"""
 
 from crawler.strategies.adaptive.strategy import MaxOutAdaptive
 

@@ -3,7 +3,8 @@
 A step is one page, or all that is left of the list when the budget is in probes. The small numbers that are
 added to the terms of a ratio give it a sensible value while there is little to count.
 
-The prior is fitted to these features in this order. After a change, fit it again (docs/strategies.md).
+The prior is fitted to these features in this order. After a change, fit it again
+(docs/methods/strategies.md).
 """
 
 from dataclasses import dataclass

@@ -3,7 +3,8 @@
 A node is *judged* once it is known to be a member or not. Every share here is of the judged nodes, and
 leans toward the crawl's usual share while there are few of them.
 
-The prior is fitted to these features in this order. After a change, fit it again (docs/communities.md).
+The prior is fitted to these features in this order. After a change, fit it again
+(docs/guides/communities.md).
 """
 
 from typing import Any

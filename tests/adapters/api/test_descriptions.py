@@ -12,7 +12,7 @@ from adapters.api.loading import load_description
 from adapters.api.paths import JsonPath
 from adapters.api.records import RecordReader, as_moment
 
-PAGE = (Path(__file__).parents[3] / "docs/apis.md").read_text()
+PAGE = (Path(__file__).parents[3] / "docs/guides/apis.md").read_text()
 EXAMPLE = re.search(r"```toml\n(.*?)```", PAGE, re.S)[1]
 
 

@@ -24,7 +24,7 @@ RECORDS = st.builds(
     st.integers(1, 5),
 )
 WAITS = {name: waits for name, waits in vars(policy).items() if isinstance(waits, Waits)}
-MANUAL = (Path(__file__).parents[3] / "docs/hosts.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs/reference/hosts.md").read_text("utf-8")
 
 
 @given(st.sampled_from(Fault), RECORDS)

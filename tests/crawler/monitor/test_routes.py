@@ -102,7 +102,7 @@ async def test_no_host_or_server_adds_a_series(database, tmp_path):
 
 
 async def test_the_manual_lists_the_metrics(database):
-    manual = (Path(__file__).parents[3] / "docs/monitoring.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/monitoring.md").read_text("utf-8")
     names = {family.name for family in await families(database) if family.name.startswith("outprobe_")}
     assert {name.removesuffix("_total") for name in re.findall(r"outprobe_\w+", manual)} == names
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from tests.crawler.strategies.graphs import ask, clustered, observe, rng
 
-MANUAL = Path(__file__).parents[3] / "docs/strategies.md"
+MANUAL = Path(__file__).parents[3] / "docs/methods/strategies.md"
 
 
 def test_the_manuals_strategy_works():
