@@ -9,6 +9,7 @@ from adapters.text import printable
 from crawler.attributes import PROFILE_ATTRIBUTES, Attribute, AttributeValue, Origin
 from crawler.store.attribute_names import exported_names
 from crawler.store.attribute_values import stored_attributes
+from crawler.store.bulk import as_json
 from crawler.store.consent import consenting
 from crawler.store.header import Header
 
@@ -99,9 +100,15 @@ class Attributes:
             raise BadInput(f"The accounts have no attribute '{printable(name, 60)}'. They have: {names}.")
         return attribute
 
-    def values(self, attribute: Attribute) -> Iterator[tuple[int, AttributeValue]]:
-        """The id and the value of each account that has one."""
-        rows = self._db.execute(f"SELECT n.id, {self._expressions[attribute]} {self._selected}")
+    def values(
+        self, attribute: Attribute, nodes: Sequence[int] | None = None
+    ) -> Iterator[tuple[int, AttributeValue]]:
+        """The id and the value of each account that has one, or of each among `nodes`."""
+        query = f"SELECT n.id, {self._expressions[attribute]} {self._selected}"
+        if nodes is None:
+            rows = self._db.execute(query)
+        else:
+            rows = self._db.execute(f"{query} AND n.id IN (SELECT value FROM json_each(?))", [as_json(nodes)])
         return ((node, attribute.kind(value)) for node, value in rows if value is not None)
 
     def _condition(self, selection: Selection) -> str:

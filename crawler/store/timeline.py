@@ -2,8 +2,9 @@
 
 import math
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from crawler.store.bulk import as_json
 from crawler.store.sightings import Sightings
 
 Span = tuple[float, float]
@@ -12,6 +13,11 @@ Span = tuple[float, float]
 EVERY_EDGE = (
     "SELECT source, target FROM edges UNION SELECT source, target FROM history WHERE source != target"
 )
+_ENDED_EDGES = """
+    SELECT DISTINCT source, target FROM history AS h
+    WHERE source IN (SELECT value FROM json_each(:nodes)) AND +target IN (SELECT value FROM json_each(:nodes))
+        AND source != target
+        AND NOT EXISTS (SELECT 1 FROM edges WHERE source = h.source AND target = h.target)"""
 
 _ADDING = ("follow", "returned", "found")
 """The changes that add an edge. All others remove it."""
@@ -21,6 +27,17 @@ def was_watched(db: sqlite3.Connection) -> bool:
     """Whether any run has looked for changes."""
     query = "SELECT EXISTS (SELECT 1 FROM watched) OR EXISTS (SELECT 1 FROM history)"
     return bool(db.execute(query).fetchone()[0])
+
+
+def has_changes(db: sqlite3.Connection) -> bool:
+    """Whether any edge was seen to begin or to end."""
+    query = "SELECT EXISTS (SELECT 1 FROM history WHERE change NOT IN ('found', 'dropped'))"
+    return bool(db.execute(query).fetchone()[0])
+
+
+def ended_edges(db: sqlite3.Connection, nodes: Sequence[int]) -> list[tuple[int, int]]:
+    """The edges among these nodes that once were in the graph, and are no longer."""
+    return db.execute(_ENDED_EDGES, {"nodes": as_json(nodes)}).fetchall()
 
 
 def lists_read_again(db: sqlite3.Connection) -> int:

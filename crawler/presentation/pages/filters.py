@@ -1,5 +1,7 @@
 """How the pages write numbers, times and text from outside."""
 
+import re
+import unicodedata
 from datetime import UTC, datetime
 
 from markupsafe import Markup, escape
@@ -8,6 +10,12 @@ from adapters.text import counted, printable
 
 _UNITS = (("d", 86_400), ("h", 3_600), ("min", 60), ("s", 1))
 _LONGEST_TEXT = 300
+
+# Joiners, the soft hyphen, marks of direction, and the tags of flags. Emoji newer than Python count too.
+_ORDINARY_SPELLING = re.compile("[\u00ad\u061c\u200c-\u200f\U0001f000-\U0001faff\U000e0020-\U000e007f]")
+_RIGHT_TO_LEFT = "[\u0590-\u08ff\u200f\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]"
+_RIGHT_TO_LEFT_PHRASE = re.compile(f"{_RIGHT_TO_LEFT}(?:[-.\\d \u200c\u200d]*{_RIGHT_TO_LEFT})*")
+_ISOLATED = "\N{FIRST STRONG ISOLATE}\\g<0>\N{POP DIRECTIONAL ISOLATE}"
 
 
 def duration(seconds: float) -> str:
@@ -23,14 +31,33 @@ def duration(seconds: float) -> str:
     return " ".join(f"{count:,} {unit}" for count, unit in amounts[:2] if count)
 
 
-def as_text(value: object) -> object:
-    """Shows control characters as escapes, since some would reverse the rest of a line.
+def legible(text: object, limit: int) -> str:
+    """One line of at most `limit` characters. Controls show as escapes, since some would reverse the rest."""
+    line = str(text)
+    if len(line) > limit:
+        line = line[: limit - 1] + "…"
+    if line.isprintable():
+        return line
+    return "".join(map(_legible_character, line))
 
-    Every value that a template prints passes through this, before the escaping of markup.
-    """
+
+def _legible_character(character: str) -> str:
+    is_space = unicodedata.category(character) == "Zs"
+    if is_space or _ORDINARY_SPELLING.match(character):
+        return character
+    return printable(character)
+
+
+def in_a_line(text: object, limit: int = _LONGEST_TEXT) -> str:
+    """Legible text whose right-to-left phrases are isolated, so that they cannot reorder their neighbours."""
+    return _RIGHT_TO_LEFT_PHRASE.sub(_ISOLATED, legible(text, limit))
+
+
+def as_text(value: object) -> object:
+    """Every value that a template prints passes through this, before the escaping of markup."""
     if isinstance(value, Markup):
         return value
-    return printable(value, _LONGEST_TEXT)
+    return in_a_line(value)
 
 
 def _number(value: float | None) -> str:
@@ -56,7 +83,7 @@ def _moment(time: float) -> str:
 
 def _uncut(text: str) -> Markup:
     """Makes text safe to print without shortening it."""
-    return escape(printable(text, len(text)))
+    return escape(in_a_line(text, len(text)))
 
 
 def _words(name: str) -> str:

@@ -22,8 +22,8 @@ _CLEAR_DIFFERENCE = 2.0
 """In standard errors."""
 
 _ADDRESS = re.compile(r"@|://|\w\.\w")
-# Python's \w leaves out combining marks, with which India's scripts write their vowels.
-_WORD = re.compile(r"(?:[^\W\d_]|[\u0900-\u0963\u0966-\u0dff])+")
+# Python's \w leaves out combining marks, with which India's scripts write their vowels, and joiners.
+_WORD = re.compile(r"(?:[^\W\d_]|[\u0900-\u0963\u0966-\u0dff]|(?<=\w)[\u200c\u200d](?=\w))+")
 
 
 def suggested_words(study: Study) -> Facts:
@@ -33,7 +33,7 @@ def suggested_words(study: Study) -> Facts:
     of_others = _count_users(others)
 
     terms = study.settings.member_rule().terms
-    common = _common_words()
+    common = common_words()
     words = [word for word, users in of_members.items() if users >= _FEWEST_USERS and word not in common]
     words = [word for word in words if not terms.are_in([word])]
 
@@ -41,7 +41,7 @@ def suggested_words(study: Study) -> Facts:
     scores = {word: float(of_members[word]) for word in words}
     if can_compare:
         scores = {
-            word: _contrast(of_members[word], len(members), of_others[word], len(others)) for word in words
+            word: contrast(of_members[word], len(members), of_others[word], len(others)) for word in words
         }
         words = [word for word in words if scores[word] >= _CLEAR_DIFFERENCE]
 
@@ -80,22 +80,23 @@ def _count_users(bios: Iterable[str]) -> Counter[str]:
     """For each word, the number of bios that have it."""
     users: Counter[str] = Counter()
     for bio in bios:
-        users.update(set(_words_of(bio)))
+        users.update(set(words_of(bio)))
     return users
 
 
-def _words_of(bio: str) -> Iterator[str]:
+def words_of(bio: str) -> Iterator[str]:
+    """A bio's words in lower case, without addresses and the shortest."""
     for piece in unicodedata.normalize("NFKC", bio).lower().split():
         if not _ADDRESS.search(piece):
             yield from (word for word in _WORD.findall(piece) if len(word) >= _SHORTEST_WORD)
 
 
-def _common_words() -> set[str]:
+def common_words() -> set[str]:
     """Words that say nothing of a field, in the networks' main languages."""
     return set(files(__package__).joinpath("common_words.txt").read_text("utf-8").split())
 
 
-def _contrast(member_users: int, members: int, other_users: int, others: int) -> float:
+def contrast(member_users: int, members: int, other_users: int, others: int) -> float:
     """By how many standard errors a word's share of members' bios passes its share of the others'."""
     pooled = (member_users + other_users) / (members + others)
     error = math.sqrt(pooled * (1 - pooled) * (1 / members + 1 / others))
