@@ -46,5 +46,6 @@ def protect_inputs(out: Path, inputs: Iterable[Path | None], *, force: bool) -> 
         return
     if any(same_file(out, path) for path in inputs if path):
         raise BadInput(
-            f"{printable(out)} is an input, and would be overwritten. Choose another name, or give --force."
+            f"{printable(out)} is an input, such as the seed file or the dataset, and all that it holds now"
+            " would be lost. Write to another name, or give --force to replace it."
         )

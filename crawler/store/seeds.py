@@ -7,6 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from adapters.errors import Cause
+from adapters.types import Hint
 from crawler.attributes import AttributeValue
 from crawler.store.attribute_names import exported_names
 from crawler.store.attribute_values import table_attributes
@@ -76,6 +77,15 @@ def _why_unused(state: str, cause: str | None) -> Unused:
 def count_moved(db: sqlite3.Connection) -> int:
     """How many seeds named an account that had moved, and were followed to the new one."""
     return int(db.execute("SELECT count(DISTINCT old_key) FROM moved_seeds").fetchone()[0])
+
+
+def seeds_at_old_accounts(db: sqlite3.Connection) -> dict[str, int]:
+    """The node of each seed whose account has moved, and is in the study in place of the new one."""
+    query = """
+        SELECT seed, node FROM seeds JOIN nodes ON nodes.id = node
+        WHERE hints & ? AND opted_out IS NOT 1
+            AND node NOT IN (SELECT node FROM members WHERE NOT member)"""
+    return dict(db.execute(query, [int(Hint.MOVED)]).fetchall())
 
 
 def add_seeds(path: Path, seeds: Sequence[str]) -> int:

@@ -19,13 +19,17 @@ _Rows = list[Sequence[object]]
 
 _LAST_ROW = 2**20  # of any spreadsheet
 _NEAR_COLUMNS = 200
+_LONGEST_MERGED_TEXT = 200  # or one cell could be copied until it fills the memory
 _OUR_SHEETS = ["nodes", "edges", "methods"]
 
 
 def read_workbook(
     file: IO[bytes], packed: int, notes: list[str], prefers_link: PrefersLink | None = None
 ) -> Bundle:
-    """The tables of the visible sheets that hold anything. Links are read only with `prefers_link`."""
+    """The tables of the visible sheets that hold anything.
+
+    `prefers_link` is given for tables that people keep by hand. Only then are links and merged cells read.
+    """
     check_workbook(file, packed)
     links = read_links(file, packed) if prefers_link else {}
 
@@ -68,6 +72,7 @@ def _tables(
         if prefers_link:
             columns = range(columns_before + 1, columns_before + 1 + sheet.width)
             _put_links(rows, columns, links.get(sheet.name, {}), prefers_link)
+            _fill_merged_cells(rows, sheet)
         yield _exact_table(sheet.name, rows) if exact else _table(sheet.name, rows, sheet.width)
 
 
@@ -86,6 +91,28 @@ def _put_links(rows: _Rows, columns: range, links: Links, prefers_link: PrefersL
         if prefers_link(cell_text(cells[at]).strip(BLANKS), link):
             cells[at] = link
             rows[number - 1] = cells
+
+
+def _fill_merged_cells(rows: _Rows, sheet: CalamineSheet) -> None:
+    """Gives a cell that spans several rows, such as a party beside its members, to each of those rows."""
+    _, columns_before = sheet.start or (0, 0)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        at = left - columns_before
+        value = _cell_or_none(rows, top, at)
+        if not 0 < len(cell_text(value)) <= _LONGEST_MERGED_TEXT:
+            continue
+
+        for number in range(top + 1, bottom + 1):
+            if _cell_or_none(rows, number, at) != "":
+                break  # the sheet ends here, or another range has been here
+            cells = list(rows[number])
+            cells[at] = value
+            rows[number] = cells
+
+
+def _cell_or_none(rows: _Rows, number: int, at: int) -> object:
+    is_inside = number < len(rows) and 0 <= at < len(rows[number])
+    return rows[number][at] if is_inside else None
 
 
 def _table(title: str, rows: _Rows, width: int) -> Table:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from adapters.files.lists.cell_types import CellValue, TypedColumn, typed_column
 from adapters.files.lists.found_seeds import FoundRow, FoundSeeds
+from adapters.files.lists.saved_fields import has_api_fields, holds_personal_content
+from adapters.files.lists.seed_columns import EMPTY_LIST
+from adapters.files.tables.values import form
 from adapters.files.text.faults import Malformed, listed, quoted
 from adapters.text import counted, printable
 
@@ -35,14 +38,18 @@ class AccountTable:
     """The name and the type of each column that is kept."""
     rows: list[AccountRow] = field(default_factory=list)
 
+    def count_blanks(self, column: str) -> int:
+        """Counts the rows that name an account and have no value in this column."""
+        return sum(1 for row in self.rows if row.seeds and column not in row.values)
+
 
 def account_table(
     title: str, parts: Sequence[FoundSeeds], wanted: Sequence[str] | None, notes: list[str]
 ) -> AccountTable:
-    """Joins a file's sheets. `wanted` names the columns to keep; None keeps all but that of the accounts."""
+    """Joins a file's sheets. `wanted` names the columns to keep, and None leaves that to the default."""
     seeds = list(dict.fromkeys(seed for part in parts for seed in part.seeds))
     sheets = [part for part in parts if part.seeds and part.rows]
-    names = _other_columns(sheets) if wanted is None else _asked_columns(sheets, wanted)
+    names = _default_columns(sheets, notes) if wanted is None else _asked_columns(sheets, wanted)
     if len(names) > _MOST_COLUMNS:
         notes.append(f"kept only the first {_MOST_COLUMNS} columns. Choose others with --attribute")
         names = names[:_MOST_COLUMNS]
@@ -57,9 +64,29 @@ def account_table(
     return AccountTable(title, seeds, {name: column.kind for name, column in columns.items()}, rows)
 
 
-def _other_columns(sheets: Sequence[FoundSeeds]) -> list[str]:
-    names = (name for sheet in sheets for name in sheet.columns if name not in sheet.key_columns)
-    return list(dict.fromkeys(names))
+def _default_columns(sheets: Sequence[FoundSeeds], notes: list[str]) -> list[str]:
+    """All columns but that of the accounts, and any in which saved records have bios, posts or pictures."""
+    personal = dict.fromkeys(name for sheet in sheets for name in _personal_columns(sheet))
+    if personal:
+        notes.append(
+            f"left out {listed(personal)}, since saved records hold bios, posts or pictures there."
+            " To keep any, name all the columns that you want with --attribute"
+        )
+
+    others = dict.fromkeys(name for sheet in sheets for name in sheet.other_columns())
+    return [name for name in others if name not in personal]
+
+
+def _personal_columns(sheet: FoundSeeds) -> Iterator[str]:
+    is_saved = sheet.is_from_document or has_api_fields(sheet.columns)
+    if not is_saved:
+        return
+
+    for name in sheet.other_columns():
+        cells = set(_cells_under(name, [sheet])) - {"", EMPTY_LIST}
+        is_numeric = all(form(cell) == "number" for cell in cells)
+        if not is_numeric and holds_personal_content(name, cells):
+            yield name
 
 
 def _asked_columns(sheets: Sequence[FoundSeeds], wanted: Sequence[str]) -> list[str]:

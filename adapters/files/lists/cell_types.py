@@ -5,6 +5,7 @@ A column is anything but text only if all its cells are, and only if nothing is 
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
@@ -18,7 +19,8 @@ _MISSING_TEXT = frozenset(
 )
 """What programs write in an empty cell. "None" and "-" may be somebody's party, so they are not here."""
 _MISSING_NUMBER = frozenset(
-    {"na", "n/a", "n.a.", "none", "null", "nan", "-", "\N{EN DASH}", "\N{EM DASH}", ".", "?"}
+    {"na", "n/a", "n.a.", "k.a.", "k. a.", "none", "null", "nan", "missing", "unknown"}
+    | {"-", "\N{EN DASH}", "\N{EM DASH}", ".", "?"}
 )
 _FORMULA_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _TWO_CAPITALS = re.compile("[A-Z]{2}")
@@ -103,20 +105,27 @@ def typed_column(cells: Collection[str], *, has_semicolons: bool) -> TypedColumn
             f"the mark in {quoted(min(marked))} may part decimals or thousands. Write no mark for thousands"
         )
         return _as_text(texts, doubt)
-    return as_usual or as_other or _as_text(texts, _strays_among_numbers(filled))
+
+    numbers = as_usual or as_other
+    if numbers:
+        return numbers
+    strays = strays_among_numbers(filled)
+    return _as_text(texts, f"it has {listed(strays)} among its numbers" if strays else "")
 
 
 def _as_text(cells: Collection[str], doubt: str = "") -> TypedColumn:
-    """A pasted no-break space would make two groups of one."""
-    return TypedColumn(str, {cell: cell.replace("\N{NO-BREAK SPACE}", " ") for cell in cells}, doubt)
+    return TypedColumn(str, {cell: _one_spelling(cell) for cell in cells}, doubt)
 
 
-def _strays_among_numbers(cells: Collection[str]) -> str:
-    """Names the cells that keep a column from being numbers, if they are few."""
+def _one_spelling(text: str) -> str:
+    """Makes equal the texts that look equal, such as "ü" as one character and as two."""
+    return unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def strays_among_numbers(cells: Collection[str]) -> list[str]:
+    """The cells that keep a column from being numbers, if they are under half of it."""
     strays = sorted(cell for cell in cells if form(cell) != "number")
-    if not strays or 2 * len(strays) >= len(cells):
-        return ""
-    return f"it has {listed(strays)} among its numbers"
+    return strays if 2 * len(strays) < len(cells) else []
 
 
 def _as_integers(texts: Mapping[str, str]) -> TypedColumn | None:

@@ -40,8 +40,14 @@ class FoundSeeds:
     key_columns: Collection[str] = ()
     """Those that only tell the rows apart: the accounts, and any row numbers."""
     has_semicolons: bool = False
+    is_from_document: bool = False
+    """Whether its rows are records in JSON, YAML or XML."""
     sheet: str = ""
     """The table's title in quotes, if its file has others."""
+
+    def other_columns(self) -> list[str]:
+        """The names of the columns that say something about the accounts."""
+        return [name for name in self.columns if name not in self.key_columns]
 
     def cell(self, row: FoundRow, column: str) -> str:
         if column not in self.columns:

@@ -15,6 +15,7 @@ from adapters.files.lists.found_seeds import FoundSeeds, Recognise
 from adapters.files.lists.prose import is_bare_address, is_mail_link, is_marked, seeds_in_prose
 from adapters.files.lists.reading import logger, open_list
 from adapters.files.lists.record_addresses import TO_TAKE_OWNERS, is_record_address, is_record_uri
+from adapters.files.lists.saved_fields import DOCUMENT_FORMATS
 from adapters.files.lists.seed_columns import is_named_for_other_things, is_named_for_seeds
 from adapters.files.lists.seed_layout import split_table
 from adapters.files.lists.seed_lists import PAGE_SUFFIXES, seeds_in_list
@@ -57,7 +58,7 @@ class SeedReader:
     """Divides a file into its tables and its prose, and has the seeds taken from each.
 
     `asked_column` is the one that holds them, if the user has said. With `only_tables` the accounts are
-    read for their other columns, and not as seeds. `attributes` names the columns to keep; None keeps all.
+    read for their other columns, and not as seeds. `attributes` names the columns to keep, if not None.
     """
 
     def __init__(self, recognise: Recognise, asked_column: str | None, *, only_tables: bool = False) -> None:
@@ -84,11 +85,10 @@ class SeedReader:
             part = self._read_table(frame_as_table(frame), is_alone=True)
             table = self._join(title, [part], attributes, notes)
         except Malformed as fault:
-            cause = str(fault).replace("--seed-column", "seed_column=").replace("--attribute", "attributes=")
-            raise BadInput(f"{title}: {cause}") from None
+            raise BadInput(f"{title}: {_with_keywords(str(fault))}") from None
 
         for note in notes:
-            logger.warning("%s: %s", title, note)
+            logger.warning("%s: %s", title, _with_keywords(note))
         return table
 
     def _join(
@@ -183,6 +183,11 @@ class SeedReader:
                 ]
 
     def _read_table(self, table: Table, *, is_alone: bool) -> FoundSeeds:
+        found = self._find_seeds(table, is_alone=is_alone)
+        found.is_from_document = table.format in DOCUMENT_FORMATS
+        return found
+
+    def _find_seeds(self, table: Table, *, is_alone: bool) -> FoundSeeds:
         lines = [_NUMBER_SIGN_HEADER.sub("row", line) for line in table.lines]
         is_asked = self._only_tables or bool(self._asked_column)
         seed_table = split_table(table, lines, self._recognise, is_asked=is_asked)
@@ -245,6 +250,11 @@ class SeedReader:
         if len(in_prose.seeds) > len(column_seeds):
             return in_prose
         return in_column
+
+
+def _with_keywords(message: str) -> str:
+    """Returns a message with Python's keywords in the place of the command line's flags."""
+    return message.replace("--seed-column", "seed_column=").replace("--attribute", "attributes=")
 
 
 def _fault_of_longest(faults: list[tuple[Table, Malformed]], table_count: int) -> Malformed:

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 
 from adapters.files.lists.account_tables import AccountTable
+from adapters.files.text.faults import listed
 from adapters.text import counted, printable
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.seeds.annotations import Annotations
@@ -15,6 +16,7 @@ from crawler.store.attribute_names import exported_names, note_clashes
 from crawler.store.attribute_values import TYPE_NAMES
 from crawler.store.rows import SeedAccountRow, SeedFileRow
 from crawler.store.seed_values import has_seed_values, table_values
+from crawler.store.seeds import seeds_at_old_accounts
 from crawler.store.transaction import Transaction
 
 log = logging.getLogger("outprobe")
@@ -37,6 +39,7 @@ class SeedRecords:
         names = exported_names(db, new_columns, run.settings.profile)
         note_clashes({column: names[column] for column in new_columns})
 
+        _warn_of_late_moves(db, given.seeds)
         run.state.on_commit.append(self._write_to)
 
     def add_accounts(self, seed: str, nodes: Sequence[int], *, is_group: bool) -> None:
@@ -50,12 +53,20 @@ class SeedRecords:
         replaced_before = annotations.replaced
         TableJoin(db, self._adapters, table).give_to(annotations, as_seeds=True)
 
-        columns = [f"{printable(name)} ({TYPE_NAMES[annotations.kinds[name]]})" for name in table.columns]
+        columns = [self._describe(name, table) for name in table.columns]
         kept = counted(len(columns), "attribute")
         log.info("%s: kept %s: %s.", table.title, kept, ", ".join(columns))
         replaced = annotations.replaced - replaced_before
         if replaced:
             log.warning("%s: replaced %s of an earlier table.", table.title, counted(replaced, "value"))
+
+    def _describe(self, column: str, table: AccountTable) -> str:
+        """A column's name with its type and its gaps, such as "party (text, 3 blank)"."""
+        about = TYPE_NAMES[self._annotations.kinds[column]]
+        blanks = table.count_blanks(column)
+        if blanks:
+            about += f", {blanks:,} blank"
+        return f"{printable(column)} ({about})"
 
     def _write_to(self, transaction: Transaction) -> None:
         # A forgotten name is not among the seeds, and must stay out of the file.
@@ -77,3 +88,17 @@ class SeedRecords:
             if node is not None:
                 return bool(self._state.nodes.opted_out[node]) and node not in self._state.opt_outs.held
         return False
+
+
+def _warn_of_late_moves(db: Connection, given: Sequence[str]) -> None:
+    """Warns of seeds that stay with an account that has moved, since only a new seed is followed."""
+    at_old_accounts = seeds_at_old_accounts(db)
+    seeds = [seed for seed in given if seed in at_old_accounts]
+    if seeds:
+        log.warning(
+            "For %s this database has an account that has moved, and so lacks the new account's ties: %s."
+            " A crawl into a new database follows the move. To go on here, put the new name in your list,"
+            " and exclude the old account with `outprobe review`.",
+            counted(len(seeds), "seed"),
+            listed(seeds),
+        )

@@ -1,6 +1,9 @@
 """A seed table's other columns, as people really save them."""
 
+import openpyxl
+import pandas as pd
 import pytest
+import yaml
 
 from adapters.fediverse.names import seed_kind
 from adapters.files.lists.seeds import SeedReader
@@ -19,6 +22,7 @@ def read(tmp_path):
     ("delimiter", "cells", "expected"),
     [
         (",", ["1", "-2", "NA", "", "-", "#DIV/0!"], [1, -2, None, None, None, None]),
+        (";", ["41", "k.A.", "Unknown"], [41, None, None]),
         (",", ["01067", "10115"], ["01067", "10115"]),
         (",", ["+4915112345", "+4916"], ["+4915112345", "+4916"]),
         (",", ["+3", "\N{MINUS SIGN}2"], [3, -2]),
@@ -92,3 +96,60 @@ def test_a_wide_table_keeps_its_names_and_says_what_it_leaves_out(read, caplog):
     table = read(f"account,{','.join(names)}\n@a@a.example{',aye' * 300}\n")
     assert list(table.columns) == names[:250]
     assert "only the first 250 columns" in caplog.text
+
+
+def test_a_merged_cell_belongs_to_each_of_its_rows(tmp_path):
+    workbook = openpyxl.Workbook()
+    sheet = workbook.active
+    sheet["B2"] = "Members of parliament"
+    sheet.append([None, "party", "account", "age"])
+    for number, party in enumerate(["Red", None, None, None, "Blue", None]):
+        sheet.append([None, party, f"@n{number}@a.example", 40 + number])
+    for cells in ("B2:D2", "B4:B6", "B8:B12", "F1:F3"):
+        sheet.merge_cells(cells)
+    workbook.save(tmp_path / "mps.xlsx")
+
+    table = SeedReader(seed_kind, None).read_file(tmp_path / "mps.xlsx", None, None)
+    assert [row.values.get("party") for row in table.rows] == ["Red", "Red", "Red", None, "Blue", "Blue"]
+    assert (table.count_blanks("party"), table.count_blanks("age")) == (1, 0)
+
+
+def test_an_umlaut_has_one_spelling(read):
+    table = read("account,party\n@a@a.example,Gr\u00fcne\n@b@a.example,Gru\u0308ne\n")
+    assert {row.values["party"] for row in table.rows} == {"Gr\u00fcne"}
+
+
+SAVED_ACCOUNT = {
+    "acct": "ann@a.example",
+    "party": "Red",
+    "text_length": 12,
+    "note": "Mother of two",
+    "header": "https://a.example/h/1",
+    "portrait": "https://a.example/ann.png",
+    "lastWords": "<p>Good morning</p>",
+}
+
+
+@pytest.mark.parametrize("name", ["saved.json", "saved.yaml", "saved.xml", "saved.csv"])
+def test_saved_records_give_no_bio_post_or_picture_unless_it_is_named(read, tmp_path, caplog, name):
+    records = [SAVED_ACCOUNT, SAVED_ACCOUNT | {"acct": "bob@a.example"}]
+    frame = pd.DataFrame(records)
+    if name == "saved.csv":
+        text = frame.to_csv(index=False)
+    else:  # only a table needs an API's names to show what it is
+        frame = frame.rename(columns={"acct": "account"})
+        text = {
+            "saved.json": frame.to_json(orient="records"),
+            "saved.yaml": yaml.safe_dump(frame.to_dict("records"), sort_keys=False),
+            "saved.xml": frame.to_xml(index=False, parser="etree"),
+        }[name]
+
+    assert list(read(text, name).columns) == ["party", "text_length"]
+    assert "left out 'note', 'header', 'portrait' and 1 more" in caplog.text
+    asked = SeedReader(seed_kind, None).read_file(tmp_path / name, None, ["note"])
+    assert asked.rows[0].values == {"note": "Mother of two"}
+
+
+def test_a_researcher_s_own_notes_stay(read):
+    table = read("account,Display name,note,photo\n@ann@a.example,Ann,left in May,ann.png\n")
+    assert list(table.columns) == ["Display name", "note", "photo"]

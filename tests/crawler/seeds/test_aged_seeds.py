@@ -3,6 +3,7 @@
 import pytest
 
 from adapters import BadInput
+from adapters.types import Hint
 from crawler import crawl_async
 from crawler.session.annotating import annotate
 from crawler.session.forgetting import forget_name
@@ -155,3 +156,24 @@ async def test_seeds_are_asked_alone_where_batches_fail(crawl, database, clock, 
         net.intercept = lambda request: failure if request.path.endswith("getProfiles") else None
         await crawl(source=f"bluesky:{net.url}", seeds=[net.handle("ann"), net.handle("new")], goal="nodes")
         assert query(database, "SELECT DISTINCT state FROM seeds") == [("resolved",)]
+
+
+async def test_a_seed_that_moved_after_it_was_resolved_draws_a_warning(
+    crawl, fediverse, database, tmp_path, caplog
+):
+    async with fediverse({}) as net:
+        await crawl(seeds_file=sheet(net, tmp_path))
+        assert "has moved" not in caplog.text
+
+        # This is how the released version left a seed that had moved.
+        query(database, "UPDATE nodes SET hints = ? WHERE key = ?", int(Hint.MOVED), net.uri("old"))
+        found = await crawl(seeds_file=sheet(net, tmp_path))
+        assert f"lacks the new account's ties: '{net.handle('old')}'" in caplog.text
+        assert "For 1 seed whose account had moved, we kept the old account." in found.summary()["methods"]
+
+
+async def test_no_more_reading_is_advised_where_none_would_help(crawl, fediverse, tmp_path):
+    async with fediverse({"ann": State(hidden=True), "old": State(hidden=True)}) as net:
+        found = await crawl(seeds_file=sheet(net, tmp_path))
+        [warning] = found.summary(by="party")["groups"]["party"]["warnings"]
+        assert warning.endswith("--goal ties has read all that it could.")

@@ -253,3 +253,18 @@ def test_the_tables_go_to_a_spreadsheet_and_values_stay_text(tmp_path):
         [f"'{hostile}", "0.500", "0.500"],
         ["Blue", "0", ""],
     ]
+
+
+def test_slips_in_a_column_draw_warnings(tmp_path):
+    columns = {
+        "party": dict(enumerate(["SPD", "spd", "CDU / CSU", "CDU/CSU", "FDP"])),
+        "age": dict(enumerate(["40", "41", "52", "60", "about 50"])),
+        "region": dict(enumerate(["North", "South", "North", "South", "7"])),
+    }
+    database = crawl_of(tmp_path / "a.db", nx.path_graph(5), columns)
+
+    [of_party] = by(database, "party")["warnings"]
+    [of_age] = by(database, "age")["warnings"]
+    assert "count as different: 'CDU / CSU', 'CDU/CSU', 'SPD'" in of_party
+    assert "the column also has 'about 50'" in of_age
+    assert by(database, "region")["warnings"] == []

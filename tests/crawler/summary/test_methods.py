@@ -123,6 +123,10 @@ def among_members(case, members, follows):
     assert number(follows) == sum({a, b} <= case.members for a, b in case.witness.follows())
 
 
+def all_are_members(case):
+    assert {node for follow in case.witness.follows() for node in follow} <= case.members
+
+
 def pairs_known(case, shown):
     def share_settled(is_whole):
         pairs = list(permutations(case.members, 2))
@@ -181,6 +185,7 @@ CLAIMS = {
     rf"^{RUNS}.* with at most {NUMBER} page": few_pages,
     rf"^The graph has {NUMBER} accounts? and {NUMBER} follow": size,
     rf"including {NUMBER} members? with {NUMBER} follow": among_members,
+    "all its accounts are members": all_are_members,
     r"^For (?:over )?([\d.]+)% of the pairs": pairs_known,
     rf"{NUMBER} w\w+ read to the end": lists_whole,
     rf"{NUMBER} w\w+ not (?:read|needed)": lists_unread,
@@ -303,7 +308,7 @@ async def test_a_census_reads_as_one_and_keeps_its_words_under_another_goal(tmp_
         methods = found.summary()["methods"]
         later = (await crawl_async(tmp_path / "a.db", **options, goal="changes")).summary()["methods"]
 
-    assert "among them. For 100% of the pairs of members we know whether a link exists." in methods
+    assert "are members. For 100% of the pairs of members we know whether a link exists." in methods
     assert not re.search("not read|We hold|no existing", methods)
     assert "1 named an unknown, deleted, suspended or deactivated account" in methods
     assert re.findall(r"[^.]*members (?:of the study )?were[^.]*", later) == [

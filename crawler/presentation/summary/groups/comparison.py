@@ -46,7 +46,8 @@ def compare(study: Study, name: str) -> Facts:
         "mixing": _mixing(findings, rows, row_of_account),
         **_assortativity(findings, division),
     }
-    comparison["warnings"] = list(warnings_about(comparison, division))
+    has_all_ties = study.settings.goal == "ties" and findings.header.stop_reason == "frontier_empty"
+    comparison["warnings"] = list(warnings_about(comparison, division, can_read_more=not has_all_ties))
     return comparison
 
 

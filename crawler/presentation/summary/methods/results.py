@@ -104,6 +104,8 @@ def _size(summary: Facts) -> str:
     size = f"The graph has {counted(summary['nodes'], 'account')} and {counted(summary['edges'], edge)}"
     if summary["members"] is None:
         return f"{size}."
+    if summary["members"] == summary["nodes"]:
+        return f"{size}, and all its accounts are members."
     members = counted(summary["members"], "member")
     return f"{size}, including {members} with {counted(summary['member_edges'], edge)} among them."
 

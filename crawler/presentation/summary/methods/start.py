@@ -7,7 +7,7 @@ from adapters.text import counted
 from crawler.presentation.summary.study import Study
 from crawler.presentation.summary.wording import Facts, listed
 from crawler.store.runs import Origins, kept_of_samples
-from crawler.store.seeds import count_moved
+from crawler.store.seeds import count_moved, seeds_at_old_accounts
 
 _DESIGNS: dict[str | None, str] = {
     "node": "all links of a random {share} of the accounts",
@@ -38,6 +38,9 @@ def how_it_started(study: Study, summary: Facts) -> Iterator[str]:
     moved = count_moved(study.db)
     if moved:
         yield f"For {counted(moved, 'seed')} whose account had moved, we took the new account."
+    stayed = set(seeds_at_old_accounts(study.db).values())
+    if stayed:
+        yield f"For {counted(len(stayed), 'seed')} whose account had moved, we kept the old account."
     if study.origins.samples:
         yield _size_of_samples(study)
         yield _design_of_samples(study)
