@@ -24,6 +24,12 @@ class Cause(StrEnum):
     """Why a source did not give what was asked. The crawler acts on this, and never on a message."""
 
     NOT_FOUND = "not_found"
+    """The source knows no such account, and does not say that it ever did."""
+    DEACTIVATED = "deactivated"
+    """Its owner has switched the account off, and may return."""
+    SUSPENDED = "suspended"
+    """Moderators have taken the account down."""
+    DELETED = "deleted"
     OPTED_OUT = "opted_out"
     HIDDEN = "hidden"
     ROBOTS = "robots"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from adapters.bluesky.actors import actor_kind, is_did, parse_actor, read_profile
-from adapters.bluesky.appview import AppView, TakenDown
+from adapters.bluesky.appview import AppView
 from adapters.bluesky.list_links import ListLink, parse_list_link
 from adapters.bluesky.options import BlueskyOptions
 from adapters.bluesky.pairs import PAIRS_BATCH, PairReader
@@ -11,7 +11,7 @@ from adapters.bluesky.records import fetch_follow_dates, follow_dates_host
 from adapters.bluesky.servers import HomeServers
 from adapters.context import Context
 from adapters.contract import Adapter
-from adapters.errors import BadInput, ListClosed, UnknownAccount
+from adapters.errors import BadInput, Cause, ListClosed, UnknownAccount
 from adapters.types import (
     Account,
     DatePage,
@@ -94,8 +94,8 @@ class BlueskyAdapter(Adapter):
     async def look_up(self, account: Account) -> Account:
         try:
             return await self._active(account)
-        except TakenDown:
-            if account.provisional:
+        except UnknownAccount as error:
+            if account.provisional or error.cause is not Cause.SUSPENDED:
                 raise
             return Account(account.key, host=self._host, hints=int(Hint.SUSPENDED))
 

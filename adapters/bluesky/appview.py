@@ -3,7 +3,7 @@
 from urllib.parse import urlencode
 
 from adapters.context import Context
-from adapters.errors import BadInput, HostClosed, HostDown, ListClosed, SourceFailed, UnknownAccount
+from adapters.errors import BadInput, Cause, HostClosed, HostDown, ListClosed, SourceFailed, UnknownAccount
 from adapters.http import Client, Reply, Url
 from adapters.http.replies import blocked
 from adapters.http.urls import MAX_URL_LENGTH, parse_typed_url
@@ -18,10 +18,6 @@ PUBLIC_APPVIEW = "https://public.api.bsky.app"
 _RATE = Rate(3_000, 5 * MINUTE)  # The AppView publishes no limit, so this is that of Bluesky's other servers.
 _REFUSES_ALL = (401, 403, 404, 501)
 _LIST_METHODS = ("graph.getFollowers", "graph.getFollows")
-
-
-class TakenDown(UnknownAccount):
-    """The network's moderators have suspended the account."""
 
 
 class AppView:
@@ -123,9 +119,9 @@ def _refusal(reply: Reply, document: JsonObject) -> ListClosed:
     name = str(document.get("error"))
     words = str(document.get("message"))
     if name == "AccountTakedown":
-        return TakenDown("the account is taken down", host=host)
+        return UnknownAccount("the account is taken down", cause=Cause.SUSPENDED, host=host)
     if name == "AccountDeactivated":
-        return UnknownAccount("the account is deactivated", host=host)
+        return UnknownAccount("the account is deactivated", cause=Cause.DEACTIVATED, host=host)
     if words.startswith(("Actor not found", "Profile not found")):
         return UnknownAccount(f"{host} knows no such account", host=host)
     if words.startswith(("List not found", "Starter pack not found")):

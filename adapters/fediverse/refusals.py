@@ -6,7 +6,8 @@ from adapters.http import Client, Reply
 from adapters.http.replies import blocked
 from adapters.types import EndReason
 
-MISSING = (404, 410)
+_ONCE_EXISTED = 410
+MISSING = (404, _ONCE_EXISTED)
 
 
 def is_json(reply: Reply) -> bool:
@@ -63,7 +64,8 @@ class Refusals:
 
         host = reply.url.host
         if self._client.has_served(host):
-            return UnknownAccount(gone, host=host)
+            cause = Cause.DELETED if reply.status == _ONCE_EXISTED else Cause.NOT_FOUND
+            return UnknownAccount(gone, cause=cause, host=host)
         message = f"{host} answers {reply.status}, and may be no fediverse server."
         return ListClosed(EndReason.FAILED, message, host=host)
 

@@ -158,7 +158,7 @@ class ClientApi:
         self._support.record_hit(host, by_name=target.startswith(f"{_ACCOUNTS}/lookup"))
 
         if await self._is_deleted(found[0], document, target):
-            raise UnknownAccount(f"{found[0].handle} was deleted.", host=host)
+            raise UnknownAccount(f"{found[0].handle} was deleted.", cause=Cause.DELETED, host=host)
         for new_account in self._read(reply, [as_object(document).get("moved")]):
             self._discovery.moves.note(found[0], new_account.handle or new_account.key)
         return found[0]

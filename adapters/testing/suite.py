@@ -193,6 +193,22 @@ class AdapterContract:
                     await driver.adapter.resolve(seed)
 
     @_in_virtual_time
+    async def test_seed_batches(self) -> None:
+        """Where seeds can share a request, each gets the account that it gets alone, and a stray one none."""
+        async with self._driving(Graph(_SMALL)) as driver:
+            batch_size = driver.adapter.traits.seeds_batch
+            if not batch_size:
+                return
+            nodes = list(driver.graph.nodes)[: max(batch_size - 1, 1)]
+            expected = {driver.served.seed(node): (await driver.find(node)).key for node in nodes}
+            seeds = [*expected, driver.served.seed("nobody")][:batch_size]
+
+            before = driver.meter.paid
+            found = await driver.adapter.resolve_batch(seeds)
+            assert driver.meter.paid == before + 1, "a batch of seeds takes one request"
+            assert {seed: account.key for seed, account in found.items()} == expected
+
+    @_in_virtual_time
     async def test_passing_failures(self) -> None:
         """A failure that may pass raises `TryAgain` or `HostUnavailable`, and leaves no trace."""
         async with self._driving(Graph(_SMALL)) as driver:

@@ -76,7 +76,7 @@ class TiesGoal:
         self._adapter = adapter
         self._clock = clock
         self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
-        self._ties = TieCount(state, adapter, keep_fresh=bool(settings.min_yield))
+        self._ties = TieCount(state, adapter, settings)
         self._pair_tests = PairTests(state, adapter)
         self._needed: RequestsNeeded | None = None
         self._wanted = np.zeros((2, 0), bool)
@@ -140,7 +140,12 @@ class TiesGoal:
         return RoundReport(counted(round_.requests, "request"), self._logged_total)
 
     def _total(self) -> str:
-        return f"{counted(self.found(), 'tie')} among {counted(self._members.count, 'member')}"
+        shown = self._ties.count_shown_members()
+        total = f"{counted(self.found(), 'tie')} among {counted(shown, 'member')}"
+        hidden = self._members.count - shown
+        if hidden:
+            total += f" ({hidden:,} more not known to have opted in)"
+        return total
 
     def _survey(self) -> RemainingWork:
         group = make_group(self._state, self._adapter)
@@ -244,12 +249,13 @@ class TiesGoal:
 
 
 class TieCount:
-    """The number of ties known, cached because counting them walks the whole graph."""
+    """The number of ties that an export would have, cached because counting them walks the whole graph."""
 
-    def __init__(self, state: CrawlState, adapter: Adapter, *, keep_fresh: bool) -> None:
+    def __init__(self, state: CrawlState, adapter: Adapter, settings: Settings) -> None:
         self._state = state
         self._adapter = adapter
-        self._lifetime = _REQUESTS_BETWEEN_COUNTS if keep_fresh else math.inf
+        self._lifetime = _REQUESTS_BETWEEN_COUNTS if settings.min_yield else math.inf
+        self._needs_opt_in = settings.consent == "strict"
         self._ties = 0
         self._good_until = -math.inf
 
@@ -260,13 +266,25 @@ class TieCount:
 
     def count(self, group: Group) -> None:
         ties = group.ties
-        if self._state.lists.gone:  # a group leaves out members that are gone, but the file keeps their ties
-            members = np.flatnonzero(self._state.members.masks()[0])
+        # A group leaves out members that are gone, but the file keeps their ties.
+        if self._state.lists.gone or self._needs_opt_in:
+            members = np.flatnonzero(self._shown_members())
             ties = group.graph.arcs[members][:, members]
 
         entries_a_tie = 1 if group.graph.directed else 2
         self._ties = ties.nnz // entries_a_tie
         self._good_until = self._state.budget.requests + self._lifetime
+
+    def count_shown_members(self) -> int:
+        if self._needs_opt_in:
+            return int(self._shown_members().sum())
+        return self._state.members.count
+
+    def _shown_members(self) -> Marks:
+        member, _ = self._state.members.masks()
+        if self._needs_opt_in:
+            member &= view(self._state.nodes.consent_known) != 0
+        return member
 
 
 def make_group(state: CrawlState, adapter: Adapter) -> Group:

@@ -454,6 +454,7 @@ CREATE TABLE seed_values (
     seed      TEXT NOT NULL,
     attribute INTEGER NOT NULL,
     value     NOT NULL,
+    node      INTEGER,  -- an account that the file has under the seed's name, and that got the value too
     PRIMARY KEY (seed, attribute)
 ) WITHOUT ROWID;
 

@@ -16,10 +16,12 @@ _DECLARE = """
     INSERT INTO attributes (origin, name, type) {rows}
     ON CONFLICT (origin, name) DO UPDATE SET type = excluded.type"""
 _HOLD = f"""
-    REPLACE INTO seed_values (seed, attribute, value)
-    SELECT column1, a.id, column3 FROM ({{rows}})
+    INSERT INTO seed_values (seed, attribute, value, node)
+    SELECT column1, a.id, column3, column4 FROM ({{rows}})
     CROSS JOIN attributes AS a ON a.origin = 'table' AND a.name = column2
-    WHERE EXISTS ({_WAITING_SEEDS} AND seed = column1)"""
+    WHERE EXISTS ({_WAITING_SEEDS} AND seed = column1)
+    ON CONFLICT (seed, attribute)
+    DO UPDATE SET value = excluded.value, node = coalesce(excluded.node, node)"""
 _DROP_SETTLED = f"""
     DELETE FROM seed_values WHERE seed IN (SELECT value FROM json_each(?))
     AND NOT EXISTS ({_WAITING_SEEDS} AND seed = seed_values.seed)"""
@@ -37,7 +39,7 @@ async def write_seed_values(db: aiosqlite.Connection, transaction: Transaction) 
     """Call it once the seeds are written. One that is resolved, opted out or dropped keeps no values."""
     columns = [(Origin.TABLE, each.name, TYPE_NAMES[each.kind]) for each in transaction.columns]
     await execute_on_rows(db, _DECLARE, 3, columns)
-    await execute_on_rows(db, _HOLD, 3, transaction.seed_values)
+    await execute_on_rows(db, _HOLD, 4, transaction.seed_values)
     await delete_rows(db, "seed_values", "seed", transaction.unwilling_seeds)
 
     changed = [row.seed for row in transaction.rows.get(SeedRow, ())] + transaction.dropped_seeds

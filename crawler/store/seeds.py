@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
+from typing import NamedTuple
 
 from adapters.errors import Cause
 from adapters.types import Hint
@@ -20,7 +21,7 @@ _ADD = f"""
     ON CONFLICT (seed) DO UPDATE SET state = 'pending', message = NULL, cause = NULL, retry_at = NULL
     WHERE state = 'refused' OR retry_at NOT NULL OR {_HAS_OPTED_OUT}"""
 _WAITING_VALUES = """
-    SELECT value, state, cause FROM seed_values JOIN seeds USING (seed)
+    SELECT value, state, cause, seed_values.node FROM seed_values JOIN seeds USING (seed)
     WHERE attribute = ? AND state != 'resolved'"""
 
 
@@ -28,6 +29,9 @@ class Unused(StrEnum):
     """Why a seed gave no account, in the words that a refused one's message begins with."""
 
     NOT_FOUND = "not found"
+    DEACTIVATED = "deactivated"
+    SUSPENDED = "suspended"
+    DELETED = "deleted"
     OPTED_OUT = "no consent"
     EXCLUDED = "excluded"
     ROBOTS = "barred"
@@ -37,8 +41,20 @@ class Unused(StrEnum):
     UNTRIED = "untried"
 
 
+class WaitingValue(NamedTuple):
+    """A value from the user's table whose seed gave no account, with the reason."""
+
+    value: AttributeValue
+    why: Unused
+    node: int | None
+    """The account that the crawl has under that name all the same, since some list showed it."""
+
+
 _BY_CAUSE = {
     Cause.NOT_FOUND: Unused.NOT_FOUND,
+    Cause.DEACTIVATED: Unused.DEACTIVATED,
+    Cause.SUSPENDED: Unused.SUSPENDED,
+    Cause.DELETED: Unused.DELETED,
     Cause.OPTED_OUT: Unused.OPTED_OUT,
     Cause.EXCLUDED: Unused.EXCLUDED,
     Cause.ROBOTS: Unused.ROBOTS,
@@ -55,7 +71,7 @@ def count_unused(db: sqlite3.Connection) -> Counter[Unused]:
     return Counter(_why_unused(state, cause) for state, cause in rows)
 
 
-def values_without_account(db: sqlite3.Connection, name: str) -> list[tuple[AttributeValue, Unused]]:
+def values_without_account(db: sqlite3.Connection, name: str) -> list[WaitingValue]:
     """For each seed that gave no account: its value under an exported name, and why it gave none.
 
     An opt-out erases its seed's values, so those seeds are not among them.
@@ -64,7 +80,10 @@ def values_without_account(db: sqlite3.Connection, name: str) -> list[tuple[Attr
     for attribute_id, attribute in table_attributes(db).items():
         if names[attribute.name].casefold() == name.strip().casefold():
             rows = db.execute(_WAITING_VALUES, [attribute_id])
-            return [(attribute.kind(value), _why_unused(state, cause)) for value, state, cause in rows]
+            return [
+                WaitingValue(attribute.kind(value), _why_unused(state, cause), node)
+                for value, state, cause, node in rows
+            ]
     return []
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from adapters.types import EndReason
 from crawler.store.activity import AT_MEMORY_LIMIT
+from crawler.store.consent import consenting
 from crawler.store.estimates import SizeEstimate, read_estimate
 from crawler.store.file import open_readonly
 from crawler.store.header import Header, read_header
@@ -23,10 +24,10 @@ _RECENT_YIELDS = f"""
     FROM (SELECT * FROM rounds WHERE done AND requests ORDER BY number DESC LIMIT {_RECENT_ROUNDS})"""
 _ROUNDS = "SELECT coalesce(max(number), 0) FROM rounds"
 _OPTED_OUT = "SELECT count(*) FROM nodes WHERE opted_out"
-_MEMBERS = "SELECT count(*) FROM members WHERE member"
+_MEMBERS = "SELECT count(*) FROM members AS m WHERE {m}"
 _TIES = """
     SELECT count(*) FROM members AS s CROSS JOIN edges ON source = s.node
-    CROSS JOIN members AS t ON t.node = target WHERE s.member AND t.member"""
+    CROSS JOIN members AS t ON t.node = target WHERE {s} AND {t}"""
 # For each host: its members' lists, those read to the end, and those closed or cut by --max-pages.
 _MEMBER_LISTS = """
     SELECT host,
@@ -141,12 +142,12 @@ def _status(db: sqlite3.Connection, header: Header, pid: int | None, now: float)
         updated_at=header.updated_at,
         hosts=read_host_statuses(db, now),
         goal=settings.goal,
-        members=None if header.all_members else _count(db, _MEMBERS),
+        members=None if header.all_members else _count_members(db, header),
         undecided=count_undecided(db, header),
         unreadable_member_lists=_unreadable_member_lists(db, header),
         requests_needed=requests_needed,
         seconds_needed=seconds_needed(db, header, requests_needed),
-        ties=_count(db, _TIES) if seeks_ties else None,
+        ties=_count_ties(db, header) if seeks_ties else None,
         estimate=read_estimate(db, header, now),
         yield_of=header.yield_noun or "node",
     )
@@ -163,6 +164,21 @@ def _yields(db: sqlite3.Connection, header: Header) -> tuple[float | None, float
 def _count(db: sqlite3.Connection, query: str) -> int:
     (count,) = db.execute(query).fetchone()
     return int(count)
+
+
+def _count_members(db: sqlite3.Connection, header: Header) -> int:
+    return _count(db, _MEMBERS.format(m=_is_shown_member(header, "m")))
+
+
+def _count_ties(db: sqlite3.Connection, header: Header) -> int:
+    return _count(db, _TIES.format(s=_is_shown_member(header, "s"), t=_is_shown_member(header, "t")))
+
+
+def _is_shown_member(header: Header, row: str) -> str:
+    """An SQL condition on a row of `members`, which holds for the members that exports have."""
+    if header.remembered.consent != "strict":
+        return f"{row}.member"  # whoever opts out is no member
+    return f"{row}.member AND (SELECT {consenting(header)} FROM nodes AS n WHERE n.id = {row}.node)"
 
 
 def _activity(header: Header) -> str:

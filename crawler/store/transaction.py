@@ -69,8 +69,8 @@ class Transaction:
     attributes: list[AttributeUpdate] = field(default_factory=list)
     columns: list[Attribute] = field(default_factory=list)
     """The user's attributes that gain values, with the types that they now have."""
-    seed_values: list[tuple[str, str, TableValue]] = field(default_factory=list)
-    """Each is a seed, a column's name and a value, which waits until the seed gives an account."""
+    seed_values: list[tuple[str, str, TableValue, int | None]] = field(default_factory=list)
+    """Each is a seed, a column's name, the value that waits with the seed, and any node of that name."""
     unwilling_seeds: list[str] = field(default_factory=list)
     """The seeds whose values go, since their account has opted out before they were resolved."""
     dropped_seeds: list[str] = field(default_factory=list)

@@ -102,7 +102,12 @@ async def test_a_handle_that_leads_to_a_refused_server_names_that_server(clock, 
 @pytest.mark.parametrize("source", ["mastodon", "activitypub"])
 @pytest.mark.parametrize(
     ("robots", "status", "cause"),
-    [(BAR_ALL, 200, Cause.ROBOTS), (None, 401, Cause.LOGIN), (None, 410, Cause.NOT_FOUND)],
+    [
+        (BAR_ALL, 200, Cause.ROBOTS),
+        (None, 401, Cause.LOGIN),
+        (None, 404, Cause.NOT_FOUND),
+        (None, 410, Cause.DELETED),
+    ],
 )
 async def test_a_fediverse_servers_own_refusals(clock, source, robots, status, cause):
     def serve(request):

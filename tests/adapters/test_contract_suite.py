@@ -116,6 +116,17 @@ class PromisesPairsAndFindsNone(Sound):
     traits = Traits(page_size=3, pairs_batch=30)
 
 
+class PromisesSeedBatchesAndFindsNone(Sound):
+    traits = Traits(page_size=3, seeds_batch=25)
+
+
+class MixesUpABatchOfSeeds(PromisesSeedBatchesAndFindsNone):
+    async def resolve_batch(self, seeds):
+        await self.request()
+        known = [seed for seed in seeds if seed in self.graph.nodes]
+        return dict(zip(known, map(Account, reversed(known)), strict=True))
+
+
 class SwapsDirections(Sound):
     async def fetch(self, account, direction, cursor):
         [opposite] = set(Direction) - {direction}
@@ -274,6 +285,8 @@ CAUGHT_BY = {
     LeaksAnErrorFromItsCheck: {"host_check"},
     SwapsCounts: {"counts"},
     PromisesPairsAndFindsNone: {"pairs"},
+    PromisesSeedBatchesAndFindsNone: {"seed_batches"},
+    MixesUpABatchOfSeeds: {"seed_batches"},
     PromisesDatesAndGivesNone: {"dates"},
     SwallowsCancellation: {"cancellation"},
     KeepsALockWhenCancelled: {"cancellation"},

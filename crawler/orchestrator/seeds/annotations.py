@@ -46,6 +46,8 @@ class Annotations:
         self._unsaved: defaultdict[str, set[Holder]] = defaultdict(set)
         self.seeds: set[str] = set()
         """Those that hold values."""
+        self.nodes_by_seed: dict[str, int] = {}
+        """The node that the crawl already has under a seed's name, and that gets the same values."""
         self.replaced = 0
         """How many stored values of accounts have been changed."""
 
@@ -144,7 +146,7 @@ class Annotations:
         for holder in self._unsaved[name]:
             value = convert(self._values[name][holder])
             if isinstance(holder, str):
-                transaction.seed_values.append((holder, name, value))
+                transaction.seed_values.append((holder, name, value, self.nodes_by_seed.get(holder)))
             else:
                 update.put(holder, (value,))
         transaction.columns.append(attribute)

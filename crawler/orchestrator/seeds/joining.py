@@ -51,7 +51,7 @@ class TableJoin:
             fates.append(next((fate for fate in RowFate if fate in found), RowFate.UNMATCHED))
             if as_seeds:
                 for seed in row.seeds:
-                    annotations.give(seed, row, order)
+                    self._give_to_seed(annotations, row, order, seed, seed)
 
         for name in self._table.columns:
             annotations.retype(name)
@@ -69,13 +69,20 @@ class TableJoin:
 
         seeds = self._seeds_of(spelling)
         for seed in seeds:
-            annotations.give(seed, row, order)
+            self._give_to_seed(annotations, row, order, seed, spelling)
 
         if willing:
             return RowFate.JOINED
         if any(self._is_pending[seed] for seed in seeds):
             return RowFate.WAITING
         return RowFate.UNMATCHED
+
+    def _give_to_seed(
+        self, annotations: Annotations, row: AccountRow, order: int, seed: str, spelling: str
+    ) -> None:
+        annotations.give(seed, row, order)
+        if spelling in self._nodes:
+            annotations.nodes_by_seed[seed] = self._nodes[spelling]
 
     def _nodes_of(self, spelling: str) -> list[int]:
         if spelling in self._groups:

@@ -19,7 +19,8 @@ from crawler.store.seeds import why_refused
 log = logging.getLogger("outprobe")
 
 _MOST_WARNINGS = 20
-_OF_THE_ACCOUNT = (Cause.NOT_FOUND, Cause.OPTED_OUT)
+_NO_SUCH_ACCOUNT = (Cause.NOT_FOUND, Cause.DEACTIVATED, Cause.SUSPENDED, Cause.DELETED)
+_OF_THE_ACCOUNT = (*_NO_SUCH_ACCOUNT, Cause.OPTED_OUT)
 _NO_VERDICT = (Cause.OTHER, Cause.NO_ROUTE)
 """The causes with which a server has said nothing of the seed."""
 
@@ -85,7 +86,7 @@ class Resolver:
 
     def give_up(self, seed: str, host: str, refusal: Refusal) -> None:
         """A seed that its server has said nothing of stays pending. Either kind may have a time to retry."""
-        if seed in self.moves and refusal.cause is Cause.NOT_FOUND:
+        if seed in self.moves and refusal.cause in _NO_SUCH_ACCOUNT:
             self._stay(seed, f"its new account {printable(self.name_to_ask(seed), 100)} does not exist")
             return
 

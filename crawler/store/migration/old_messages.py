@@ -20,6 +20,13 @@ _FAILURE_PHRASES = {
     " did not resolve.": Cause.NO_ROUTE,
 }
 
+# Both formats ended a refused seed's message so, where the account had existed.
+_SEED_ENDINGS = {
+    "the account is deactivated": Cause.DEACTIVATED,
+    "the account is taken down": Cause.SUSPENDED,
+    " was deleted.": Cause.DELETED,
+}
+
 # Format 2 began a refused seed's message with one of these and a colon.
 _SEED_PREFIXES = {
     "not found": Cause.NOT_FOUND,
@@ -40,11 +47,9 @@ _SEED_PHRASES = {
     "asks not to be shown": Cause.OPTED_OUT,
     "names no account": Cause.NOT_FOUND,
     "has no account ": Cause.NOT_FOUND,
-    " was deleted": Cause.NOT_FOUND,
     "no such ": Cause.NOT_FOUND,
     "does not exist": Cause.NOT_FOUND,
     "is not an account": Cause.NOT_FOUND,
-    "the account is ": Cause.NOT_FOUND,
     "not a Bluesky handle": Cause.NOT_FOUND,
     "Name an account, like": Cause.NOT_FOUND,
 }
@@ -87,6 +92,10 @@ def cause_of_seed(state: str, message: str | None) -> Cause | None:
     """Why a seed was refused or put off. None if it was resolved, or is still to be tried."""
     if message is None:
         return Cause.OTHER if state == "refused" else None
+
+    for ending, cause in _SEED_ENDINGS.items():
+        if message.endswith(ending):
+            return cause
 
     prefix = message.partition(": ")[0]
     if prefix in _SEED_PREFIXES:

@@ -52,3 +52,26 @@ def test_kills_change_neither_the_members_nor_their_ties(tmp_path, goal, source)
         assert last["stop_reason"] == "frontier_empty"
         assert members_of(database) == set(map(net.uri, group))
         assert ties(database) == {(net.uri(a), net.uri(b)) for a, b in graph.subgraph(group).edges}
+
+
+@pytest.mark.slow
+def test_kills_lose_no_value_of_a_seed_table(tmp_path):
+    """The last run is not given the table, so every value has to come from the database."""
+    database = tmp_path / "a.db"
+    graph = social_graph(90, directed=True)
+    ages = {node: 20 + number for number, node in enumerate(graph)}
+    states = {"old": State(moved_to="n0")}
+
+    with Fediverse(graph, hosts=HOSTS, nodes=["old"], states=states, limits=False) as net:
+        rows = [f"{net.handle('old' if node == 'n0' else node)},{age}\n" for node, age in ages.items()]
+        table = tmp_path / "mps.csv"
+        table.write_text("account,age\n" + "".join(rows))
+        flags = [*LIVE_FLAGS, "--goal", "ties"]
+        kill_repeatedly(database, [*flags, "--seeds-file", table], net, random.Random(24))
+        table.unlink()
+
+        stored = "SELECT key, value FROM account_attributes WHERE attribute = 'age'"
+        assert 0 < len(query(database, stored)) < len(ages), "the kills must fall among the seeds"
+        reported("crawl", database, *flags, "--budget", NO_LIMIT, "--rate", "1000/s")
+        assert dict(query(database, stored)) == {net.uri(node): age for node, age in ages.items()}
+        assert value(database, "SELECT count(*) FROM seed_values") == 0

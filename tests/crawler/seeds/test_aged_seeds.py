@@ -177,3 +177,30 @@ async def test_no_more_reading_is_advised_where_none_would_help(crawl, fediverse
         found = await crawl(seeds_file=sheet(net, tmp_path))
         [warning] = found.summary(by="party")["groups"]["party"]["warnings"]
         assert warning.endswith("--goal ties has read all that it could.")
+
+
+async def test_accounts_that_have_left_are_told_from_one_that_never_was(crawl, tmp_path, clock):
+    async with Bluesky(FOLLOWS, nodes=["off", "banned"], inactive=["off", "banned"], clock=clock) as net:
+        net.taken_down.add("banned")
+        handles = [*map(net.handle, ["ann", "off", "banned"]), "nobody.example.test"]
+        path = tmp_path / "mps.csv"
+        path.write_text("handle,party\n" + "".join(f"{handle},red\n" for handle in handles))
+        summary = (await crawl(source=f"bluesky:{net.url}", seeds_file=path)).summary(by="party")
+
+    [red] = summary["groups"]["party"]["values"]
+    assert red["missing"] == {"deactivated": 1, "suspended": 1, "not_found": 1}
+    assert (
+        "1 named an account that was not found, 1 named a deactivated account and 1 named a suspended account"
+    ) in summary["methods"]
+
+
+async def test_a_missing_seed_that_a_list_has_shown_is_counted_once(crawl, fediverse, tmp_path):
+    async with fediverse({}) as net:
+        path = tmp_path / "mps.csv"
+        path.write_text(f"account,party\n{net.handle('ann')},red\n@{net.handle('new')},blue\n")
+        for _ in range(2):  # the second run finds the skipped account in the file
+            found = await crawl(seeds_file=path, skip_hosts=net.hosts[2:], goal="nodes", depth=0)
+            groups = found.summary(by="party")["groups"]["party"]
+            assert [row["missing"] for row in groups["values"]] == [{}, {"excluded": 1}]
+            assert groups["missing_without_value"] == {}
+        assert found.summary()["nodes"] == 2

@@ -209,7 +209,7 @@ async def test_unused_seeds_get_one_warning_a_host_and_are_counted_by_reason(cra
             assert [sum(host in text for text in warnings) for host in net.hosts[1:]] == [1, 1, 1]
             assert "4 more seeds" in caplog.text
     assert (
-        "We could not use 11 further seeds: 1 named an unknown, deleted, suspended or deactivated account,"
+        "We could not use 11 further seeds: 1 named an account that was not found,"
         " 1 had not consented to crawling,"
         " 3 lived on a server that we excluded, 3 lived on a server whose robots.txt barred us"
         " and 3 got no answer from the server."

@@ -119,6 +119,7 @@ def test_an_old_list_and_its_host_get_their_cause(tmp_path, state, detail, cause
 OLD_SEEDS = {
     1: [
         ("refused", "it has opted out", "opted_out"),
+        ("refused", "the account is taken down", "suspended"),
         ("refused", "a.example has no account named bo. Check the spelling.", "not_found"),
         ("refused", "robots.txt on a.example bars looking up accounts.", "robots"),
         ("refused", "a.example shows its lists only to signed-in users.", "login"),
@@ -128,6 +129,8 @@ OLD_SEEDS = {
     ],
     2: [
         ("refused", "not found: a short link", "not_found"),
+        ("refused", "not found: the account is deactivated", "deactivated"),
+        ("refused", "not found: bo@a.example was deleted.", "deleted"),
         ("refused", "no consent: it is not discoverable, which --consent strict requires", "opted_out"),
         ("refused", "excluded: a.example is ruled out by --only-host or --skip-host.", "excluded"),
         ("refused", "barred: robots.txt on a.example bars looking up accounts.", "robots"),

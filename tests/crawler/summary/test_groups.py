@@ -168,7 +168,8 @@ def test_the_missing_are_told_by_value_except_those_who_opted_out(tmp_path):
     sql = """
         INSERT INTO seeds (seed, state, cause) VALUES ('a', 'refused', 'not_found'), ('b', 'pending', NULL),
             ('c', 'refused', 'opted_out'), ('d', 'refused', 'robots'), ('e', 'refused', 'not_found');
-        INSERT INTO seed_values VALUES ('a', 0, 'Red'), ('b', 0, 'Red'), ('d', 0, 'Grey');
+        INSERT INTO seed_values (seed, attribute, value)
+            VALUES ('a', 0, 'Red'), ('b', 0, 'Red'), ('d', 0, 'Grey');
     """
     parties = {0: "Red", 1: "Red", 2: "Blue", 3: "Blue", 4: "Secret"}
     database = crawl_of(tmp_path / "a.db", nx.path_graph(5), {"party": parties}, outsiders=[3], sql=sql)
@@ -183,7 +184,7 @@ def test_the_missing_are_told_by_value_except_those_who_opted_out(tmp_path):
     ]
     assert found["missing_without_value"] == {"opted_out": 2, "not_found": 1}
     text = outprobe("summary", database, "--by", "party").stdout
-    assert "1 not found or inactive and 1 not yet tried" in text
+    assert "1 not found and 1 not yet tried" in text
     assert "Secret" not in text
 
 

@@ -310,7 +310,7 @@ async def test_a_census_reads_as_one_and_keeps_its_words_under_another_goal(tmp_
 
     assert "are members. For 100% of the pairs of members we know whether a link exists." in methods
     assert not re.search("not read|We hold|no existing", methods)
-    assert "1 named an unknown, deleted, suspended or deactivated account" in methods
+    assert "1 named a deactivated account" in methods
     assert re.findall(r"[^.]*members (?:of the study )?were[^.]*", later) == [
         " The members of the study were the seeds"
     ]
@@ -343,3 +343,18 @@ def test_a_sample_has_its_size_and_design(tmp_path):
     assert "all links of a random 22.5% of the accounts." in found.summary()["methods"]
     query(found.database, "UPDATE samples SET nodes = NULL, edges = NULL")  # as in a file of format 2
     assert "The sample linked 3 pairs among 4 accounts." in found.summary()["methods"]
+
+
+async def test_under_strict_consent_the_log_and_status_count_what_exports_have(tmp_path, clock, caplog):
+    caplog.set_level(logging.INFO, "outprobe")
+    graph = nx.complete_graph(8, nx.DiGraph)
+    async with Fediverse(graph, 1, clock=clock) as net:
+        options = LIVE | {"source": "activitypub", "consent": "strict", "goal": "ties", "depth": 1}
+        found = await crawl_async(tmp_path / "a.db", **options, seeds=[net.handle(0)], budget=12, clock=clock)
+
+    exported = found.to_networkx(members_only=True)
+    status = found.status()
+    assert 1 < len(exported) < len(graph)
+    assert (status["members"], status["ties"]) == (len(exported), exported.size())
+    *_, last_total = re.findall(r"(\d+) ties among (\d+) members", caplog.text)
+    assert last_total == (str(exported.size()), str(len(exported)))

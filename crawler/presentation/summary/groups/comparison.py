@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from crawler.presentation.summary.groups.assortativity import Assortativity, Coefficient
-from crawler.presentation.summary.groups.division import NO_MEMBER, Division, divide
+from crawler.presentation.summary.groups.division import Division, divide
 from crawler.presentation.summary.groups.rows import GroupRow, rows_of
 from crawler.presentation.summary.groups.words import warnings_about
 from crawler.presentation.summary.pairs import (
@@ -80,10 +80,7 @@ def _missing_without_value(study: Study, division: Division) -> dict[str, int]:
     """The seeds that gave no member and are under no value. An opt-out erases its account's values."""
     reasons = Counter({why.name.lower(): count for why, count in study.origins.unused_seeds.items()})
     reasons[Unused.OPTED_OUT.name.lower()] += count_hidden_seeds(study.db, study.findings.header)
-    for (_label, why), count in division.missing.items():
-        if why != NO_MEMBER:
-            reasons[why] -= count
-    return {why: count for why, count in reasons.items() if count > 0}
+    return dict(reasons - division.seeds_with_value)
 
 
 def _mixing(findings: Findings, rows: Sequence[GroupRow], row_of_account: Numbers) -> list[Facts]:

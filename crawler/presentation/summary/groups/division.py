@@ -15,7 +15,7 @@ from crawler.presentation.summary.study import Study
 from crawler.store.attribute_names import exported_names
 from crawler.store.attributes import Attributes, Selection
 from crawler.store.findings import Numbers
-from crawler.store.network import places_by_id
+from crawler.store.network import LEFT_OUT, places_by_id
 from crawler.store.seeds import values_without_account
 
 COMMUNITY = "community"
@@ -37,6 +37,8 @@ class Division:
     is_numeric: bool = False
     missing: Counter[tuple[int, str]] = field(default_factory=Counter)
     """The rows of the user's table that gave no member, by label and by reason."""
+    seeds_with_value: Counter[str] = field(default_factory=Counter)
+    """The seeds that gave no account and whose value is known, by reason."""
     namesake: str | None = None
     """The other name of a column of the user's that was given under this one."""
 
@@ -77,17 +79,33 @@ def _by_column(study: Study, attributes: Attributes, name: str) -> Division:
     known: dict[AttributeValue, int] = {}
     labels = _label_accounts(study, attributes.values(attribute), known, attribute.name)
 
-    missing: Counter[tuple[int, str]] = Counter()
-    is_outside = ~study.findings.members()
+    division = Division(attribute.name, [], labels, is_numeric=attribute.kind in (int, float))
     if attribute.origin is Origin.TABLE:
-        outsiders = count_labels(labels[is_outside], len(known))
-        for label in np.flatnonzero(outsiders).tolist():
-            missing[label, NO_MEMBER] = int(outsiders[label])
-        for value, why in values_without_account(study.db, attribute.name):
-            missing[known.setdefault(value, len(known)), why.name.lower()] += 1
-    labels[is_outside] = NO_LABEL
+        _count_missing(study, division, known)
+    division.values = list(known)
+    labels[~study.findings.members()] = NO_LABEL
+    return division
 
-    return Division(attribute.name, list(known), labels, attribute.kind in (int, float), missing)
+
+def _count_missing(study: Study, division: Division, known: dict[AttributeValue, int]) -> None:
+    """Counts once each row that gave no member. It enters every new value in `known`."""
+    places = places_by_id(study.db, study.findings.ids)
+    is_member = study.findings.members()
+    is_uncounted = ~is_member
+
+    for value, why, node in values_without_account(study.db, division.name):
+        reason = why.name.lower()
+        division.seeds_with_value[reason] += 1
+        place = LEFT_OUT if node is None else places[node]
+        if place != LEFT_OUT:
+            if is_member[place]:
+                continue
+            is_uncounted[place] = False  # its seed tells better why it is no member
+        division.missing[known.setdefault(value, len(known)), reason] += 1
+
+    outsiders = count_labels(division.labels[is_uncounted], len(known))
+    for label in np.flatnonzero(outsiders).tolist():
+        division.missing[label, NO_MEMBER] = int(outsiders[label])
 
 
 def _label_accounts(

@@ -12,7 +12,10 @@ _MOST_ROWS = 20
 _MOST_COLUMNS = 10
 _WIDEST_HEADINGS = 60
 _REASONS = {
-    "not_found": "not found or inactive",
+    "not_found": "not found",
+    "deactivated": "deactivated",
+    "suspended": "suspended",
+    "deleted": "deleted",
     "opted_out": "opted out",
     "excluded": "on an excluded server",
     "robots": "barred by robots.txt",

@@ -21,7 +21,10 @@ _LISTS = {
 }
 _LISTS_OF_A_CENSUS = {"open": "needed only in part", "unread": "not needed"}
 _UNUSED = {
-    Unused.NOT_FOUND: "named an unknown, deleted, suspended or deactivated account",
+    Unused.NOT_FOUND: "named an account that was not found",
+    Unused.DEACTIVATED: "named a deactivated account",
+    Unused.SUSPENDED: "named a suspended account",
+    Unused.DELETED: "named a deleted account",
     Unused.OPTED_OUT: "had not consented to crawling",
     Unused.EXCLUDED: "lived on a server that we excluded",
     Unused.ROBOTS: "lived on a server whose robots.txt barred us",
