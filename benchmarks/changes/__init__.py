@@ -1,1 +1,1 @@
-"""Protocol F: how well `--goal changes` keeps up with a graph that changes."""
+"""Keeping a graph current: how well `--goal changes` keeps up with a graph that changes."""

@@ -1,4 +1,4 @@
-"""Run `python -m benchmarks.changes FOLDER GRAPH...`, with `--uneven` for the fediverse of protocol D."""
+"""Run `python -m benchmarks.changes FOLDER GRAPH...`, with `--uneven` for an uneven fediverse."""
 
 import argparse
 import logging
@@ -115,6 +115,7 @@ def main():
     make_case = Uneven if arguments.uneven else OneHost
     logging.disable(logging.WARNING)
 
+    print("\nKeeping a graph current: wrong edges, as a share of those left by reading in turn\n")
     print("| Graph | Requests a tick | Spent | Never again | outprobe |\n|---|---:|---:|---:|---:|")
     for name in arguments.graphs:
         case = make_case(timed_edges(arguments.folder, name))

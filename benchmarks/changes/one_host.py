@@ -1,4 +1,4 @@
-"""Protocol F as it stands: an undirected graph on one host, with no HTTP in between."""
+"""Keeping an undirected graph current on one host, with no HTTP in between."""
 
 from itertools import dropwhile, islice
 from unittest.mock import patch

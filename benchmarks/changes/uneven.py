@@ -1,4 +1,4 @@
-"""Protocol F on the servers of protocol D, through the Mastodon adapter."""
+"""Keeping a graph current on an uneven fediverse, through the Mastodon adapter."""
 
 import re
 

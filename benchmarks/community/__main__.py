@@ -7,16 +7,23 @@ from pathlib import Path
 from adapters.errors import BadInput
 from benchmarks.community import fediverse, finding, groups, likely, redrawing, ties
 
-_TABLES = ("finding", "likely", "fediverse", "redrawing", "ties", "cut-short")
-_PROTOCOL_E = "dblp:13428 dblp:13103 facebook-pages:3 facebook-pages:2 github:1 blogcatalog:23"
-_PROTOCOL_D = "facebook-pages:2 github:1"
+_TITLES = {
+    "finding": "Finding a group",
+    "likely": "Ranking likely members",
+    "fediverse": "Finding a group on the fediverse",
+    "redrawing": "Changing the rule",
+    "ties": "Reading all ties",
+    "cut-short": "Ties on a short budget",
+}
+_GROUPS = "dblp:13428 dblp:13103 facebook-pages:3 facebook-pages:2 github:1 blogcatalog:23"
+_GROUPS_ON_SERVERS = "facebook-pages:2 github:1"
 
 
 def main():
     parser = argparse.ArgumentParser(description="Finds groups, and maps their ties.")
     add = parser.add_argument
     add("folder", type=Path, help="holds graphs/NAME.txt.gz, and labelled/ with NAME.labels.txt.gz")
-    add("--table", choices=_TABLES, default="finding")
+    add("--table", choices=_TITLES, default="finding")
     add("--groups", nargs="+", metavar="NAME", help="GRAPH:LABEL; for the ties, a graph's name")
     add("--trials", type=int, default=3)
     add("--budget", type=int, default=500, help="on the fediverse")
@@ -28,15 +35,16 @@ def main():
     def labelled(default):
         return ((name, groups.real(options.folder, name)) for name in options.groups or default.split())
 
+    print(f"\n{_TITLES[options.table]}\n")
     try:
         if options.table == "finding":
-            finding.table(labelled(_PROTOCOL_E), options.trials)
+            finding.table(labelled(_GROUPS), options.trials)
         elif options.table == "likely":
-            likely.table(labelled(_PROTOCOL_E), options.trials)
+            likely.table(labelled(_GROUPS), options.trials)
         elif options.table == "fediverse":
-            fediverse.table(labelled(_PROTOCOL_D), options.trials, options.budget)
+            fediverse.table(labelled(_GROUPS_ON_SERVERS), options.trials, options.budget)
         elif options.table == "redrawing":
-            redrawing.table(labelled(_PROTOCOL_D), options.trials)
+            redrawing.table(labelled(_GROUPS_ON_SERVERS), options.trials)
         else:
             table = ties.whole if options.table == "ties" else ties.cut_short
             table(options.folder / "graphs", options.groups or ties.GRAPHS)

@@ -1,4 +1,4 @@
-"""Protocol D with a group in it, of which only a third say so in their bios."""
+"""An uneven fediverse with a group in it, of which only a third say so in their bios."""
 
 import tempfile
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Protocol E: five members as seeds, pages of 80 with counts and labels, and a request for 20 members."""
+"""Finding a group: five members as seeds, pages of 80 with counts and labels, a request for 20 members."""
 
 import numpy as np
 from scipy.stats import gmean

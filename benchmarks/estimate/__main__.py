@@ -12,12 +12,12 @@ from benchmarks.estimate.cases import Case
 from benchmarks.estimate.trials import on_fediverse, on_graph
 from benchmarks.uneven.world import MIXES, World, load
 
-_PROTOCOL_G = """anybeat condmat enron brightkite retweet-nemtsov slashdot
+_USUAL = """anybeat condmat enron brightkite retweet-nemtsov slashdot
     facebook-pages:3 github:1 blogcatalog:23 dblp:13103""".split()  # noqa: SIM905
 _HELD_OUT = """github hamsterster higgs-mention facebook-pages blogcatalog
     facebook-pages:0 facebook-pages:1 blogcatalog:7""".split()  # noqa: SIM905
 _FEDIVERSE = ["anybeat", "enron", "brightkite", "slashdot", "github"]
-_CASES = {"protocol": _PROTOCOL_G, "held-out": _HELD_OUT, "fediverse": _FEDIVERSE}
+_CASES = {"protocol": _USUAL, "held-out": _HELD_OUT, "fediverse": _FEDIVERSE}
 _COLUMNS = ["Case", "Trials", "Seen", "Estimate", "Mean error", "Median error", "Holds", "Width", "At least"]
 
 
@@ -69,6 +69,7 @@ def _fediverse_rows(options, names, cache):
 
 def _print_table(rows):
     """Figures are shares of the truth. An "at least N" counts as an estimate of N, and has no width."""
+    print("\nEstimating a size: shares of the truth\n")
     print(f"| {' | '.join(_COLUMNS)} |\n|---|{'---:|' * (len(_COLUMNS) - 1)}")
     everything = []
     for name, trials in rows:

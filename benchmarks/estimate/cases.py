@@ -1,4 +1,4 @@
-"""The graphs and groups of protocol G, and the crawls that come before the estimate."""
+"""The graphs and groups whose size is estimated, and the crawls that come before the estimate."""
 
 import shutil
 from functools import cached_property

@@ -1,1 +1,1 @@
-"""Compares the strategies on known graphs. docs/methods/strategies.md gives the protocols and the results."""
+"""Compares the strategies on known graphs. docs/methods/protocols.md describes the protocols."""

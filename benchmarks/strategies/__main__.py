@@ -4,7 +4,9 @@ import argparse
 import os
 from pathlib import Path
 
-_USUAL = ("B", "A", "C", "directed", "counts", "synthetic", "speed")
+_USUAL = ("seeds", "sample", "regret", "directed", "counts", "synthetic", "speed")
+_BY_LETTER = {"A": "sample", "B": "seeds", "C": "regret"}
+"""The earlier names of three protocols, which `--protocol` still takes."""
 
 
 def _options():
@@ -14,6 +16,7 @@ def _options():
     add(
         "--protocol",
         nargs="*",
+        type=lambda name: _BY_LETTER.get(name, name),
         choices=(*_USUAL, "others"),
         default=_USUAL,
         help="all but 'others' by default",
@@ -44,9 +47,9 @@ def main():
     from benchmarks.strategies.crawls import CurveCache
 
     protocols = {
-        "A": tables.from_samples,
-        "B": tables.live_like,
-        "C": tables.regret,
+        "sample": tables.from_samples,
+        "seeds": tables.live_like,
+        "regret": tables.regret,
         "directed": tables.directed,
         "counts": tables.paid_counts,
         "synthetic": tables.unseen_synthetic,

@@ -20,13 +20,14 @@ from crawler.strategies.registry import load_strategy
 
 ADAPTIVE = "maxout-adaptive"
 ORACLES = {"all-seeing greedy": run_greedy, "excess-degree oracle": run_excess_degree}
-_BUDGET_SHARES = {"A": 0.05, "B": 0.01, "C": 0.1}
+_BUDGET_SHARES = {"sample": 0.05, "seeds": 0.01, "regret": 0.1}
 
 
 class CrawlCase(NamedTuple):
     """All that decides one simulated crawl."""
 
     protocol: str
+    """The name that `--protocol` takes: "seeds", "sample" or "regret"."""
     graph: str
     trial: int
     strategy: str
@@ -51,7 +52,7 @@ def run(folder, crawl):
     network = load(folder, crawl.graph, directed).network
     start = _start(folder, crawl.graph, directed, _start_method(crawl), crawl.trial)
 
-    unit = "requests" if crawl.protocol == "B" else "probes"
+    unit = "requests" if crawl.protocol == "seeds" else "probes"
     budget = Budget(int(_BUDGET_SHARES[crawl.protocol] * network.size), unit)
     simulation = Simulation(
         network,
@@ -69,9 +70,9 @@ def run(folder, crawl):
 
 
 def _start_method(crawl):
-    if crawl.protocol == "A":
+    if crawl.protocol == "sample":
         return METHODS[crawl.trial % len(METHODS)]
-    return {"B": "seeds:5", "C": "seeds:1:1"}[crawl.protocol]
+    return {"seeds": "seeds:5", "regret": "seeds:1:1"}[crawl.protocol]
 
 
 def _counts(crawl, network):
@@ -89,7 +90,7 @@ def _chooser(crawl, budget):
         chooser.batch = math.ceil(budget.limit / crawl.rounds)
     if crawl.counts == "asked":
         chooser.counts_batch = 25
-    if crawl.protocol == "B":
+    if crawl.protocol == "seeds":
         chooser.page_size = 100 if crawl.counts == "asked" else 80
     return chooser
 

@@ -24,8 +24,8 @@ class StrategyBench:
     trials: int | None
 
     def curves(self, protocol, graph, usual_trials=5, strategy=ADAPTIVE, **options):
-        """A row for each trial. Protocol A has each trial once for each of the four samplers."""
-        trials = (self.trials or usual_trials) * (4 if protocol == "A" else 1)
+        """A row for each trial. Extending a sample has each trial once for each of the four samplers."""
+        trials = (self.trials or usual_trials) * (4 if protocol == "sample" else 1)
         return self.results.curves(
             [CrawlCase(protocol, graph, trial, strategy, **options) for trial in range(trials)]
         )
@@ -56,7 +56,7 @@ def _rows_and_mean(graphs, measure):
 
 def _per_request(bench, title, columns, graphs=CORE, trials=5):
     def measure(graph):
-        return [bench.per_unit("B", graph, trials, **options).mean() for options in columns.values()]
+        return [bench.per_unit("seeds", graph, trials, **options).mean() for options in columns.values()]
 
     show(
         f"{title}: new nodes a request",
@@ -70,7 +70,7 @@ def _others(*names):
     return {name: {"strategy": name} for name in names}
 
 
-def live_like(bench, title="Protocol B", graphs=CORE):
+def live_like(bench, title="Growing from seeds", graphs=CORE):
     columns = {
         **_others("bfs", "random-walk", "high-degree", "maxout"),
         "adaptive": {},
@@ -83,7 +83,7 @@ def live_like(bench, title="Protocol B", graphs=CORE):
 
 
 def unseen_synthetic(bench):
-    live_like(bench, "Protocol B on synthetic graphs", [f"{family}.200" for family in FAMILIES])
+    live_like(bench, "Growing from seeds on synthetic graphs", [f"{family}.200" for family in FAMILIES])
 
 
 def every_other(bench):
@@ -96,7 +96,7 @@ def every_other(bench):
         "low-clustering",
         "random",
     )
-    _per_request(bench, "Protocol B, the remaining strategies", _others(*names), trials=1)
+    _per_request(bench, "Growing from seeds, the remaining strategies", _others(*names), trials=1)
 
 
 def paid_counts(bench):
@@ -105,7 +105,7 @@ def paid_counts(bench):
         "always": {"counts": "asked", "without": "choosing counts"},
         "where it pays": {"counts": "asked"},
     }
-    _per_request(bench, "Protocol B, fetching counts at a request for 25", columns)
+    _per_request(bench, "Growing from seeds, fetching counts at a request for 25", columns)
 
 
 def from_samples(bench):
@@ -113,9 +113,10 @@ def from_samples(bench):
 
     def measure(graph):
         trials = 3 if graph in CORE else 1
-        baseline = bench.per_unit("A", graph, trials, strategy="high-degree", rounds=1)
+        baseline = bench.per_unit("sample", graph, trials, strategy="high-degree", rounds=1)
         return [
-            gmean(bench.per_unit("A", graph, trials, **options) / baseline) for options in columns.values()
+            gmean(bench.per_unit("sample", graph, trials, **options) / baseline)
+            for options in columns.values()
         ]
 
     def rows():
@@ -123,16 +124,19 @@ def from_samples(bench):
         if not bench.graphs:
             yield label("amazon"), measure("amazon")
 
-    show("Protocol A: new nodes over single-batch high-degree", ["Graph", *columns], rows(), 3)
+    show("Extending a sample: new nodes over single-batch high-degree", ["Graph", *columns], rows(), 3)
 
 
 def regret(bench):
     def measure(graph):
-        oracle = bench.curves("C", graph, 10, strategy="excess-degree oracle")[:, -1]
-        return [_DE_CRAWLER.get(graph, np.nan), np.mean(1 - bench.curves("C", graph, 10)[:, -1] / oracle)]
+        oracle = bench.curves("regret", graph, 10, strategy="excess-degree oracle")[:, -1]
+        return [
+            _DE_CRAWLER.get(graph, np.nan),
+            np.mean(1 - bench.curves("regret", graph, 10)[:, -1] / oracle),
+        ]
 
     rows = ((label(graph), measure(graph)) for graph in bench.graphs or _DE_CRAWLER)
-    show("Protocol C: regret", ["Graph", "DE-Crawler, published", "adaptive"], rows, 3)
+    show("Regret against an oracle", ["Graph", "DE-Crawler, published", "adaptive"], rows, 3)
 
 
 def directed(bench):
@@ -146,43 +150,43 @@ def directed(bench):
     rows = (
         (
             f"{label(graph)}, {way}",
-            [bench.per_unit("B", graph, direction=way, **options).mean() for options in columns.values()],
+            [bench.per_unit("seeds", graph, direction=way, **options).mean() for options in columns.values()],
         )
         for graph in bench.graphs or ("higgs-mention", "anybeat", "slashdot")
         for way in ("both", "followers", "following")
     )
-    show("Protocol B, directed: new nodes a request", ["Graph, direction", *columns], rows, 1)
+    show("Growing from seeds, directed: new nodes a request", ["Graph, direction", *columns], rows, 1)
 
 
 def ablations(bench):
     """A part is measured only where it acts."""
     settings = {
-        "B": ("B", {}),
-        "B, counts": ("B", FREE),
-        "B, spoiled counts": ("B", {"counts": "spoiled"}),
-        "A": ("A", {"usual_trials": 1}),
-        "A, one batch": ("A", {"usual_trials": 1, "rounds": 1}),
+        "seeds": ("seeds", {}),
+        "seeds, counts": ("seeds", FREE),
+        "seeds, spoiled counts": ("seeds", {"counts": "spoiled"}),
+        "sample": ("sample", {"usual_trials": 1}),
+        "sample, one batch": ("sample", {"usual_trials": 1, "rounds": 1}),
     }
     parts = {
-        "learned share of new nodes": ("B", "B, counts", "A, one batch"),
-        "doubt of counts": ("B, spoiled counts",),
-        "learning during the crawl": ("B", "B, counts"),
-        "learning during the crawl + learned share of new nodes": ("B", "B, counts"),
-        "learning during the crawl + doubt of counts": ("B, spoiled counts",),
-        "the random draw": ("B", "B, spoiled counts"),
-        "the bonus for long lists": ("B, counts",),
-        "neighbours": ("B",),
-        "siblings": ("B",),
-        "clustering": ("B",),
-        "learning more from counted lists": ("B, counts",),
-        "marking down later pages": ("B, counts",),
-        "shortlist by chance": ("A",),
-        "shortlist by degree": ("A",),
-        "shortlist by recent contact": ("A",),
-        "shortlist by last rank": ("A",),
-        "shortlist by count": ("B, counts",),
-        "several pages a round": ("B", "B, counts"),
-        "small rounds": ("B", "B, counts"),
+        "learned share of new nodes": ("seeds", "seeds, counts", "sample, one batch"),
+        "doubt of counts": ("seeds, spoiled counts",),
+        "learning during the crawl": ("seeds", "seeds, counts"),
+        "learning during the crawl + learned share of new nodes": ("seeds", "seeds, counts"),
+        "learning during the crawl + doubt of counts": ("seeds, spoiled counts",),
+        "the random draw": ("seeds", "seeds, spoiled counts"),
+        "the bonus for long lists": ("seeds, counts",),
+        "neighbours": ("seeds",),
+        "siblings": ("seeds",),
+        "clustering": ("seeds",),
+        "learning more from counted lists": ("seeds, counts",),
+        "marking down later pages": ("seeds, counts",),
+        "shortlist by chance": ("sample",),
+        "shortlist by degree": ("sample",),
+        "shortlist by recent contact": ("sample",),
+        "shortlist by last rank": ("sample",),
+        "shortlist by count": ("seeds, counts",),
+        "several pages a round": ("seeds", "seeds, counts"),
+        "small rounds": ("seeds", "seeds, counts"),
     }
 
     def change(part, protocol, options):

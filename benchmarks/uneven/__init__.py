@@ -1,1 +1,1 @@
-"""Protocol D: crawls of a stand-in that is as uneven as the real fediverse, on virtual time."""
+"""An uneven fediverse: crawls of simulated servers of many sizes and kinds, on virtual time."""

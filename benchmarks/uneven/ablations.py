@@ -1,4 +1,4 @@
-"""What each of the scheduler's rules gains: protocol D with that one rule switched off."""
+"""What each of the scheduler's rules gains: an uneven fediverse with that one rule switched off."""
 
 import math
 from unittest.mock import patch
@@ -52,7 +52,7 @@ def _measure(bench, pace):
 
 def ablations(bench):
     usual = {pace: _measure(bench, pace) for pace in _PACES.values()}
-    print("\nProtocol D without one rule: change in new nodes (and in time), in percent\n")
+    print("\nAn uneven fediverse without one rule: change in new nodes (and in time), in percent\n")
     print(f"| Rule | {' | '.join(_PACES)} |\n|---|{'---:|' * len(_PACES)}")
     for rule in RULES:
         with without(rule):

@@ -1,4 +1,4 @@
-"""The README's chart: nodes against requests under protocol D."""
+"""The README's chart: nodes against requests on an uneven fediverse."""
 
 import matplotlib
 import numpy as np

@@ -1,4 +1,4 @@
-"""Protocol D's tables, as Markdown."""
+"""The tables of an uneven fediverse, as Markdown."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -85,7 +85,7 @@ def headline(bench):
     yields = np.array([*(bench.yields(**given) for given in SETTINGS.values()), bench.ceilings()]).T
     names = [f"{label(graph)}, {budget:,}" for graph, budget in zip(bench.graphs, bench.budgets, strict=True)]
     rows = [*zip(names, yields, strict=True), ("**geometric mean**", gmean(yields))]
-    show("Protocol D: new nodes a request", ["Graph, requests", *SETTINGS, "ceiling"], rows, 1)
+    show("An uneven fediverse: new nodes a request", ["Graph, requests", *SETTINGS, "ceiling"], rows, 1)
     print(
         f"| percent of the ceiling | {_cells(f'{bench.percent(**given):.0f}' for given in SETTINGS.values())}"
     )
@@ -97,7 +97,8 @@ def headline(bench):
 
 def mixes(bench):
     columns = {**dict(list(SETTINGS.items())[:3]), "`--concurrency 1`": {"concurrency": 1}}
-    print(f"\nProtocol D: percent of the ceiling (seconds a request)\n\n| Mix | {' | '.join(columns)} |")
+    print("\nAn uneven fediverse: percent of the ceiling (seconds a request)\n")
+    print(f"| Mix | {' | '.join(columns)} |")
     print(f"|---|{'---:|' * len(columns)}")
     for mix in MIXES:
         cells = (f"{bench.percent(mix, **s):.0f} ({bench.pace(mix, **s):.2f})" for s in columns.values())

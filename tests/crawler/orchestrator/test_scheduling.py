@@ -1,4 +1,4 @@
-"""How a live crawl trades yield for time, on the stand-in of protocol D."""
+"""How a live crawl trades yield for time, on the benchmarks' uneven fediverse."""
 
 import logging
 from functools import cache

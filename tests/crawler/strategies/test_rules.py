@@ -108,10 +108,10 @@ def test_a_rule_for_pages_finds_more_nodes(rule):
 @pytest.mark.parametrize(
     ("rule", "crawls", "least"),
     [
-        ("neighbours", ("A", TEAMS, "none", 2), 1.03),
-        ("siblings", ("A", TEAMS, "none", 2), 1.03),
-        ("doubt of counts", ("B", TEAMS, "spoiled", 10), 1.05),
-        ("small rounds", ("B", SOCIAL, "none", None), 1.05),
+        ("neighbours", ("sample", TEAMS, "none", 2), 1.03),
+        ("siblings", ("sample", TEAMS, "none", 2), 1.03),
+        ("doubt of counts", ("seeds", TEAMS, "spoiled", 10), 1.05),
+        ("small rounds", ("seeds", SOCIAL, "none", None), 1.05),
     ],
 )
 def test_a_rule_finds_more_nodes(rule, crawls, least):
@@ -119,7 +119,9 @@ def test_a_rule_finds_more_nodes(rule, crawls, least):
 
 
 def test_features_of_the_other_list_find_more_nodes_on_a_directed_graph():
-    assert gain("the other list", lambda: new_nodes("B", "growth.101", "free", 10, direction="both")) > 1.01
+    assert (
+        gain("the other list", lambda: new_nodes("seeds", "growth.101", "free", 10, direction="both")) > 1.01
+    )
 
 
 def test_a_list_without_end_leaves_half_of_the_budget_to_real_accounts():
@@ -154,7 +156,7 @@ def test_a_rule_saves_rounds(rule, budget):
 )
 def test_a_part_of_the_prior_finds_more_nodes_around_a_sample(rule, graph, rounds, least):
     with switched_off("the random draw"):  # in so few crawls, its luck would outweigh the rule
-        assert gain(rule, lambda: new_nodes("A", graph, "none", rounds)) > least
+        assert gain(rule, lambda: new_nodes("sample", graph, "none", rounds)) > least
 
 
 def test_the_random_draw_finds_good_lists_that_look_a_little_worse_than_the_rest():
@@ -176,11 +178,11 @@ def test_the_random_draw_finds_good_lists_that_look_a_little_worse_than_the_rest
 @pytest.mark.parametrize(
     ("rule", "crawls", "least"),
     [
-        ("shortlist by chance", ("C", TEAMS, "none", 20), 1.04),
-        ("shortlist by degree", ("A", SOCIAL, "none", 10), 1.04),
-        ("shortlist by recent contact", ("A", TEAMS, "none", 10), 1.02),
-        ("shortlist by last rank", ("C", TEAMS, "none", 20), 1.015),
-        ("shortlist by count", ("B", TEAMS, "free", 10), 1.1),
+        ("shortlist by chance", ("regret", TEAMS, "none", 20), 1.04),
+        ("shortlist by degree", ("sample", SOCIAL, "none", 10), 1.04),
+        ("shortlist by recent contact", ("sample", TEAMS, "none", 10), 1.02),
+        ("shortlist by last rank", ("regret", TEAMS, "none", 20), 1.015),
+        ("shortlist by count", ("seeds", TEAMS, "free", 10), 1.1),
     ],
 )
 def test_a_rule_of_the_shortlist_finds_more_nodes(rule, crawls, least, monkeypatch):
