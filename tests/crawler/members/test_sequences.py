@@ -25,6 +25,13 @@ def any_rule(rng):
     }
 
 
+def goals_for(rule):
+    goals = ["nodes", "nodes", "ties", "changes"]
+    if rule["match"] and not rule["min_member_followers"]:
+        goals += ["estimate", "estimate"]
+    return goals
+
+
 async def follow_a_sequence(source, number, folder, clock):
     rng = random.Random(f"{source} {number}")
     scholars = Scholars(40, number)
@@ -39,7 +46,7 @@ async def follow_a_sequence(source, number, folder, clock):
         for _ in range(STEPS):
             rule = any_rule(rng)
             profile = [] if source == "dataset" else rng.choice([[], ["bio"], ["name", "bio"]])
-            goal = rng.choice(["nodes", "nodes", "ties", "changes"])
+            goal = rng.choice(goals_for(rule))
             spent = (await study.crawl(budget=budget, goal=goal, profile=profile, **rule)).requests
             budget = spent + rng.choice([0, 3, 20])
             assert study.members() <= true_members()
