@@ -54,8 +54,13 @@ class Adapter(ABC):
         """The account of each seed that one request finds. See `Traits.seeds_batch`.
 
         They are all seeds that `identify` takes. Any that is left out is given to `resolve`.
+        By default `fetch_counts` finds them, and must then give the name that it was asked for as the
+        account's key or among its aliases.
         """
-        return {}
+        asked = {seed: self.identify(seed) for seed in seeds}
+        found = await self.fetch_counts(list(dict.fromkeys(asked.values())))
+        by_name = {name: account for account in found for name in (account.key, *account.aliases)}
+        return {seed: by_name[account.key] for seed, account in asked.items() if account.key in by_name}
 
     def moved_to(self, account: Account) -> str | None:
         """The new name of an account that `resolve` has just given with `Hint.MOVED`, without a request."""

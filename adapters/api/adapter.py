@@ -1,6 +1,6 @@
 """The adapter for `--source api:NAME` and `api:FILE.toml`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
@@ -90,12 +90,6 @@ class ApiAdapter(HttpAdapter):
         if not can_be_asked_for:  # so it is a handle that only looks like a key
             account = self.identify(f"@{account.key}")
         return [await self.look_up(account)]
-
-    async def resolve_batch(self, seeds: Sequence[str]) -> Mapping[str, Account]:
-        named = {seed: self.identify(seed) for seed in seeds}
-        found = await self.fetch_counts(list(named.values()))
-        by_name = {name: account for account in found for name in (account.key, *account.aliases)}
-        return {seed: by_name[account.key] for seed, account in named.items() if account.key in by_name}
 
     async def look_up(self, account: Account) -> Account:
         with self.step():

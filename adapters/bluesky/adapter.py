@@ -1,6 +1,6 @@
 """The adapter for `--source bluesky` and `bluesky:URL`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from adapters.bluesky.actors import actor_kind, is_did, parse_actor, read_profile
 from adapters.bluesky.appview import AppView
@@ -84,12 +84,6 @@ class BlueskyAdapter(Adapter):
             return [await self._active(self.identify(seed))]
         with self._client.step():
             return await self._members(await self._list_uri(link))
-
-    async def resolve_batch(self, seeds: Sequence[str]) -> Mapping[str, Account]:
-        asked = {seed: self.identify(seed) for seed in seeds}
-        found = await self.fetch_counts(list(dict.fromkeys(asked.values())))
-        by_name = {name: account for account in found for name in (account.key, *account.aliases)}
-        return {seed: by_name[account.key] for seed, account in asked.items() if account.key in by_name}
 
     async def look_up(self, account: Account) -> Account:
         try:

@@ -116,11 +116,15 @@ class PromisesPairsAndFindsNone(Sound):
     traits = Traits(page_size=3, pairs_batch=30)
 
 
-class PromisesSeedBatchesAndFindsNone(Sound):
+class FindsEverySeedOfABatch(Sound):
     traits = Traits(page_size=3, seeds_batch=25)
 
+    async def resolve_batch(self, seeds):
+        await self.request()
+        return {seed: Account(seed) for seed in seeds}
 
-class MixesUpABatchOfSeeds(PromisesSeedBatchesAndFindsNone):
+
+class MixesUpABatchOfSeeds(FindsEverySeedOfABatch):
     async def resolve_batch(self, seeds):
         await self.request()
         known = [seed for seed in seeds if seed in self.graph.nodes]
@@ -285,7 +289,7 @@ CAUGHT_BY = {
     LeaksAnErrorFromItsCheck: {"host_check"},
     SwapsCounts: {"counts"},
     PromisesPairsAndFindsNone: {"pairs"},
-    PromisesSeedBatchesAndFindsNone: {"seed_batches"},
+    FindsEverySeedOfABatch: {"seed_batches"},
     MixesUpABatchOfSeeds: {"seed_batches"},
     PromisesDatesAndGivesNone: {"dates"},
     SwallowsCancellation: {"cancellation"},

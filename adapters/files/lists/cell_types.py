@@ -15,7 +15,7 @@ from adapters.files.text.faults import listed, quoted
 CellValue = str | int | float | bool
 
 _MISSING_TEXT = frozenset(
-    {"", "NA", "N/A", "n/a", "#N/A", "#NV", "<NA>", "NaN", "nan", "NaT", "NULL", "null"}
+    {"", "NA", "N/A", "n/a", "#N/A", "#NV", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "[]"}
 )
 """What programs write in an empty cell. "None" and "-" may be somebody's party, so they are not here."""
 _MISSING_NUMBER = frozenset(

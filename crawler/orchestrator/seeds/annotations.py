@@ -109,7 +109,9 @@ class Annotations:
             columns = printable(", ".join(names))
             log.warning("Two rows for one account disagree on %s. Kept %s, and not %s.", columns, kept, other)
         if len(new) > _MOST_WARNINGS:
-            log.warning("So it is with %s of rows.", counted(len(new) - _MOST_WARNINGS, "more pair"))
+            log.warning(
+                "%s of rows disagree in the same way.", counted(len(new) - _MOST_WARNINGS, "more pair")
+            )
 
     def _offer(self, name: str, holder: Holder, value: TableValue, claim: Claim) -> None:
         known = self._values[name].get(holder)

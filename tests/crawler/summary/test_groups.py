@@ -186,6 +186,7 @@ def test_the_missing_are_told_by_value_except_those_who_opted_out(tmp_path):
     text = outprobe("summary", database, "--by", "party").stdout
     assert "1 not found and 1 not yet tried" in text
     assert "Secret" not in text
+    assert text.count("Grey") == 1  # a value without accounts is in no matrix
 
 
 def test_unread_lists_and_communities_draw_warnings(tmp_path):

@@ -76,19 +76,19 @@ def _by_host(study: Study) -> Division:
 
 def _by_column(study: Study, attributes: Attributes, name: str) -> Division:
     attribute = attributes.named(name, others=[COMMUNITY])
-    known: dict[AttributeValue, int] = {}
-    labels = _label_accounts(study, attributes.values(attribute), known, attribute.name)
+    label_of: dict[AttributeValue, int] = {}
+    labels = _label_accounts(study, attributes.values(attribute), label_of, attribute.name)
 
     division = Division(attribute.name, [], labels, is_numeric=attribute.kind in (int, float))
     if attribute.origin is Origin.TABLE:
-        _count_missing(study, division, known)
-    division.values = list(known)
+        _count_missing(study, division, label_of)
+    division.values = list(label_of)
     labels[~study.findings.members()] = NO_LABEL
     return division
 
 
-def _count_missing(study: Study, division: Division, known: dict[AttributeValue, int]) -> None:
-    """Counts once each row that gave no member. It enters every new value in `known`."""
+def _count_missing(study: Study, division: Division, label_of: dict[AttributeValue, int]) -> None:
+    """Counts once each row that gave no member. It enters every new value in `label_of`."""
     places = places_by_id(study.db, study.findings.ids)
     is_member = study.findings.members()
     is_uncounted = ~is_member
@@ -101,22 +101,22 @@ def _count_missing(study: Study, division: Division, known: dict[AttributeValue,
             if is_member[place]:
                 continue
             is_uncounted[place] = False  # its seed tells better why it is no member
-        division.missing[known.setdefault(value, len(known)), reason] += 1
+        division.missing[label_of.setdefault(value, len(label_of)), reason] += 1
 
-    outsiders = count_labels(division.labels[is_uncounted], len(known))
+    outsiders = count_labels(division.labels[is_uncounted], len(label_of))
     for label in np.flatnonzero(outsiders).tolist():
         division.missing[label, NO_MEMBER] = int(outsiders[label])
 
 
 def _label_accounts(
-    study: Study, values: Iterable[tuple[int, AttributeValue]], known: dict[AttributeValue, int], name: str
+    study: Study, values: Iterable[tuple[int, AttributeValue]], label_of: dict[AttributeValue, int], name: str
 ) -> Numbers:
-    """Each account's label. It enters every new value in `known`."""
+    """Each account's label. It enters every new value in `label_of`."""
     places = places_by_id(study.db, study.findings.ids)
     labels = np.full(len(study.findings), NO_LABEL, np.int32)
     for node, value in values:
-        labels[places[node]] = known.setdefault(value, len(known))
-        if len(known) > _MOST_TEXTS and isinstance(value, str):
+        labels[places[node]] = label_of.setdefault(value, len(label_of))
+        if len(label_of) > _MOST_TEXTS and isinstance(value, str):
             raise BadInput(
                 f"'{printable(name, 60)}' has over {_MOST_TEXTS:,} different values, so it does not divide"
                 " the accounts into groups. Give --by another attribute."

@@ -49,10 +49,11 @@ class _GroupTables:
         self._values = comparison["values"]
 
     def accounts(self) -> Section:
-        shown = self._shown(_MOST_ROWS)
-        rows = [self._accounts_row(row) for row in range(shown)]
+        places = range(len(self._values))
+        shown = self._shown(places, _MOST_ROWS)
+        rows = [self._accounts_row(row) for row in shown]
         headings = (self._name, "accounts", "density within", "to others", "missing", "why")
-        notes = [*self._cut_note(shown), *self._notes_on_the_rest()]
+        notes = [*self._cut_note(shown, places), *self._notes_on_the_rest()]
         return Section(f"{self._id}-accounts", f"Accounts by {self._name}", " ".join(notes), headings, rows)
 
     def follows(self) -> Section:
@@ -74,13 +75,14 @@ class _GroupTables:
         points.extend(f"Warning: {warning}" for warning in comparison["warnings"])
         return Section(f"{self._id}-result", f"Assortativity by {self._name}", points=points)
 
-    def _shown(self, most: int) -> int:
-        return len(self._values) if self._whole else min(most, len(self._values))
+    def _shown(self, places: Sequence[int], most: int) -> Sequence[int]:
+        """Those of these places among the values that there is room for."""
+        return places if self._whole else places[:most]
 
-    def _cut_note(self, shown: int) -> Iterator[str]:
-        if shown < len(self._values):
-            total = sum(value["distinct_values"] for value in self._values)
-            yield f"These are the first {shown} of {total:,} values; --table and --json have more."
+    def _cut_note(self, shown: Sequence[int], places: Sequence[int]) -> Iterator[str]:
+        if len(shown) < len(places):
+            total = sum(self._values[place]["distinct_values"] for place in places)
+            yield f"These are the first {len(shown)} of {total:,} values; --table and --json have more."
 
     def _notes_on_the_rest(self) -> Iterator[str]:
         without_value = self._comparison["without_value"]
@@ -110,18 +112,21 @@ class _GroupTables:
         )
 
     def _matrix(self, key: str, title: str, note: str, kind: Callable[[float], float]) -> Section:
-        shown = self._shown(_MOST_COLUMNS)
-        names = [value_in_words(value["value"]) for value in self._values[:shown]]
+        """A square table of the values that have accounts."""
+        with_accounts = [place for place, value in enumerate(self._values) if value["accounts"]]
+        shown = self._shown(with_accounts, _MOST_COLUMNS)
+        names = [value_in_words(self._values[place]["value"]) for place in shown]
         headings = names
         is_too_wide = sum(map(len, names)) > _WIDEST_HEADINGS
         if is_too_wide and not self._whole:
-            headings = [f"({number})" for number in range(1, shown + 1)]
+            headings = [f"({number})" for number in range(1, len(shown) + 1)]
             names = [f"{heading} {name}" for heading, name in zip(headings, names, strict=True)]
 
         rows: list[Cells] = []
-        for row, name in enumerate(names):
-            rows.append([name, *(_cell(cell[key], kind) for cell in self._cells_from(row)[:shown])])
-        notes = [note, *self._cut_note(shown)]
+        for row, name in zip(shown, names, strict=True):
+            cells = self._cells_from(row)
+            rows.append([name, *(_cell(cells[column][key], kind) for column in shown)])
+        notes = [note, *self._cut_note(shown, with_accounts)]
         return Section(f"{self._id}-{key}", title, " ".join(notes), [self._name, *headings], rows)
 
 
