@@ -1,6 +1,8 @@
 """Fits the prior of `maxout-adaptive`: python -m benchmarks.strategies.fit_prior GRAPH_FOLDER
 
 Each generation crawls with the last one's prior, so the examples are the situations that the strategy meets.
+A new fit therefore gives similar weights, not identical ones. It takes about ten minutes. In 200 of its 700
+crawls many accounts are out of reach, as on the fediverse.
 """
 
 import argparse

@@ -321,7 +321,7 @@ CREATE TABLE picks (
     PRIMARY KEY (round, rank)
 ) WITHOUT ROWID;
 
--- An estimate of how many members there are in all. docs/guides/estimate.md has the method and its words.
+-- An estimate of how many members there are in all. docs/methods/estimating.md has the method and its words.
 CREATE TABLE estimates (
     number      INTEGER PRIMARY KEY,  -- that of its first wave
     rule        INTEGER NOT NULL,     -- the rule for members that stood

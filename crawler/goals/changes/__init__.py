@@ -1,7 +1,7 @@
 """`--goal changes`: reads lists again, where that corrects the most wrong edges, and records what changed.
 
 A list is *watched* once its first reading is over, and a *pass* reads a watched list again from its top.
-docs/guides/changes.md describes the method. `goal` joins the three parts below.
+docs/methods/keeping-current.md describes the method. `goal` joins the three parts below.
 
 Choosing what to ask for:
 

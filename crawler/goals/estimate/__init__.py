@@ -1,5 +1,5 @@
 """`--goal estimate`: how many members there are in all, from accounts drawn at random. See
-docs/guides/estimate.md.
+docs/methods/estimating.md.
 
 estimator.py   the formulas
 wave.py        one wave of draws: `offers.py` sets their chances, and `parents.py` counts the ways to each

@@ -1,4 +1,4 @@
-"""The formulas of docs/guides/estimate.md, numbered as they are there. Nothing here knows of a crawl."""
+"""The formulas of docs/methods/estimating.md, numbered as they are there. Nothing here knows of a crawl."""
 
 import math
 from collections import defaultdict

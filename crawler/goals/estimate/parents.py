@@ -1,5 +1,5 @@
 """Counts the lists through which a drawn account could have been reached: the m of
-docs/guides/estimate.md."""
+docs/methods/estimating.md."""
 
 from collections.abc import Sequence
 

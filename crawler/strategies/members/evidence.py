@@ -4,7 +4,7 @@ A node is *judged* once it is known to be a member or not. Every share here is o
 leans toward the crawl's usual share while there are few of them.
 
 The prior is fitted to these features in this order. After a change, fit it again
-(docs/guides/communities.md).
+(docs/methods/finding-members.md).
 """
 
 from typing import Any
