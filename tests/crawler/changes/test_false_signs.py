@@ -10,7 +10,7 @@ from tests.crawler.changes.test_servers import WatchingRuns
 from tests.crawler.crawling import query, stored_edges
 from tests.servers import Bluesky, Fediverse, Host, State
 
-MANUAL = Path(__file__).parents[3] / "docs/guides/changes.md"
+MANUAL = Path(__file__).parents[3] / "docs/reference/history.md"
 FANS = [f"fan{n}" for n in range(30)]
 STAR = [(fan, "ann") for fan in FANS]
 
