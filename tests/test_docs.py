@@ -77,7 +77,7 @@ def test_sql(clone):
 
 
 def test_the_backup_command_and_the_token_file(clone):
-    (backup,) = re.findall(r'sqlite3 fedi.db "(.*)"', PAGES["daemon.md"].read_text())
+    (backup,) = re.findall(r'sqlite3 fedi.db "(.*)"', PAGES["backing-up.md"].read_text())
     query("fedi.db", backup)
     assert outprobe("crawl", "backup.db", "--budget", "21").exit_code == 0
     (tokens,) = blocks("settings.md", "toml")
@@ -92,7 +92,7 @@ def test_every_command_setting_table_and_status_key_is_documented(clone):
     for page, names in (
         ("settings.md", DECLARED),
         ("database.md", tables),
-        ("crawling.md", status),
+        ("monitoring.md", status),
     ):
         assert [name for name in names if f"`{name}`" not in PAGES[page].read_text()] == []
 

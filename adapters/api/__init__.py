@@ -1,1 +1,1 @@
-"""Reads any JSON API from a description in TOML. docs/guides/apis.md explains the format."""
+"""Reads any JSON API from a description in TOML. docs/reference/api-descriptions.md has the format."""

@@ -1,4 +1,4 @@
-"""The tables of a description, as pydantic models. docs/guides/apis.md says what each key means."""
+"""The tables of a description, as pydantic models. docs/reference/api-descriptions.md explains each key."""
 
 import hashlib
 import re

@@ -11,7 +11,7 @@ _REST_SECONDS = 86_400.0
 
 
 class StopReason(StrEnum):
-    """Why a run ended. docs/guides/crawling.md explains each."""
+    """Why a run ended. docs/reference/runs.md explains each."""
 
     BUDGET_SPENT = "budget_spent"
     ALLOWANCE_SPENT = "allowance_spent"

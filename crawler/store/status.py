@@ -48,7 +48,7 @@ _MEMBER_LISTS = """
 class Status:
     """Where a crawl stands.
 
-    The fields are the keys of `outprobe status --json`, and docs/guides/crawling.md explains them.
+    The fields are the keys of `outprobe status --json`, and docs/reference/monitoring.md explains them.
     """
 
     source: str | None
