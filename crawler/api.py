@@ -131,6 +131,36 @@ class Crawl:
         names = [by] if isinstance(by, str) else list(by)
         return summary_of(self.database, time.time(), names)
 
+    def map(
+        self,
+        out: FilePath,
+        *,
+        colour: str | None = None,
+        color: str | None = None,
+        pseudonymise: bool = False,
+        keep: str | Iterable[str] = (),
+        force: bool = False,
+    ) -> dict[str, Any]:
+        """As `outprobe map`, and returns what `--json` would print. `color` is the same as `colour`."""
+        from crawler.presentation.map import write_map
+        from crawler.session.links import profile_links
+
+        if colour is None:
+            colour = color
+        elif color is not None:
+            raise TypeError("map() takes colour or color, and not both")
+
+        return write_map(
+            self.database,
+            home_expanded(out),
+            time.time(),
+            colour=colour,
+            pseudonymise=pseudonymise,
+            keep=[keep] if isinstance(keep, str) else list(keep),
+            force=force,
+            find_links=profile_links,
+        )
+
     def review(
         self,
         sheet: FilePath,

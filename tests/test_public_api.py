@@ -50,7 +50,7 @@ def test_a_crawl_s_members_and_json_keys(tmp_path):
     found = crawler.crawl(tmp_path / "a.db", source=nx.path_graph(3), seeds=[0], budget=9)
     assert dataclasses.astuple(found) == (tmp_path / "a.db", 3, 2, 3, 3, "frontier_empty")
     methods = {name for name in vars(crawler.Crawl) if not name.startswith("_")}
-    assert methods == {"annotate", "export", "status", "to_networkx", "to_pandas", "summary", "review"}
+    assert methods == {"annotate", "export", "map", "status", "to_networkx", "to_pandas", "summary", "review"}
     assert list(found.status()) == list(reported("status", found.database)) == STATUS_KEYS.split()
 
 

@@ -6,8 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-HTML_SUFFIXES = (".html", ".htm")
-
 
 def option(
     *names: str, help: str, metavar: str | None = None, parser: Callable[[str], Any] | None = None

@@ -13,7 +13,8 @@ from crawler.cli import options
 from crawler.cli.flags import GRAPH_FILE, Given, SettingFlags, with_usage_error
 from crawler.cli.options import option
 from crawler.cli.output import log, print_json, print_table
-from crawler.cli.results import TABLE_SUFFIXES, check_output, load_graph, save_table, write_csv
+from crawler.cli.results import TABLE_SUFFIXES, load_graph, save_table, write_csv
+from crawler.presentation.outputs import check_output
 from crawler.settings import load_settings
 from crawler.settings.values import whole_number
 

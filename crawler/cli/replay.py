@@ -17,7 +17,8 @@ from crawler.cli import options
 from crawler.cli.flags import GRAPH_FILE, Given, SettingFlags
 from crawler.cli.options import option
 from crawler.cli.output import log, print_json, print_table
-from crawler.cli.results import TABLE_SUFFIXES, check_output, load_graph, save_table
+from crawler.cli.results import TABLE_SUFFIXES, load_graph, save_table
+from crawler.presentation.outputs import HTML_SUFFIXES, check_output
 from crawler.settings import Settings, load_settings
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ def replay(
         load_strategy(name)
     _check_numbers(trials, workers, scheduler)
     check_output(out, [*graphs, settings.labels], TABLE_SUFFIXES, force=force)
-    check_output(report, [*graphs, settings.labels], options.HTML_SUFFIXES, outputs=[out], force=force)
+    check_output(report, [*graphs, settings.labels], HTML_SUFFIXES, outputs=[out], force=force)
 
     loaded = {name: load_graph(path, settings) for name, path in _named(graphs).items()}
     sweep = Sweep(

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from adapters.text import printable
 from crawler.cli import options
 from crawler.cli.output import print_json
-from crawler.cli.results import check_output
+from crawler.presentation.outputs import HTML_SUFFIXES, check_output
 
 
 def report(
@@ -20,7 +20,7 @@ def report(
     from crawler.store.snapshot import read_snapshot
 
     snapshot = read_snapshot(database, time.time())
-    check_output(out, [database], options.HTML_SUFFIXES, force=force)
+    check_output(out, [database], HTML_SUFFIXES, force=force)
     write_report(out, snapshot)
     if as_json:
         print_json({"report": str(out), **asdict(snapshot.status)})

@@ -11,7 +11,8 @@ from crawler.cli import options
 from crawler.cli.flags import GRAPH_FILE, Given, SettingFlags
 from crawler.cli.options import option
 from crawler.cli.output import print_json
-from crawler.cli.results import check_output, load_graph
+from crawler.cli.results import load_graph
+from crawler.presentation.outputs import check_output
 from crawler.settings import load_settings
 
 if TYPE_CHECKING:

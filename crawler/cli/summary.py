@@ -12,7 +12,8 @@ from adapters.text import counted, printable
 from crawler.cli import options
 from crawler.cli.options import option
 from crawler.cli.output import print_json, print_table
-from crawler.cli.results import check_output, save_table
+from crawler.cli.results import save_table
+from crawler.presentation.outputs import check_output
 
 if TYPE_CHECKING:
     from crawler.presentation.summary.layout import Cells, Section

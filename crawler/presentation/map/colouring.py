@@ -1,72 +1,149 @@
-"""The ways to colour a map, each with its legend."""
+"""The ways to colour a map. Each divides the drawn accounts into groups."""
 
-from typing import NamedTuple
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from crawler.presentation.pages import COLOURS
-from crawler.presentation.summary.accounts import largest
-from crawler.presentation.summary.layout import name_of
-from crawler.presentation.summary.wording import Facts
-from crawler.store.findings import NO_HOST, Findings, Numbers
+from crawler.attributes import AttributeValue, Origin
+from crawler.presentation.map.columns import DrawnColumn
+from crawler.presentation.map.naming import CommunityName
+from crawler.presentation.pages.filters import in_a_line
+from crawler.presentation.summary.groups.division import COMMUNITY, Division
+from crawler.presentation.summary.groups.rows import GroupRow, rows_of
+from crawler.presentation.summary.groups.words import value_in_words
+from crawler.presentation.summary.pairs import NO_LABEL
+from crawler.store.findings import Marks, Numbers
 
-_OTHERS = 0
-_FEWEST_HOSTS = 2
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_YEAR = len("2027")
+_MONTH = len("2027-03")
+_MOST_DATES = 12
+_FEWEST_YEARS = 3
+_ACCOUNTS_A_VALUE = 1.5
+"""A text with fewer names accounts, and not groups."""
 
 
-class LegendEntry(NamedTuple):
+class LegendGroup(NamedTuple):
     """One line of a legend."""
 
-    colour: int
     label: str
-    accounts: int
+    hint: str = ""
+    """What the label rests on."""
+    is_rest: bool = False
+    """It gathers the accounts with a rare value or with none, and is grey."""
 
 
 class Colouring(NamedTuple):
-    """A colour for each account that is drawn, and the legend that explains them.
+    """A legend's groups, and the one in which each drawn account is."""
 
-    Colours count from 1, and 0 is for the others. Beyond `COLOURS` they come again, muted.
-    """
+    name: str
+    groups: list[LegendGroup]
+    group_of: Numbers
+    origin: Origin = Origin.CRAWL
+    is_ordered: bool = False
+    """The groups are bands or periods, in rising order."""
+    is_comparable: bool = True
+    """`summary --by` makes the same groups of it, so its tables explain the picture."""
 
-    colours: Numbers
-    legend: list[LegendEntry]
+    @property
+    def title(self) -> str:
+        if self.name == COMMUNITY:
+            return "community, found from the ties"
+        return in_a_line(self.name)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "name": in_a_line(self.name),
+            "title": self.title,
+            "groups": [group._asdict() for group in self.groups],
+            "group_of": self.group_of.tolist(),
+            "is_ordered": self.is_ordered,
+        }
 
 
 def colourings(
-    findings: Findings, drawn: Numbers, community: Numbers, summary: Facts
-) -> dict[str, Colouring]:
-    """The colourings that the page offers, by name. It opens with the first."""
-    offered = {"community": _by_community(community, summary)}
-    by_host = _by_host(findings, drawn)
-    if by_host is not None:
-        offered["server"] = by_host
+    columns: Iterable[DrawnColumn], community: Numbers, names: Mapping[int, CommunityName], first: str | None
+) -> list[Colouring]:
+    """The colourings that the page offers. It opens with the first."""
+    offered = [_by_community(community, names)]
+    for column in columns:
+        colouring = _by_column(column)
+        if colouring.name == first:
+            offered.insert(0, colouring)
+        elif len(colouring.groups) > 1 and _forms_groups(_by_period(column.values) or column.values):
+            offered.append(colouring)
     return offered
 
 
-def _by_community(community: Numbers, summary: Facts) -> Colouring:
-    labels = [
-        f"{each['number']} · {name_of(each['leaders'][0])}" for each in summary["communities"][:COLOURS]
-    ]
-    muted = COLOURS + 1 + community % COLOURS
-    return _with_legend(np.where(community <= COLOURS, community, muted), labels)
+def _by_community(community: Numbers, names: Mapping[int, CommunityName]) -> Colouring:
+    groups = [LegendGroup(f"{number} · {name.words}", name.evidence) for number, name in names.items()]
+    group_of = np.full(len(community), NO_LABEL)
+    for group, number in enumerate(names):
+        group_of[community == number] = group
+
+    _add_rest(groups, group_of, (group_of == NO_LABEL) & (community > 0), "smaller communities")
+    _add_rest(groups, group_of, group_of == NO_LABEL, "in no community")
+    return Colouring(COMMUNITY, groups, group_of)
 
 
-def _by_host(findings: Findings, drawn: Numbers) -> Colouring | None:
-    host = findings.host[drawn]
-    main_hosts = largest(np.bincount(host[host != NO_HOST]), COLOURS)
-    if len(main_hosts) < _FEWEST_HOSTS:
-        return None
+def _by_column(column: DrawnColumn) -> Colouring:
+    attribute = column.attribute
+    periods = _by_period(column.values)
+    division = _divided(attribute.name, periods or column.values, is_numeric=attribute.kind in (int, float))
+    rows = rows_of(division)
+    if periods:
+        rows.sort(key=_is_pooled_then_value)
 
-    colours = np.full(len(drawn), _OTHERS, np.int64)
-    for colour, main_host in enumerate(main_hosts, 1):
-        colours[host == main_host] = colour
-    return _with_legend(colours, [findings.host_names[each] for each in main_hosts])
+    groups: list[LegendGroup] = []
+    group_of = np.full(len(column.values), NO_LABEL)
+    for row in rows:
+        is_pooled = len(row.labels) > 1 and not division.is_numeric
+        group_of[np.isin(division.labels, row.labels)] = len(groups)
+        groups.append(LegendGroup(in_a_line(value_in_words(row.value)), is_rest=is_pooled))
+    _add_rest(groups, group_of, group_of == NO_LABEL, "no value")
+
+    is_banded = division.is_numeric and len(rows) < len(division.values)
+    return Colouring(
+        attribute.name,
+        groups,
+        group_of,
+        attribute.origin,
+        is_ordered=is_banded or bool(periods),
+        is_comparable=not periods and _forms_groups(column.values),
+    )
 
 
-def _with_legend(colours: Numbers, labels: list[str]) -> Colouring:
-    """`labels` names the colours from 1. The muted ones share the line of the others."""
-    is_muted = colours > COLOURS
-    counts = np.bincount(np.where(is_muted, _OTHERS, colours), minlength=len(labels) + 1).tolist()
-    lines = [*enumerate(labels, 1), (_OTHERS, "others, muted" if is_muted.any() else "others")]
-    legend = [LegendEntry(colour, label, counts[colour]) for colour, label in lines if counts[colour]]
-    return Colouring(colours, legend)
+def _is_pooled_then_value(row: GroupRow) -> tuple[bool, str]:
+    return len(row.labels) > 1, row.value
+
+
+def _divided(name: str, values: Sequence[AttributeValue], *, is_numeric: bool) -> Division:
+    known: dict[AttributeValue, int] = {}
+    labels = [NO_LABEL if value is None else known.setdefault(value, len(known)) for value in values]
+    return Division(name, list(known), np.array(labels, np.int64), is_numeric)
+
+
+def _add_rest(groups: list[LegendGroup], group_of: Numbers, marked: Marks, label: str) -> None:
+    if marked.any():
+        group_of[marked] = len(groups)
+        groups.append(LegendGroup(label, is_rest=True))
+
+
+def _by_period(values: Sequence[AttributeValue]) -> list[AttributeValue]:
+    """Cuts many dates to their years, or to their months if the years are few. It is empty for the rest."""
+    dates = {str(value) for value in values if value is not None}
+    if len(dates) <= _MOST_DATES or not all(map(_DATE.match, dates)):
+        return []
+
+    years = {date[:_YEAR] for date in dates}
+    length = _YEAR if len(years) >= _FEWEST_YEARS else _MONTH
+    return [None if value is None else str(value)[:length] for value in values]
+
+
+def _forms_groups(values: Sequence[AttributeValue]) -> bool:
+    """Numbers can be banded, but texts must repeat."""
+    given = [value for value in values if value is not None]
+    texts = {value for value in given if isinstance(value, str)}
+    return bool(given) and len(given) >= _ACCOUNTS_A_VALUE * len(texts)

@@ -1,106 +1,105 @@
-"""What the page's script draws: places, sizes, colours and names."""
+"""What the page's scripts draw: places, ties, sizes, colours and names."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, triu
 
-from adapters.text import counted, printable
-from crawler.presentation.map.colouring import LegendEntry, colourings
+from adapters.text import counted
+from crawler.presentation.map.cards import LONGEST_NAME, LinkFinder, cards
+from crawler.presentation.map.colouring import Colouring, colourings
+from crawler.presentation.map.columns import Wishes, read_columns
 from crawler.presentation.map.core import choose
-from crawler.presentation.map.layout import Reals, lay_out
+from crawler.presentation.map.layout import lay_out
+from crawler.presentation.map.naming import CommunityName, community_names
+from crawler.presentation.map.sizing import DECIMALS, sizings
+from crawler.presentation.map.slider import slider
+from crawler.presentation.map.undrawn import undrawn
 from crawler.presentation.pages import COLOURS
-from crawler.presentation.summary.accounts import FollowerCounts
-from crawler.presentation.summary.communities import Communities
-from crawler.presentation.summary.wording import Facts
+from crawler.presentation.pages.filters import legible
+from crawler.presentation.summary.study import Study
 from crawler.store.findings import Findings, Numbers, announce
 
 MOST_EDGES = 60_000
-_LONGEST_NAME = 120
-_DECIMALS = 4
-
-_INK = 0.19
-"""The share of the picture that the discs cover."""
-_LARGEST_RADIUS = 0.055
-_LARGEST_AREA = 150
-"""As a multiple of the median area."""
-_BASE_AREA = 0.15
-"""What every disc gets on top of its own area, as a share of the mean."""
-_SMALLEST_RADIUS = 0.08
-"""To be divided by the square root of the number of discs."""
+"""How many are painted at once."""
+MOST_LISTED_EDGES = 400_000
+"""How many the page holds, for the cards and for a selected account's arrows."""
 
 
 class Scene(NamedTuple):
-    """A map's picture, with its caption and a legend for each colouring."""
+    """A map's picture, with its caption and the ways to colour it."""
 
     caption: str
-    legends: dict[str, list[LegendEntry]]
+    accounts: int
+    edges: int
+    colourings: list[Colouring]
+    community_names: dict[int, CommunityName]
     data: dict[str, Any]
-    """What paint.js and controls.js read, as JSON."""
+    """What the scripts read, as JSON. It is empty if there is nobody to draw."""
 
 
-def compose(counts: FollowerCounts, communities: Communities, summary: Facts) -> Scene:
+def compose(study: Study, wishes: Wishes, find_links: LinkFinder) -> Scene:
     """Chooses the accounts and edges to draw, and gives them their places, sizes and colours."""
-    findings = counts.findings
+    findings = study.findings
     announce(findings.header, "Laying out the map")
-    drawn, which_accounts = choose(findings, communities.number)
+    drawn, which_accounts = choose(findings, study.communities.number)
     drawn, names = _sorted_by_name(findings, drawn)
-    community = communities.number[drawn]
-    ends, edge_count = _edges_to_draw(findings, drawn)
+    edges, edge_count = _edges_among(findings, drawn)
+    painted = min(len(edges), MOST_EDGES)
+    caption = _caption(which_accounts, painted, edge_count)
 
-    radii = _radii(np.maximum(counts.seen, counts.reported)[drawn])
-    points = lay_out(_symmetric(ends, len(drawn)), community, radii)
-    offered = colourings(findings, drawn, community, summary)
+    community = study.communities.number[drawn]
+    columns = read_columns(findings, drawn, wishes)
+    named = community_names(community, columns, names, np.bincount(edges[:, 1], minlength=len(drawn)))
+    offered = colourings(columns.values(), community, named, wishes.colour)
+    if not names:
+        return Scene(caption, 0, 0, offered, named, {})
+
+    by_followers, by_pagerank = sizings(study.counts, drawn)
+    radii = np.maximum(by_followers.radii, by_pagerank.radii)  # so that discs overlap under neither
+    points = lay_out(_symmetric(edges[:painted], len(drawn)), community, radii)
 
     data = {
+        "caption": caption,
+        "directed": findings.directed,
         "names": names,
-        "labelled": not findings.anonymous,
-        "x": points.real.round(_DECIMALS).tolist(),
-        "y": points.imag.round(_DECIMALS).tolist(),
-        "radius": radii.round(_DECIMALS).tolist(),
-        "edges": ends.ravel().tolist(),
-        "seen": counts.seen[drawn].tolist(),
-        "reported": counts.reported[drawn].tolist(),
+        "x": points.real.round(DECIMALS).tolist(),
+        "y": points.imag.round(DECIMALS).tolist(),
+        "edges": edges.ravel().tolist(),
+        "edge_count": edge_count,
+        "painted": painted,
         "community": community.tolist(),
-        "strong": COLOURS,
-        "colours": {name: colouring.colours.tolist() for name, colouring in offered.items()},
+        "community_names": {number: name.words for number, name in named.items()},
+        "pagerank": [float(f"{rank:.3g}") for rank in by_pagerank.values],
+        "strong_colours": COLOURS,
+        "colourings": [colouring.as_json() for colouring in offered],
+        "sizings": [by_followers.as_json(), by_pagerank.as_json()],
+        "slider": slider(findings, drawn, edges),
+        "undrawn": undrawn(study.counts, drawn),
+        **cards(study.counts, drawn, columns, find_links),
     }
-    legends = {name: colouring.legend for name, colouring in offered.items()}
-    return Scene(_caption(which_accounts, len(ends), edge_count), legends, data)
+    return Scene(caption, len(names), painted, offered, named, data)
 
 
 def _sorted_by_name(findings: Findings, drawn: Numbers) -> tuple[Numbers, list[str]]:
     """The accounts and their names, sorted. The stored order would tell when pseudonyms were found."""
-    names = [printable(handle or key, _LONGEST_NAME) for key, handle in map(findings.name, drawn)]
+    names = [legible(handle or key, LONGEST_NAME) for key, handle in map(findings.name, drawn)]
     order = sorted(range(len(names)), key=names.__getitem__)
     return drawn[order], [names[at] for at in order]
 
 
-def _edges_to_draw(findings: Findings, drawn: Numbers) -> tuple[Numbers, int]:
-    """A random choice of the edges among `drawn`, as rows of two places there, and the number of all."""
+def _edges_among(findings: Findings, drawn: Numbers) -> tuple[Numbers, int]:
+    """The edges that the page holds, shuffled, as rows of two places in `drawn`, and the number of all."""
     edges = findings.follows[drawn][:, drawn].sorted_indices().tocoo()
     if not findings.directed:
         edges = triu(edges, format="coo")
     shuffled = np.random.default_rng(0).permutation(np.column_stack([edges.row, edges.col]))
-    return shuffled[:MOST_EDGES], edges.nnz
+    return shuffled[:MOST_LISTED_EDGES], edges.nnz
 
 
 def _symmetric(ends: Numbers, size: int) -> coo_array:
     rows, columns = np.concatenate([ends, ends[:, ::-1]]).T
     return coo_array((np.ones(len(rows)), (rows, columns)), (size, size))
-
-
-def _radii(followers: Numbers) -> Reals:
-    """Sizes the discs. Areas follow the counts, but a celebrity may not cover the map, nor anyone vanish."""
-    if not len(followers):
-        return np.zeros(0)
-    areas = followers + 1.0
-    areas = np.minimum(areas, _LARGEST_AREA * np.median(areas))
-    areas += _BASE_AREA * areas.mean()
-
-    radii = np.sqrt(_INK * areas / areas.sum())
-    radii *= min(1, _LARGEST_RADIUS / radii.max())
-    return np.asarray(np.clip(radii, _SMALLEST_RADIUS / np.sqrt(len(areas)), _LARGEST_RADIUS))
 
 
 def _caption(which_accounts: str, edges_drawn: int, edge_count: int) -> str:

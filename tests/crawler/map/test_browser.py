@@ -59,16 +59,18 @@ async def test_hover_zoom_search_colours_and_saving(out):
         await until_painted(page, "--c2", f"> {1.2 * disc['count']}")
 
         await page.fill("#search", "nobody")
-        await expect(page.locator("#matches")).to_have_text("No such account is drawn.")
+        await expect(page.locator("#matches")).to_have_text(
+            "No match. The crawl has not seen such an account, or it opted out."
+        )
         await page.fill("#search", "<SCRIPT>")
         await page.press("#search", "Enter")
-        await expect(page.locator("#tip")).to_contain_text(HOSTILE)
-        await expect(page.locator("#tip")).to_contain_text("4 seen, 1,000,003 reported")
+        await expect(page.locator("#card")).to_contain_text(HOSTILE)
+        await expect(page.locator("#card")).to_contain_text("4 seen, 1,000,003 reported")
         await expect(page.locator("img")).to_have_count(0)
         await expect(page).to_have_title("crawl.db · outprobe")
 
         await page.get_by_role("button", name="Fit").click()
-        await page.get_by_role("button", name="Server", exact=True).click()
+        await page.get_by_label("Colour by").select_option("host")
         await until_painted(page, "--c2", f"> {2 * disc['count']}")  # the celebrity is on the second server
         await page.get_by_role("button", name="a.example").click()
         await until_painted(page, "--c2", "== 0")

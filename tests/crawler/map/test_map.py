@@ -15,8 +15,16 @@ from tests.crawler.summary.crawls import two_clubs
 def mapped(db, **options):
     write_map(db, db.with_suffix(".html"), 0, **options)
     text = db.with_suffix(".html").read_text("utf-8")
+    return text, Document(text), scene_in(text)
+
+
+def scene_in(text):
     data = text.partition('type="application/json">')[2].partition("</script>")[0]
-    return text, Document(text), json.loads(data or "null")
+    return json.loads(data or "null")
+
+
+def colouring(data, name):
+    return next(each for each in data["colourings"] if each["name"] == name)
 
 
 def crawl_of(path, graph):
@@ -27,7 +35,9 @@ def test_the_members_are_drawn_and_the_summary_follows(tmp_path):
     text, page, data = mapped(two_clubs(tmp_path / "crawl.db"))
     assert page["caption"].startswith("All 9 members, with 33 edges among them.")
     assert data["names"][4:6] == ["user4@a.example", "user5@b.example"]
-    assert data["colours"] == {"community": [1] * 5 + [2] * 4, "server": [1] * 5 + [2] * 4}
+    assert (
+        colouring(data, "community")["group_of"] == colouring(data, "host")["group_of"] == [0] * 5 + [1] * 4
+    )
     assert "names people" in page["warning"] and "quasar" in page["methods"]
     assert page["methods"].count("random sample") == 1
     assert text.index('id="picture"') < text.index('id="most_followed"')
@@ -38,7 +48,7 @@ def test_names_stay_text_and_nothing_is_loaded(tmp_path):
     _, page, data = mapped(two_clubs(tmp_path / "crawl.db", members=False))
     assert len(page.all("script")) == 2 and page.all("img") == []
     assert data["names"][0].startswith(HOSTILE) and HOSTILE in page["most_followed"]
-    assert data["radius"][0] == max(data["radius"])
+    assert data["sizings"][0]["radius"][0] == max(data["sizings"][0]["radius"])
     assert [link for _, tag in page.tags if (link := tag.get("href") or tag.get("src"))] == ["data:,"]
 
 
@@ -56,7 +66,8 @@ def test_pseudonyms_name_no_account_server_term_or_count(tmp_path):
         "000,003",
     )
     assert [word for word in telling if word in text] == []
-    assert (set(data["reported"]), list(data["colours"])) == ({-1}, ["community"])
+    assert set(data["reported"]) == {-1}
+    assert [each["name"] for each in data["colourings"]] == ["community"]
     assert "identify people" in page["warning"]
 
 
@@ -73,7 +84,8 @@ def test_communities_lie_apart_and_discs_do_not_overlap(tmp_path):
     gaps = pdist(np.column_stack([data["x"], data["y"]]))
     together = pdist([[int(name) // 30] for name in data["names"]]) == 0
     assert 3 * gaps[together].mean() < gaps[~together].mean()
-    assert (gaps >= pdist(np.c_[data["radius"]], lambda a, b: a[0] + b[0])).all()
+    for sizing in data["sizings"]:
+        assert (gaps >= pdist(np.c_[sizing["radius"]], lambda a, b: a[0] + b[0])).all()
 
 
 def test_a_large_graph_gives_a_core_from_each_community_and_says_so(tmp_path, monkeypatch):
@@ -83,7 +95,8 @@ def test_a_large_graph_gives_a_core_from_each_community_and_says_so(tmp_path, mo
         crawl_of(tmp_path / "a.db", nx.disjoint_union(nx.star_graph(19), nx.complete_graph(20)))
     )
     assert page["caption"].startswith("A core of 20 of the 40 accounts")
-    assert "40 of the 54 edges" in page["caption"] and len(data["edges"]) == 80
+    assert "40 of the 54 edges" in page["caption"] and data["painted"] == 40
+    assert len(data["edges"]) == 2 * 54  # the cards list them all
     assert "0" in data["names"] and sum(int(name) < 20 for name in data["names"]) == 10
 
 

@@ -1,0 +1,22 @@
+// Puts the parts together. A crawl with nobody to draw has no scene.
+
+function start(scene) {
+  const viewer = new Viewer(scene, byId("picture"));
+  new Card(viewer);
+  new Search(viewer);
+  new Legend(viewer);
+  followPointers(viewer);
+  showTips(viewer);
+  followKeys(viewer);
+  offerChoices(viewer);
+  explainSizes(viewer);
+  offerSlider(viewer);
+  offerSaving(viewer);
+
+  viewer.repaint();
+  new ResizeObserver(() => viewer.fitToSize()).observe(viewer.canvas);
+  matchMedia("(prefers-color-scheme: dark)").onchange = () => viewer.changeTheme();
+  return viewer;
+}
+
+const viewer = byId("scene") && start(JSON.parse(byId("scene").textContent));
