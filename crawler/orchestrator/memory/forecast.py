@@ -1,4 +1,4 @@
-"""How much memory a crawl of some size takes. docs/guides/daemon.md says how these figures were checked."""
+"""How much memory a crawl of some size takes. docs/methods/benchmarks.md has the measured peaks."""
 
 from typing import NamedTuple
 
