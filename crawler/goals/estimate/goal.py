@@ -119,7 +119,9 @@ class EstimateGoal:
         if self._reads.unfinished():
             return
         found = int(self._surveyor.members().sum())
-        self._record.drop_if_outdated(found, self._clock.now())
+        is_mid_wave = self._has_drawn and self._record.wave is not None
+        if not is_mid_wave:  # its own finds may outgrow the figures of its first layers
+            self._record.drop_if_outdated(found, self._clock.now())
         self._is_idle = self._record.wave is None and self._is_finished(found)
         if self._is_idle or not found:
             return

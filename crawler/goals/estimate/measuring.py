@@ -78,7 +78,7 @@ def measure(row: WaveRow, wave: Wave, *, is_shuffled: bool) -> WaveRow:
         doubt = EstimateDoubt.CUT_LISTS
     return row._replace(
         unseen=unseen,
-        deep=sum(totals[_DEEP_LAYER:]) + tail,
+        deep=min(sum(totals[_DEEP_LAYER:]) + 2 * tail, unseen),  # layers shrink ever more slowly
         variance=estimator.variance(draws),
         guess=math.hypot(_DOUBT_OF_A_GUESS * extrapolated, _error_of_imputing(draws)),
         surprise=max(missed, outlier, _skew(draws, unseen)),

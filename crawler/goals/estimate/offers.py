@@ -17,6 +17,7 @@ _ENTRIES_WORTH_A_MEMBER = 20
 """A newcomer with many unknown entries may lead to many others."""
 _PAGES_OF_A_SHUFFLED_LIST = 2
 _PAGES_OF_AN_ORDERED_LIST = 8
+_SHARE_OF_HUBS = 0.3
 _LEAST_COST = 0.05
 """Of an account that needs no request. It bounds the number of draws."""
 _SHOWN_OF_AN_OPEN_END = 0.5
@@ -123,15 +124,29 @@ def make_offer(knowledge: Knowledge, candidates: Candidates, budget: float, grai
 
     usual = _PAGES_OF_A_SHUFFLED_LIST if knowledge.is_shuffled else _PAGES_OF_AN_ORDERED_LIST
     pages = knowledge.is_unfinished[:, nodes] * usual
-    effort = efforts(candidates.value, _costs(knowledge, nodes, pages), budget)
-    pages = (pages * np.sqrt(np.maximum(effort, 1))).astype(int)  # a hub that is sure to be drawn gets more
-
     cost = _costs(knowledge, nodes, pages)
+    for_hubs = max(_SHARE_OF_HUBS * budget, budget - cost.sum())
+    pages += _more_pages(knowledge, nodes, pages, efforts(candidates.value, cost, budget), for_hubs)
+    budget -= (_costs(knowledge, nodes, pages) - cost).sum()
+
     one_draw = float(np.average(cost, weights=candidates.value / np.sqrt(cost)))
     effort = efforts(candidates.value, cost, max(budget, one_draw))
     if grain:
         effort = np.minimum(effort, candidates.value / np.sqrt(cost) / grain)
     return Offer(candidates, np.minimum(effort, 1), pages)
+
+
+def _more_pages(knowledge: Knowledge, nodes: Nodes, pages: Nodes, effort: Floats, most: float) -> Nodes:
+    """A hub that is worth more than a sure draw gets more pages, up to `most` for all hubs together."""
+    wanted = np.minimum(np.floor(pages * np.sqrt(effort)), _pages_left(knowledge, nodes))
+    more = np.maximum(wanted - pages, 0)
+    return np.asarray(more * min(1, most / max(more.sum(), 1))).astype(int)
+
+
+def _pages_left(knowledge: Knowledge, nodes: Nodes) -> Floats:
+    unread = knowledge.graph.counts[:, nodes] - knowledge.entries_read[:, nodes]
+    unread = np.maximum(unread, knowledge.unknown[:, nodes])
+    return np.asarray(np.maximum(1, np.ceil(unread / knowledge.page_size[nodes])))
 
 
 def _promise(knowledge: Knowledge, nodes: Nodes) -> Floats:
@@ -141,9 +156,7 @@ def _promise(knowledge: Knowledge, nodes: Nodes) -> Floats:
 
 def _costs(knowledge: Knowledge, nodes: Nodes, pages: Nodes) -> Floats:
     """What it should take to judge these accounts, and to read up to so many pages of their lists."""
-    unread = knowledge.graph.counts[:, nodes] - knowledge.entries_read[:, nodes]
-    unread = np.maximum(unread, knowledge.unknown[:, nodes])
-    pages_left = np.maximum(1, np.ceil(unread / knowledge.page_size[nodes]))
+    pages_left = _pages_left(knowledge, nodes)
     is_counted = knowledge.has_count[:, nodes]
     requests = np.where(is_counted, np.minimum(pages_left, pages), pages_left * (pages > 0)).sum(axis=0)
 

@@ -13,8 +13,10 @@ from crawler.store.rows import WaveRow
 
 _MOST_BEYOND = 0.25
 """The share of the total that may be guessed to lie in lists that cannot be finished."""
-_MOST_DEEP = 0.5
-"""The share of the unseen that may lie three steps away or more, where the draws are few."""
+_USUAL_DEEP = 0.22
+"""The share of the unseen that may lie three steps away or more before the draws miss many beyond."""
+_DOUBT_OF_DEPTH = 10
+_MOST_DEEP = 0.45
 _NEGLIGIBLE = 0.1
 """A share of the total. Fewer deep members do no harm, and fewer found are no base to draw from."""
 _WIDEST_RATIO = 3.0
@@ -43,7 +45,9 @@ def pool(rows: Sequence[WaveRow], found: int) -> Pooled:
     sampling = math.sqrt(shares**2 @ [wave.variance for wave in waves])
     error = math.hypot(sampling, shares @ [wave.guess for wave in waves])
     surprise = math.sqrt(shares**2 @ [wave.surprise**2 for wave in waves])
-    fewest, most = interval(unseen, error, surprise)
+    deep = float(shares @ [wave.deep for wave in waves])
+    farther = _DOUBT_OF_DEPTH * (deep - _USUAL_DEEP * unseen)
+    fewest, most = interval(unseen, error, max(surprise, farther))
 
     total = max(seen + unseen, found)
     low = max(seen + fewest, found)
@@ -51,7 +55,6 @@ def pool(rows: Sequence[WaveRow], found: int) -> Pooled:
     imprecision = (high - low) / 2 / max(total, 1)
 
     beyond = rows[-1].beyond
-    deep = float(shares @ [wave.deep for wave in waves])
     lies_far = deep > max(_MOST_DEEP * unseen, _NEGLIGIBLE * total)
     doubt = None
     if beyond > _MOST_BEYOND * total:
@@ -59,7 +62,7 @@ def pool(rows: Sequence[WaveRow], found: int) -> Pooled:
     elif lies_far or found < _NEGLIGIBLE * total:
         doubt = EstimateDoubt.TOO_FAR
     elif high > _WIDEST_RATIO * low:
-        doubt = EstimateDoubt.FEW_DRAWS
+        doubt = EstimateDoubt.TOO_FAR if farther > surprise else EstimateDoubt.FEW_DRAWS
     return Pooled(total, low, high + beyond, doubt, imprecision)
 
 
