@@ -50,13 +50,23 @@ def clone(tmp_path, monkeypatch):
     return tmp_path
 
 
+def make_what_is_assumed(name):
+    """The database that a page goes on with, if another page or a real network would have made it."""
+    if name == "changes.md":
+        shutil.copy("crawl.db", "phys.db")
+    if name in ("review.md", "ties.md"):
+        assert outprobe(*next(commands("communities.md"))).exit_code == 0
+    if name == "dates.md":
+        Path("mps.csv").write_text("follower,followee,since\nann,bob,2024-01-05\nbob,ann,2024-12-01\n")
+        crawl("mps.db", source="dataset:mps.csv", seeds=["ann", "bob"], goal="ties", dates=True, budget=10)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [name for name in PAGES if "\noutprobe " in PAGES[name].read_text().replace("$ ", "")]
 )
 def test_commands(clone, name):
-    if name == "changes.md":  # it goes on from communities.md
-        shutil.copy("crawl.db", "phys.db")
+    make_what_is_assumed(name)
     for command, *arguments in commands(name):
         if NEEDS_MORE.search(shlex.join([command, *arguments])):
             COMMANDS[command].make_context(command, arguments).close()

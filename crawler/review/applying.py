@@ -14,7 +14,7 @@ from crawler.store.rules import read_decisions
 
 @dataclass(frozen=True, kw_only=True)
 class AppliedSheet:
-    """What a sheet's decisions have changed. docs/guides/review.md explains the fields."""
+    """What a sheet's decisions have changed. docs/reference/members.md lists the fields."""
 
     included: int
     excluded: int

@@ -20,7 +20,7 @@ USUAL_LIKELY = 100
 
 @dataclass(frozen=True, kw_only=True)
 class WrittenSheet:
-    """What a new sheet holds. docs/guides/review.md explains the fields."""
+    """What a new sheet holds. docs/reference/members.md lists the fields."""
 
     members: int
     likely_members: int

@@ -1,9 +1,10 @@
--- Format 3. docs/reference/database.md explains each table. Times are seconds since the Unix epoch.
+-- Format 3. docs/reference/database.md explains the views. Times are seconds since the Unix epoch.
 --
 -- A file of an older format gains whatever stands here and not in it. So a new column goes at the end of
 -- its table, and allows NULL or has a default. An INTEGER column named node, source, target or entry holds
 -- a node's id, and merges and `forget` cover it.
 
+-- The one row that holds the source, the remembered settings as JSON, and the totals.
 CREATE TABLE crawl (
     id            INTEGER PRIMARY KEY CHECK (id = 1),
     source        TEXT,     -- NULL while the file holds only imported samples
@@ -31,6 +32,7 @@ CREATE TABLE crawl (
     waiting_until REAL                         -- when the wait that `activity` names ends, if it has an end
 );
 
+-- The accounts. `hearsay`: its home server has not described it. `provisional`: its stable key is not known.
 -- Keys and aliases are unique, but have no index: every new account would rewrite a page of it.
 CREATE TABLE nodes (
     id            INTEGER PRIMARY KEY,  -- from 0, in the order found
@@ -50,6 +52,7 @@ CREATE TABLE nodes (
 );
 CREATE INDEX nodes_opted_out ON nodes (id) WHERE opted_out;
 
+-- Other names of a node, such as acct:ann@example.org.
 CREATE TABLE aliases (
     alias TEXT NOT NULL,
     node  INTEGER NOT NULL,
@@ -63,7 +66,7 @@ CREATE TABLE twins (
     PRIMARY KEY (name, node)
 ) WITHOUT ROWID;
 
--- A node with no row has the defaults.
+-- The seeds, and the nodes that the rule for members has judged. A node with no row has the defaults.
 CREATE TABLE members (
     node    INTEGER PRIMARY KEY,
     member  INTEGER NOT NULL DEFAULT 0,
@@ -114,6 +117,7 @@ CREATE TABLE attributes (
     UNIQUE (origin, name)
 );
 
+-- Each node's value of each attribute. An opt-out erases the node's rows.
 CREATE TABLE attribute_values (
     node      INTEGER NOT NULL,
     attribute INTEGER NOT NULL,
@@ -156,6 +160,7 @@ CREATE TABLE date_readings (
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
 
+-- How far each list was read, and why it ended.
 -- A list with no row is unread. An undirected graph has 'following' lists alone.
 CREATE TABLE lists (
     node      INTEGER NOT NULL,
@@ -270,6 +275,7 @@ CREATE TABLE consent_checks (
     checked_at REAL NOT NULL  -- when its home server last showed its profile, or refused to
 );
 
+-- The pages of each list's first reading, in the order read.
 CREATE TABLE pages (
     id        INTEGER PRIMARY KEY,
     round     INTEGER NOT NULL,
@@ -293,11 +299,13 @@ CREATE TABLE late_edges (
     PRIMARY KEY (source, target)
 ) WITHOUT ROWID;
 
+-- The nodes that were probed, and in which round.
 CREATE TABLE probes (
     node  INTEGER PRIMARY KEY,
     round INTEGER NOT NULL
 );
 
+-- What each round picked, expected and found. Of those that only read lists again, the latest are kept.
 CREATE TABLE rounds (
     number         INTEGER PRIMARY KEY,  -- from 1
     strategy       TEXT NOT NULL,
@@ -382,6 +390,7 @@ CREATE TABLE draws (
     PRIMARY KEY (wave, number)
 ) WITHOUT ROWID;
 
+-- Each run of `crawl` or `daemon`, with its settings and what it spent.
 CREATE TABLE runs (
     number      INTEGER PRIMARY KEY,  -- from 1
     version     TEXT,                 -- NULL: this row stands for all runs under format 1
@@ -398,17 +407,20 @@ CREATE TABLE runs (
     stop_reason TEXT                  -- NULL: it is running, or it crashed
 );
 
+-- What each strategy has learned.
 CREATE TABLE strategy_memory (
     strategy TEXT PRIMARY KEY,
     arrays   BLOB NOT NULL  -- a NumPy .npz archive
 );
 
+-- When the budget was spent. --goal changes sums old intervals by the day.
 CREATE TABLE ledger (
     until    INTEGER PRIMARY KEY,  -- the end of the interval in which this was spent
     requests INTEGER NOT NULL,
     probes   INTEGER NOT NULL
 );
 
+-- The hosts that were contacted. `notes` is the adapter's, and holds such things as robots.txt.
 CREATE TABLE hosts (
     name       TEXT PRIMARY KEY,
     requests   INTEGER NOT NULL DEFAULT 0,
@@ -424,6 +436,7 @@ CREATE TABLE hosts (
     endpoints  TEXT NOT NULL DEFAULT '{}'   -- JSON: how each kind of request has fared
 );
 
+-- Each seed as it was typed, and what became of it.
 CREATE TABLE seeds (
     seed    TEXT PRIMARY KEY,
     state   TEXT NOT NULL DEFAULT 'pending',  -- pending, resolved, refused
@@ -443,6 +456,7 @@ CREATE TABLE seed_accounts (
     PRIMARY KEY (node, seed)
 ) WITHOUT ROWID;
 
+-- Which files listed each seed.
 CREATE TABLE seed_files (
     seed TEXT NOT NULL,
     file TEXT NOT NULL,  -- the name of a file that listed it, without its folder
@@ -465,6 +479,7 @@ CREATE TABLE moved_seeds (
     old_key TEXT NOT NULL
 ) WITHOUT ROWID;
 
+-- The samples that were imported, so that each is added only once.
 CREATE TABLE samples (
     digest   TEXT PRIMARY KEY,  -- of a sample already imported
     nodes    INTEGER,           -- its size as it was given; NULL: imported under format 1 or 2
@@ -473,10 +488,12 @@ CREATE TABLE samples (
     triangles INTEGER           -- NULL: it was large, and not declared a known sample
 ) WITHOUT ROWID;
 
+-- The files that the crawl was given.
 CREATE TABLE inputs (
     path TEXT PRIMARY KEY  -- of a file that the crawl was given, which no command overwrites unasked
 ) WITHOUT ROWID;
 
+-- What `outprobe forget` has erased, so that it stays out.
 CREATE TABLE forgotten (
     digest BLOB PRIMARY KEY  -- keyed hash of an erased key, alias or host
 ) WITHOUT ROWID;

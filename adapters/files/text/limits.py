@@ -1,4 +1,4 @@
-"""What a file may ask of the machine. docs/reference/files.md gives the reasons."""
+"""What a file may ask of the machine. docs/reference/files.md lists these limits."""
 
 MIB = 1 << 20
 

@@ -1,4 +1,4 @@
-"""`summary --by`: whether like follows like. docs/guides/groups.md explains the keys."""
+"""`summary --by`: whether like follows like. docs/reference/summary.md explains the keys."""
 
 from crawler.presentation.summary.groups.comparison import compare
 from crawler.presentation.summary.groups.tables import group_sections
