@@ -153,7 +153,9 @@ class RejudgingGoal:
 
     def _is_judging_ahead(self) -> bool:
         """Whether the goal's own lists should wait for now."""
-        return self._room() <= 0 and self._contest.trials_due_to_the_goal <= 0
+        # A trial's cost is known only when it ends, so one at a time keeps them to their share.
+        is_trial_due = self._contest.trials_due_to_the_goal > 0 and not self._own_rounds
+        return self._room() <= 0 and not is_trial_due
 
     def _room(self) -> int:
         """How many more requests this round takes for judging. Those that must wait long do not count."""
