@@ -42,7 +42,7 @@ class Outdated(StrEnum):
 
 @dataclass(frozen=True)
 class SizeEstimate:
-    """The latest estimate, beside the members found by now. docs/guides/estimate.md explains the fields."""
+    """The latest estimate, beside the members found by now. See docs/reference/estimate-report.md."""
 
     found: int
     total: int | None
