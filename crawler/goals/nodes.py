@@ -5,7 +5,7 @@ import numpy as np
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from crawler.goals.contract import Frontier, GoalTraits, GoalType, Marks, Reading, RoundReport
-from crawler.goals.reading import FirstReading
+from crawler.goals.reading import CheckedReading
 from crawler.goals.report import report_new_nodes
 from crawler.graph import COMPLETE, FOLLOWERS, FOLLOWING
 from crawler.graph.working import view
@@ -25,7 +25,7 @@ class NodesGoal:
         self._state = state
         self._members = state.members
         self._rule = state.members.rule
-        self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
+        self._first_reading = CheckedReading(state, clock, adapter)
         self._counts_followers = False
         """The round reads only what settles --min-member-followers, which no member's followers do."""
         self.look_ups = MemberLookUps(state.members, state.graph, state.nodes)

@@ -14,7 +14,7 @@ from adapters.contract import Adapter
 from adapters.text import counted
 from crawler.goals.contract import Frontier, GoalTraits, GoalType, Marks, Reading, RoundReport
 from crawler.goals.pair_tests import PairTests
-from crawler.goals.reading import FirstReading
+from crawler.goals.reading import CheckedReading
 from crawler.graph import ObservedGraph
 from crawler.graph.working import view
 from crawler.members.look_ups import MemberLookUps
@@ -75,7 +75,7 @@ class TiesGoal:
         self._rule = state.members.rule
         self._adapter = adapter
         self._clock = clock
-        self._first_reading = FirstReading(state, clock, live=adapter.traits.live)
+        self._first_reading = CheckedReading(state, clock, adapter)
         self._ties = TieCount(state, adapter, settings)
         self._pair_tests = PairTests(state, adapter)
         self._needed: RequestsNeeded | None = None

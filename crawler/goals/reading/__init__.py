@@ -2,5 +2,6 @@
 
 from crawler.goals.reading.endless import EndlessLists
 from crawler.goals.reading.first import FirstReading
+from crawler.goals.reading.reordered import CheckedReading
 
-__all__ = ["EndlessLists", "FirstReading"]
+__all__ = ["CheckedReading", "EndlessLists", "FirstReading"]
