@@ -23,6 +23,17 @@ from crawler.strategies.contract import Strategy
 Marks = NDArray[np.bool_]
 
 
+class SideWork(Protocol):
+    """Requests that are made beside a goal and find nothing that it counts, such as those for dates."""
+
+    @property
+    def requests(self) -> int:
+        """How many this run has made. They are no part of the yield."""
+
+    def go_on_alone(self) -> None:
+        """The goal has stopped, so from now on the rounds offer only this work."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class GoalTraits:
     """The facts about a goal that hold for a whole run."""
@@ -38,6 +49,7 @@ class GoalTraits:
     """A node is not picked while its counts are being fetched."""
     reviews_old_picks: bool = False
     """It needs `prepare_round` before it can say which of the last run's picks it still wants."""
+    side_work: SideWork | None = None
 
 
 class Errand(Protocol):

@@ -57,6 +57,8 @@ class Orchestrator:
         self._error: BaseException | None = None
         self._ending = False
         self._exploring = False
+        self._only_side_work = False
+        """The yield has fallen too low, and the run ends once the goal's side work is done."""
         self.recent = RecentYield(0, 0)
         saver.task.add_done_callback(self._task_done)
 
@@ -156,6 +158,8 @@ class Orchestrator:
             return self._wait(WaitingFor.IDLE, self._scheduler.expires_at)
         if self._jobs.health.unreachable:
             return StopReason.UNREACHABLE
+        if self._only_side_work:
+            return StopReason.LOW_YIELD
         return StopReason.FRONTIER_EMPTY
 
     def _out_of_budget(self, next_step: float) -> Next:
@@ -201,16 +205,27 @@ class Orchestrator:
         return bool(self._spending.seeds_waiting and self._spending.left)
 
     def _has_low_yield(self) -> bool:
+        if self._only_side_work:
+            return False
         least = self._settings.min_yield
         return least > 0 and self.recent.is_below(least)
 
     def _rest(self, now: float) -> Next:
         until = self._stopping.on_low_yield(now)
         if isinstance(until, StopReason):
-            return until
+            return self._finish_side_work(now)
         self._starts.resting_until = until
         self.recent = self._new_yield()
         return self._wait_out_rest()
+
+    def _finish_side_work(self, now: float) -> Next:
+        side_work = self._goal.traits.side_work
+        if side_work is None:
+            return StopReason.LOW_YIELD
+        side_work.go_on_alone()
+        self._only_side_work = True
+        self._scheduler.stale = True
+        return now
 
     def _wait_out_rest(self) -> float:
         until = self._wait(WaitingFor.RESTING, self._starts.resting_until)
@@ -218,7 +233,13 @@ class Orchestrator:
         return until
 
     def _new_yield(self) -> RecentYield:
-        return RecentYield(self._state.budget.requests, self._goal.found())
+        return RecentYield(self._requests_of_the_goal(), self._goal.found())
+
+    def _requests_of_the_goal(self) -> int:
+        side_work = self._goal.traits.side_work
+        if side_work is None:
+            return self._state.budget.requests
+        return self._state.budget.requests - side_work.requests
 
     async def _work(self, first: Job) -> None:
         """One worker: takes steps for as long as some job is due."""
@@ -250,7 +271,7 @@ class Orchestrator:
         self._scheduler.stale = True
         self._touch()
         if self._exploring:
-            self.recent.mark(self._state.budget.requests, self._goal.found())
+            self.recent.mark(self._requests_of_the_goal(), self._goal.found())
 
     def _finish_round(self, round_: Round) -> None:
         report = self._goal.finish_round(round_)

@@ -31,6 +31,8 @@ class KnownAccounts:
         self._created_at: NDArray[np.float64] = np.zeros(0)
         self.missing: set[int] = set()
         """The accounts that the source did not show when it was last asked."""
+        self.departed: set[int] = set()
+        """Those of them that a reply left out. For the others the request failed."""
 
     def note_account(self, node: int, account: Account) -> None:
         """Takes in that a reply has described the account."""
@@ -38,6 +40,7 @@ class KnownAccounts:
         self._grow()
         self._heard_at[node] = now
         self.missing.discard(node)
+        self.departed.discard(node)
 
         created_at = as_time(account.profile.created) if account.profile else None
         if created_at is not None and created_at <= now:
@@ -97,6 +100,7 @@ class AccountCheck:
         asked = [state.nodes.account(node) for node in self._unanswered]
         accounts = await self._adapter.fetch_counts(asked)
 
+        self._known.departed.update(self._unanswered)
         self._finish()
         for account in accounts:
             node = state.identities.find(account.key)

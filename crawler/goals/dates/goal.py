@@ -48,13 +48,8 @@ def check_source(settings: Settings, adapter: Adapter) -> None:
             f"The source {settings.source_spec.name} does not say when a follow was made. Leave out --dates."
             " --goal changes dates the follows that are made from now on."
         )
-    if dating is Dating.IN_LISTS:
-        return
-
-    if settings.unit == "probes":
+    if dating is Dating.APART and settings.unit == "probes":
         raise BadInput("--dates takes requests that are no probes. Give the budget with --unit requests.")
-    if settings.min_yield:
-        raise BadInput("--min-yield would stop --dates, whose requests find nobody. Add --lift min-yield.")
 
 
 class DatingGoal:
@@ -69,35 +64,51 @@ class DatingGoal:
         adapter: Adapter,
         clock: Clock,
     ) -> None:
-        self.traits = goal.traits
+        self.traits = replace(goal.traits, side_work=self)
         self.strategy = goal.strategy
         self.look_ups = goal.look_ups
         self._goal = goal
         self._state = state
         self._clock = clock
 
-        known = KnownAccounts(state, clock)
+        self._known = KnownAccounts(state, clock)
         if adapter.traits.live:
-            state.on_account.append(known.note_account)
-        self._record = DateRecord(state, stored, known, clock, live=adapter.traits.live)
+            state.on_account.append(self._known.note_account)
+        self._record = DateRecord(state, stored, self._known, clock, live=adapter.traits.live)
         self._readings = Readings(state, stored, adapter, self._record, clock)
 
         self._planner: DatePlanner = RereadPlanner(self._readings)
         if self._readings.reads_apart:
             may_end_early = bool(settings.time or settings.budget_per)
-            self._planner = ApartPlanner(self._readings, known, may_end_early=may_end_early)
+            self._planner = ApartPlanner(self._readings, self._known, may_end_early=may_end_early)
         self._needed = 0
         self._goal_needs = math.inf
         """The goal's own estimate at the last commit, if it has an end."""
+        self._has_goal_stopped = False
+        self._is_catching_up = self._record.is_new
+        """This run adds dates to the crawl, and some of the follows that it began with still await theirs."""
         state.on_commit.append(self._report)
+
+    @property
+    def requests(self) -> int:
+        return self._readings.requests
+
+    def go_on_alone(self) -> None:
+        self._has_goal_stopped = True
 
     def prepare_round(self) -> Frontier:
         frontier = self._goal.prepare_round()
-        errands = self._planner.plan(max(1, self._goal_needs) if self._has_work(frontier) else 0)
+        if self._has_goal_stopped:
+            frontier = replace(frontier, errands=())
+            frontier.readable[:] = False
+
+        errands = self._errands_that_go_first()
+        if errands:
+            frontier.readable[:] = False  # or new pages would take the budget that the old ones need
+        else:
+            errands = self._planner.plan(self._needs_of(frontier))
         if self._goal_needs < math.inf:
             self._needed = self._planner.requests_needed()
-        if not self._readings.reads_apart and any(not errand.host.failures for errand in errands):
-            frontier.readable[:] = False  # or new pages would take the budget that the old ones need
 
         return replace(
             frontier,
@@ -106,7 +117,7 @@ class DatingGoal:
         )
 
     def wants(self, list_id: ListId) -> bool:
-        return self._goal.wants(list_id)
+        return not self._has_goal_stopped and self._goal.wants(list_id)
 
     def reading(self, list_id: ListId) -> Reading:
         reading = self._goal.reading(list_id)
@@ -123,10 +134,24 @@ class DatingGoal:
             return report
         return report._replace(total=f"{report.total}, {counted(self._readings.ended, 'list')} dated")
 
-    def _has_work(self, frontier: Frontier) -> bool:
-        if (frontier.readable & self._state.reachable()).any():
-            return True
-        return any(self._state.may_contact(errand.host) for errand in frontier.errands)
+    def _errands_that_go_first(self) -> list[Errand]:
+        """Those that date what was read without --dates. Only a goal that has an end need not wait."""
+        if self._readings.reads_apart:
+            goal_has_an_end = self._goal_needs < math.inf
+            if goal_has_an_end or not self._is_catching_up:
+                return []
+
+        errands = self._planner.plan(goal_needs=0)
+        self._is_catching_up = any(not errand.host.failures for errand in errands)
+        return errands if self._is_catching_up else []
+
+    def _needs_of(self, frontier: Frontier) -> float:
+        """The requests that the goal has left to make, which is 0 only if it offers nothing."""
+        offers_lists = (frontier.readable & self._state.reachable()).any()
+        offers_errands = any(self._state.may_contact(errand.host) for errand in frontier.errands)
+        if offers_lists or offers_errands:
+            return max(1, self._goal_needs)
+        return 0
 
     def _next_retry(self) -> float:
         now = self._clock.now()
@@ -149,6 +174,12 @@ class DatingGoal:
         del causes[None]
         for cause, lists in causes.most_common(_MOST_CAUSES_TOLD):
             log.warning("No dates for %s: %s", counted(lists, "account"), printable(cause or "", 300))
+        if self._known.departed:
+            log.warning(
+                "%s left the network since the crawl. Their follows stay in the graph, with no new date."
+                " --goal changes records such departures, and ends those follows.",
+                counted(len(self._known.departed), "member"),
+            )
         if self._needed:
             requests = counted(self._needed, "more request")
             log.info("Dating the rest of the follows takes about %s. A later run goes on with it.", requests)

@@ -66,6 +66,8 @@ class DateRecord:
         self._asked = self._take(self._newly_asked)
 
         sources, targets = stored.follows_asked_about()
+        self.is_new = not len(sources)
+        """No earlier run has looked for a date."""
         self._newly_asked.extend(sources.tobytes(), targets.tobytes())
         state.on_commit.append(self._note_new_follows)
 

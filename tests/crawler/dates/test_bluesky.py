@@ -62,7 +62,7 @@ async def test_dates_are_added_to_a_finished_crawl_once_and_add_no_edge(database
     assert again.requests == dated.requests
 
 
-async def test_those_who_opted_out_or_left_since_the_crawl_are_not_read_or_dated(database, clock):
+async def test_those_who_opted_out_or_left_since_the_crawl_are_not_read_or_dated(database, clock, caplog):
     async with Atmosphere(TIES, clock=clock) as sky:
         await crawl_sky(database, sky, clock, **ties_of(sky))
         sky.change("cy", opted_out=True)
@@ -70,6 +70,7 @@ async def test_those_who_opted_out_or_left_since_the_crawl_are_not_read_or_dated
         await crawl_sky(database, sky, clock, dates=True)
 
     assert set(stored_dates(database)) == pairs(sky, [("ann", "bob"), ("bob", "ann")])
+    assert "1 member left the network since the crawl" in caplog.text
     for node in ("cy", "dan"):
         assert not [entry for entry in sky.log if entry.host != sky.host and sky.did(node) in entry.path]
     assert sky.did("cy") not in {key for edge in stored_edges(database) for key in edge}
@@ -200,6 +201,32 @@ async def test_ties_that_fit_the_budget_come_first_and_status_counts_the_dates_l
     assert len(record_requests(sky)) == len(members)
 
 
+async def test_dates_that_are_added_to_a_crawl_with_no_end_go_before_its_growth(database, clock):
+    async with Atmosphere(social_graph(100, directed=True), clock=clock) as sky:
+        await crawl_sky(database, sky, clock, seeds=[sky.did("n50")], budget=6)
+        edges = stored_edges(database)
+        enough = 2 * len({source for source, _ in edges}) + 5  # and a check, and each host's robots.txt
+        await crawl_sky(database, sky, clock, dates=True, budget=6 + enough + 2)
+    assert edges <= set(stored_dates(database))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("added_later", [True, False])
+async def test_min_yield_stops_the_goal_and_lets_the_dates_finish(database, clock, added_later, monkeypatch):
+    monkeypatch.setattr("crawler.orchestrator.recent.WINDOW", 20)
+    async with Atmosphere(social_graph(60, directed=True), clock=clock) as sky:
+        settings = {"seeds": [sky.did("n0")], "min_yield": 50, "budget": 10_000}
+        if added_later:
+            await crawl_sky(database, sky, clock, **settings)
+            settings = {}
+        sky.log.clear()
+        result = await crawl_sky(database, sky, clock, dates=True, **settings)
+
+    assert result.stop_reason == "low_yield"
+    assert stored_dates(database) == sky.expected_dates(stored_edges(database))
+    assert 10 < sum("graph.getFollow" in entry.path for entry in sky.log) < 40
+
+
 async def test_a_server_that_invents_records_without_end_is_left(database, clock):
     async with Atmosphere(TIES, clock=clock) as sky:
 
@@ -273,7 +300,6 @@ async def test_dates_are_refused_where_they_cannot_be_had(database, clock):
             "--source-option directory=URL": {"source_options": {}},
             "not a directory's URL": {"source_options": {"directory": "http://a b"}},
             "--unit requests": {"unit": "probes"},
-            "--lift min-yield": {"min_yield": 0.5},
         }
         usual = {"seeds": [fediverse.handle("ann")], "dates": True, "budget": 9}
         for message, settings in cases.items():
