@@ -27,8 +27,10 @@ class PairTests:
         self.state = state
         self._adapter = adapter
         self._batch = adapter.traits.pairs_batch
-        self._is_on = bool(self._batch) and state.graph.directed and state.budget.unit == "requests"
+        can_test = self._batch > 0 and state.graph.directed
+        self._is_on = can_test and state.budget.unit == "requests"
         self._has_begun = False
+        self._nodes_at_start = state.graph.size
         self._wanted: dict[int, list[int]] = {}
         """For each node, those that it is still to be tested against."""
         self._skipped: set[int] = set()
@@ -105,10 +107,15 @@ class PairTests:
         return not nodes.opted_out[node]
 
     def _replaceable(self, group: Group) -> Flags:
-        """A test shows nobody new, so a rule that looks for members still gets the seeds' lists."""
+        """Marks the members whose lists may go unread.
+
+        A test shows nobody new. So under --match the lists are still read of the seeds, and of the members
+        that this run finds.
+        """
         replaceable = self.state.reachable()[group.nodes]
         if self.state.members.rule.matches:
             replaceable &= view(self.state.members.seed)[group.nodes] == 0
+            replaceable &= group.nodes < self._nodes_at_start
         return replaceable
 
     def _checks_for(self, plan: TiePlan) -> int:

@@ -1,17 +1,33 @@
 """A study of one group, with the process killed again and again in both of its goals."""
 
+import math
 import random
+import signal
+import subprocess
 import time
+from functools import partial
 
 import networkx as nx
 import pytest
 
 from crawler.store import is_database
 from crawler.store.status import read_status
-from tests.crawler.crawling import LIVE_FLAGS, NO_LIMIT, assert_sound, query, reported, social_graph, value
+from tests.crawler.crawling import (
+    LIVE_FLAGS,
+    NO_LIMIT,
+    assert_sound,
+    query,
+    reported,
+    social_graph,
+    start_process,
+    value,
+)
+from tests.crawler.dates.support import stored_dates
+from tests.crawler.goals.test_pair_tests import group_graph, true_ties
 from tests.crawler.goals.test_ties import ties
-from tests.crawler.orchestrator.test_crashes import HOSTS, kill_at_a_random_moment
+from tests.crawler.orchestrator.test_crashes import HOSTS, kill_at_a_random_moment, wait_for
 from tests.servers import Fediverse, State
+from tests.servers.bluesky_records import Atmosphere
 
 KILLS, BUDGET = 6, 250
 
@@ -75,3 +91,40 @@ def test_kills_lose_no_value_of_a_seed_table(tmp_path):
         reported("crawl", database, *flags, "--budget", NO_LIMIT, "--rate", "1000/s")
         assert dict(query(database, stored)) == {net.uri(node): age for node, age in ages.items()}
         assert value(database, "SELECT count(*) FROM seed_values") == 0
+
+
+@pytest.mark.slow
+def test_kills_lose_no_tested_pair_and_no_date(tmp_path):
+    database = tmp_path / "a.db"
+    graph, members = group_graph([250] * 12)
+    with Atmosphere(graph) as sky:
+
+        def pairs_asked():
+            return sum(request.path.count("others=") for request in sky.log)
+
+        def has_a_tie():
+            return pairs_asked() > 0 and is_database(database) and ties(database)
+
+        flags = ["--source", f"bluesky:{sky.url}", "--source-option", f"directory={sky.directory_url}"]
+        flags += ["--contact", "tests@example.org", "--allow-private", "--goal", "ties", "--dates"]
+        flags += [f"--seed={sky.did(member)}" for member in members]
+        pairs_lost = []
+        for is_time in (has_a_tie, partial(stored_dates, database)):
+            kill_once(is_time, ["crawl", database, *flags, "--budget", BUDGET, "--rate", "3/s"])
+            pairs_lost.append(pairs_asked() - value(database, "SELECT count(*) FROM tested_pairs"))
+            assert_sound(database)
+            assert sky.requests <= value(database, "SELECT requests + reserved FROM crawl")
+            assert len(stored_dates(database)) < len(true_ties(sky, graph, members))
+        last = reported("crawl", database, "--rate", "1000/s")
+
+    assert last["stop_reason"] == "frontier_empty"
+    assert stored_dates(database) == sky.expected_dates(true_ties(sky, graph, members))
+    assert ties(database) == set(stored_dates(database))
+    assert pairs_asked() == math.comb(len(members), 2) + pairs_lost[0]
+
+
+def kill_once(is_time, arguments):
+    with start_process(*arguments, stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: process.poll() is not None or is_time())
+        process.kill()
+    assert process.returncode == -signal.SIGKILL

@@ -1,11 +1,13 @@
 """`--goal ties` on a source that can test pairs."""
 
 import random
+from itertools import pairwise
 
 import networkx as nx
 import pytest
 
 import crawler
+from adapters.rate import DAY
 from tests.crawler.crawling import LIVE, NO_LIMIT, assert_sound, pages_read, query, value
 from tests.crawler.goals.test_ties import cheaper_side, ties
 from tests.servers import Bluesky
@@ -138,3 +140,29 @@ async def test_under_a_match_rule_the_seeds_lists_still_lead_to_members(tmp_path
         bluesky.change("x7", bio="physics")
         result = await crawl(tmp_path, bluesky, clock, members, match="physics")
         assert ties(result.database) == true_ties(bluesky, graph, [*members, "x7"])
+
+
+async def test_under_a_match_rule_the_members_that_are_found_lead_to_more(tmp_path, clock):
+    graph, members = group_graph([150] * 6)
+    graph.remove_edges_from(list(graph.subgraph(members).edges))
+    chain = list(pairwise(members))
+    graph.add_edges_from([*chain, *((b, a) for a, b in chain)])
+    async with Bluesky(graph, clock=clock) as bluesky:
+        for member in members:
+            bluesky.change(member, bio="physics")
+        bluesky.follow("m0", "m2")
+        graph.add_edge("m0", "m2")
+        result = await crawl(tmp_path, bluesky, clock, members[:1], match="physics")
+        assert ties(result.database) > true_ties(bluesky, graph, members[:3])
+
+
+async def test_a_member_who_left_and_returned_while_its_ties_were_watched_is_a_member_again(tmp_path, clock):
+    graph, members = group_graph([150] * 4)
+    async with Bluesky(graph, clock=clock) as bluesky:
+        await crawl(tmp_path, bluesky, clock, members)
+        for is_away in (False, True, False):
+            bluesky.change("m0", inactive=is_away)
+            await clock.sleep(8 * DAY)
+            result = await crawl(tmp_path, bluesky, clock, members, goal="changes", watch="ties")
+        assert ties(result.database) == true_ties(bluesky, graph, members)
+    assert not query(result.database, "SELECT * FROM lists WHERE state = 'gone'")

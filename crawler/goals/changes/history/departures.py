@@ -7,6 +7,7 @@ from crawler.goals.changes.history.first_readings import EdgesByList
 from crawler.goals.changes.history.leavers import DEPARTURES
 from crawler.goals.changes.history.record import LONGEST_REPLY, History
 from crawler.goals.changes.history.watched import NEVER
+from crawler.graph import CLOSED
 from crawler.state import CrawlState
 from crawler.state.lists import ListId
 from crawler.store.history import Change
@@ -38,6 +39,7 @@ class Departures:
         present_at = self._present_at(node)
         self._history.edits.change_account(HistoryRow(node, node, now, present_at, fate or Change.RETURNED))
         if had_left:
+            self._reopen_unwatched_lists(node)
             self._look_for_follows(node)
         elif fate in DEPARTURES:
             self._end_follows(node, fate, present_at, now)
@@ -84,6 +86,13 @@ class Departures:
         for list_id in self._watched.lists_of(node):
             self._lists.end(*list_id, EndReason.GONE, now)
             self._watched.note_closed(list_id, now)
+
+    def _reopen_unwatched_lists(self, node: int) -> None:
+        """No pass will open these, and while one counts as gone, so does its owner."""
+        for direction in self._lists.directions:
+            is_closed = self._graph.state[direction][node] == CLOSED
+            if is_closed and not self._history.would_read((node, direction)):
+                self._lists.reopen(node, direction)
 
     def _present_at(self, node: int) -> float:
         """When the account was surely still there. Some servers give empty lists for one that has left."""
