@@ -42,7 +42,7 @@ class _Backlog:
 
     @property
     def was_read(self) -> Marks:
-        """Marks the nodes of whose follows some need no date any more."""
+        """Marks the nodes whose dates were read before: some of their follows are not waiting for one."""
         return np.asarray(self.undated < np.diff(self.follows.indptr))
 
     def left_of(self, readings: list[DateReading]) -> int:
@@ -134,6 +134,7 @@ class ApartPlanner:
         return min(budget.remaining // 2, on_the_goal - on_dates)
 
     def _due_while_busy(self, backlog: _Backlog) -> Marks:
+        """Marks the members whose dates may be read while the goal still has work."""
         graph = self._state.graph
         is_settled = view(graph.state[FOLLOWING]) != OPEN
         if graph.max_pages:

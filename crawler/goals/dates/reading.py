@@ -40,6 +40,7 @@ class Readings:
         self.requests = 0
         """What this run has spent on dates."""
         self.ended = 0
+        """How many readings this run has finished."""
         self.changed: set[DateReading] = set()
 
         self._open: dict[ListId, DateReading] = {}
@@ -100,7 +101,7 @@ class DateReading:
 
         node, direction = list_id
         self._pages_of_list = self._state.graph.pages[direction][node]
-        """Any that the goal reads from now on bring their own dates."""
+        """The pages that the goal has read of the list. Any that it reads later bring their own dates."""
 
     @property
     def node(self) -> int:

@@ -101,7 +101,10 @@ class DateRecord:
             self.note_asked(list_id, [node for node in nodes - dated if node is not None])
 
     def add(self, list_id: ListId, dates: Iterable[FollowDate]) -> set[int]:
-        """Records the dates that can be true, and returns their entries. The store keeps only an edge's."""
+        """Records the dates that can be true, and returns their entries.
+
+        The store drops the date of a follow that is not in the graph.
+        """
         owner, _ = list_id
         now = self._clock.now()
         dated = set()
