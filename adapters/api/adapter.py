@@ -111,7 +111,7 @@ class ApiAdapter(HttpAdapter):
             raise ListClosed(EndReason.HIDDEN, f"The description has no [{direction}].")
 
         subject = None
-        owner = self._fit_for_url(account)
+        owner = self._with_trusted_names(account)
         if owner is None:
             subject = await self.look_up(account)
             owner = subject
@@ -119,11 +119,11 @@ class ApiAdapter(HttpAdapter):
             return Page([], end=EndReason.OPTED_OUT, subject=subject)
 
         url, query = described.request(owner, cursor)
-        page = described.page(await self.get(url, **query), cursor)
+        page = described.page(await self.get(url, **query), owner, cursor)
         self._note_handles(page.neighbours)
         return page._replace(subject=subject)
 
-    def _fit_for_url(self, account: Account) -> Account | None:
+    def _with_trusted_names(self, account: Account) -> Account | None:
         """The account with the names that a list's URL needs. None if one is unknown, or may be another's."""
         if account.provisional:
             return None
@@ -157,19 +157,16 @@ def _shape(pagings: list[PagingTable | None]) -> ListShape:
 def _traits(description: ApiDescription, shape: ListShape, *, profiles: bool) -> Traits:
     batch = description.look_up.batch
     batch_size = batch.size if batch else 0
-    has_counts = description.account.followers or description.account.following
-    counts_batch = batch_size if has_counts else 0
-    has_dates = any(table.date for table in description.lists.values())
-    lacks_a_list = description.directed and len(description.lists) == 1
+    counts_batch = batch_size if description.has_counts else 0
     return Traits(
         title=description.title or _UNTITLED,
         directed=description.directed,
-        only_list=next(iter(description.lists)) if lacks_a_list else None,
+        only_list=description.only_list,
         page_size=shape.page_size,
         lookup_cost=1,
         seeds_batch=batch_size,
         counts_batch=counts_batch,
         recount_batch=counts_batch,
         profiles=profiles,
-        dates=Dating.IN_LISTS if has_dates else Dating.NONE,
+        dates=Dating.IN_LISTS if description.has_dates else Dating.NONE,
     )

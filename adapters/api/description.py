@@ -183,6 +183,21 @@ class ApiDescription(DescriptionTable):
     def has_lists_by_handle(self) -> bool:
         return any("handle" in places(table.url) for table in self.lists.values())
 
+    @property
+    def has_counts(self) -> bool:
+        return bool(self.account.followers or self.account.following)
+
+    @property
+    def has_dates(self) -> bool:
+        return any(table.date for table in self.lists.values())
+
+    @property
+    def only_list(self) -> Direction | None:
+        """The one list that can be read, if the network is directed and the other is not described."""
+        if not self.directed or len(self.lists) > 1:
+            return None
+        return next(iter(self.lists))
+
     def network_digest(self) -> str:
         """A digest of all that decides which accounts and follows there are, apart from the address."""
         parts: list[object] = [self.directed, self.account.key.text]
@@ -199,5 +214,8 @@ def digest(parts: list[object]) -> str:
 def _deciding_parts(url: str) -> list[object]:
     path, _, query = url.partition("?")
     parameters = sorted(parse_qsl(query, keep_blank_values=True))
-    deciding = [pair for pair in parameters if pair[0] not in _LOOKS_OF_A_LIST and pair[1] != "{size}"]
-    return [path, *deciding]
+    return [path, *(pair for pair in parameters if not _is_about_looks(*pair))]
+
+
+def _is_about_looks(name: str, value: str) -> bool:
+    return name in _LOOKS_OF_A_LIST or value == "{size}"

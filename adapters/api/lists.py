@@ -4,6 +4,7 @@ from http import HTTPStatus
 from typing import Any
 
 from adapters.api.description import ListTable, PagingTable
+from adapters.api.mistakes import MistakeWatch, unusable
 from adapters.api.paging import PAGERS, ListCutOff, ListReply, PageRequest
 from adapters.api.records import RecordReader, as_moment
 from adapters.api.values import filled, places
@@ -27,23 +28,24 @@ class DescribedList:
     ) -> None:
         self._name = direction.value
         self._table = table
-        self._paging = paging
+        self._size = paging.size if paging else None
         self._pager = PAGERS[paging.kind](paging, token) if paging else None
+        self._paging_has_worked = False
         self._records = records
         self._options = context.options
         self._remark = context.remark
+        self._watch = MistakeWatch(direction, self._size, is_quiet=context.remark is not None)
 
     def request(self, owner: Account, cursor: str | None) -> PageRequest:
         if owner.handle is None and "handle" in places(self._table.url):
             raise ListClosed(EndReason.FAILED, f"The account has no handle, which {self._name}.url needs.")
 
-        size = self._paging.size if self._paging else None
-        first_url = filled(self._table.url, key=owner.key, handle=owner.handle, size=size)
+        first_url = filled(self._table.url, key=owner.key, handle=owner.handle, size=self._size)
         if self._pager is None:
             return PageRequest(first_url, {})
         return self._pager.request(first_url, cursor)
 
-    def page(self, reply: Reply, cursor: str | None) -> Page:
+    def page(self, reply: Reply, owner: Account, cursor: str | None) -> Page:
         """The page in the reply to the request for `cursor`. Raises `ListClosed` if it holds none."""
         if reply.status == HTTPStatus.NO_CONTENT:
             return Page([])
@@ -53,22 +55,45 @@ class DescribedList:
 
         entries = self._table.entries.find(document)
         if not isinstance(entries, list):
-            fault = self._table.entries.not_found(f"{self._name}.entries", document)
-            raise ListClosed(EndReason.FAILED, f"{fault}.", host=reply.url.host)
-
+            raise self._misread(self._table.entries.not_found(f"{self._name}.entries", document), reply)
         accounts = self._accounts(entries)
         if not accounts:
-            self._check_entries_name_nobody(entries, reply)
-        if self._remark and entries and cursor is None:
-            for remark in self._remarks(ListReply(reply, document, len(entries)), entries[0]):
-                self._remark(f"{remark}.")
+            self._check_all_are_null(entries, reply)
 
-        if self._pager is None:
-            return Page(accounts)
+        list_reply = ListReply(reply, document, len(entries))
+        is_first = cursor is None
+        self._watch.add_page(owner, len(entries), is_first=is_first)
+        if is_first and entries:
+            self._report_what_is_lacking(list_reply, entries[0])
+
         try:
-            return Page(accounts, self._pager.next_cursor(ListReply(reply, document, len(entries)), cursor))
+            next_cursor = self._pager.next_cursor(list_reply, cursor) if self._pager else None
         except ListCutOff:
             return Page(accounts, end=EndReason.FAILED)
+        if next_cursor is None:
+            return Page(accounts, end=self._end_reason(list_reply, owner))
+        self._paging_has_worked = True
+        return Page(accounts, next_cursor)
+
+    def _end_reason(self, last: ListReply, owner: Account) -> EndReason:
+        """A list is not complete if its count shows a gap, and its reply has no place for a next page."""
+        shortfall = self._watch.end_list(owner, last.length)
+        if shortfall is None:
+            return EndReason.COMPLETE
+
+        fault = None
+        if self._pager and not self._paging_has_worked:
+            fault = self._pager.missing_next(last)
+        if fault is None:
+            self._watch.warn(f"{shortfall} Its [paging] may be wrong or missing.")
+            return EndReason.COMPLETE
+
+        self._watch.warn(f"{shortfall} {fault}. Such lists end as failed, and are not read again.")
+        return EndReason.FAILED
+
+    def _misread(self, fault: str, reply: Reply) -> ListClosed:
+        self._watch.warn(f"{fault}.")
+        return unusable(fault, reply)
 
     def _accounts(self, entries: list[Any]) -> DatedEntries:
         date_path = self._table.date
@@ -93,18 +118,24 @@ class DescribedList:
             return self._records.holds_profile(record)
         return self._table.profiles
 
-    def _check_entries_name_nobody(self, entries: list[Any], reply: Reply) -> None:
-        """An entry may say with a null that it is nobody. Any other that gives no account is misread."""
+    def _check_all_are_null(self, entries: list[Any], reply: Reply) -> None:
+        """An entry may have a null for its account or its key. One that lacks the path itself is misread."""
+        account_path = self._table.account
         key_path = self._records.paths["key"]
         for entry in entries:
-            record = self._table.account.find(entry)
-            if not self._table.account.is_in(entry):
-                fault = self._table.account.not_found(f"{self._name}.account", entry, "entry")
-            elif record is None or (key_path.is_in(record) and key_path.find(record) is None):
-                continue
-            else:
+            if not account_path.is_in(entry):
+                raise self._misread(account_path.not_found(f"{self._name}.account", entry, "entry"), reply)
+
+            record = account_path.find(entry)
+            if record is not None and not key_path.is_null_in(record):
                 fault = key_path.not_found("account.key", record, f"entry of {self._name}")
-            raise ListClosed(EndReason.FAILED, f"{fault}.", host=reply.url.host)
+                raise self._misread(fault, reply)
+
+    def _report_what_is_lacking(self, first_page: ListReply, entry: Any) -> None:
+        if self._remark is None:
+            return
+        for remark in self._remarks(first_page, entry):
+            self._remark(f"{remark}.")
 
     def _remarks(self, page: ListReply, entry: Any) -> list[str]:
         """What the description expects of a first page, and this one lacks."""

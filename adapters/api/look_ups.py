@@ -23,7 +23,7 @@ class DescribedLookUps:
         self._remark = client.context.remark
 
     async def by_handle(self, handle: str) -> Account:
-        """Whoever has the handle now, or was led to by it."""
+        """The account that the handle leads to now, which may have another handle since a renaming."""
         assert self._table.handle is not None
         found = await self._ask("handle", self._table.handle, handle)
         alias = alias_of(handle)

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from adapters.api.description import PagingTable, digest
+from adapters.api.mistakes import unusable
 from adapters.api.records import as_number
-from adapters.errors import ListClosed
 from adapters.http import Reply
 from adapters.http.urls import MAX_URL_LENGTH
-from adapters.types import EndReason
 
 
 class ListReply(NamedTuple):
@@ -53,22 +52,25 @@ class Pager(ABC):
 
     def remarks(self, page: ListReply) -> list[str]:
         """What the paging expects of a first page, and this one lacks."""
-        table = self._table
-        remarks = []
-        is_full = page.length >= table.size
-        if table.next and is_full and not table.next.is_in(page.document):
-            remarks.append(table.next.not_found("paging.next", page.document))
-        if table.total and as_number(table.total.find(page.document)) is None:
-            remarks.append(table.total.not_found("paging.total", page.document))
+        remarks = [self._missing_total(page)]
+        if page.length >= self._table.size:
+            remarks.append(self.missing_next(page))
+        return list(filter(None, remarks))
 
-        wanted_header = table.total_header
-        if table.kind == "link" and is_full:
-            wanted_header = "Link"
-        if wanted_header and wanted_header not in page.reply.headers:
-            remarks.append(
-                f"The reply has no {wanted_header} header. It has: {', '.join(page.reply.headers)}"
-            )
-        return remarks
+    def missing_next(self, page: ListReply) -> str | None:
+        """Says so if the reply lacks the place for a next page. A list's last page may lack it too."""
+        path = self._table.next
+        if path is None or path.is_in(page.document):
+            return None
+        return path.not_found("paging.next", page.document)
+
+    def _missing_total(self, page: ListReply) -> str | None:
+        path = self._table.total
+        if path and as_number(path.find(page.document)) is None:
+            return path.not_found("paging.total", page.document)
+        if self._table.total_header:
+            return _missing_header(self._table.total_header, page.reply)
+        return None
 
     @abstractmethod
     def _request(self, first_url: str, position: str | None) -> PageRequest: ...
@@ -87,7 +89,7 @@ class Pager(ABC):
         if more is None:
             return False
         if not more.is_in(page.document):
-            raise _bad_reply(page, more.not_found("paging.more", page.document))
+            raise unusable(more.not_found("paging.more", page.document), page.reply)
         return not more.find(page.document)
 
     def _stated_next(self, page: ListReply) -> str | None:
@@ -96,11 +98,12 @@ class Pager(ABC):
         assert path is not None
         value = path.find(page.document)
         if not value or value == "0":
-            if self._table.more is None:  # or else that has said that the list goes on
+            said_to_go_on = self._table.more is not None
+            if not said_to_go_on:
                 return None
         elif _is_position(value):
             return str(value)
-        raise _bad_reply(page, path.not_found("paging.next", page.document))
+        raise unusable(path.not_found("paging.next", page.document), page.reply)
 
 
 class NextUrlPager(Pager):
@@ -115,7 +118,7 @@ class NextUrlPager(Pager):
             return None
         url = page.reply.url.join(link)
         if url is None:
-            raise _bad_reply(page, "the link to the next page is not a usable address")
+            raise unusable("the link to the next page is not a usable address", page.reply)
         return self._without_token(str(url))
 
     def _link(self, page: ListReply) -> str | None:
@@ -133,6 +136,9 @@ class LinkPager(NextUrlPager):
 
     def _link(self, page: ListReply) -> str | None:
         return page.reply.link("next")
+
+    def missing_next(self, page: ListReply) -> str | None:
+        return _missing_header("Link", page.reply)
 
 
 class CursorPager(Pager):
@@ -240,5 +246,7 @@ def _is_position(value: object) -> bool:
     return type(value) is int
 
 
-def _bad_reply(page: ListReply, fault: str) -> ListClosed:
-    return ListClosed(EndReason.FAILED, f"{fault}.", host=page.reply.url.host)
+def _missing_header(name: str, reply: Reply) -> str | None:
+    if name in reply.headers:
+        return None
+    return f"The reply has no {name} header. It has: {', '.join(reply.headers)}"

@@ -59,6 +59,10 @@ class JsonPath:
                 break
         return True
 
+    def is_null_in(self, document: Any) -> bool:
+        """Whether the document has an explicit null there."""
+        return self.is_in(document) and self.find(document) is None
+
     def not_found(self, key: str, document: Any, holder: str = "reply") -> str:
         """Says that the description's `key` finds nothing of use, and what the document has instead."""
         return (
@@ -74,7 +78,7 @@ def _compiled(text: str) -> jmespath.parser.ParsedResult:
     except (JMESPathError, RecursionError):
         raise ValueError(
             'it is not a JMESPath. Write it like data.users or data[0], and put a name such as "first-name"'
-            " in double quotes"
+            """ in double quotes within single ones: '"first-name"'"""
         ) from None
 
     for name in _functions_called(expression.parsed):

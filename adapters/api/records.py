@@ -1,5 +1,6 @@
 """Turns an API's record of an account into an `Account`, by the paths in a description."""
 
+import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
@@ -12,7 +13,7 @@ from adapters.types import Account, Profile
 from adapters.values import as_count, as_flag, as_prose
 
 _LONGEST_NAME = 512
-_LONGEST_NUMBER = 18
+_DIGITS = re.compile("[0-9]{1,18}")
 _MOST_FIELDS = 100
 _EPOCH_SECONDS = (1e8, 1e11)
 """The numbers that are taken as seconds since 1970. A smaller one may be a year, and a larger is in ms."""
@@ -139,7 +140,7 @@ def as_name(value: object) -> str | None:
 
 def as_number(value: object) -> int | None:
     """A count, which some APIs write as text."""
-    if isinstance(value, str) and value.isdecimal() and len(value) <= _LONGEST_NUMBER:
+    if isinstance(value, str) and _DIGITS.fullmatch(value):
         return as_count(int(value))
     return as_count(value)
 

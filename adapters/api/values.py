@@ -146,7 +146,10 @@ def _check_places(template: str, subjects: tuple[str, ...], extras: tuple[str, .
 
 
 def _in_braces(names: tuple[str, ...], conjunction: str) -> str:
-    return f" {conjunction} ".join(f"{{{name}}}" for name in names)
+    *others, last = (f"{{{name}}}" for name in names)
+    if not others:
+        return last
+    return f"{', '.join(others)} {conjunction} {last}"
 
 
 PathValue = Annotated[JsonPath, _from_text(JsonPath)]

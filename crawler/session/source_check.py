@@ -10,6 +10,7 @@ from adapters.context import Context, Tally
 from adapters.contract import Adapter
 from adapters.errors import AdapterError, BadInput, BudgetSpent, NotYet, UnknownAccount
 from adapters.files.writers.network import iso_time
+from adapters.shortfall import lacks_pages
 from adapters.text import counted
 from adapters.types import Account, Dating, Direction, EndReason, Page
 from crawler.session.sources import open_adapter
@@ -187,13 +188,14 @@ class _SourceCheck:
         """Compares a list that has ended with its owner's count."""
         count = owner.followers if direction is Direction.FOLLOWERS else owner.following
         length = sum(len(page.neighbours) for page in pages)
-        if count is None or count == length or pages[-1].end is not EndReason.COMPLETE:
+        is_withheld = pages[-1].end not in (EndReason.COMPLETE, EndReason.FAILED)
+        if count is None or count == length or is_withheld:
             return
 
         difference = f"The list of {direction} ended after {length:,}, though the seed's count is {count:,}."
-        ends_on_a_full_page = len(pages[-1].neighbours) == self._traits.page_size
-        if length < count and ends_on_a_full_page:
-            self._problems.append(f"{difference} Its last page was full, so the next was probably missed.")
+        last_page = len(pages[-1].neighbours)
+        if lacks_pages(count=count, length=length, last_page=last_page, page_size=self._traits.page_size):
+            self._problems.append(f"{difference} A page was probably missed, so check the paging.")
         else:
             self._missing.append(difference)
 
