@@ -3,6 +3,23 @@
 python -m benchmarks.paper gains GRAPH...   new nodes as a ratio to one batch of high-degree
 python -m benchmarks.paper batch GRAPH      the time and memory of one batch
 python -m benchmarks.paper hubs             the same where three hubs share all their followers
+
+These figures stand behind the means of `gains` in docs/methods/maxoutprobe.md:
+
+                     random  maxout  node samples  scored after  20 rounds
+    enron              0.41    1.00          0.96          0.95       0.88
+    condmat            0.68    1.01          0.98          0.95       0.81
+    brightkite         0.54    0.98          0.92          0.94       0.64
+    retweet-nemtsov    0.45    1.02          1.05          1.02       1.02
+    github             0.46    1.00          1.00          0.98       0.83
+    slashdot           0.46    1.00          1.00          1.00       1.01
+
+In that page's grid on enron, the four that lose find these shares of random's new nodes: low-dispersion 0.75,
+low-clustering 0.59, high-clustering 0.52 and low-degree 0.25. The areas under the curve of gain are:
+
+                 node  edge  walk  jump
+    maxout       58.9  63.3  67.3  68.7
+    high-degree  61.9  62.4  66.0  68.1
 """
 
 import argparse

@@ -2,7 +2,8 @@
 
 Crawls the invented Bluesky, and prints what that cost. Name a database to keep it, or to resume it: with
 `--requests 1` that measures reopening. `--set` takes any setting, as in --set 'match=["scientist"]'.
-Ctrl-C ends the crawl early, and still prints the figures.
+Ctrl-C ends the crawl early, and still prints the figures. About a tenth of the processor time is the
+invented server's own.
 """
 
 import argparse

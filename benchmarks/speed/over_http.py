@@ -1,4 +1,7 @@
-"""outprobe, a Scrapy spider and a bare httpx loop, against the stand-in fediverse in a second process."""
+"""outprobe, a Scrapy spider and a bare httpx loop, against the stand-in fediverse in a second process.
+
+An account in a reply takes about 1.3 KB. Times are of whole processes, and look-ups count as requests.
+"""
 
 import random
 from functools import partial
