@@ -19,6 +19,9 @@ _RULE_OF_THREE = 3
 """What n draws all missed may, at 95%, be as common as three in n."""
 _SKEW = 4
 """Draws that miss the rare rich lists also understate their variance, by this times U / √n."""
+_SKEW_WITHOUT_COUNTS = 10
+"""Then the chances cannot favour the hubs, which are missed far more often."""
+_MOSTLY = 0.5
 _DOUBT_OF_A_GUESS = 0.5
 """The standard error of what is extrapolated, as a share of it."""
 _DOUBT_OF_IMPUTING = 0.15
@@ -50,7 +53,7 @@ def members_beyond_reach(knowledge: Knowledge, frame: Frame) -> float:
     return beyond
 
 
-def measure(row: WaveRow, wave: Wave, *, is_shuffled: bool) -> WaveRow:
+def measure(row: WaveRow, wave: Wave, knowledge: Knowledge) -> WaveRow:
     """Fills in the row's figures, from the layers that are settled."""
     draws = wave.settled
     totals = estimator.layer_totals(draws) if draws else [0.0]
@@ -62,7 +65,7 @@ def measure(row: WaveRow, wave: Wave, *, is_shuffled: bool) -> WaveRow:
     outlier = estimator.outlier(draws)
     unseen = sum(totals) + tail - outlier
     below = estimator.subtotals(draws)
-    unfair_samples = [draw for draw in draws if draw.is_open_ended or not is_shuffled]
+    unfair_samples = [draw for draw in draws if draw.is_open_ended or not knowledge.is_shuffled]
     extrapolated = tail + sum((1 - draw.shown) * below[draw.number] for draw in unfair_samples)
     open_ended = sum(below[draw.number] for draw in draws if draw.is_open_ended)
 
@@ -81,7 +84,7 @@ def measure(row: WaveRow, wave: Wave, *, is_shuffled: bool) -> WaveRow:
         deep=min(sum(totals[_DEEP_LAYER:]) + 2 * tail, unseen),  # layers shrink ever more slowly
         variance=estimator.variance(draws),
         guess=math.hypot(_DOUBT_OF_A_GUESS * extrapolated, _error_of_imputing(draws)),
-        surprise=max(missed, outlier, _skew(draws, unseen)),
+        surprise=max(missed, outlier, _skew(draws, unseen, knowledge)),
         doubt=doubt,
     )
 
@@ -92,11 +95,13 @@ def _size_of(frame: Frame, found: int) -> int:
     return int(max(frame.lists.any(axis=0).sum(), undecided))
 
 
-def _skew(draws: Sequence[Draw], unseen: float) -> float:
+def _skew(draws: Sequence[Draw], unseen: float, knowledge: Knowledge) -> float:
     if all(draw.chance == 1 for draw in draws):
         return 0.0
     needed_a_request = sum(1 for draw in draws if draw.unknown)
-    return _SKEW * unseen / math.sqrt(max(needed_a_request, 1))
+    is_counted = knowledge.has_count.any(axis=0)[knowledge.member].mean() > _MOSTLY
+    skew = _SKEW if is_counted else _SKEW_WITHOUT_COUNTS
+    return skew * unseen / math.sqrt(max(needed_a_request, 1))
 
 
 def _error_of_imputing(draws: Sequence[Draw]) -> float:

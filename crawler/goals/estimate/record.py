@@ -77,7 +77,7 @@ class EstimateRecord:
         """Works out the estimate anew, from the wave under way and those before it."""
         assert self.wave is not None and self.estimate is not None
         row = self.waves[-1]._replace(is_done=is_done)
-        row = measure(row, self.wave, is_shuffled=knowledge.is_shuffled)
+        row = measure(row, self.wave, knowledge)
         if has_lost_hosts:
             row = row._replace(doubt=EstimateDoubt.LOST_HOSTS)
         self.waves[-1] = row

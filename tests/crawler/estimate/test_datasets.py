@@ -88,7 +88,7 @@ def test_the_summary_gives_the_size_and_corrects_the_followers(database):
     [
         (True, {}),
         (False, {"counts": False, "page_size": 100}),
-        (False, {"counts": False, "counts_batch": 25}),
+        (False, {"counts": False, "counts_batch": 25, "budget": 120}),
         (False, {"unit": "probes"}),
         (False, {"failure_rate": 0.01}),
     ],
