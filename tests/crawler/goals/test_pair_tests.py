@@ -1,7 +1,6 @@
 """`--goal ties` on a source that can test pairs."""
 
 import random
-from itertools import pairwise
 
 import networkx as nx
 import pytest
@@ -143,17 +142,16 @@ async def test_under_a_match_rule_the_seeds_lists_still_lead_to_members(tmp_path
 
 
 async def test_under_a_match_rule_the_members_that_are_found_lead_to_more(tmp_path, clock):
-    graph, members = group_graph([150] * 6)
-    graph.remove_edges_from(list(graph.subgraph(members).edges))
-    chain = list(pairwise(members))
-    graph.add_edges_from([*chain, *((b, a) for a, b in chain)])
+    graph, near = group_graph([250] * 6)
+    far = [f"friend_of_{member}" for member in near]
+    for a, b in [*zip(near, far, strict=True), *(("seed", member) for member in near)]:
+        graph.add_edges_from([(a, b), (b, a)])
+
     async with Bluesky(graph, clock=clock) as bluesky:
-        for member in members:
+        for member in near + far:
             bluesky.change(member, bio="physics")
-        bluesky.follow("m0", "m2")
-        graph.add_edge("m0", "m2")
-        result = await crawl(tmp_path, bluesky, clock, members[:1], match="physics")
-        assert ties(result.database) > true_ties(bluesky, graph, members[:3])
+        result = await crawl(tmp_path, bluesky, clock, ["seed"], match="physics")
+        assert ties(result.database) == true_ties(bluesky, graph, ["seed", *near, *far])
 
 
 async def test_a_member_who_left_and_returned_while_its_ties_were_watched_is_a_member_again(tmp_path, clock):
