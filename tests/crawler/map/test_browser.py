@@ -25,6 +25,13 @@ PAINTED = """name => {
     const one = found[found.length >> 1];
     return {count: found.length, x: box.x + one % copy.width, y: box.y + Math.floor(one / copy.width)};
 }"""
+# Whether the middle of the largest disc has that colour.
+CELEBRITY_HAS = """name => {
+    const {x, y} = viewer.discOf(viewer.largestFirst[0]), density = viewer.canvas.width / viewer.camera.width;
+    const {data} = viewer.canvas.getContext('2d').getImageData(density * x, density * y, 1, 1);
+    const wanted = parseInt(getComputedStyle(viewer.canvas).getPropertyValue(name).slice(1), 16);
+    return (data[0] << 16 | data[1] << 8 | data[2]) === wanted;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -70,8 +77,9 @@ async def test_hover_zoom_search_colours_and_saving(out):
         await expect(page).to_have_title("crawl.db · outprobe")
 
         await page.get_by_role("button", name="Fit").click()
+        assert await page.evaluate(CELEBRITY_HAS, "--c1")
         await page.get_by_label("Colour by").select_option("host")
-        await until_painted(page, "--c2", f"> {2 * disc['count']}")  # the celebrity is on the second server
+        assert await page.evaluate(CELEBRITY_HAS, "--c2")  # it is on the second server
         await page.get_by_role("button", name="a.example").click()
         await until_painted(page, "--c2", "== 0")
         async with page.expect_download() as saving:

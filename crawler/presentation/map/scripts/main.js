@@ -19,4 +19,5 @@ function start(scene) {
   return viewer;
 }
 
-const viewer = byId("scene") && start(JSON.parse(byId("scene").textContent));
+// It is global, so that the browser's console and the tests can ask it where an account is.
+if (byId("scene")) window.viewer = start(JSON.parse(byId("scene").textContent));
