@@ -16,6 +16,8 @@ from crawler.presentation.summary.groups.words import value_in_words
 from crawler.presentation.summary.pairs import NO_LABEL
 from crawler.store.findings import Marks, Numbers
 
+_COMMUNITY_NOTE = "found from the ties alone, then named by what sets each apart"
+
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _YEAR = len("2027")
 _MONTH = len("2027-03")
@@ -47,16 +49,10 @@ class Colouring(NamedTuple):
     is_comparable: bool = True
     """`summary --by` makes the same groups of it, so its tables explain the picture."""
 
-    @property
-    def title(self) -> str:
-        if self.name == COMMUNITY:
-            return "community, found from the ties"
-        return in_a_line(self.name)
-
     def as_json(self) -> dict[str, Any]:
         return {
             "name": in_a_line(self.name),
-            "title": self.title,
+            "note": _COMMUNITY_NOTE if self.name == COMMUNITY else "",
             "groups": [group._asdict() for group in self.groups],
             "group_of": self.group_of.tolist(),
             "is_ordered": self.is_ordered,

@@ -3,6 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
 from scipy.sparse import coo_array, triu
 
 from adapters.text import counted
@@ -35,7 +38,16 @@ class Scene(NamedTuple):
     colourings: list[Colouring]
     community_names: dict[int, CommunityName]
     data: dict[str, Any]
-    """What the scripts read, as JSON. It is empty if there is nobody to draw."""
+    """What the scripts read. It is empty if there is nobody to draw."""
+
+    def data_as_json(self) -> Markup:
+        """JSON that is safe in a script element."""
+        return htmlsafe_json_dumps(self.data, dumps=_dumps)
+
+
+def _dumps(data: object) -> str:
+    """It takes arrays as they are. As lists, those of the edges would need ten times the memory."""
+    return orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS).decode()
 
 
 def compose(study: Study, wishes: Wishes, find_links: LinkFinder) -> Scene:
@@ -65,7 +77,7 @@ def compose(study: Study, wishes: Wishes, find_links: LinkFinder) -> Scene:
         "names": names,
         "x": points.real.round(DECIMALS).tolist(),
         "y": points.imag.round(DECIMALS).tolist(),
-        "edges": edges.ravel().tolist(),
+        "edges": edges.ravel(),
         "edge_count": edge_count,
         "painted": painted,
         "community": community.tolist(),

@@ -28,7 +28,7 @@ _KEY_SHARES = (0.04, 0.25, 1)
 class Sizing(NamedTuple):
     """A radius for each drawn account, by one measure."""
 
-    title: str
+    name: str
     note: str
     values: Reals
     radii: Reals
@@ -37,7 +37,7 @@ class Sizing(NamedTuple):
 
     def as_json(self) -> dict[str, Any]:
         radii = self.radii.round(DECIMALS).tolist()
-        return {"title": self.title, "note": self.note, "radius": radii, "key": self.key}
+        return {"name": self.name, "note": self.note, "radius": radii, "key": self.key}
 
 
 class _DiscScale:
@@ -76,7 +76,7 @@ def sizings(counts: FollowerCounts, drawn: Numbers) -> tuple[Sizing, Sizing]:
     )
 
 
-def _sizing(title: str, note: str, values: Reals, *, head_start: float) -> Sizing:
+def _sizing(name: str, note: str, values: Reals, *, head_start: float) -> Sizing:
     scale = _DiscScale(values, head_start)
     largest = min(float(values.max()), scale.ceiling)
     samples = sorted({_first_digit_only(share * largest) for share in _KEY_SHARES})
@@ -87,7 +87,7 @@ def _sizing(title: str, note: str, values: Reals, *, head_start: float) -> Sizin
     key = [(_in_words(sample), radius) for sample, radius in zip(samples, radii, strict=True)]
     if values.max() > scale.ceiling:
         note += f"; no larger beyond {_in_words(float(f'{scale.ceiling:.2g}'))}"
-    return Sizing(title, note, values, scale.radii(values), key)
+    return Sizing(name, note, values, scale.radii(values), key)
 
 
 def _first_digit_only(value: float) -> float:

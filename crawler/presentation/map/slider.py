@@ -50,7 +50,7 @@ def slider(findings: Findings, drawn: Numbers, edges: Numbers) -> dict[str, Any]
     rows = rows[steps[:, 0] < steps[:, 1]]
     return {
         "stops": [stop.strftime(_FORMATS[stops.dtype]) for stop in stops.tolist()],
-        "spans": np.random.default_rng(0).permutation(rows).ravel().tolist(),
+        "spans": np.random.default_rng(0).permutation(rows).ravel(),
         "note": _BY_DATES if is_dated else _BY_SIGHTINGS,
     }
 

@@ -69,6 +69,15 @@ def test_numbers_are_banded_dates_go_by_year_and_names_are_no_colouring(by_party
     assert {"name", "handle", "member"}.isdisjoint(each["name"] for each in data["colourings"])
 
 
+@pytest.mark.parametrize("name", ["community", "handle", "host", "followers", "explored", "depth"])
+def test_any_attribute_can_be_the_first_view(tmp_path, name):
+    _, page, data = mapped(two_clubs(tmp_path / "crawl.db"), colour=name)
+    assert data["colourings"][0]["name"] == name
+    assert len(labels(data, name)) == 9
+    has_table = "groups-1-follows" in ids_below(page)
+    assert has_table == (name not in ("handle", "depth"))  # one names accounts, and none has the other
+
+
 def test_sizes_follow_the_counts_and_pagerank(by_party):
     _, _, data = by_party
     ranks = {handle(node): rank for node, rank in nx.pagerank(crawls.follows(), tol=1e-10).items()}

@@ -28,7 +28,9 @@ PAINTED = """name => {
 # Whether the middle of the largest disc has that colour.
 CELEBRITY_HAS = """name => {
     const {x, y} = viewer.discOf(viewer.largestFirst[0]), density = viewer.canvas.width / viewer.camera.width;
-    const {data} = viewer.canvas.getContext('2d').getImageData(density * x, density * y, 1, 1);
+    const pen = new OffscreenCanvas(1, 1).getContext('2d');
+    pen.drawImage(viewer.canvas, -Math.round(density * x), -Math.round(density * y));
+    const {data} = pen.getImageData(0, 0, 1, 1);
     const wanted = parseInt(getComputedStyle(viewer.canvas).getPropertyValue(name).slice(1), 16);
     return (data[0] << 16 | data[1] << 8 | data[2]) === wanted;
 }"""

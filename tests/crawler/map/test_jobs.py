@@ -3,6 +3,7 @@
 import re
 from xml.etree import ElementTree
 
+import networkx as nx
 import pytest
 from PIL import Image
 from playwright.async_api import expect
@@ -11,6 +12,7 @@ from crawler import open_crawl
 from tests.crawler.map import crawls
 from tests.crawler.map.crawls import FAMILY_EMOJI, LONG_PARTY, PARTIES, PARTY_OF, PERSIAN, handle, parliament
 from tests.crawler.map.test_browser import until_painted
+from tests.crawler.map.test_map import crawl_of
 from tests.crawler.monitor.support import HOSTILE
 from tests.crawler.monitor.test_browser import SPILLS, visiting
 
@@ -180,6 +182,20 @@ async def test_a_saved_figure_explains_itself(url):
             assert image.size == (3 * int(figure.get("width")), 3 * int(figure.get("height")))
             margin = image.convert("RGB").crop((image.width - 3 * 290, 0, image.width, image.height))
             assert (0x2F, 0x7E, 0xD8) in {colour for _, colour in margin.getcolors(2**20)}
+
+
+async def test_many_communities_in_a_graph_without_direction(tmp_path):
+    out = tmp_path / "map.html"
+    open_crawl(crawl_of(tmp_path / "crawl.db", nx.ring_of_cliques(20, 8))).map(out)
+    async with visiting(out.as_uri()) as page:
+        first, second = [await page.locator("#legend .label").nth(at).bounding_box() for at in (0, 1)]
+        assert first["y"] + first["height"] <= second["y"]
+
+        await find(page, "20")
+        await expect(page.locator(".neighbours h3")).to_have_text([re.compile("Tied to7$")])
+        figure, texts = await saved_svg(page)
+        assert texts[texts.index("6 more, in muted colours") + 1] == "48"
+        assert figure.find(f"{SVG}polygon") is None
 
 
 async def test_the_keyboard_does_it_all_and_never_loses_the_focus(url):

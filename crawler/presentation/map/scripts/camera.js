@@ -3,6 +3,7 @@
 const LEAST_ZOOM = 0.5;
 const MOST_ZOOM = 60;
 const MOST_ZOOM_ON_NEIGHBOURS = 5;
+const MOST_DISC_GROWTH = 2;
 const LEAST_EXTENT = 0.6; // so that a few accounts do not fill the picture
 const MARGINS = { across: 24, top: 28, bottom: 52 }; // room for names and for the buttons
 
@@ -63,7 +64,8 @@ class Camera {
 
   // Discs grow more slowly than the gaps between them, which makes room for names.
   pixels(radius) {
-    return Math.max(1, radius * Math.sqrt(this.scale * Math.min(this.scale, this.wholeScale)));
+    const growth = Math.min(this.zoom, Math.sqrt(this.zoom), MOST_DISC_GROWTH);
+    return Math.max(1, radius * this.wholeScale * growth);
   }
 
   disc(node, radius) {

@@ -26,7 +26,8 @@ class FigureKey {
 
   colours() {
     const { viewer } = this;
-    this.heading(`Colour: ${viewer.colouring.title}`);
+    this.heading(`Colour: ${viewer.colouring.name}`);
+    if (viewer.colouring.note) this.remark(viewer.colouring.note);
     if (viewer.pick !== null) this.remark(pickInWords(viewer.pick));
     for (const row of withMutedAsOne(viewer, legendRows(viewer))) {
       this.entry(row.label, countInWords(viewer, row));
@@ -36,7 +37,7 @@ class FigureKey {
 
   sizes() {
     const { sizing } = this.viewer;
-    this.heading(`Size: ${sizing.title}`);
+    this.heading(`Size: ${sizing.name}`);
     this.remark(sizing.note);
 
     const widest = this.camera.pixels(sizing.key.at(-1)[1]);

@@ -38,6 +38,7 @@ class Legend {
   fill() {
     rescueFocus(this.list, byId("colouring"));
     this.list.replaceChildren(...legendRows(this.viewer).map((row, group) => this.button(row, group)));
+    byId("colour-note").textContent = this.viewer.colouring.note;
     this.update();
   }
 
@@ -79,7 +80,7 @@ function offerChoices(viewer) {
 }
 
 function offer(menu, choices, choose) {
-  menu.replaceChildren(...choices.map(choice => element("option", {}, choice.title)));
+  menu.replaceChildren(...choices.map(choice => element("option", {}, choice.name)));
   menu.onchange = () => choose(choices[menu.selectedIndex]);
 }
 
@@ -99,6 +100,6 @@ function explainSizes(viewer) {
       return element("span", {}, ring, value);
     });
     key.replaceChildren(...samples);
-    byId("size-note").textContent = `${viewer.sizing.title} ${viewer.sizing.note}`;
+    byId("size-note").textContent = `${viewer.sizing.name} ${viewer.sizing.note}`;
   });
 }
