@@ -99,7 +99,7 @@ def _skew(draws: Sequence[Draw], unseen: float, knowledge: Knowledge) -> float:
     if all(draw.chance == 1 for draw in draws):
         return 0.0
     needed_a_request = sum(1 for draw in draws if draw.unknown)
-    is_counted = knowledge.has_count.any(axis=0)[knowledge.member].mean() > _MOSTLY
+    is_counted = knowledge.has_count[:, knowledge.member].any(axis=0).mean() > _MOSTLY
     skew = _SKEW if is_counted else _SKEW_WITHOUT_COUNTS
     return skew * unseen / math.sqrt(max(needed_a_request, 1))
 
