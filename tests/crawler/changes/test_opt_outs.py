@@ -144,7 +144,8 @@ async def test_a_tight_budget_checks_consent_before_it_reads(watched):
 
 
 def mentions_bob(study, text):
-    return study.key("bob") in text or "bob" in text.lower()
+    words = text.lower().replace("combobox", "")  # the role of the map's search box
+    return study.key("bob") in text or "bob" in words
 
 
 async def test_noindex_hides_everything_and_its_withdrawal_brings_all_back(watched, tmp_path):
