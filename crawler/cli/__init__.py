@@ -111,7 +111,10 @@ def _with_short_errors(command: Command) -> Command:
 def _register(command: Command) -> None:
     name = command.__name__.rstrip("_").replace("_", "-")
     command_class = GroupedCommand if command in (crawl, daemon, check_source) else None
-    app.command(name, cls=command_class)(_with_short_errors(with_setting_flags(command)))
+    # Left to itself, Typer cuts this line short in the list of commands.
+    first_line = (command.__doc__ or "").partition("\n")[0]
+    register = app.command(name, cls=command_class, short_help=first_line)
+    register(_with_short_errors(with_setting_flags(command)))
 
 
 for _command in _COMMANDS:

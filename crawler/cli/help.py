@@ -1,18 +1,18 @@
-"""Lists the many flags of `crawl` and `daemon` in groups, and refuses a second file where one is read."""
+"""Lists a command's many flags in groups, and refuses a second file where one is read."""
 
 from typing import Any
 
-from typer.core import TyperCommand
+from typer.core import TyperArgument, TyperCommand
 
 from adapters.options.declaration import OTHER_OPTIONS
 from crawler.settings import DECLARED
 
+_ARGUMENTS = "Arguments"
 _HEADINGS = {
-    "database": "Arguments",
     **{name: each.help_group for name, each in DECLARED.items() if each.help_group != OTHER_OPTIONS},
     "lift": "Earlier runs",
 }
-"""The heading for each parameter that has one, in the order in which they are shown."""
+"""The heading for each option that has one, in the order in which they are shown."""
 
 _SINGLE_FILES = [
     *(each.flag for each in DECLARED.values() if each.names_files and not each.is_list),
@@ -20,8 +20,14 @@ _SINGLE_FILES = [
 ]
 
 
+def _heading(parameter: Any) -> str:
+    if isinstance(parameter, TyperArgument):
+        return _ARGUMENTS
+    return _HEADINGS.get(parameter.name, OTHER_OPTIONS)
+
+
 class GroupedCommand(TyperCommand):
-    """A command that takes every setting."""
+    """A command that takes many settings."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         flags = [argument.partition("=")[0] for argument in args]
@@ -31,12 +37,14 @@ class GroupedCommand(TyperCommand):
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[Any]] = {heading: [] for heading in (*_HEADINGS.values(), OTHER_OPTIONS)}
+        headings = (_ARGUMENTS, *_HEADINGS.values(), OTHER_OPTIONS)
+        sections: dict[str, list[Any]] = {heading: [] for heading in headings}
         for parameter in self.get_params(ctx):
             row = parameter.get_help_record(ctx)
             if row:
-                sections[_HEADINGS.get(parameter.name or "", OTHER_OPTIONS)].append(row)
+                sections[_heading(parameter)].append(row)
 
         for heading, rows in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(rows)
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
