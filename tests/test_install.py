@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from fixtures.generate import physicists
 from tests.crawler.crawling import LIVE_FLAGS
 from tests.servers import Fediverse
 from tests.servers.public_apis import GitHub
@@ -47,6 +48,13 @@ def outprobe(request, tmp_path_factory):
 
 def test_the_demo(outprobe):
     assert json.loads(outprobe("demo", "--folder", ".", "--json"))["requests"] == 200
+
+
+def test_the_tutorial_has_its_files(outprobe):
+    outprobe("demo", "--files", "fixtures")
+    files = ["--source", "dataset:fixtures/village.txt.gz", "--seeds-file", "fixtures/physicists.xlsx"]
+    crawled = json.loads(outprobe("crawl", "study.db", *files, "--goal", "ties", "--budget", "9", "--json"))
+    assert crawled["members"] == len(physicists()) - 1
 
 
 def test_a_report_finds_its_templates(outprobe):

@@ -3,11 +3,13 @@
 import logging
 import shutil
 import tempfile
-from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+from adapters.errors import BadInput
+from adapters.text import printable
 from crawler.cli import options
+from crawler.cli.bundled import copy_fixtures, fixture
 from crawler.cli.output import log, print_json, print_table
 
 if TYPE_CHECKING:
@@ -22,22 +24,24 @@ _TOPIC = "physics"
 _FOR_MEMBERS = ["maxout-adaptive", "most-members", "snowball"]
 
 
-def fixture(name: str) -> Path:
-    """The path of a bundled file. A wheel has these inside the package, and a checkout beside it."""
-    package = Path(str(files("crawler")))
-    if (package / "fixtures").is_dir():
-        return package / "fixtures" / name
-    return package.parent / "fixtures" / name
-
-
 def demo(
     folder: Annotated[
         Path | None,
         options.option(metavar="DIR", help="Where to make the demo's folder. Default: with temporary files."),
     ] = None,
+    files: Annotated[
+        Path | None,
+        options.option(metavar="DIR", help="Only copy the files of the tutorial and the guides into DIR."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Crawl a small bundled network, compare strategies, and map and measure a community in it."""
+    if files and folder:
+        raise BadInput("--files only copies files, so it has no use for --folder. Give one of them.")
+    if files:
+        _give_files(files, as_json=as_json)
+        return
+
     folder = Path(tempfile.mkdtemp(prefix="outprobe-demo-", dir=folder))
     graph = Path(shutil.copy(fixture("village.txt.gz"), folder))
     log.setLevel(logging.WARNING)
@@ -58,8 +62,17 @@ def demo(
         f"  outprobe replay {graph} --start edge --budget 5%",
         "  outprobe crawl fedi.db --source mastodon --seed @you@your.server --budget 500"
         " --contact you@example.org",
+        "\nFor the tutorial (docs/tutorial.md), get its files with: outprobe demo --files fixtures",
         sep="\n",
     )
+
+
+def _give_files(folder: Path, *, as_json: bool) -> None:
+    copies = copy_fixtures(folder)
+    if as_json:
+        print_json({"files": [str(copy) for copy in copies]})
+    else:
+        print(f"The folder {printable(folder)} now has {', '.join(copy.name for copy in copies)}.")
 
 
 def _crawl(graph: Path, name: str, budget: int = _BUDGET, **options: Any) -> "Crawl":

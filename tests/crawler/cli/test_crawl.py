@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from crawler import crawl
-from crawler.cli.demo import fixture
+from crawler.cli.bundled import fixture
 from crawler.store.file import FORMAT
 from fixtures.generate import village
 from tests.crawler.crawling import (

@@ -12,7 +12,7 @@ from adapters.dataset import TrueGraph
 from adapters.files import from_networkx
 from benchmarks.community.finding import share_seen
 from benchmarks.community.groups import Labelled
-from crawler.cli.demo import fixture
+from crawler.cli.bundled import fixture
 from crawler.graph import FOLLOWING, WorkingGraph
 from crawler.strategies.members.finds import finds
 from crawler.strategies.members.regression import Regression
