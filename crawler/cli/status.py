@@ -125,8 +125,10 @@ def _about_members(found: "Status", members: int) -> Iterator[str]:
     if found.requests_needed:
         duration = "" if found.seconds_needed is None else f" and {_duration(found.seconds_needed)}"
         yield f"Their ties need about {counted(found.requests_needed, 'more request')}{duration}."
-    elif found.goal == "ties" or found.unreadable_member_lists:
+    elif found.unreadable_member_lists:
         yield f"{found.unreadable_member_lists:,} of their lists could not be read."
+    elif found.goal == "ties":
+        yield "None of their lists proved unreadable."
 
 
 def _advice(found: "Status", stop_reason: str) -> str:

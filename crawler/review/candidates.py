@@ -70,9 +70,9 @@ def _in_order(counts: FollowerCounts, member: Marks, ties: Numbers, likely: int)
     """Members from the most doubtful on, then likely members, and last those whom the user has excluded.
 
     A member is the more doubtful the smaller its share of member followers, and then the fewer its `ties`
-    to members. One that the user has included is not doubtful at all.
+    to members, and then the more followers it has. One that the user has included is not doubtful at all.
     """
-    by_doubt = np.lexsort((ties, counts.shares, counts.decided[Decision.INCLUDE]))
+    by_doubt = np.lexsort((-counts.reported, ties, counts.shares, counts.decided[Decision.INCLUDE]))
     members = by_doubt[member[by_doubt]]
     ruled_out = np.flatnonzero(counts.decided[Decision.EXCLUDE])
     return [*members.tolist(), *counts.likely_members(likely), *ruled_out.tolist()]

@@ -49,13 +49,16 @@ def redraw_boundary(database: Path, header: Header, run: RunContext) -> None:
         state.transaction.add(RuleRow(state.rule_number, json.dumps(definition)))
         _judge_again(database, run, earlier, definition)
 
-    is_new_rule = any(definition[part] != earlier.get(part) for part in earlier)
+    new_parts = {part for part in earlier if definition[part] != earlier[part]}
     is_new_goal = run.settings.goal != header.remembered.goal
-    if is_new_rule:
+    if new_parts:
         _drop_old_picks(state)
-    if header.source and (is_new_rule or is_new_goal):
+    if header.source and (new_parts or is_new_goal):
         change = change_since_last_commit(database, header, state)
-        _report("goal" if is_new_goal else "rule", change, state)
+        if new_parts - {"others"}:  # that part comes from the goal
+            _report("rule", change, state)
+        elif change.added or change.dropped:
+            _report("goal", change, state)
     if run.settings.prune_profiles:
         _prune_profiles(state)
 

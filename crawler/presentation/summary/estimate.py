@@ -83,7 +83,7 @@ def _about_the_unseen(facts: Facts) -> Iterator[str]:
         return
     is_recent = facts["found"] <= _LITTLE_GROWTH * facts["found_then"]
     subject = "Those not found have" if is_recent else "Those not found at the time had"
-    against = f", against {groups['found']['median']:,}" if groups["found"] else ""
+    against = f", against {groups['found']['median']:,} for those found" if groups["found"] else ""
     yield f"{subject} a median of {counted(groups['unseen']['median'], 'follower')}{against}."
 
 

@@ -46,6 +46,19 @@ async def test_a_dataset_is_judged_again_at_once_and_the_change_is_told(tmp_path
     assert f"adds {len(after - before)} members and drops {len(before - after)}," in caplog.text
 
 
+async def test_a_change_is_put_down_to_the_rule_and_a_goal_that_changes_nobody_is_not_told(
+    tmp_path, clock, caplog
+):
+    caplog.set_level(logging.INFO)
+    async with study_of(Scholars(30), "dataset", tmp_path, clock) as study:
+        await study.crawl(match=["physics"], budget=NO_LIMIT)
+        await study.crawl(goal="ties")
+        assert "The change of" not in caplog.text
+
+        await study.crawl(goal="nodes", match=["optics"])
+        assert "The change of rule adds" in caplog.text
+
+
 async def test_new_terms_judge_a_sample_and_new_labels_judge_everyone(tmp_path, clock):
     scholars = Scholars(30)
     async with study_of(scholars, "dataset", tmp_path, clock) as study:

@@ -65,6 +65,14 @@ def test_doubtful_members_come_first_and_then_the_likely_ones(study, tmp_path, n
     assert [str(rows[0][name]) for name in ("member_followers", "followers")] == ["1", "41"]
 
 
+def test_of_members_without_ties_the_one_with_most_followers_comes_first(tmp_path):
+    graph = nx.DiGraph([("fan1", "small"), ("fan1", "large"), ("fan2", "large")])
+    settings = {"seeds": ["small", "large"], "goal": "ties", "counts": True, "budget": 9}
+    crawler.crawl(tmp_path / "a.db", source=graph, **settings).review(tmp_path / "check.csv")
+
+    assert [row["id"] for row in read_rows(tmp_path / "check.csv")[:2]] == ["large", "small"]
+
+
 @pytest.mark.parametrize("name", ["check.xlsx", "check.csv"])
 def test_decisions_outrank_the_rule_keep_edges_are_counted_and_can_be_taken_back(study, tmp_path, name):
     sheet = tmp_path / name
