@@ -20,6 +20,7 @@ from tests.crawler.crawling import outprobe, query, social_graph, write_graph
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 COMMANDS = typer.main.get_command(app).commands
+FIGURE = re.compile(r"\d+(?:[.,]\d+)*")
 NEEDS_MORE = re.compile(r"--contact|--scheduler|^daemon |\benron\b")
 
 
@@ -61,10 +62,13 @@ def make_what_is_assumed(name):
         crawl("mps.db", source="dataset:mps.csv", seeds=["ann", "bob"], goal="ties", dates=True, budget=10)
 
 
+def has_commands(name):
+    """The tutorial's are left to test_tutorial.py."""
+    return name != "tutorial.md" and "\noutprobe " in PAGES[name].read_text().replace("$ ", "")
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "name", [name for name in PAGES if "\noutprobe " in PAGES[name].read_text().replace("$ ", "")]
-)
+@pytest.mark.parametrize("name", list(filter(has_commands, PAGES)))
 def test_commands(clone, name):
     make_what_is_assumed(name)
     for command, *arguments in commands(name):
@@ -119,6 +123,19 @@ def test_links(name):
             if anchor not in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]:
                 broken.append(f"{path}#{anchor}")
     assert broken == []
+
+
+def test_the_contents_list_every_page():
+    listed = re.findall(r"([\w-]+\.md)\)", PAGES["index.md"].read_text())
+    assert sorted([*listed, "README.md", "index.md"]) == sorted(PAGES)
+
+
+def test_the_readme_repeats_the_figures_of_the_pages_that_it_links():
+    lines = re.findall(r"^[|-] .*\(docs/methods/([\w-]+\.md)#.*?\)(.*)", PAGES["README.md"].read_text(), re.M)
+    assert lines
+    for page, claim in lines:
+        result = claim.rpartition(" | ")[2]
+        assert set(FIGURE.findall(result)) <= set(FIGURE.findall(PAGES[page].read_text())), page
 
 
 def test_the_pages_that_the_source_names_exist():
