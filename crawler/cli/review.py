@@ -15,6 +15,8 @@ from crawler.cli.options import option
 from crawler.cli.output import log, print_json
 
 _SHEET = "Ends in .xlsx or .csv. --apply also reads .ods."
+_OUTCOMES = ("included", "excluded", "undone", "unchanged", "skipped")
+"""What may become of a decision on the sheet."""
 
 
 def review(
@@ -70,6 +72,9 @@ def _print_written(report: Mapping[str, int], sheet: Path, *, fetched: bool) -> 
 
 
 def _print_applied(report: Mapping[str, int]) -> None:
+    if not any(report[outcome] for outcome in _OUTCOMES):
+        log.warning("The sheet's column `decision` is empty. Did you save the file?")
+
     print(
         f"Included {report['included']:,}, excluded {report['excluded']:,}"
         f" and took back {report['undone']:,}. That adds {counted(report['members_added'], 'member')}"

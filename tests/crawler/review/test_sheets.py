@@ -65,6 +65,14 @@ def test_doubtful_members_come_first_and_then_the_likely_ones(study, tmp_path, n
     assert [str(rows[0][name]) for name in ("member_followers", "followers")] == ["1", "41"]
 
 
+def test_a_sheet_with_no_decision_may_not_have_been_saved(study, sheet):
+    assert "Did you save" in outprobe("review", study.database, sheet, "--apply").stderr
+
+    decide(sheet, bot="exclude")
+    for _ in range(2):
+        assert "Did you save" not in outprobe("review", study.database, sheet, "--apply").stderr
+
+
 def test_of_members_without_ties_the_one_with_most_followers_comes_first(tmp_path):
     graph = nx.DiGraph([("fan1", "small"), ("fan1", "large"), ("fan2", "large")])
     settings = {"seeds": ["small", "large"], "goal": "ties", "counts": True, "budget": 9}
