@@ -308,6 +308,8 @@ class AdapterContract:
             if dating is Dating.NONE:
                 assert driver.served.since is None, "`traits.dates` must say that there are dates"
                 return
+            if dating is Dating.APART and driver.served.since is None:
+                pytest.skip("the dates are read apart, and `Served.since` does not say that they are served")
 
             account = await driver.find(hub)
             for direction in driver.directions if dating is Dating.IN_LISTS else [_FOLLOWING]:

@@ -60,8 +60,8 @@ _LIST = re.compile(r"/follow(ers|ing)|getFollow")
 _KINDS = {
     "later pages": re.compile(r"max_id=|page=[2-9]|cursor="),
     "all lists": _LIST,
-    "counts": re.compile(r"/accounts\?id|getProfiles"),
-    "look-ups": re.compile(r"/accounts/(lookup|\d+$)|webfinger|/users/[^/]+$|getProfile\?"),
+    "counts": re.compile(r"/accounts\?id|getProfiles\?actors=did"),
+    "look-ups": re.compile(r"/accounts/(lookup|\d+$)|webfinger|/users/[^/]+$|getProfile\?|actors=(?!did)"),
     "server details": re.compile(r"nodeinfo|_health"),
     "robots.txt": re.compile(r"^/robots.txt"),
 }

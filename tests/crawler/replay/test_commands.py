@@ -195,7 +195,7 @@ def test_a_missing_extra_is_named(monkeypatch):
         ("sample empty.txt o.txt", "empty.txt"),
         ("sample loops.txt o.txt", "no edges"),
         ("sample pieces.txt o.txt --method walk --fraction 1", "largest component"),
-        ("sample whole.txt ./whole.txt", "overwritten"),
+        ("sample whole.txt ./whole.txt", "is an input"),
         ("sample whole.txt o.txt --explored o.txt", "overwritten"),
         ("sample whole.txt o.txt --explored nowhere/e.txt", "does not exist"),
         ("sample whole.txt .", "folder"),
