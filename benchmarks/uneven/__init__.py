@@ -3,11 +3,11 @@
 These figures stand behind the means in docs/methods/scheduling.md. New accounts a request, on each graph:
 
     graph, requests  bfs  budget alone  0.3 s  0.06 s  ceiling
-    slashdot, 822    9.1          30.3   28.1    22.4     33.4
-    brightkite, 582  5.4          27.1   24.2    17.9     28.7
-    enron, 367       6.0          34.8   33.0    16.9     36.6
-    github, 377      9.2          41.1   37.4    23.6     44.0
-    anybeat, 126     7.1          32.1   25.1     1.2     45.2
+    slashdot, 822    9.1          30.1   28.0    22.3     33.4
+    brightkite, 582  5.4          26.7   24.3    17.8     28.7
+    enron, 367       6.0          34.5   33.8    17.1     36.6
+    github, 377      9.2          41.7   37.4    23.3     44.0
+    anybeat, 126     7.1          33.1   25.3     1.2     45.2
 
 Percent of the ceiling on each mix of servers, with the seconds a request in brackets:
 
