@@ -35,7 +35,7 @@ def sentences(estimate: SizeEstimate) -> Iterator[str]:
     yield headline(estimate)
     if estimate.doubt:
         yield _REMEDIES[estimate.doubt]
-    yield scope(estimate)
+    yield from limits(estimate)
     if estimate.outdated:
         yield f"{outdated(estimate.outdated)} --goal estimate makes a new one."
 
@@ -44,8 +44,8 @@ def headline(estimate: SizeEstimate) -> str:
     found = f"Found {estimate.found:,}"
     if estimate.doubt:
         return f"{found} of {size(estimate)}: {doubt(estimate.doubt)}."
-    if estimate.high == estimate.found:
-        return f"Found all {counted(estimate.found, noun(estimate))}."
+    if estimate.is_exact:
+        return f"Found all that can be reached: {counted(estimate.found, noun(estimate))}."
     whole = "the group" if estimate.of_members else "the network"
     return f"{found} of {size(estimate)}, so {share_found(estimate)} of {whole}."
 
@@ -71,7 +71,18 @@ def share_found(estimate: SizeEstimate) -> str:
     return f"{least} to {most}%"
 
 
-def scope(estimate: SizeEstimate) -> str:
+def limits(estimate: SizeEstimate) -> Iterator[str]:
+    """What the figure counts, and what its interval cannot see."""
+    yield _scope(estimate)
+    if estimate.doubt or estimate.is_exact:
+        return
+    yield (
+        "The interval cannot see a part that only a few links lead to, such as an unseen hub with its"
+        " followers. If there is one, the true number may be far higher."
+    )
+
+
+def _scope(estimate: SizeEstimate) -> str:
     if not estimate.of_members:
         return (
             "That counts the accounts that readable lists lead to from those found. It cannot count any"

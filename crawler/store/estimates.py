@@ -54,6 +54,11 @@ class SizeEstimate:
     requests: int
     made_at: float
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether nobody is left to find."""
+        return self.high == self.found
+
 
 @dataclass(frozen=True)
 class SavedEstimate:
@@ -72,15 +77,24 @@ def why_outdated(estimate: EstimateRow, rule: int, decisions: int, found: int, n
         return Outdated.RULE
     if decisions > _SLIGHT * estimate.found:
         return Outdated.DECISIONS
-    if estimate.high is not None and found > estimate.high:
+    if _is_outgrown(estimate, found):
         return Outdated.OUTGROWN
     if now >= estimate.made_at + LIFETIME:
         return Outdated.TIME
     return None
 
 
+def _is_outgrown(estimate: EstimateRow, found: int) -> bool:
+    """Whether a crawl has used up the interval. Only an exact count can be reached and still hold."""
+    if estimate.high is None:
+        return False
+    if estimate.low == estimate.high:
+        return found > estimate.high
+    return found >= estimate.high
+
+
 def usable_waves(rows: Sequence[WaveRow]) -> list[WaveRow]:
-    """The waves that count towards their estimate: those with no doubt that no later one overtook."""
+    """The waves that count towards their estimate. They have no doubt, and no later wave voids them."""
     waves: list[WaveRow] = []
     for row in rows:
         if row.doubt == EstimateDoubt.CUT_LISTS:  # it met a list of unknown length, which the others missed
@@ -101,11 +115,13 @@ def read_estimate(db: sqlite3.Connection, header: Header, now: float) -> SizeEst
     outdated = why_outdated(row, current_rule(db), _number(db, _DECISIONS_SINCE, row.started_at), found, now)
     if outdated not in (None, Outdated.TIME):  # today's members cannot be set beside its figures
         found = row.found
+
+    removed = max(row.found - found, 0)  # those forgotten or excluded since are no longer in the whole
     return SizeEstimate(
         found=found,
-        total=None if row.total is None else max(row.total, found),
-        low=max(row.low, found),
-        high=row.high,
+        total=None if row.total is None else max(row.total - removed, found),
+        low=max(row.low - removed, found),
+        high=None if row.high is None else row.high - removed,
         doubt=EstimateDoubt(row.doubt) if row.doubt else None,
         outdated=outdated,
         of_members=bool(row.of_members),

@@ -25,6 +25,7 @@ from crawler.state import CrawlState
 from crawler.state.lists import ListId
 from crawler.state.rounds import Round
 from crawler.store.estimates import LIFETIME, STRATEGY_NAME, EstimateDoubt
+from crawler.store.rows import EstimateRow
 
 log = logging.getLogger("outprobe")
 
@@ -52,6 +53,13 @@ def check_settings(settings: Settings, earlier: Settings) -> None:
         )
     for name in sorted({"strategy", "batch"} & settings.given_names):
         log.warning("Ignored --%s, since --goal estimate draws at random.", name)
+
+
+def _is_worth_another_wave(estimate: EstimateRow, found: int) -> bool:
+    """Whether the estimate has a doubt, or expects nobody more without being sure of that."""
+    if estimate.total is None or estimate.high is None:
+        return True
+    return estimate.total <= found and estimate.low < estimate.high
 
 
 class EstimateGoal:
@@ -171,7 +179,8 @@ class EstimateGoal:
         estimate = self._record.estimate
         if estimate is None:
             return False
-        if estimate.doubt and not self._has_drawn:  # its cause may have been mended since the last run
+        # Since the last run, a doubt's cause may have been mended, or a crawl may have found the total.
+        if not self._has_drawn and _is_worth_another_wave(estimate, found):
             return False
         if self._record.waves[-1].doubt == EstimateDoubt.LOST_HOSTS:
             return self._surveyor.has_lost_hosts(self._surveyor.members())

@@ -74,8 +74,10 @@ def measure(row: WaveRow, wave: Wave, knowledge: Knowledge) -> WaveRow:
     by_chance = sum(draw.chance < 1 for draw in first)
     missed = _RULE_OF_THREE * undrawn / max(by_chance, 1)
 
+    is_thin_in_the_frame = by_chance < _FEWEST_DRAWS <= undrawn
+    has_barely_begun = len(draws) < _FEWEST_DRAWS and not has_run_out
     doubt = None
-    if by_chance < _FEWEST_DRAWS <= undrawn:
+    if is_thin_in_the_frame or has_barely_begun:
         doubt = EstimateDoubt.FEW_DRAWS
     elif open_ended > _MOST_OPEN_ENDED * (row.found + unseen):
         doubt = EstimateDoubt.CUT_LISTS

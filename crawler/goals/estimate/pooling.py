@@ -37,7 +37,7 @@ def pool(rows: Sequence[WaveRow], found: int) -> Pooled:
     """The estimate from these waves, the latest last. `found` is the members found by now."""
     waves = usable_waves(rows)
     if not waves:
-        return Pooled(found, found, math.inf, _reason_for_none(rows), math.inf)
+        return Pooled(found, found, math.inf, _reason_for_none(rows, found), math.inf)
 
     shares = _shares(waves)
     seen = float(shares @ [wave.found for wave in waves])
@@ -66,9 +66,21 @@ def pool(rows: Sequence[WaveRow], found: int) -> Pooled:
     return Pooled(total, low, high + beyond, doubt, imprecision)
 
 
-def _reason_for_none(rows: Sequence[WaveRow]) -> EstimateDoubt:
+def is_disproved(wave: WaveRow, found: int) -> bool:
+    """Whether more members have been found than a wave allowed for.
+
+    A wave whose weight lies mostly in deep layers falls far short if it errs, so its limit is its total.
+    """
+    if wave.deep > _MOST_DEEP * wave.unseen:
+        return found > math.ceil(wave.found + wave.unseen)
+    return found - 1 >= pool([wave], wave.found).high
+
+
+def _reason_for_none(rows: Sequence[WaveRow], found: int) -> EstimateDoubt:
     """The latest doubt that more draws alone would not lift, if there is one."""
     for row in reversed(rows):
+        if row.doubt == EstimateDoubt.TOO_FAR and row.beyond > _MOST_BEYOND * found:
+            return EstimateDoubt.CUT_LISTS  # as in `pool`, this is the first to mend
         if row.doubt not in (None, EstimateDoubt.FEW_DRAWS):
             return EstimateDoubt(row.doubt)
     return EstimateDoubt.FEW_DRAWS

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from crawler.goals.estimate.draws import Draw, Frame
 from crawler.goals.estimate.knowledge import Knowledge
 from crawler.goals.estimate.measuring import measure, members_beyond_reach
-from crawler.goals.estimate.pooling import Pooled, pool
+from crawler.goals.estimate.pooling import Pooled, is_disproved, pool
 from crawler.goals.estimate.wave import Wave
 from crawler.graph import ERASED
 from crawler.state import CrawlState
@@ -81,15 +81,23 @@ class EstimateRecord:
         if has_lost_hosts:
             row = row._replace(doubt=EstimateDoubt.LOST_HOSTS)
         self.waves[-1] = row
+        self._state.transaction.add(row)
         if is_done:
             self.wave = None
             self._save_frame(b"")
 
         found = int(knowledge.member.sum())
+        self._doubt_disproved_waves(found)
         pooled = pool(self.waves, found)
         self.estimate = _with_figures(self.estimate, pooled)._replace(found=found, made_at=now)
-        self._state.transaction.add(row)
         self._state.transaction.add(self.estimate)
+
+    def _doubt_disproved_waves(self, found: int) -> None:
+        """Such a wave would drag the average down, and leave a narrow interval just above those found."""
+        for place, row in enumerate(self.waves):
+            if not row.doubt and is_disproved(row, found):
+                self.waves[place] = row._replace(doubt=EstimateDoubt.TOO_FAR)
+                self._state.transaction.add(self.waves[place])
 
     def _save_frame(self, arrays: bytes) -> None:
         self._state.transaction.rows[FrameRow] = [FrameRow(1, arrays)]

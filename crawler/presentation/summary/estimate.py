@@ -127,17 +127,21 @@ def _methods(study: Study, summary: Facts) -> Iterator[str]:
         return
     estimate = _as_estimate(summary["estimate"])
     noun = words.noun(estimate)
-    yield (
-        f"To estimate the number of {noun}s we spent {counted(estimate.requests, 'request')} on lists drawn"
-        f" at random with known chances, first those of known {noun}s and then those of the {noun}s that"
-        " they showed, and weighted each find by its chance and by the number of lists that lead to it"
-        " (multiplicity sampling)."
-    )
+    if estimate.requests:
+        yield (
+            f"To estimate the number of {noun}s we spent {counted(estimate.requests, 'request')} on lists"
+            f" drawn at random with known chances, first those of known {noun}s and then those of the {noun}s"
+            " that they showed, and weighted each find by its chance and by the number of lists that lead to"
+            " it (multiplicity sampling)."
+        )
+
     if estimate.doubt:
         yield f"There are {words.size(estimate)}; {words.doubt(estimate.doubt)}."
+    elif estimate.is_exact:
+        yield f"We found all that can be reached: {counted(estimate.found, noun)}."
     else:
         yield f"We estimate {words.size(estimate)}, of which we found {words.share_found(estimate)}."
-    yield words.scope(estimate)
+    yield from words.limits(estimate)
     if estimate.outdated:
         yield words.outdated(estimate.outdated)
 

@@ -1,7 +1,9 @@
 """`--goal estimate` in whole crawls of graphs whose size is known."""
 
 import shutil
+import sqlite3
 import time
+from contextlib import closing
 from functools import cache
 
 import networkx as nx
@@ -17,6 +19,7 @@ from tests.crawler.crawling import NO_LIMIT, assert_sound, outprobe, query, repo
 SIZE = 3000
 BEFORE = 40
 DAY = 86_400
+BLIND_SPOT = "The interval cannot see a part that only a few links lead to"
 
 
 @cache
@@ -24,6 +27,10 @@ def network(directed=False):
     graph = nx.dual_barabasi_albert_graph(SIZE, 1, 4, 0.6, seed=1)
     graph = nx.relabel_nodes(graph, "n{}".format)
     return nx.DiGraph(list(graph.edges)) if directed else graph
+
+
+def chain(length):
+    return nx.relabel_nodes(nx.path_graph(length), "n{}".format)
 
 
 def search(database, graph, **options):
@@ -79,6 +86,8 @@ def test_the_summary_gives_the_size_and_corrects_the_followers(database):
         text = " ".join(outprobe(command, database).stdout.split())
         assert f"Found {found['found']:,} of about" in text
         assert "It cannot count" in text
+        assert BLIND_SPOT in text
+    assert BLIND_SPOT in summary["methods"]
     assert_sound(database)
 
 
@@ -145,9 +154,44 @@ def test_a_later_crawl_updates_the_share_found_and_time_outdates_the_estimate(da
 
 
 def test_a_network_that_was_read_whole_needs_no_request(tmp_path):
-    whole = search(tmp_path / "a.db", nx.relabel_nodes(nx.path_graph(12), "n{}".format))
+    whole = search(tmp_path / "a.db", chain(12))
     found = estimate(whole.database)
     assert [found[key] for key in ("found", "total", "low", "high", "requests")] == [12, 12, 12, 12, 0]
+    methods = whole.summary()["methods"]
+    assert "We found all that can be reached: 12 accounts." in methods
+    assert "at random" not in methods
+    assert BLIND_SPOT not in methods
+
+    outprobe("forget", whole.database, "n0")
+    assert "Found all that can be reached: 11 accounts." in outprobe("status", whole.database).stdout
+
+
+def test_a_first_wave_from_one_seed_does_not_drag_the_estimate_down(tmp_path):
+    graph = nx.relabel_nodes(nx.dual_barabasi_albert_graph(2000, 1, 4, 0.6, seed=1), "n{}".format)
+    fresh = search(tmp_path / "a.db", graph, seeds=["n900"], goal="estimate", budget=300, strategy=None)
+    assert_near(fresh.status()["estimate"], 2000)
+
+
+@pytest.mark.parametrize("requests", [6, 12, 40])
+def test_a_chain_whose_end_was_not_reached_gives_at_least(tmp_path, requests):
+    search(tmp_path / "a.db", chain(300), seeds=["n150"], budget=20)
+    assert estimate(tmp_path / "a.db", requests)["high"] is None
+
+
+def test_a_crawl_that_reaches_the_upper_limit_has_not_found_all(database):
+    found = estimate(database)["found"]
+    with closing(sqlite3.connect(database)) as db, db:
+        db.execute("UPDATE estimates SET found = ?1 - 9, low = ?1 - 9, total = ?1 - 5, high = ?1", [found])
+    assert crawler.open_crawl(database).status()["estimate"]["outdated"] == "outgrown"
+
+
+@pytest.mark.slow
+def test_the_estimate_is_exact_once_a_later_crawl_has_read_everything(database):
+    first = estimate(database, NO_LIMIT)
+    assert first["found"] < SIZE < first["high"]
+
+    crawler.crawl(database, goal="nodes", strategy="bfs")
+    assert estimate(database)["high"] == SIZE
 
 
 @pytest.mark.parametrize("requests", [1, 3, 12])
