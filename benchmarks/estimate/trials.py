@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adapters.rate import DAY
 from adapters.testing.virtual_time import EPOCH
 from benchmarks.uneven.crawl import crawl as crawl_fediverse
+from benchmarks.uneven.servers import node_named
 from benchmarks.uneven.world import PAGE_SIZES
 from crawler import crawl
 from crawler.store import open_readonly
 from crawler.store.estimates import read_estimate
 from crawler.store.header import read_header
-
-_DAY = 86_400
 
 
 class Trial(NamedTuple):
@@ -53,14 +53,12 @@ def on_fediverse(world, before: Path, requests: int, draws: int):
     if not before.exists():
         crawl_fediverse(world, before, budget=world.size // 25)
     seen, spent = _members(before)
-    truth = _reachable(
-        world, [int(key.rpartition("/")[2].removeprefix("u").removeprefix("9k")) for key in seen]
-    )
+    truth = _reachable(world, [node_named(key.rpartition("/")[2]) for key in seen])
     for seed in range(draws):
         with tempfile.TemporaryDirectory() as folder:
             database = shutil.copy(before, Path(folder, "crawl.db"))
             settings = {"goal": "estimate", "budget": spent + requests, "random_seed": seed}
-            crawl_fediverse(world, database, start=EPOCH + _DAY / 2, **settings)
+            crawl_fediverse(world, database, start=EPOCH + DAY / 2, **settings)
             yield _trial(database, len(seen), truth)
 
 

@@ -85,7 +85,7 @@ class Servers(httpx.AsyncBaseTransport):
         return f"https://{host_name(world.host_of[node])}/users/{name}"
 
     def _webfinger(self, resource):
-        node = _node_named(resource.removeprefix("acct:").rpartition("/")[2].partition("@")[0])
+        node = node_named(resource.removeprefix("acct:").rpartition("/")[2].partition("@")[0])
         link = {"rel": "self", "type": "application/activity+json", "href": self._uri(node)}
         return _reply(200, {"subject": f"acct:{self._world.handle(node)}", "links": [link]})
 
@@ -107,7 +107,7 @@ class Servers(httpx.AsyncBaseTransport):
         if not parts:
             return "counts", _reply(200, [self._entry(int(n), host) for n in query["id[]"][:_MOST_IDS]])
         if len(parts) == 1:
-            node = _node_named(query["acct"][0].partition("@")[0]) if parts == ["lookup"] else int(parts[0])
+            node = node_named(query["acct"][0].partition("@")[0]) if parts == ["lookup"] else int(parts[0])
             return "look-ups", _reply(200, self._entry(node, host))
         node, kind = int(parts[0]), self._world.kinds[host]
         if self._world.hides[node]:
@@ -148,7 +148,7 @@ class Servers(httpx.AsyncBaseTransport):
         return entry | {"uri": uri, "hide_collections": hides and world.mix.telling}
 
     def _activitypub(self, parts, query):
-        node = _node_named(parts[0])
+        node = node_named(parts[0])
         uri = self._uri(node)
         if len(parts) == 1:
             actor = {"id": uri, "preferredUsername": f"u{node}", "summary": self._world.bio(node)}
@@ -167,5 +167,5 @@ class Servers(httpx.AsyncBaseTransport):
         return "misskey pages", _reply(200, {"orderedItems": list(map(self._uri, members[:size]))} | onward)
 
 
-def _node_named(name):
+def node_named(name):
     return int(name.removeprefix("u").removeprefix("9k"))

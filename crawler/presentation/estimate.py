@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from adapters.rate import DAY
 from adapters.text import counted
-from crawler.store.estimates import EstimateDoubt, Outdated, SizeEstimate
+from crawler.store.estimates import LIFETIME, EstimateDoubt, Outdated, SizeEstimate
 
 _DOUBTS = {
     EstimateDoubt.FEW_DRAWS: "too few accounts have been drawn to say more",
@@ -21,7 +22,7 @@ _REMEDIES = {
 _OUTDATED = {
     Outdated.RULE: "the rule for members has changed since",
     Outdated.DECISIONS: "accounts have been included or excluded since",
-    Outdated.TIME: "it is over 30 days old",
+    Outdated.TIME: f"it is over {LIFETIME / DAY:.0f} days old",
     Outdated.OUTGROWN: "the crawl has since found more than its interval allowed",
 }
 

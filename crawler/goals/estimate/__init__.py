@@ -1,10 +1,11 @@
-"""`--goal estimate`: how many members there are in all, from accounts drawn at random. See
-docs/methods/estimating.md.
+"""`--goal estimate`: how many members there are in all, from accounts drawn at random.
+
+docs/methods/estimating.md explains the method.
 
 estimator.py   the formulas
 wave.py        one wave of draws: `offers.py` sets their chances, and `parents.py` counts the ways to each
 measuring.py   a wave's figures, which `pooling.py` combines with the others'
-knowledge.py   all that those may know of the crawl, which `survey.py` gathers
+knowledge.py   what the draws may know of the crawl, which `survey.py` gathers
 goal.py        has the crawl read what was drawn (`reads.py`), and `record.py` saves it
 """
 

@@ -14,7 +14,7 @@ _OUTLIER_RATIO = 3
 
 
 def efforts(value: Floats, cost: Floats, budget: float) -> Floats:
-    """(1) Numbers in proportion to value / √cost. Cut off at 1, they are chances that spend the budget."""
+    """(1) Scales value / √cost so that, cut off at 1, it gives chances whose cost is the budget."""
     score = value / np.sqrt(cost)
     is_sure = np.zeros(len(score), bool)
     while not is_sure.all():
@@ -54,7 +54,7 @@ def subtotals(draws: Sequence[Draw]) -> dict[int, float]:
 
 
 def variance(draws: Sequence[Draw]) -> float:
-    """(4) Horvitz and Thompson's variance for every layer, less what a fixed number of first draws saves."""
+    """(4) Horvitz and Thompson's variance, less Hájek's term for the fixed size of layer 0's sample."""
     z = subtotals(draws)
     independent = sum(draw.reach * (1 - draw.chance * draw.shown) * z[draw.number] ** 2 for draw in draws)
 
@@ -68,15 +68,20 @@ def variance(draws: Sequence[Draw]) -> float:
 
 def tail(totals: Sequence[float]) -> float:
     """(5) The members beyond the last layer, if the layers go on shrinking as they have."""
-    shrinking = totals[2:] if len(totals) > 3 else totals[1:]
-    if not sum(shrinking[:-1]):
+    layers = totals[2:]
+    if len(layers) < 2:  # layer 1 is unlike the deeper ones, so it is used only for lack of them
+        layers = totals[1:]
+
+    earlier = sum(layers[:-1])
+    later = sum(layers[1:])
+    if not earlier:
         return 0.0
-    ratio = min(sum(shrinking[1:]) / sum(shrinking[:-1]), _SLOWEST_DECAY)
+    ratio = min(later / earlier, _SLOWEST_DECAY)
     return totals[-1] * ratio / (1 - ratio)
 
 
 def outlier(draws: Sequence[Draw]) -> float:
-    """(6) How far the first draw that stands for most exceeds three times the next. It is taken off."""
+    """(6) By how much the weightiest draw of layer 0 exceeds three times the runner-up."""
     z = subtotals(draws)
     by_chance = sorted((1 - draw.chance) * z[draw.number] for draw in draws if draw.layer == 0)
     if len(by_chance) < 2:

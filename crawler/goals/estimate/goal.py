@@ -32,6 +32,8 @@ log = logging.getLogger("outprobe")
 _PRECISION = 0.05
 """The estimate is finished when half its interval is this share of the total."""
 _ACCOUNTS_A_WAVE = 300
+_MOST_GROWTH = 2
+"""A wave plans for at most this many times the budget of all before it."""
 _SPARE_PAGES = 0.2
 """The share of a wave's budget that layer 0 may add for lists with no count. It halves with each layer."""
 
@@ -56,10 +58,12 @@ def check_settings(settings: Settings, earlier: Settings) -> None:
 
 
 def _is_worth_another_wave(estimate: EstimateRow, found: int) -> bool:
-    """Whether the estimate has a doubt, or expects nobody more without being sure of that."""
+    """Whether the estimate has a doubt, or those found have reached into its interval."""
     if estimate.total is None or estimate.high is None:
         return True
-    return estimate.total <= found and estimate.low < estimate.high
+    if estimate.low == estimate.high:
+        return False
+    return found > estimate.low or found >= estimate.total
 
 
 class EstimateGoal:
@@ -113,7 +117,7 @@ class EstimateGoal:
         return self._state.members.count
 
     def finish_round(self, round_: Round) -> RoundReport:
-        """It takes stock here too, since no round is prepared after the one that spends the budget."""
+        """Updates the estimate here too, since no round is prepared after the one that spends the budget."""
         if round_.strategy == STRATEGY_NAME:
             self._advance()
         total = counted(self.found(), self.traits.noun)
@@ -151,7 +155,8 @@ class EstimateGoal:
         record = self._record
         pending = wave.pending
         if pending:
-            self._reads.plan_draws(knowledge, pending, _SPARE_PAGES * wave.budget / 2 ** pending[0].layer)
+            spare_pages = _SPARE_PAGES * wave.budget / 2 ** pending[0].layer
+            self._reads.plan_draws(knowledge, pending, spare_pages)
             if self._reads.unfinished():
                 return
             record.save_draws(wave.settle(knowledge))
@@ -179,7 +184,7 @@ class EstimateGoal:
         estimate = self._record.estimate
         if estimate is None:
             return False
-        # Since the last run, a doubt's cause may have been mended, or a crawl may have found the total.
+        # Since the last run, a doubt's cause may have been mended, or a crawl may have found the rest.
         if not self._has_drawn and _is_worth_another_wave(estimate, found):
             return False
         if self._record.waves[-1].doubt == EstimateDoubt.LOST_HOSTS:
@@ -187,12 +192,13 @@ class EstimateGoal:
         return pool(self._record.waves, found).imprecision <= _PRECISION
 
     def _next_budget(self, found: int) -> float:
-        """Enough to finish, as far as can be told. It leaves no remainder that is too small for a wave."""
+        """The next wave's budget: about enough to finish, and any remainder too small for another wave."""
         budget = self._state.budget
         usual = _ACCOUNTS_A_WAVE * (1 if budget.unit == "probes" else self._requests_an_account)
         so_far = sum(wave.budget for wave in self._record.waves)
         wanted: float = usual
         if so_far:
             imprecision = pool(self._record.waves, found).imprecision
-            wanted = max(usual, so_far * min((imprecision / _PRECISION) ** 2 - 1, 2))
+            growth = (imprecision / _PRECISION) ** 2 - 1  # the error falls with the root of the budget
+            wanted = max(usual, so_far * min(growth, _MOST_GROWTH))
         return budget.remaining if budget.remaining < wanted + usual else wanted

@@ -24,9 +24,9 @@ class Knowledge:
     leads_on: Marks
     """The accounts whose lists may show new members. Under --depth, those at the last depth do not."""
     gives: Marks
-    """The readable lists of the members among them. Where either is not known, a coin has decided."""
+    """The readable lists of members who lead on. Those not yet tried or judged are marked at random."""
     member_share: float
-    """Of the accounts that have been judged."""
+    """The share of members among the accounts that have been judged."""
     has_true_counts: Marks
     """The accounts whose counts come from their own server."""
     entries_read: Nodes

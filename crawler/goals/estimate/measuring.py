@@ -14,17 +14,19 @@ from crawler.store.estimates import EstimateDoubt
 from crawler.store.rows import WaveRow
 
 _FEWEST_DRAWS = 20
-_DEEP_LAYER = 3
+_FEWEST_LAYERS = 3
+_FIRST_DEEP_LAYER = 3
 _RULE_OF_THREE = 3
 """What n draws all missed may, at 95%, be as common as three in n."""
 _SKEW = 4
 """Draws that miss the rare rich lists also understate their variance, by this times U / √n."""
 _SKEW_WITHOUT_COUNTS = 10
-"""Then the chances cannot favour the hubs, which are missed far more often."""
-_MOSTLY = 0.5
-_DOUBT_OF_A_GUESS = 0.5
+"""Without counts the chances cannot favour the hubs, which are missed far more often."""
+_LEAST_COUNTED = 0.5
+"""With counts for no more than this share of the members, a source is taken to give none."""
+_ERROR_OF_A_GUESS = 0.5
 """The standard error of what is extrapolated, as a share of it."""
-_DOUBT_OF_IMPUTING = 0.15
+_LEAST_ERROR_OF_IMPUTING = 0.15
 _MOST_OPEN_ENDED = 0.03
 """The share of the members that may come from lists of unknown length."""
 
@@ -58,12 +60,14 @@ def measure(row: WaveRow, wave: Wave, knowledge: Knowledge) -> WaveRow:
     draws = wave.settled
     totals = estimator.layer_totals(draws) if draws else [0.0]
     has_run_out = row.is_done and not wave.is_cut_short
-    if len(totals) < _DEEP_LAYER and not has_run_out:
+    if len(totals) < _FEWEST_LAYERS and not has_run_out:
         return row._replace(doubt=EstimateDoubt.FEW_DRAWS)
 
     tail = 0.0 if has_run_out else estimator.tail(totals)
     outlier = estimator.outlier(draws)
     unseen = sum(totals) + tail - outlier
+    deep = sum(totals[_FIRST_DEEP_LAYER:]) + 2 * tail  # twice, since layers shrink ever more slowly
+
     below = estimator.subtotals(draws)
     unfair_samples = [draw for draw in draws if draw.is_open_ended or not knowledge.is_shuffled]
     extrapolated = tail + sum((1 - draw.shown) * below[draw.number] for draw in unfair_samples)
@@ -83,30 +87,32 @@ def measure(row: WaveRow, wave: Wave, knowledge: Knowledge) -> WaveRow:
         doubt = EstimateDoubt.CUT_LISTS
     return row._replace(
         unseen=unseen,
-        deep=min(sum(totals[_DEEP_LAYER:]) + 2 * tail, unseen),  # layers shrink ever more slowly
+        deep=min(deep, unseen),
         variance=estimator.variance(draws),
-        guess=math.hypot(_DOUBT_OF_A_GUESS * extrapolated, _error_of_imputing(draws)),
+        guess=math.hypot(_ERROR_OF_A_GUESS * extrapolated, _error_of_imputing(draws)),
         surprise=max(missed, outlier, _skew(draws, unseen, knowledge)),
         doubt=doubt,
     )
 
 
 def _size_of(frame: Frame, found: int) -> int:
-    """The accounts that layer 0 drew from, or a few less if some of them were undecided."""
+    """How many accounts layer 0 drew from. It may be a few too low if some of them were undecided."""
     undecided = frame.seen.sum() - found
     return int(max(frame.lists.any(axis=0).sum(), undecided))
 
 
 def _skew(draws: Sequence[Draw], unseen: float, knowledge: Knowledge) -> float:
+    """How many members may lie in rare, rich lists that no draw hit."""
     if all(draw.chance == 1 for draw in draws):
         return 0.0
     needed_a_request = sum(1 for draw in draws if draw.unknown)
-    is_counted = knowledge.has_count[:, knowledge.member].any(axis=0).mean() > _MOSTLY
+    is_counted = knowledge.has_count[:, knowledge.member].any(axis=0).mean() > _LEAST_COUNTED
     skew = _SKEW if is_counted else _SKEW_WITHOUT_COUNTS
     return skew * unseen / math.sqrt(max(needed_a_request, 1))
 
 
 def _error_of_imputing(draws: Sequence[Draw]) -> float:
+    """The standard error of the draws whose parents had to be guessed."""
     imputed = sum(draw.members for draw in draws if draw.parents is None)
     donors = sum(1 for draw in draws if draw.layer and draw.parents and draw.unknown)
-    return imputed * max(_DOUBT_OF_IMPUTING, 1 / math.sqrt(1 + donors))
+    return imputed * max(_LEAST_ERROR_OF_IMPUTING, 1 / math.sqrt(1 + donors))

@@ -19,7 +19,7 @@ _PAGES_OF_A_SHUFFLED_LIST = 2
 _PAGES_OF_AN_ORDERED_LIST = 8
 _SHARE_OF_HUBS = 0.3
 _LEAST_COST = 0.05
-"""Of an account that needs no request. It bounds the number of draws."""
+"""The cost given to an account that needs no request, so that the number of draws is bounded."""
 _SHOWN_OF_AN_OPEN_END = 0.5
 """A list that was cut, and has no count, is taken to be half read."""
 
@@ -116,7 +116,7 @@ def newcomers(knowledge: Knowledge, frame: Frame, parents: Sequence[Draw]) -> Ca
 
 
 def make_offer(knowledge: Knowledge, candidates: Candidates, budget: float, grain: float) -> Offer:
-    """Gives chances that spend about `budget`. A request is not surely spent on a value below `grain`."""
+    """Gives chances that spend about `budget`. An account worth less than `grain` is never a sure draw."""
     # A systematic sample is spread evenly along this order, which is as good as strata of like accounts.
     unknown = knowledge.unknown[:, candidates.nodes].sum(axis=0)
     candidates = candidates[np.lexsort((candidates.nodes, np.floor(np.log2(1 + unknown))))]
@@ -150,7 +150,7 @@ def _pages_left(knowledge: Knowledge, nodes: Nodes) -> Floats:
 
 
 def _promise(knowledge: Knowledge, nodes: Nodes) -> Floats:
-    """An account that may prove to be no member is worth less."""
+    """The factor on each account's value, which is below 1 if it may prove to be no member."""
     return np.where(knowledge.member[nodes], 1.0, np.sqrt(knowledge.member_share))
 
 

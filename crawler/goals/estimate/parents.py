@@ -1,5 +1,4 @@
-"""Counts the lists through which a drawn account could have been reached: the m of
-docs/methods/estimating.md."""
+"""Counts a drawn account's parents: the lists that could have led to it. Formula (2) calls that m."""
 
 from collections.abc import Sequence
 
@@ -54,7 +53,7 @@ def count_parents(knowledge: Knowledge, frame: Frame, draws: Sequence[Draw]) -> 
 
 
 def impute_parents(draw: Draw, donors: Sequence[Draw]) -> float:
-    """For a draw whose lists cannot be read: as many more parents as its like turned out to have."""
+    """Guesses the parents of a draw whose lists cannot be read, from donors with as many unknown entries."""
     if not donors:
         return draw.known_parents + draw.unknown / 2
 

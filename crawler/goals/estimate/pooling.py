@@ -15,10 +15,11 @@ _MOST_BEYOND = 0.25
 """The share of the total that may be guessed to lie in lists that cannot be finished."""
 _USUAL_DEEP = 0.22
 """The share of the unseen that may lie three steps away or more before the draws miss many beyond."""
-_DOUBT_OF_DEPTH = 10
+_MISSED_FOR_EACH_DEEP = 10
+"""How many members may have been missed for each deep one beyond the usual share."""
 _MOST_DEEP = 0.45
 _NEGLIGIBLE = 0.1
-"""A share of the total. Fewer deep members do no harm, and fewer found are no base to draw from."""
+"""Under this share of the total, the deep members do no harm, and those found are too few to draw from."""
 _WIDEST_RATIO = 3.0
 
 
@@ -46,7 +47,7 @@ def pool(rows: Sequence[WaveRow], found: int) -> Pooled:
     error = math.hypot(sampling, shares @ [wave.guess for wave in waves])
     surprise = math.sqrt(shares**2 @ [wave.surprise**2 for wave in waves])
     deep = float(shares @ [wave.deep for wave in waves])
-    farther = _DOUBT_OF_DEPTH * (deep - _USUAL_DEEP * unseen)
+    farther = _MISSED_FOR_EACH_DEEP * (deep - _USUAL_DEEP * unseen)
     fewest, most = interval(unseen, error, max(surprise, farther))
 
     total = max(seen + unseen, found)

@@ -13,6 +13,7 @@ from crawler.state import CrawlState
 from crawler.state.hosts import Host
 
 _MOST_LOST = 0.1
+"""The share of the members that may be on hosts that have stopped answering."""
 _READING_COIN = (5**0.5 - 1) / 2
 _MEMBER_COIN = 2**0.5 - 1
 """The multiples of an irrational number spread evenly, and give each node a coin that never changes."""
@@ -51,7 +52,7 @@ class Surveyor:
         state = self._state
         member = self.members()
         graph = self._look_ups.annotate(state.graph.snapshot())
-        is_in_reach = self._by_node([self.is_within_reach(host) for host in state.hosts.by_number]) > 0
+        is_in_reach = self._by_node([self.is_within_reach(host) for host in state.hosts.by_number])
         undecided = np.zeros_like(member) if graph.undecided is None else graph.undecided & is_in_reach
         undecided &= view(state.nodes.opted_out) == 0
 
@@ -74,12 +75,11 @@ class Surveyor:
             entries_read=entries_read,
             page_size=page_size,
             setup_cost=setup_cost,
-            is_shuffled=self.is_shuffled,
+            is_shuffled=self._is_shuffled(),
             pays_by_account=state.budget.unit == "probes",
         )
 
-    @property
-    def is_shuffled(self) -> bool:
+    def _is_shuffled(self) -> bool:
         """Only a file's lists are known to be in random order. A server's may be sorted without a word."""
         if self._adapter.traits.live:
             return False
@@ -92,12 +92,12 @@ class Surveyor:
         return np.asarray(view(members.depths.steps) < members.rule.depth)
 
     def _would_give(self, graph: ObservedGraph, member: Marks, can_read: Marks, entries_read: Nodes) -> Marks:
-        """The lists that have given entries, and of the untried, as large a share as did so when tried."""
+        """The lists that count as readable. Untried ones do so at the rate at which tried ones were."""
         hosts = self._state.hosts.by_number
         works = [host.has_served and self.is_within_reach(host) for host in hosts]
         was_tried = [host.has_served or bool(host.failures or host.closed) for host in hosts]
         share_of_hosts = (sum(works) + 1) / (sum(was_tried) + 1)
-        on_working_host = self._by_node(works) > 0
+        on_working_host = self._by_node(works)
 
         has_given = (entries_read > 0) | (graph.state == COMPLETE)
         is_open = has_given.any(axis=0)
@@ -109,7 +109,7 @@ class Surveyor:
         return np.asarray(has_given | (can_read & (is_open | _coins(graph.size, _READING_COIN, chance))))
 
     def _costs(self) -> tuple[Floats, Floats]:
-        """Each account's page size, and the requests before its first page. One speaks for each host."""
+        """Each account's page size, and the requests before its first page, as for any one of its host."""
         nodes = self._state.nodes
         _, examples, host_of = np.unique(view(nodes.host_numbers), return_index=True, return_inverse=True)
         accounts = [nodes.account(node) for node in examples.tolist()]
@@ -120,8 +120,9 @@ class Surveyor:
         look_up = np.where(view(nodes.located), 0.0, self._adapter.traits.lookup_cost)
         return page_size[host_of], (extra + meeting)[host_of] + look_up
 
-    def _by_node(self, of_hosts: list[bool]) -> Floats:
-        return np.asarray(np.array(of_hosts, float)[view(self._state.nodes.host_numbers)])
+    def _by_node(self, of_hosts: list[bool]) -> Marks:
+        """Gives each node the mark of its host."""
+        return np.asarray(np.array(of_hosts, bool)[view(self._state.nodes.host_numbers)])
 
 
 def _entries_read(graph: ObservedGraph) -> Nodes:
@@ -131,4 +132,5 @@ def _entries_read(graph: ObservedGraph) -> Nodes:
 
 
 def _coins(size: int, step: float, chance: float | Floats) -> Marks:
+    """Marks each node with this chance, and the same nodes every time."""
     return np.asarray(np.arange(size) * step % 1 < chance)

@@ -12,11 +12,11 @@ from crawler.goals.estimate.parents import count_parents, impute_parents
 from crawler.graph import FOLLOWERS, FOLLOWING
 
 _FRAME_SHARE = 0.45
-"""Of a wave's budget."""
+"""The share of a wave's budget that goes to layer 0."""
 _LAYER_SHARE = 0.55
-"""Of what is left, for each deeper layer."""
+"""The share of what is left that goes to each deeper layer."""
 _GRAIN = 0.0003
-"""No request is surely spent on less than this share of the members, or on `_FINEST_GRAIN` of one."""
+"""A sure draw must be worth this share of the members, and at least `_FINEST_GRAIN` of one member."""
 _FINEST_GRAIN = 0.25
 _DEEPEST_LAYER = 30
 
@@ -99,8 +99,11 @@ class Wave:
             draw.parents = parents
 
     def _donors(self, layer: int) -> list[Draw]:
-        """The draws whose lists told how many parents they have, of those that count them as `layer` does."""
-        alike = [draw for draw in self.draws if min(draw.layer, 2) == min(layer, 2)]
+        """The draws whose parents were counted, and can stand in for an unreadable draw of this layer."""
+        if layer <= 1:
+            alike = [draw for draw in self.draws if draw.layer == layer]
+        else:  # all deeper layers count their parents in the same way
+            alike = [draw for draw in self.draws if draw.layer > 1]
         return [draw for draw in alike if draw.parents and draw.unknown]
 
 

@@ -28,7 +28,7 @@ _POINTS = 200
 _ROWS = 10
 _GROUPS = {"found": "found", "unseen": "not found at the time", "whole": "the whole"}
 _LITTLE_GROWTH = 1.1
-"""Until a crawl has grown by this much, those whom the estimate had not found are still those not found."""
+"""Once a crawl has grown by this factor, the figures of the unseen are told in the past tense."""
 
 
 def _facts(study: Study) -> Facts:
@@ -39,8 +39,8 @@ def _facts(study: Study) -> Facts:
 
     member = findings.everyone() if findings.member is None else findings.member
     facts = asdict(estimate) | _corrected(study, estimate, member) | {"curve": _curve(study, member)}
-    text = list(words.sentences(estimate))
-    text[1:1] = _about_the_unseen(facts)
+    headline, *caveats = words.sentences(estimate)
+    text = [headline, *_about_the_unseen(facts), *caveats]
     return {"estimate": facts | {"made_on": iso_time(estimate.made_at), "text": text}}
 
 
