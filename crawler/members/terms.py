@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from adapters.errors import BadInput
 from adapters.text import printable
-from crawler.members.folding import fold, with_hashtags_split
+from crawler.members.folding import HALF_SPACE, fold, other_readings, split_at_half_spaces
 
 # Thai, Lao, Tibetan, Burmese, Khmer, Chinese and Japanese put no spaces between words. Korean joins
 # its particles to them.
@@ -18,7 +18,7 @@ _QUOTED = re.compile(r'\s*["\u201c\u201e]([^"\u201c\u201d]*)["\u201c\u201d]\s*')
 # What people put between the terms of a search, or a second hashtag.
 _BETWEEN = re.compile(r"(?<!\d),|,(?!\d)|[;|\u3001\uff0c]|\s(?:OR|or|AND)\s|(?<=\w\*)\s|(?<=\S)\s(?=#)")
 _AND = re.compile(r"\sAND\s")
-_NEGATION = re.compile(r"(?:^|\s)(?:(?:AND\s+)?NOT\s+|[-\u2212](?=[^\W\d]|[*#\"]))(.+)")
+_NEGATION = re.compile(r"(?:^|\s)(?:(?:AND\s+)?NOT\s+|[-\u2010-\u2014\u2212](?=[^\W\d]|[*#\"]))(.+)")
 _HYPHENS = "\\-\u2010-\u2013"
 _INNER_HYPHENS = re.compile(f"(?<=[^\\s*#{_HYPHENS}])[{_HYPHENS}]+(?=[^\\s*{_HYPHENS}])")
 _WORD_CATEGORIES = "LNM"  # Unicode's letters, numbers and marks
@@ -69,8 +69,9 @@ def _advice_on_joining(term: str, flag: str) -> str | None:
 
 def normal_term(term: str, flag: str = "--match") -> str:
     """Gives one spelling to terms that find the same."""
-    spaced = _INNER_HYPHENS.sub(" ", fold(unquoted(term)))
-    words = [word.lstrip("#") for word in spaced.split()]
+    folded = HALF_SPACE.join(map(fold, split_at_half_spaces(unquoted(term))))
+    spaced = _INNER_HYPHENS.sub(" ", folded)
+    words = [word.lstrip("#").strip(HALF_SPACE) for word in spaced.split()]
     normal = " ".join(word for word in words if word)
     if not normal.strip("* "):
         raise BadInput(f"{flag} '{printable(term, 40)}' holds no word. Write it like {flag} physics.")
@@ -100,11 +101,7 @@ class Terms:
     def found_in(self, texts: Iterable[str | None]) -> frozenset[str]:
         """The terms that the texts hold, in their normal spelling. No phrase runs from one into the next."""
         text = "\0".join(filter(None, texts))
-        split = with_hashtags_split(text)
-        if split != text:
-            text = f"{text}\0{split}"
-
-        folded = fold(text)
+        folded = fold("\0".join([text, *other_readings(text)]))
         return frozenset([normal for normal, term in self._terms.items() if term.is_in(folded)])
 
 
@@ -113,12 +110,12 @@ class _Term:
 
     def __init__(self, normal: str) -> None:
         words = normal.removeprefix("*").removesuffix("*").split()
-        self._first_word = words[0]
+        self._first_word = words[0].partition(HALF_SPACE)[0]
         self._must_start_a_word = _is_word_character(words[0][0]) and not normal.startswith("*")
         self._must_end_a_word = _is_word_character(words[-1][-1]) and not normal.endswith("*")
 
         # A phrase may be written with hyphens, as several hashtags, or run together as one.
-        escaped = [re.escape(word) for word in words]
+        escaped = [re.escape(word).replace(HALF_SPACE, " ?") for word in words]
         apart = rf"[\s#{_HYPHENS}]+".join(escaped)
         as_one_hashtag = "(?<=#)" + "".join(escaped)
         self._pattern = re.compile(f"{apart}|{as_one_hashtag}")

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from adapters import BadInput
 from adapters.rate import parse_duration
 from crawler.members import Rule, Terms
+from crawler.members.folding import HALF_SPACE
 from crawler.members.terms import check_term
 
 
@@ -42,7 +43,11 @@ from crawler.members.terms import check_term
         ("high energy", ["high-energy", "high\u2011energy"], ["highenergy"]),
         ("post-doc", ["post doc", "Post-Doc", "#PostDoc"], ["post"]),
         ("physics", ["#TheoreticalPhysics", "#physics_today", "#AIPhysics", "#Physics2024"], ["GeoPhysics"]),
-        ("phd", ["#PhD"], []),
+        ("phd", ["#PhD", "#PhDLife", "#my_PhDLife"], ["#GraphDesign"]),
+        ("oeuvre", ["Œuvre"], []),
+        ("مردم پژوه", [f"مردم{HALF_SPACE}پژوه"], ["مردم"]),
+        (f"مردم{HALF_SPACE}پژوه", [f"مردم{HALF_SPACE}پژوه", "مردم پژوه", "مردمپژوه"], ["مردم"]),
+        ("فیزیک", ["فيزيك", f"فیزیک{HALF_SPACE}پژوه"], ["ژئوفیزیک"]),
         ("istanbul", ["İstanbul"], []),
         ("物理", ["素粒子物理学者"], ["物 理"]),
         ("물리", ["물리학자는"], []),
@@ -68,7 +73,9 @@ def test_a_term_with_no_word_is_refused(term):
         Terms([term])
 
 
-@pytest.mark.parametrize("term", ["-bot", "NOT bot", "physics -bot", "physics NOT bot", "a AND NOT bot"])
+@pytest.mark.parametrize(
+    "term", ["-bot", "\u2013bot", "NOT bot", "physics -bot", "physics NOT bot", "a AND NOT bot"]
+)
 def test_a_negation_is_refused_and_points_to_exclude(term):
     with pytest.raises(BadInput, match="write --exclude bot"):
         check_term(term)
