@@ -80,6 +80,8 @@ def _print_applied(report: Mapping[str, int]) -> None:
         f" and took back {report['undone']:,}. That adds {counted(report['members_added'], 'member')}"
         f" and drops {report['members_dropped']:,}, which makes {report['members']:,}."
     )
+    if report["members_added"]:
+        print("Run `crawl` again to read the new members' lists.")
     if report["unchanged"]:
         print(f"The database had {counted(report['unchanged'], 'decision')} of the sheet already.")
     if report["decisions"]:

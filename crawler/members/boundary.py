@@ -31,7 +31,7 @@ class NodeFacts(Protocol):
 
 
 class Boundary:
-    """Holds the facts that the rule asks about, and what follows from them. `Members` keeps them true."""
+    """Tests nodes against the rule. `Members` keeps the seeds, verdicts and decisions in it up to date."""
 
     def __init__(self, rule: Rule, nodes: NodeFacts, graph: WorkingGraph) -> None:
         self._rule = rule

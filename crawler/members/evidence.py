@@ -16,6 +16,8 @@ class TermEvidence(NamedTuple):
     hearsay: bool = False
     is_plain: bool = False
     """It had no text but its name and bio, so a stored copy of those can stand for it."""
+    is_gone: bool = False
+    """A look-up has since found the account missing, so another would be in vain."""
 
     def updated(self, newer: "TermEvidence") -> "TermEvidence":
         """The newer evidence, with what only this one knows."""

@@ -34,7 +34,9 @@ class Judge:
         self._verdicts: tuple[list[Verdict], list[Verdict]] = ([], [])
         """By kind: for an account off the rule's hosts, and for one on them."""
         self._after: dict[_Search, int] = {}
+        """The kind that each search has led to."""
         self._is_final: list[bool] = []
+        """By kind: whether the account has passed, so that searching its profile again would add nothing."""
         self._add(TermEvidence())
 
     def load(self, kinds: Mapping[int, TermEvidence]) -> None:
@@ -78,14 +80,15 @@ class Judge:
         search = (number, found, hearsay, is_plain)
         after = self._after.get(search)
         if after is None:
-            newer = TermEvidence(found, self._rule.all_terms.normal - found, frozenset(), hearsay, is_plain)
-            after = self._number(self._weighed(number, newer))
+            lacked = self._rule.all_terms.normal - found
+            newer = TermEvidence(held=found, lacked=lacked, hearsay=hearsay, is_plain=is_plain)
+            after = self._number(self._weighed(number, newer)._replace(is_gone=False))
             self._after[search] = after
         self.numbers[node] = after
         return after != number
 
     def search_stored(self, node: int, texts: Iterable[str | None], *, has_name_and_bio: bool) -> None:
-        """Looks for new terms in what is stored of a profile. Only all of it can show that one is absent."""
+        """Looks for new terms in a stored name and bio. Only a profile with no other text can lack one."""
         known = self.kinds[self.numbers[node]]
         new_terms = self._rule.all_terms.normal - known.held - known.lacked
         found = self._rule.all_terms.found_in(texts) & new_terms
@@ -93,6 +96,17 @@ class Judge:
         lacked = new_terms - found if is_whole else frozenset()
         number = self._number(known.updated(known._replace(held=found, lacked=lacked)))
         self.numbers[node] = number
+
+    def is_gone(self, node: int) -> bool:
+        return node < len(self.numbers) and self.kinds[self.numbers[node]].is_gone
+
+    def gone(self) -> NDArray[np.bool_]:
+        """Marks the nodes that a look-up has found missing."""
+        return self.marks(lambda evidence: evidence.is_gone)
+
+    def set_gone(self, node: int, *, is_gone: bool) -> None:
+        evidence = self.kinds[self.numbers[node]]._replace(is_gone=is_gone)
+        self.numbers[node] = self._number(evidence)
 
     def merge(self, node: int, into: int) -> None:
         """Gives `into` the evidence of both. Where they differ, the one with the higher verdict stands."""
@@ -129,4 +143,5 @@ class Judge:
 
         for on_host in (False, True):
             self._verdicts[on_host].append(kind.verdict(self._rule, on_host=on_host))
-        self._is_final.append(self._verdicts[False][-1] in PASSED and kind.covers(self._rule))
+        has_passed = self._verdicts[False][-1] in PASSED
+        self._is_final.append(has_passed and kind.covers(self._rule) and not kind.is_gone)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adapters.types import EndReason
-from crawler.graph import CLOSED, FOLLOWERS, FOLLOWING, ObservedGraph, WorkingGraph
+from crawler.graph import CLOSED, FOLLOWERS, FOLLOWING, OPEN, ObservedGraph, WorkingGraph
 from crawler.graph.working import view
 from crawler.members.boundary import NodeFacts
 from crawler.members.membership import Members
@@ -29,6 +29,8 @@ class MemberLookUps:
             return False
         if node in self._tried or node in self._nodes.unused or self._nodes.opted_out[node]:
             return False
+        if self._members.judge.is_gone(node):
+            return False
         if self._members.is_undecided(node):
             return True
         return self._members.includes(node) and self._members.profiles.lacks(node)
@@ -38,9 +40,16 @@ class MemberLookUps:
 
     def finish(self, node: int, failure: EndReason | None) -> None:
         self._tried.add(node)
+        # An open list ends with the look-up, and later runs know from that.
+        has_open_list = any(
+            self._graph.state[direction][node] == OPEN for direction in self._graph.directions
+        )
+        if failure is EndReason.GONE and not has_open_list:
+            self._members.note_gone(node, is_gone=True)
 
     def allow_again(self, node: int) -> None:
         self._tried.discard(node)
+        self._members.note_gone(node, is_gone=False)
 
     def finish_counts(self, nodes: Sequence[int]) -> None:
         """Counts settle nothing about members."""
@@ -73,9 +82,10 @@ class MemberLookUps:
         return replace(graph, member=member, undecided=undecided & self._untried())
 
     def _untried(self) -> NDArray[np.bool_]:
-        """An account whose lists are all closed is gone, has opted out, or has been looked up."""
+        """Marks whom a look-up is worth trying for. One whose lists are all closed has had its answer."""
         untried = view(self._graph.state[FOLLOWING]) != CLOSED
         if self._graph.directed:
             untried |= view(self._graph.state[FOLLOWERS]) != CLOSED
+        untried &= ~self._members.judge.gone()
         untried[list(self._tried)] = False
         return np.asarray(untried)

@@ -144,6 +144,13 @@ class Members:
         self._unsaved.add(node)
         self.review(node)
 
+    def note_gone(self, node: int, *, is_gone: bool) -> None:
+        """Takes in that a look-up has found the account missing, or that it may be back."""
+        if self.judge.is_gone(node) != is_gone:
+            self._grow()
+            self.judge.set_gone(node, is_gone=is_gone)
+            self._unsaved.add(node)
+
     def forget_evidence(self) -> None:
         """Makes every account undecided, because what was searched for the terms has changed."""
         self._grow()
@@ -233,8 +240,7 @@ class Members:
 
     def _grow(self) -> None:
         """Makes room for the nodes that the graph has gained."""
-        size = len(self.member)
-        added = self._graph.size - size
+        added = self._graph.size - len(self.member)
         if not added:
             return
 
@@ -262,7 +268,7 @@ class Members:
         self.backing.is_urgent = False
 
     def _may_be_members(self, first: int) -> NDArray[np.bool_]:
-        """Of the nodes from `first` on, marks those that were members or that `includes` could take."""
+        """Of the nodes from `first` on, marks those that were members or may be now."""
         marks = view(self.member)[first:] > 0
         return marks if self.takes_all else marks | self.boundary.may_have_a_role(first)
 
@@ -296,7 +302,7 @@ class Members:
             self._unsaved.add(node)
 
     def _loses_its_profile(self, node: int) -> bool:
-        """Whether a node that is no member does. A new rule or decision erases nothing that was paid for."""
+        """Whether a non-member's stored profile is erased. A new rule or decision erases none."""
         if node in self.on_hold:
             return False
         if self.boundary.is_absent(node):

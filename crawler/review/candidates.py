@@ -75,4 +75,5 @@ def _in_order(counts: FollowerCounts, member: Marks, ties: Numbers, likely: int)
     by_doubt = np.lexsort((-counts.reported, ties, counts.shares, counts.decided[Decision.INCLUDE]))
     members = by_doubt[member[by_doubt]]
     ruled_out = np.flatnonzero(counts.decided[Decision.EXCLUDE])
-    return [*members.tolist(), *counts.likely_members(likely), *ruled_out.tolist()]
+    others = counts.likely_members(likely, with_excluded_terms=True)  # a term may have hit the wrong account
+    return [*members.tolist(), *others, *ruled_out.tolist()]

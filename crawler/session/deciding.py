@@ -6,6 +6,7 @@ from pathlib import Path
 
 from crawler.budget import Budget
 from crawler.members.standing import Decision
+from crawler.orchestrator.stopping import StopReason
 from crawler.session.database import held, open_state
 from crawler.session.redrawing import MemberChange, change_since_last_commit
 from crawler.state import CrawlState
@@ -21,6 +22,8 @@ async def apply_decisions(database: Path, decisions: Mapping[int, Decision | Non
         state = open_state(database, header.remembered, Hosts(), Budget(None), directed=directed)
         _decide(state, decisions, time.time())
         change = change_since_last_commit(database, header, state)
+        if change.added and header.stop_reason == StopReason.FRONTIER_EMPTY:  # new members have lists to read
+            state.transaction.crawl |= {"stop_reason": None, "requests_needed": None}
 
         async with open_writer(database) as writer:
             await writer.commit(state.take_transaction())

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.recent import RecentYield
+from crawler.orchestrator.stopping import StopReason
 from crawler.store.header import Header
 from crawler.store.rows import RunRow
 from crawler.store.runs import REVIEW
@@ -73,10 +74,18 @@ class RunRecord:
         transaction.add(row)
         self._write_yield(transaction)
 
-        if row.command == REVIEW:  # `status` goes on telling of the last run that read lists
-            transaction.crawl.pop("stop_reason", None)
-            transaction.crawl.pop("yield_noun", None)
-            transaction.crawl.pop("recent_yield", None)
+        if row.command == REVIEW:
+            self._keep_the_last_status(transaction)
+
+    def _keep_the_last_status(self, transaction: Transaction) -> None:
+        """Has `status` go on telling of the last run that read lists, as far as that is still true."""
+        transaction.crawl.pop("stop_reason", None)
+        transaction.crawl.pop("yield_noun", None)
+        transaction.crawl.pop("recent_yield", None)
+
+        if self._header.stop_reason == StopReason.BUDGET_SPENT:
+            is_raised = self._run.state.budget.remaining > 0
+            transaction.crawl["stop_reason"] = None if is_raised else self._header.stop_reason
 
     def _write_yield(self, transaction: Transaction) -> None:
         # Some goals take stock only when a round or the run ends.

@@ -18,8 +18,9 @@ from crawler.settings import Settings
 from crawler.state import CrawlState
 from crawler.store import open_readonly
 from crawler.store.header import Header
+from crawler.store.profile_texts import stored_names_and_bios
 from crawler.store.rows import RuleRow
-from crawler.store.rules import current_definition, stored_members, stored_texts
+from crawler.store.rules import current_definition, stored_members
 
 log = logging.getLogger("outprobe")
 
@@ -64,7 +65,7 @@ def redraw_boundary(database: Path, header: Header, run: RunContext) -> None:
 
 
 def warn_if_the_group_cannot_grow(state: CrawlState) -> None:
-    """Call it once the seeds are in."""
+    """Warns of fewer members than --min-member-followers needs. Call it once the seeds are in."""
     least = state.members.rule.min_member_followers
     if not least or "pending" in state.seeds.values():
         return
@@ -120,7 +121,7 @@ def _judge_again(
 
 
 def _judge_by_labels(run: RunContext, *, afresh: bool) -> None:
-    """A dataset gives any node's labels for nothing."""
+    """Searches a dataset's labels for the new terms, which costs no request."""
     state = run.state
     members = state.members
     if afresh:
@@ -135,12 +136,12 @@ def _judge_by_labels(run: RunContext, *, afresh: bool) -> None:
 
 def _judge_by_stored_profiles(database: Path, state: CrawlState) -> None:
     with open_readonly(database) as db:
-        for node, name, bio, has_both in stored_texts(db):
+        for node, name, bio, has_both in stored_names_and_bios(db):
             state.members.observe_stored(node, (name, bio), has_name_and_bio=has_both)
 
 
 def _drop_old_picks(state: CrawlState) -> None:
-    """What the last run left of its rounds was chosen for other members. A probe that is paid for stays."""
+    """Drops the picks that the last run made under its rule, except probes that are paid for."""
     counts_probes = state.budget.unit == "probes"
     for round_ in state.open_rounds.values():
         round_.picks = [pick for pick in round_.picks if counts_probes and state.graph.probed[pick.node]]

@@ -10,6 +10,7 @@ from crawler.members.evidence import TermEvidence
 from crawler.members.standing import Decision, Verdict
 from crawler.members.terms import normal_term, unquoted
 from crawler.store.header import Header
+from crawler.store.population import member_followers_query
 from crawler.store.rules import read_decisions, read_evidence
 
 _STANDINGS = """
@@ -17,9 +18,6 @@ _STANDINGS = """
         m.member IS 1, m.seed IS 1, coalesce(m.verdict, 0), m.depth, coalesce(m.evidence, 0)
     FROM json_each(?) AS asked CROSS JOIN nodes AS n ON n.id = asked.value
     LEFT JOIN members AS m ON m.node = n.id"""
-_FOLLOWED_BY_MEMBERS = """
-    SELECT target AS followed FROM members CROSS JOIN edges ON source = node WHERE member"""
-_OTHER_ENDS = "SELECT source FROM edges CROSS JOIN members ON target = node WHERE member"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +36,6 @@ class Reason:
     lacks_the_terms: bool
     has_unnamed_term: bool
     """It held one of the terms, and the older version that judged it did not note which."""
-    hearsay: bool
-    """Only another server's copy of its profile was seen."""
     is_on_host: bool
     depth: int | None
     member_followers: int | None
@@ -85,7 +81,7 @@ def read_reasons(db: sqlite3.Connection, header: Header, nodes: Collection[int])
     rule = settings.member_rule()
     decisions = read_decisions(db)
     kinds = read_evidence(db)
-    followers = _member_followers(db, header) if rule.min_member_followers else None
+    followers = dict(db.execute(member_followers_query(header))) if rule.min_member_followers else None
     match = spellings(settings.match)
     exclude = spellings(settings.exclude)
 
@@ -105,7 +101,6 @@ def read_reasons(db: sqlite3.Connection, header: Header, nodes: Collection[int])
             is_undecided=is_open and not is_member and node not in decisions,
             lacks_the_terms=bool(match) and match.keys() <= evidence.lacked,
             has_unnamed_term=not terms and evidence.matches(rule),
-            hearsay=evidence.hearsay,
             is_on_host=rule.takes_host(host, handle),
             depth=depth,
             member_followers=None if followers is None else followers.get(node, 0),
@@ -120,13 +115,6 @@ def spellings(terms: Collection[str]) -> dict[str, str]:
 
 def _held(terms: dict[str, str], evidence: TermEvidence) -> tuple[str, ...]:
     return tuple(written for normal, written in terms.items() if normal in evidence.held)
-
-
-def _member_followers(db: sqlite3.Connection, header: Header) -> dict[int, int]:
-    followed = _FOLLOWED_BY_MEMBERS
-    if not header.directed:
-        followed += f" UNION ALL {_OTHER_ENDS}"
-    return dict(db.execute(f"SELECT followed, count(*) FROM ({followed}) GROUP BY followed"))
 
 
 def _quoted(terms: Collection[str]) -> str:

@@ -110,6 +110,7 @@ class EvidenceRow(NamedTuple):
     one_of: str
     hearsay: bool
     is_plain: bool
+    is_gone: bool
 
 
 @_stored_in("decisions")

@@ -11,11 +11,8 @@ from crawler.store.header import Header
 from crawler.store.rows import EvidenceRow
 
 _MEMBERS = "SELECT node FROM members WHERE member"
+_WITH_EVIDENCE = "SELECT node FROM members WHERE evidence IN (SELECT value FROM json_each(?))"
 _ALL_ACCOUNTS = "SELECT id FROM nodes WHERE opted_out IS NOT 1"
-_STORED_TEXTS = """
-    SELECT v.node, max(iif(a.name = 'name', v.value, NULL)), max(iif(a.name = 'bio', v.value, NULL)), count(*)
-    FROM attribute_values AS v CROSS JOIN attributes AS a ON a.id = v.attribute
-    WHERE a.origin = 'profile' AND a.name IN ('name', 'bio') GROUP BY v.node"""
 
 
 def current_rule(db: sqlite3.Connection) -> int:
@@ -34,12 +31,6 @@ def stored_members(db: sqlite3.Connection, header: Header) -> Iterator[int]:
     return (node for (node,) in db.execute(_ALL_ACCOUNTS if header.all_members else _MEMBERS))
 
 
-def stored_texts(db: sqlite3.Connection) -> Iterator[tuple[int, str | None, str | None, bool]]:
-    """Each node with a stored name or bio, those two, and whether both were asked for."""
-    for node, name, bio, asked in db.execute(_STORED_TEXTS):
-        yield node, name, bio, asked == 2
-
-
 def read_decisions(db: sqlite3.Connection) -> dict[int, Decision]:
     return {node: Decision(word) for node, word in db.execute("SELECT node, decision FROM decisions")}
 
@@ -50,6 +41,15 @@ def read_evidence(db: sqlite3.Connection) -> dict[int, TermEvidence]:
     return {row.number: _as_evidence(row) for row in rows}
 
 
+def excluded_by_terms(db: sqlite3.Connection, header: Header) -> list[int]:
+    """The nodes whose profile held a term of `--exclude`."""
+    excluded = header.remembered.member_rule().excluded.normal
+    if not excluded:
+        return []
+    numbers = [number for number, evidence in read_evidence(db).items() if evidence.held & excluded]
+    return [node for (node,) in db.execute(_WITH_EVIDENCE, [json.dumps(numbers)])]
+
+
 def evidence_row(number: int, evidence: TermEvidence) -> EvidenceRow:
     return EvidenceRow(
         number=number,
@@ -58,6 +58,7 @@ def evidence_row(number: int, evidence: TermEvidence) -> EvidenceRow:
         one_of=json.dumps(sorted(evidence.one_of)),
         hearsay=evidence.hearsay,
         is_plain=evidence.is_plain,
+        is_gone=evidence.is_gone,
     )
 
 
@@ -68,4 +69,5 @@ def _as_evidence(row: EvidenceRow) -> TermEvidence:
         one_of=frozenset(json.loads(row.one_of)),
         hearsay=bool(row.hearsay),
         is_plain=bool(row.is_plain),
+        is_gone=bool(row.is_gone),
     )

@@ -83,7 +83,8 @@ CREATE TABLE term_evidence (
     lacked   TEXT NOT NULL,
     one_of   TEXT NOT NULL,        -- it held at least one of these; format 2 did not note which
     hearsay  INTEGER NOT NULL,
-    is_plain INTEGER NOT NULL      -- it had no text but its name and bio
+    is_plain INTEGER NOT NULL,     -- it had no text but its name and bio
+    is_gone  INTEGER NOT NULL DEFAULT 0  -- a look-up has since found it missing
 );
 
 -- The lists that were read under other terms, and may be read again to judge their entries.

@@ -9,8 +9,8 @@ import numpy as np
 from adapters.clock import Clock
 from adapters.contract import Adapter
 from crawler.goals.contract import Frontier, Goal, Marks, Reading, RoundReport
+from crawler.goals.rejudging.backlog import Backlog, BacklogFinder
 from crawler.goals.rejudging.contest import Contest
-from crawler.goals.rejudging.doubts import DoubtFinder, UndecidedAccounts
 from crawler.goals.rejudging.offers import JudgingOffer, OfferMaker
 from crawler.goals.rejudging.requests import PagesAgain, SingleLookUp
 from crawler.graph import ObservedGraph
@@ -25,7 +25,7 @@ from crawler.strategies.members.rejudging import LookUpsFirst, PassChances
 _FEWEST_A_ROUND = 3
 _MOST_A_ROUND = 300
 _SHARE_OF_SPENT = 0.1
-"""Small rounds learn most, so each side's start small and grow with what it has spent."""
+"""A round's size, as a share of what its side has spent. Small ones let the early estimates improve."""
 _NODES_A_REQUEST = 10_000
 """Pricing the offers walks the graph, so a large one has larger rounds."""
 _LONGEST_PAUSE = 10.0
@@ -33,7 +33,7 @@ _LONGEST_PAUSE = 10.0
 
 
 class RejudgingGoal:
-    """Is the goal that it wraps for as long as nobody waits to be judged again."""
+    """Adds requests that judge accounts again to another goal. While nobody waits, it changes nothing."""
 
     def __init__(self, goal: Goal, state: CrawlState, adapter: Adapter, clock: Clock) -> None:
         self._goal = goal
@@ -44,7 +44,7 @@ class RejudgingGoal:
         self.look_ups = goal.look_ups
         self.strategy = LookUpsFirst(goal.strategy)
 
-        self._finder = DoubtFinder(state, adapter)
+        self._finder = BacklogFinder(state, adapter)
         self._offers = OfferMaker(state, adapter, self._finder, goal.look_ups)
         self._chances: PassChances | None = None
         self._contest = Contest()
@@ -54,22 +54,22 @@ class RejudgingGoal:
         """The unfinished rounds that the goal's strategy chose while accounts were waiting."""
         self._spent_in_own_rounds = 0
         self._credited = np.zeros(0, bool)
-        """The accounts whose passing is no news of the goal's own requests."""
+        """The accounts that do not count as finds of the goal's own requests, whenever they pass."""
 
     def prepare_round(self) -> Frontier:
         frontier = self._goal.prepare_round()
         if self.strategy.own_round in self._state.open_rounds:
             self._own_rounds.add(self.strategy.own_round)
         self.strategy.stand_aside()
-        doubts = self._finder.find()
-        if doubts is None:
+        backlog = self._finder.find()
+        if backlog is None:
             return frontier
 
-        chance = self._take_stock(doubts)
+        chance = self._take_stock(backlog)
         readable = frontier.readable
-        readable[:, doubts.waiting] = False  # their lists wait until it is known what they are
+        readable[:, backlog.waiting] = False  # their lists wait until it is known what they are
         has_own_work = bool(frontier.errands) or self._has_ready_lists(readable)
-        self._take_offers(doubts, chance, has_rival=has_own_work)
+        self._take_offers(backlog, chance, has_rival=has_own_work)
         if self._is_judging_ahead():
             readable[:] = False
 
@@ -79,7 +79,7 @@ class RejudgingGoal:
         readable[self._state.graph.directions[0], look_ups] = True
         self.strategy.direct(look_ups, most_picks=self._round_size(self._contest.own_requests))
 
-        annotate = partial(_annotate, frontier.annotate, doubts.waiting, look_ups)
+        annotate = partial(_annotate, frontier.annotate, backlog.waiting, look_ups)
         return replace(frontier, annotate=annotate, errands=[*errands, *frontier.errands])
 
     def wants(self, list_id: ListId) -> bool:
@@ -97,7 +97,7 @@ class RejudgingGoal:
             self._spent_in_own_rounds += round_.requests
         return self._goal.finish_round(round_)
 
-    def _take_stock(self, doubts: UndecidedAccounts) -> Floats:
+    def _take_stock(self, backlog: Backlog) -> Floats:
         """Scores what has happened since the last round, and gives each waiting account's chance to pass."""
         members = self._state.members
         passed = members.passed()
@@ -113,9 +113,10 @@ class RejudgingGoal:
         self._score(passed)
         self._under_way = [offer for offer in self._under_way if not offer.request.is_finished()]
         _, undecided = members.masks()
-        return self._chances.of(doubts.graph, doubts.waiting, passed=passed, undecided=undecided)
+        return self._chances.of(backlog.graph, backlog.waiting, passed=passed, undecided=undecided)
 
     def _score(self, passed: Marks) -> None:
+        """Tells the contest what the goal's own requests have cost and found."""
         self._credited = np.pad(self._credited, (0, len(passed) - len(self._credited)))
         own_members = int((passed & ~self._credited).sum())
         self._credited |= passed
@@ -127,7 +128,7 @@ class RejudgingGoal:
             own_members=own_members,
         )
 
-    def _take_offers(self, doubts: UndecidedAccounts, chance: Floats, *, has_rival: bool) -> None:
+    def _take_offers(self, backlog: Backlog, chance: Floats, *, has_rival: bool) -> None:
         """Fills the round with the offers that should find more than the goal's own requests do."""
         for offer in self._under_way:
             offer.take_from(chance)
@@ -138,10 +139,10 @@ class RejudgingGoal:
         reading = {
             offer.request.list_id for offer in self._under_way if isinstance(offer.request, PagesAgain)
         }
-        doubts = replace(doubts, lists=[each for each in doubts.lists if each not in reading])
+        backlog = replace(backlog, lists=[each for each in backlog.lists if each not in reading])
         to_beat = self._contest.own_yield if has_rival else 0.0
         trials = self._contest.trials_due_to_judging - len(self._under_way)
-        for worth, offer in self._offers.best(doubts, chance, room):
+        for worth, offer in self._offers.best(backlog, chance, room):
             if worth < to_beat and trials <= 0:
                 return
             self._under_way.append(offer)

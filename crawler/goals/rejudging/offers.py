@@ -9,7 +9,7 @@ import numpy as np
 
 from adapters.contract import Adapter
 from crawler.goals.contract import WantedLookUps
-from crawler.goals.rejudging.doubts import DoubtFinder, UndecidedAccounts
+from crawler.goals.rejudging.backlog import Backlog, BacklogFinder
 from crawler.goals.rejudging.requests import BatchLookUp, PagesAgain, ProfileRequest, SingleLookUp
 from crawler.graph import FOLLOWERS, FOLLOWING
 from crawler.graph.working import view
@@ -18,7 +18,7 @@ from crawler.strategies.arrays import Floats, Indices
 from crawler.strategies.ranking import highest
 
 _RIVALS = 4
-"""So many offers of each kind are compared for each one that is wanted, since they overlap."""
+"""How many offers of a kind are compared for each one that is wanted. They overlap, so it takes several."""
 _STILL_THERE = 0.05
 """The chance that an account exists, if a server that knows everyone has left it out of a batch."""
 
@@ -44,27 +44,25 @@ class JudgingOffer:
         return float(chance[self.nodes].sum()) * self.share / self.cost
 
     def take_from(self, chance: Floats) -> None:
-        """Leaves in `chance` only what other requests could still find."""
+        """Lowers the `chance` of its accounts, so that no other offer counts them again."""
         chance[self.nodes] *= 1 - self.share
 
 
 class OfferMaker:
     """Makes the best offers of each kind, and ranks them together."""
 
-    def __init__(self, state: CrawlState, adapter: Adapter, finder: DoubtFinder, look_ups: WantedLookUps):
+    def __init__(self, state: CrawlState, adapter: Adapter, finder: BacklogFinder, look_ups: WantedLookUps):
         self._state = state
         self._adapter = adapter
         self._finder = finder
         self._look_ups = look_ups
 
-    def best(
-        self, doubts: UndecidedAccounts, chance: Floats, most: int
-    ) -> Iterator[tuple[float, JudgingOffer]]:
+    def best(self, backlog: Backlog, chance: Floats, most: int) -> Iterator[tuple[float, JudgingOffer]]:
         """Offers with their worth, best first. Each is priced as if those before it had been taken."""
         offers = [
-            *self._pages(doubts, chance, _RIVALS * most, most_pages=most),
-            *self._batches(doubts, chance, _RIVALS * most),
-            *self._look_ups_one_by_one(doubts, chance, _RIVALS * most),
+            *self._pages(backlog, chance, _RIVALS * most, most_pages=most),
+            *self._batches(backlog, chance, _RIVALS * most),
+            *self._look_ups_one_by_one(backlog, chance, _RIVALS * most),
         ]
 
         heap = [(-offer.worth(chance), place) for place, offer in enumerate(offers)]
@@ -79,13 +77,13 @@ class OfferMaker:
                 yield worth, offers[place]
 
     def _pages(
-        self, doubts: UndecidedAccounts, chance: Floats, most: int, *, most_pages: int
+        self, backlog: Backlog, chance: Floats, most: int, *, most_pages: int
     ) -> Iterator[JudgingOffer]:
-        if not doubts.lists:
+        if not backlog.lists:
             return
-        graph = doubts.graph
-        owners, directions = np.array(doubts.lists).T
-        pages_left = np.array([self._state.rereads.pages_left[each] for each in doubts.lists])
+        graph = backlog.graph
+        owners, directions = np.array(backlog.lists).T
+        pages_left = np.array([self._state.rereads.pages_left[each] for each in backlog.lists])
 
         # A list that was read in part has known entries that only their own lists showed.
         most_shown = graph.pages[directions, owners] * (self._adapter.traits.page_size or graph.size)
@@ -99,16 +97,16 @@ class OfferMaker:
             pages = min(int(pages_left[place]), most_pages)
             yield JudgingOffer(
                 request=PagesAgain(
-                    doubts.lists[place], pages, self._state, self._adapter, self._finder.put_off
+                    backlog.lists[place], pages, self._state, self._adapter, self._finder.put_off
                 ),
-                nodes=entries[doubts.waiting[entries]],
+                nodes=entries[backlog.waiting[entries]],
                 share=min(1.0, pages * share[place]),
                 cost=pages,
             )
 
-    def _batches(self, doubts: UndecidedAccounts, chance: Floats, most: int) -> Iterator[JudgingOffer]:
+    def _batches(self, backlog: Backlog, chance: Floats, most: int) -> Iterator[JudgingOffer]:
         size = self._adapter.traits.recount_batch
-        nodes = np.flatnonzero(doubts.in_batches & (chance > 0))
+        nodes = np.flatnonzero(backlog.in_batches & (chance > 0))
         nodes = nodes[highest(chance[nodes], most * size)]
         hosts = view(self._state.nodes.host_numbers)[nodes]
 
@@ -119,10 +117,8 @@ class OfferMaker:
                 request = look_up(batch.tolist(), left_out=self._finder.left_out_of_batches)
                 yield JudgingOffer(request=request, nodes=batch)
 
-    def _look_ups_one_by_one(
-        self, doubts: UndecidedAccounts, chance: Floats, most: int
-    ) -> Iterator[JudgingOffer]:
-        nodes = np.flatnonzero(doubts.one_by_one & (chance > 0))
+    def _look_ups_one_by_one(self, backlog: Backlog, chance: Floats, most: int) -> Iterator[JudgingOffer]:
+        nodes = np.flatnonzero(backlog.one_by_one & (chance > 0))
         share = 1.0 if self._adapter.traits.lookup_cost else _STILL_THERE
         offered = 0
         for node in nodes[highest(chance[nodes])].tolist():

@@ -98,7 +98,7 @@ class BatchLookUp:
 
 
 class SingleLookUp:
-    """A look-up of one account. It is no errand but a pick, so that a missing account is weighed as usual."""
+    """A look-up of one account. It runs as a pick, since only those check a claim that an account is gone."""
 
     def __init__(self, node: int, state: CrawlState, look_ups: WantedLookUps) -> None:
         self.node = node

@@ -8,7 +8,7 @@ from crawler.members.standing import Decision
 from crawler.presentation.summary.likely import Shares, audiences, smoothed_shares
 from crawler.presentation.summary.wording import Facts
 from crawler.store.findings import NO_COUNT, Findings, Marks, Numbers
-from crawler.store.rules import read_decisions
+from crawler.store.rules import excluded_by_terms, read_decisions
 
 _LEADERS = 10
 
@@ -54,13 +54,17 @@ class FollowerCounts:
             nodes[decision].append(node)
         return {decision: np.isin(self.findings.ids, nodes[decision]) for decision in Decision}
 
-    def likely_members(self, count: int) -> list[int]:
+    def likely_members(self, count: int, *, with_excluded_terms: bool = False) -> list[int]:
         """The places of the other accounts that most probably belong to the group, the likeliest first."""
         member = self.findings.member
         if member is None:
             return []
 
         is_settled = member | self.decided[Decision.EXCLUDE]
+        if not with_excluded_terms:
+            is_settled |= np.isin(
+                self.findings.ids, excluded_by_terms(self.findings.db, self.findings.header)
+            )
         return largest(np.where(is_settled, 0, self.shares), count)
 
     def describe(self, account: int) -> Facts:

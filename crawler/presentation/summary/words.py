@@ -32,7 +32,7 @@ def suggested_words(study: Study) -> Facts:
     of_members = _count_users(members)
     of_others = _count_users(others)
 
-    terms = study.settings.member_rule().terms
+    terms = study.settings.member_rule().all_terms
     common = common_words()
     words = [word for word, users in of_members.items() if users >= _FEWEST_USERS and word not in common]
     words = [word for word in words if not terms.are_in([word])]

@@ -13,7 +13,7 @@ from crawler.store.reasons import read_reasons
 from tests.crawler.crawling import LIVE, NO_LIMIT, outprobe, query, reported, value
 from tests.crawler.members.worlds import Scholars, Study, study_of, write_labels
 from tests.crawler.store.dumps import restored
-from tests.servers import Bluesky, Fediverse, State
+from tests.servers import Bluesky, Fediverse, Host, State
 
 
 def holding(scholars, *words):
@@ -126,6 +126,65 @@ async def test_a_mastodon_server_is_asked_for_its_own_accounts_in_one_batch(tmp_
         spent = (await study.crawl(match=["physics"])).requests
         assert (await study.crawl(exclude=["bot"])).requests == spent + 1
     assert study.members() == holding(scholars, "physics") - holding(scholars, "bot") | {"n0"}
+
+
+@pytest.mark.slow
+async def test_slow_lists_get_only_their_trial_share_while_judging_is_ahead(tmp_path, clock):
+    seeds = [f"s{number}" for number in range(40)]
+    scholars = star(160, ["optics"] * 160)
+    scholars.graph = nx.DiGraph((f"n{number}", seeds[number % 40]) for number in range(1, 161))
+    del scholars.states["n0"]
+    hosts = [Host(), *[Host(delay=8)] * 12]
+    home = dict.fromkeys(seeds, 0) | {f"n{number}": 1 + number % 12 for number in range(1, 161)}
+
+    async with Fediverse(scholars.graph, hosts, home=home, states=scholars.states, clock=clock) as server:
+        settings = LIVE | {"seeds": list(map(server.handle, seeds)), "clock": clock}
+        study = Study(tmp_path / "a.db", settings, {node: server.uri(node) for node in scholars.graph})
+        spent = (await study.crawl(match=["physics"], depth=1, budget=999)).requests
+        asked = len(server.log)
+        await study.crawl(match=["optics"], depth=2, budget=spent + 40)
+
+    elsewhere = [each for each in server.log[asked:] if each.host != server.hosts[0]]
+    assert 0 < len(elsewhere) <= 5
+
+
+@pytest.mark.parametrize(
+    "source", ["bluesky", "mastodon", pytest.param("activitypub", marks=pytest.mark.slow)]
+)
+async def test_an_undecided_account_that_is_gone_is_asked_for_in_one_run_only(tmp_path, clock, source):
+    async with study_of(star(4, ["physics"] * 4), source, tmp_path, clock) as study:
+        await study.crawl(match=["physics"], budget=999)
+        study.server.change("n2", **{"inactive": True} if source == "bluesky" else {"deleted": True})
+        study.server.unfollow("n2", "n0")
+        spent = (await study.crawl(exclude=["bot"])).requests
+        assert (await study.crawl()).requests == spent
+        assert study.members() == {"n0", "n1", "n3", "n4"}
+
+
+async def test_an_account_that_too_few_members_follow_is_not_counted_as_undecided(tmp_path, clock):
+    scholars = star(3, [])
+    scholars.graph = nx.DiGraph([("n0", "n2"), ("n1", "n2"), ("n0", "n3")])
+    async with study_of(scholars, "bluesky", tmp_path, clock, ["n0", "n1"]) as study:
+        await study.crawl(match=["physics"], min_member_followers=2, budget=99)
+        await study.crawl(match=["optics"], budget=0)
+    assert reported("status", study.database)["undecided"] == 1
+
+
+async def test_a_new_member_ends_the_claim_that_every_tie_is_in(tmp_path, clock):
+    async with study_of(star(3, ["physics"]), "dataset", tmp_path, clock) as study:
+        await study.crawl(goal="ties", match=["physics"], depth=1, budget=99)
+        await study.decide({"n1": Decision.EXCLUDE})
+        assert reported("status", study.database)["stop_reason"] == "frontier_empty"
+        await study.decide({"n2": Decision.INCLUDE})
+        assert reported("status", study.database)["stop_reason"] is None
+
+
+async def test_an_account_with_an_excluded_term_is_no_likely_member_in_the_summary(tmp_path, clock):
+    scholars = star(2, ["physics bot", "music"])
+    scholars.graph = scholars.graph.reverse()
+    async with study_of(scholars, "dataset", tmp_path, clock) as study:
+        await study.crawl(match=["physics"], exclude=["bot"], budget=99)
+    assert [each["key"] for each in reported("summary", study.database)["likely_members"]] == ["n2"]
 
 
 async def test_another_goal_keeps_the_profiles_until_the_user_prunes_them(tmp_path, clock, caplog):

@@ -26,10 +26,10 @@ def stand_in(source, clock):
     return Fediverse(GRAPH, [Host(), Host()], states=STATES, clock=clock)
 
 
-async def crawl(database, source, network, clock, **settings):
+async def crawl(database, source, network, clock, budget=2000, **settings):
     source = f"bluesky:{network.url}" if source == "bluesky" else source
     settings |= LIVE | {"source": source, "seeds": [network.handle(0)], "match": ["physics"]}
-    return await crawler.crawl_async(database, budget=2000, clock=clock, **settings)
+    return await crawler.crawl_async(database, budget=budget, clock=clock, **settings)
 
 
 async def review(study, sheet, clock, *, apply=False, **given):
@@ -73,6 +73,15 @@ async def test_the_budget_holds_and_goes_to_the_first_rows(tmp_path, clock):
     assert len(network.log) == value(study.database, "SELECT requests FROM crawl") == study.requests + 1
     assert [bool(row["bio"]) for row in read_rows(sheet)] == [True] * 25 + [False] * 35
     assert study.status()["stop_reason"] == "frontier_empty"
+
+
+async def test_a_budget_that_the_fetch_has_raised_is_no_longer_said_to_be_spent(tmp_path, clock):
+    async with stand_in("bluesky", clock) as network:
+        study = await crawl(tmp_path / "a.db", "bluesky", network, clock, budget=5)
+        await review(study, tmp_path / "check.csv", clock, budget=6)
+        assert study.status()["stop_reason"] == "budget_spent"
+        await review(study, tmp_path / "check.csv", clock, budget=99)
+        assert study.status()["stop_reason"] is None
 
 
 async def test_stored_profiles_are_not_fetched_again(tmp_path, clock):

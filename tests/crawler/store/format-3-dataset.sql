@@ -583,14 +583,15 @@ CREATE TABLE term_evidence (
     lacked   TEXT NOT NULL,
     one_of   TEXT NOT NULL,        -- it held at least one of these; format 2 did not note which
     hearsay  INTEGER NOT NULL,
-    is_plain INTEGER NOT NULL      -- it had no text but its name and bio
+    is_plain INTEGER NOT NULL,     -- it had no text but its name and bio
+    is_gone  INTEGER NOT NULL DEFAULT 0  -- a look-up has since found it missing
 );
-INSERT INTO "term_evidence" VALUES(1,'[]','["music"]','[]',0,0);
-INSERT INTO "term_evidence" VALUES(2,'["music"]','[]','[]',0,0);
-INSERT INTO "term_evidence" VALUES(3,'["physics"]','["music"]','[]',0,0);
-INSERT INTO "term_evidence" VALUES(4,'["music"]','["physics"]','[]',0,0);
-INSERT INTO "term_evidence" VALUES(5,'[]','["physics"]','[]',0,0);
-INSERT INTO "term_evidence" VALUES(6,'["physics"]','[]','[]',0,0);
+INSERT INTO "term_evidence" VALUES(1,'[]','["music"]','[]',0,0,0);
+INSERT INTO "term_evidence" VALUES(2,'["music"]','[]','[]',0,0,0);
+INSERT INTO "term_evidence" VALUES(3,'["physics"]','["music"]','[]',0,0,0);
+INSERT INTO "term_evidence" VALUES(4,'["music"]','["physics"]','[]',0,0,0);
+INSERT INTO "term_evidence" VALUES(5,'[]','["physics"]','[]',0,0,0);
+INSERT INTO "term_evidence" VALUES(6,'["physics"]','[]','[]',0,0,0);
 CREATE TABLE tested_pairs (
     source INTEGER NOT NULL,
     target INTEGER NOT NULL,

@@ -15,19 +15,20 @@ from crawler.state.lists import ListId
 
 
 @dataclass(frozen=True, kw_only=True)
-class UndecidedAccounts:
+class Backlog:
     """The undecided accounts that some request could judge."""
 
     graph: ObservedGraph
     waiting: Marks
     lists: list[ListId]
-    """Those that may be read again, and have such an account on them."""
+    """The lists that may be read again, and have a waiting account on them."""
     in_batches: Marks
+    """The waiting accounts that can be looked up in a batch. `one_by_one` has those that cannot."""
     one_by_one: Marks
 
 
-class DoubtFinder:
-    """Works out the `UndecidedAccounts` of each round, and remembers which ways have failed in this run."""
+class BacklogFinder:
+    """Works out the `Backlog` of each round, and remembers which ways have failed in this run."""
 
     def __init__(self, state: CrawlState, adapter: Adapter) -> None:
         self._state = state
@@ -38,8 +39,8 @@ class DoubtFinder:
         self.not_to_ask: set[int] = set()
         """Accounts whose own look-up is over, and has not judged them."""
 
-    def find(self) -> UndecidedAccounts | None:
-        """None if nobody waits. Bare addresses that were never looked up are left to the goal."""
+    def find(self) -> Backlog | None:
+        """Returns None if nobody waits. Bare addresses that were never looked up are left to the goal."""
         state = self._state
         _, undecided = state.members.masks()
         askable = undecided & self._may_ask()
@@ -55,10 +56,11 @@ class DoubtFinder:
         if not waiting.any():
             return None
 
-        one_by_one = waiting & self._reachable() if self._adapter.traits.lookup_cost else askable
         in_batches = askable & self._takes_batches()
-        one_by_one = one_by_one & ~in_batches
-        return UndecidedAccounts(
+        one_by_one = askable & ~in_batches
+        if self._adapter.traits.lookup_cost:
+            one_by_one = waiting & self._reachable() & ~in_batches
+        return Backlog(
             graph=graph, waiting=waiting, lists=lists, in_batches=in_batches, one_by_one=one_by_one
         )
 
@@ -72,12 +74,12 @@ class DoubtFinder:
         return marks & bool(traits.recount_batch)
 
     def _reachable(self) -> Marks:
-        marks = self._state.reachable()
+        marks = self._state.reachable() & ~self._state.members.judge.gone()
         marks[list(self.not_to_ask | self._state.lists.gone)] = False
         return marks
 
     def _takes_batches(self) -> Marks:
-        """Where accounts need a look-up, a server can be asked only for those whose id it has given."""
+        """Marks the accounts that fit in a batch. On the fediverse, their server must have given their id."""
         traits = self._adapter.traits
         marks = np.full(self._state.graph.size, traits.recount_batch > 0)
         if traits.lookup_cost:
