@@ -83,10 +83,27 @@ def test_kills_lose_no_value_of_a_seed_table(tmp_path):
         table = tmp_path / "mps.csv"
         table.write_text("account,age\n" + "".join(rows))
         flags = [*LIVE_FLAGS, "--goal", "ties"]
-        kill_repeatedly(database, [*flags, "--seeds-file", table], net, random.Random(24))
+        stored = "SELECT key, value FROM account_attributes WHERE attribute = 'age'"
+
+        def has_values(number):
+            return is_database(database) and len(query(database, stored)) >= number
+
+        for number in (1, 15):
+            arguments = [
+                "crawl",
+                database,
+                *flags,
+                "--seeds-file",
+                table,
+                "--budget",
+                BUDGET,
+                "--rate",
+                "2/s",
+            ]
+            kill_once(partial(has_values, number), arguments)
+            assert_sound(database)
         table.unlink()
 
-        stored = "SELECT key, value FROM account_attributes WHERE attribute = 'age'"
         assert 0 < len(query(database, stored)) < len(ages), "the kills must fall among the seeds"
         reported("crawl", database, *flags, "--budget", NO_LIMIT, "--rate", "1000/s")
         assert dict(query(database, stored)) == {net.uri(node): age for node, age in ages.items()}

@@ -46,7 +46,7 @@ def test_kills_change_neither_the_new_members_nor_a_decision(tmp_path, source):
             assert server.requests <= value(database, "SELECT requests + reserved FROM crawl") <= 400
             if value(database, "SELECT max(number) FROM rules") == 2:
                 assert study.members() <= members
-        assert value(database, "SELECT written_off FROM crawl") > 0
 
         reported("crawl", database, *flags, *RULE_FLAGS, "--budget", NO_LIMIT, "--rate", "1000/s")
+    assert value(database, "SELECT written_off FROM crawl") > 0
     assert study.members() == members
