@@ -231,11 +231,14 @@ def test_a_live_crawl_that_a_release_stopped_in_mid_list_resumes(tmp_path, file_
         run_release(file_format, tmp_path, "-m", "crawler", "crawl", database, *flags)
         assert value(database, "PRAGMA user_version") == file_format
         assert query(database, "SELECT state FROM lists") == [("open",)]
+        names = "SELECT node, name FROM profiles ORDER BY node"
+        paid_for = query(database, names) if file_format == 2 else []
 
         status = reported("crawl", database, "--depth", "0", "--budget", "99")
         assert (status["edges"], status["members"], status["requests"]) == (200, 1, fediverse.requests)
     assert len(query(database, "SELECT * FROM pages")) == 3
-    assert query(database, "SELECT name FROM profiles") == ([("Ann",)] if file_format == 2 else [])
+    assert query(database, names) == paid_for
+    assert ((0, "Ann") in paid_for) == (file_format == 2)
     assert_sound(database)
 
 
