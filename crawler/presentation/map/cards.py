@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
+from adapters.text import printable
 from adapters.types import Account
 from crawler.attributes import AttributeValue, Origin
 from crawler.presentation.map.columns import DrawnColumn
-from crawler.presentation.pages.filters import legible
 from crawler.presentation.summary.accounts import FollowerCounts
 from crawler.presentation.summary.groups.words import value_in_words
 from crawler.store.findings import Findings, Numbers
@@ -63,7 +63,7 @@ def _profiles(
 
     return [
         {
-            "key": legible(account.key, LONGEST_KEY),
+            "key": printable(account.key, LONGEST_KEY),
             "link": _if_https(links[at]),
             "name": _name_at(name_columns, at),
             "bio": _in_lines(bios[at]),
@@ -77,12 +77,12 @@ def _profiles(
 def _name_at(name_columns: Sequence[DrawnColumn], at: int) -> str:
     """The user's own name for an account, or else the profile's."""
     names = (column.values[at] for column in name_columns)
-    return legible(next(filter(None, names), ""), LONGEST_NAME)
+    return printable(next(filter(None, names), ""), LONGEST_NAME)
 
 
 def _in_lines(bio: AttributeValue) -> str:
     lines = filter(str.strip, str(bio or "").splitlines())
-    text = "\n".join(legible(line.replace("\t", " "), _LONGEST_BIO) for line in lines)
+    text = "\n".join(printable(line.replace("\t", " "), _LONGEST_BIO) for line in lines)
     if len(text) > _LONGEST_BIO:
         return text[:_LONGEST_BIO] + "…"
     return text
@@ -110,7 +110,7 @@ def _is_listed(column: DrawnColumn) -> bool:
 def _as_json(column: DrawnColumn) -> dict[str, Any]:
     attribute = column.attribute
     return {
-        "name": legible(attribute.name, LONGEST_NAME),
+        "name": printable(attribute.name, LONGEST_NAME),
         "values": list(map(_value_in_words, column.values)),
         "is_searched": attribute.kind is str
         and (attribute.origin is Origin.TABLE or attribute.name == "name"),
@@ -120,4 +120,4 @@ def _as_json(column: DrawnColumn) -> dict[str, Any]:
 def _value_in_words(value: AttributeValue) -> str:
     if value is None:
         return ""
-    return legible(value_in_words(value), _LONGEST_VALUE)
+    return printable(value_in_words(value), _LONGEST_VALUE)

@@ -8,7 +8,7 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 from scipy.sparse import coo_array, triu
 
-from adapters.text import counted
+from adapters.text import counted, printable
 from crawler.presentation.map.cards import LONGEST_NAME, LinkFinder, cards
 from crawler.presentation.map.colouring import Colouring, colourings
 from crawler.presentation.map.columns import Wishes, read_columns
@@ -19,7 +19,6 @@ from crawler.presentation.map.sizing import DECIMALS, sizings
 from crawler.presentation.map.slider import slider
 from crawler.presentation.map.undrawn import undrawn
 from crawler.presentation.pages import COLOURS
-from crawler.presentation.pages.filters import legible
 from crawler.presentation.summary.study import Study
 from crawler.store.findings import Findings, Numbers, announce
 
@@ -95,7 +94,7 @@ def compose(study: Study, wishes: Wishes, find_links: LinkFinder) -> Scene:
 
 def _sorted_by_name(findings: Findings, drawn: Numbers) -> tuple[Numbers, list[str]]:
     """The accounts and their names, sorted. The stored order would tell when pseudonyms were found."""
-    names = [legible(handle or key, LONGEST_NAME) for key, handle in map(findings.name, drawn)]
+    names = [printable(handle or key, LONGEST_NAME) for key, handle in map(findings.name, drawn)]
     order = sorted(range(len(names)), key=names.__getitem__)
     return drawn[order], [names[at] for at in order]
 

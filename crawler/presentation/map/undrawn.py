@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from adapters.text import printable
 from crawler.presentation.map.cards import LONGEST_KEY, LONGEST_NAME
-from crawler.presentation.pages.filters import in_a_line, legible
+from crawler.presentation.pages.filters import in_a_line
 from crawler.presentation.summary.accounts import FollowerCounts
 from crawler.store.findings import Findings, Numbers
 from crawler.store.reasons import read_reasons
@@ -27,8 +28,8 @@ def undrawn(counts: FollowerCounts, drawn: Numbers) -> dict[str, Any]:
     rows = []
     for node, reason in zip(nodes, _reasons(findings, listed), strict=True):
         account = accounts[node]
-        name = legible(account.handle or account.key, LONGEST_NAME)
-        key = legible(account.key, LONGEST_KEY) if account.handle else ""
+        name = printable(account.handle or account.key, LONGEST_NAME)
+        key = printable(account.key, LONGEST_KEY) if account.handle else ""
         rows.append((name, key, reasons.setdefault(reason, len(reasons))))
     return {"accounts": rows, "reasons": list(reasons), "unlisted": len(findings) - len(drawn) - len(rows)}
 

@@ -1,7 +1,6 @@
 """How the pages write numbers, times and text from outside."""
 
 import re
-import unicodedata
 from datetime import UTC, datetime
 
 from markupsafe import Markup, escape
@@ -11,8 +10,6 @@ from adapters.text import counted, printable
 _UNITS = (("d", 86_400), ("h", 3_600), ("min", 60), ("s", 1))
 _LONGEST_TEXT = 300
 
-# Joiners, the soft hyphen, marks of direction, and the tags of flags. Emoji newer than Python count too.
-_ORDINARY_SPELLING = re.compile("[\u00ad\u061c\u200c-\u200f\U0001f000-\U0001faff\U000e0020-\U000e007f]")
 _RIGHT_TO_LEFT = "[\u0590-\u08ff\u200f\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]"
 _RIGHT_TO_LEFT_PHRASE = re.compile(f"{_RIGHT_TO_LEFT}(?:[-.\\d \u200c\u200d]*{_RIGHT_TO_LEFT})*")
 _ISOLATED = "\N{FIRST STRONG ISOLATE}\\g<0>\N{POP DIRECTIONAL ISOLATE}"
@@ -31,26 +28,9 @@ def duration(seconds: float) -> str:
     return " ".join(f"{count:,} {unit}" for count, unit in amounts[:2] if count)
 
 
-def legible(text: object, limit: int) -> str:
-    """One line of at most `limit` characters. Controls show as escapes, since some would reverse the rest."""
-    line = str(text)
-    if len(line) > limit:
-        line = line[: limit - 1] + "…"
-    if line.isprintable():
-        return line
-    return "".join(map(_legible_character, line))
-
-
-def _legible_character(character: str) -> str:
-    is_space = unicodedata.category(character) == "Zs"
-    if is_space or _ORDINARY_SPELLING.match(character):
-        return character
-    return printable(character)
-
-
 def in_a_line(text: object, limit: int = _LONGEST_TEXT) -> str:
-    """Legible text whose right-to-left phrases are isolated, so that they cannot reorder their neighbours."""
-    return _RIGHT_TO_LEFT_PHRASE.sub(_ISOLATED, legible(text, limit))
+    """Printable text whose right-to-left phrases are isolated, so they cannot reorder their neighbours."""
+    return _RIGHT_TO_LEFT_PHRASE.sub(_ISOLATED, printable(text, limit))
 
 
 def as_text(value: object) -> object:

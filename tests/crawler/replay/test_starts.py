@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from adapters.errors import BadInput
 from adapters.files import from_networkx
+from adapters.text import printable
 from crawler.replay import starts
 from crawler.replay.starts import METHODS, Sampler, check_start
 from tests.crawler.strategies.graphs import clustered
@@ -103,4 +104,4 @@ def test_any_name_is_drawn_or_refused(name):
         check_start(name, 0.5)
         assert len(draw(nx.path_graph(9), name, fraction=0.5)[0].nodes)
     except BadInput as error:
-        assert str(error).isprintable()
+        assert printable(error, len(str(error))) == str(error)

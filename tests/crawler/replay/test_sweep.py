@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from adapters.errors import BadInput, OutprobeError
 from adapters.files import from_networkx
+from adapters.text import printable
 from crawler.replay import cluster
 from crawler.replay.arena import GREEDY, Amount, Arena, Rules, SweepJob
 from crawler.replay.sweep import Sweep
@@ -64,7 +65,7 @@ def test_any_text_is_a_positive_amount_or_refused(text):
     try:
         assert amount(text).of(10) >= 1
     except BadInput as error:
-        assert str(error).isprintable()
+        assert printable(error, len(str(error))) == str(error)
 
 
 def test_there_is_a_row_for_each_point_of_the_grid_and_strategies_share_their_starts():
