@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from adapters.errors import BadInput
+from adapters.text import printable
 from crawler.settings.hosts import check_host, hosts_in_file, without_wildcard
 from crawler.settings.layers import AskedFor, Layer
 from crawler.settings.model import DECLARED, RememberedSettings, Settings
@@ -25,6 +26,7 @@ def join(asked: AskedFor, earlier: RememberedSettings) -> Settings:
     values = validated(Settings, kept | chosen) | _added_up(layers, kept)
     settings = Settings(**values, given_names=frozenset(chosen))
     _check_new_items(settings)
+    _check_opposed_terms(settings)
     _check_companions(settings)
     _check_lone_column(settings, asked)
 
@@ -104,6 +106,26 @@ def _check_new_items(settings: Settings) -> None:
         if check_item and name in settings.given_names:
             for item in getattr(settings, name):
                 check_item(item)
+
+
+def _check_opposed_terms(settings: Settings) -> None:
+    """Refuses a term that is both sought and excluded. A crawl that already has one can be resumed."""
+    has_both = settings.match and settings.exclude
+    if not has_both or settings.given_names.isdisjoint({"match", "exclude"}):
+        return
+
+    rule = settings.member_rule()
+    opposed = rule.terms.normal & rule.excluded.normal
+    if not opposed:
+        return
+
+    advice = "Leave it out of one of them."
+    for name in {"match", "exclude"} - settings.given_names:
+        advice = f"The database remembers it for --{name}: give a new --{name}, or --lift {name}."
+    raise BadInput(
+        f"--match and --exclude both have '{printable(min(opposed), 100)}', so every account that it finds"
+        f" would be ruled out. {advice}"
+    )
 
 
 def _check_companions(settings: Settings) -> None:

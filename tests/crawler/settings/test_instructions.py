@@ -264,3 +264,13 @@ def test_a_signal_to_a_stopped_daemon_ends_it_cleanly(folder, number, trials):
             finally:
                 process.kill()
         assert query(database, "SELECT activity, stop_reason FROM crawl") == [(None, "interrupted")]
+
+
+def test_a_term_cannot_be_both_matched_and_excluded():
+    with pytest.raises(BadInput, match=r"both have 'physics'.*Leave it out"):
+        load_settings({"match": ["music", "Physics"], "exclude": ["#physics"]})
+
+    remembered = load_settings({"match": ["music"], "exclude": ["physics"]}).remembered()
+    with pytest.raises(BadInput, match="--lift exclude"):
+        load_settings({"match": ["physics"]}, remembered=remembered)
+    assert load_settings({"match": ["physics"], "lift": ["exclude"]}, remembered=remembered).exclude == []
