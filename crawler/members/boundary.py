@@ -41,6 +41,8 @@ class Boundary:
         self.seed = bytearray()
         """By node, like `verdict`."""
         self.verdict = bytearray()
+        self.former_seeds: set[int] = set()
+        """Accounts that were there from the start only for a seed that has since followed its move."""
         self.decisions: dict[int, Decision] = {}
         self.depths = Depths(graph, nodes.opted_out)
         self.backing = Backing(graph, rule.min_member_followers)
@@ -113,6 +115,7 @@ class Boundary:
     def sampled(self, first: int = 0) -> NDArray[np.bool_]:
         """Of the nodes from `first` on, marks those that the crawl was given, as seeds or in a sample."""
         is_from_the_start = view(self._graph.found_round)[first:] == 0
+        is_from_the_start[[node - first for node in self.former_seeds if node >= first]] = False
         return np.asarray(is_from_the_start | (view(self._graph.sample_degree)[first:] > 0))
 
     def _passes(self, node: int) -> bool:
@@ -122,7 +125,8 @@ class Boundary:
         return not self._rule.hosts or self.is_on_a_host(node)
 
     def _is_sampled(self, node: int) -> bool:
-        return self._graph.found_round[node] == 0 or self._graph.sample_degree[node] > 0
+        is_from_the_start = self._graph.found_round[node] == 0 and node not in self.former_seeds
+        return is_from_the_start or self._graph.sample_degree[node] > 0
 
     def _is_in_reach(self, node: int) -> bool:
         """Whether the depth, or else the goal, lets the node be a member."""

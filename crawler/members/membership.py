@@ -92,6 +92,14 @@ class Members:
             self.review(node)
         self.depths.stale = True
 
+    def remove_seed(self, node: int) -> None:
+        """Makes a seed an account like any other, which is a member only if the rule takes it."""
+        self.seed[node] = False
+        self.boundary.former_seeds.add(node)
+        self._unsaved.add(node)
+        self.review(node)
+        self.depths.stale = True
+
     def note_new_edges(self) -> None:
         """Takes in that the graph has gained edges that came from no page."""
         self.depths.stale = True

@@ -30,6 +30,7 @@ from crawler.store.rows import (
     TwinRow,
 )
 from crawler.store.rules import current_rule, read_decisions, read_evidence
+from crawler.store.seeds import former_seeds
 from crawler.store.stored import Stored
 
 _NODES_A_READ = 1 << 15
@@ -59,6 +60,7 @@ def load_state(
         state.seeds[seed.seed] = seed.state
         if seed.strikes:
             state.retries.strikes[seed.seed] = seed.strikes
+    state.members.boundary.former_seeds = former_seeds(connection)
     state.samples = {row.digest for row in stored.rows(SampleRow)}
     _load_names(stored, state.identities)
     state.opt_outs.load(connection)

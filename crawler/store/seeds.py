@@ -15,6 +15,11 @@ from crawler.store.attribute_values import table_attributes
 from crawler.store.file import open_readonly, transaction
 from crawler.store.rows import SeedRow
 
+NO_ACCOUNT = "no_account"
+NO_NODE = "no_node"
+"""The causes of refused seeds that stand for a table's rows, which named nothing that could be tried."""
+
+_IS_A_ROW = f"coalesce(cause, '') IN ('{NO_ACCOUNT}', '{NO_NODE}')"
 _HAS_OPTED_OUT = "node IN (SELECT id FROM nodes WHERE opted_out)"
 _ADD = f"""
     INSERT INTO seeds (seed) VALUES (?)
@@ -39,6 +44,8 @@ class Unused(StrEnum):
     OTHER = "failed"
     UNANSWERED = "unanswered"
     UNTRIED = "untried"
+    NO_ACCOUNT = "no account"
+    NO_NODE = "no node"
 
 
 class WaitingValue(NamedTuple):
@@ -50,7 +57,9 @@ class WaitingValue(NamedTuple):
     """The account that the crawl has under that name all the same, since some list showed it."""
 
 
-_BY_CAUSE = {
+_BY_CAUSE: dict[str, Unused] = {
+    NO_ACCOUNT: Unused.NO_ACCOUNT,
+    NO_NODE: Unused.NO_NODE,
     Cause.NOT_FOUND: Unused.NOT_FOUND,
     Cause.DEACTIVATED: Unused.DEACTIVATED,
     Cause.SUSPENDED: Unused.SUSPENDED,
@@ -63,7 +72,7 @@ _BY_CAUSE = {
 
 
 def why_refused(cause: str | None) -> Unused:
-    return _BY_CAUSE.get(Cause(cause or Cause.OTHER), Unused.OTHER)
+    return _BY_CAUSE.get(cause or Cause.OTHER, Unused.OTHER)
 
 
 def count_unused(db: sqlite3.Connection) -> Counter[Unused]:
@@ -93,6 +102,24 @@ def _why_unused(state: str, cause: str | None) -> Unused:
     return Unused.UNANSWERED if cause else Unused.UNTRIED
 
 
+def stored_unnamed_rows(db: sqlite3.Connection) -> list[str]:
+    """The entries among the seeds that stand for rows with no account."""
+    return [seed for (seed,) in db.execute(f"SELECT seed FROM seeds WHERE {_IS_A_ROW}")]
+
+
+def seeds_by_file(db: sqlite3.Connection) -> dict[str, set[str]]:
+    files: dict[str, set[str]] = {}
+    for seed, file in db.execute("SELECT seed, file FROM seed_files"):
+        files.setdefault(file, set()).add(seed)
+    return files
+
+
+def former_seeds(db: sqlite3.Connection) -> set[int]:
+    """The nodes of the old accounts that seeds have moved away from."""
+    query = "SELECT id FROM nodes WHERE found_round = 0 AND key IN (SELECT old_key FROM moved_seeds)"
+    return {node for (node,) in db.execute(query)} if count_moved(db) else set()
+
+
 def count_moved(db: sqlite3.Connection) -> int:
     """How many seeds named an account that had moved, and were followed to the new one."""
     return int(db.execute("SELECT count(DISTINCT old_key) FROM moved_seeds").fetchone()[0])
@@ -117,5 +144,6 @@ def unresolved_seeds(path: Path) -> list[SeedRow]:
     """The seeds that gave no account, or one that has since opted out."""
     with open_readonly(path) as connection:
         columns = ", ".join(SeedRow._fields)
-        query = f"SELECT {columns} FROM seeds WHERE state != 'resolved' OR {_HAS_OPTED_OUT}"
+        query = f"""
+            SELECT {columns} FROM seeds WHERE (state != 'resolved' OR {_HAS_OPTED_OUT}) AND NOT {_IS_A_ROW}"""
         return list(map(SeedRow._make, connection.execute(query)))

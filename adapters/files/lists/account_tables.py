@@ -37,6 +37,8 @@ class AccountTable:
     columns: dict[str, type] = field(default_factory=dict)
     """The name and the type of each column that is kept."""
     rows: list[AccountRow] = field(default_factory=list)
+    unnamed: list[AccountRow] = field(default_factory=list)
+    """The rows that name no account. They are here even if no column is kept."""
 
     def count_blanks(self, column: str) -> int:
         """Counts the rows that name an account and have no value in this column."""
@@ -54,14 +56,15 @@ def account_table(
         notes.append(f"kept only the first {_MOST_COLUMNS} columns. Choose others with --attribute")
         names = names[:_MOST_COLUMNS]
     if not names:
-        return AccountTable(title, seeds)
+        return AccountTable(title, seeds, unnamed=_unnamed_rows(sheets, {}))
 
     columns = _typed_columns(sheets, names, notes)
     rows = [_typed_row(row, sheet, columns) for sheet in sheets for row in sheet.rows]
     if wanted:
         notes += [f"the column {quoted(name)} is empty" for name in names if name not in columns]
     notes += _notes_on_shifted_rows(sheets)
-    return AccountTable(title, seeds, {name: column.kind for name, column in columns.items()}, rows)
+    kinds = {name: column.kind for name, column in columns.items()}
+    return AccountTable(title, seeds, kinds, rows, _unnamed_rows(sheets, columns))
 
 
 def _default_columns(sheets: Sequence[FoundSeeds], notes: list[str]) -> list[str]:
@@ -140,6 +143,18 @@ def _typed_row(row: FoundRow, sheet: FoundSeeds, columns: dict[str, TypedColumn]
         if cell in column.values:
             values[name] = column.values[cell]
     return AccountRow(sheet.place(row), row.name, row.seeds, values)
+
+
+def _unnamed_rows(sheets: Sequence[FoundSeeds], columns: dict[str, TypedColumn]) -> list[AccountRow]:
+    """The rows that name no account. They had no say in the types, but a text column takes any text."""
+    unnamed = [(row, sheet) for sheet in sheets for row in sheet.rows if not row.seeds]
+    widened = dict(columns)
+    for name, column in columns.items():
+        if column.kind is str:
+            cells = {sheet.cell(row, name) for row, sheet in unnamed}
+            filled = cells & typed_column(cells, has_semicolons=False).values.keys()
+            widened[name] = column._replace(values={cell: cell for cell in filled} | dict(column.values))
+    return [_typed_row(row, sheet, widened) for row, sheet in unnamed]
 
 
 def _notes_on_shifted_rows(sheets: Sequence[FoundSeeds]) -> list[str]:

@@ -44,6 +44,7 @@ class Annotations:
         self._values: defaultdict[str, dict[Holder, TableValue]] = defaultdict(dict)
         self._claims: defaultdict[str, dict[Holder, Claim]] = defaultdict(dict)
         self._unsaved: defaultdict[str, set[Holder]] = defaultdict(set)
+        self._emptied: set[int] = set()
         self.seeds: set[str] = set()
         """Those that hold values."""
         self.nodes_by_seed: dict[str, int] = {}
@@ -92,7 +93,21 @@ class Annotations:
             for node in nodes:
                 self._offer(name, node, value, claim)
 
+    def move(self, old: int, new: int) -> None:
+        """Takes all values from one account, and gives another those that it lacks."""
+        self._emptied.add(old)
+        for name, values in self._values.items():
+            self._unsaved[name].discard(old)
+            value = values.pop(old, None)
+            if value is not None and new not in values:
+                self._set(name, new, value)
+                self._unsaved[name].add(new)
+
     def write_to(self, transaction: Transaction) -> None:
+        if self._emptied:
+            transaction.attributes.append(AttributeUpdate(Origin.TABLE, (), erased=self._emptied))
+            self._emptied = set()
+
         for name, kind in self.kinds.items():
             if self._unsaved[name]:
                 self._write_column(Attribute(name, kind, Origin.TABLE), transaction)

@@ -174,11 +174,14 @@ class Intake:
         return not 0 <= self._began - row.asked_at < _OPT_OUT_STANDS_FOR
 
     def _ask_again(self, given: Sequence[str]) -> None:
-        """Queues the seeds that have opted out since they were resolved, and may have withdrawn that."""
+        """Queues the seeds that were resolved, but have moved, or have an opt-out that may be withdrawn."""
         for seed in given:
             row = self._opted_out_since.get(seed)
             if row and self._may_have_withdrawn(row):
                 self._resolver.asked_again[seed] = row
+                self._jobs.add(seed)
+            elif self._resolver.is_at_old_account(seed):
+                self._resolver.ask_about_move(seed)
                 self._jobs.add(seed)
 
     def _take(self, pending: Sequence[str]) -> None:

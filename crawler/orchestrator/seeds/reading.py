@@ -17,15 +17,16 @@ class GivenSeeds:
     """A run's seeds, with the tables and the files that they came from."""
 
     seeds: list[str]
-    tables: list[AccountTable] = field(default_factory=list)
+    tables: dict[str, AccountTable] = field(default_factory=dict)
+    """By the name of the file, without its folder."""
     files: dict[str, list[str]] = field(default_factory=dict)
     """The seeds of each file, by its name."""
 
-    def add(self, table: AccountTable) -> None:
+    def add(self, name: str, table: AccountTable) -> None:
         if not table.seeds:
             raise BadInput(f"{table.title} names no account. Write one on each line.")
         self.seeds += table.seeds
-        self.tables.append(table)
+        self.tables[name] = table
 
 
 def refuse_files(seeds: Iterable[str], advice: str) -> None:
@@ -48,13 +49,14 @@ def read_seeds(settings: Settings, adapter: Adapter, frame: object = None) -> Gi
     attributes = () if settings.no_attributes else settings.attributes
     given = GivenSeeds(list(settings.seeds))
     if frame is not None:
-        given.add(reader.read_data_frame(frame, attributes))
+        given.add("DataFrame", reader.read_data_frame(frame, attributes))
     if settings.seeds_file:
         # On a live network, a remembered encoding was another file's.
         encoding = settings.chosen("encoding") if adapter.traits.live else settings.encoding
         table = reader.read_file(settings.seeds_file, encoding, attributes)
-        given.add(table)
-        given.files[printable(settings.seeds_file.name)] = table.seeds
+        name = printable(settings.seeds_file.name)
+        given.add(name, table)
+        given.files[name] = table.seeds
 
     given.seeds = list(dict.fromkeys(given.seeds))
     return given

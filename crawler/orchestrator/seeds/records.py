@@ -4,13 +4,13 @@ import logging
 from collections.abc import Sequence
 
 from adapters.files.lists.account_tables import AccountTable
-from adapters.files.text.faults import listed
 from adapters.text import counted, printable
 from crawler.orchestrator.context import RunContext
 from crawler.orchestrator.seeds.annotations import Annotations
 from crawler.orchestrator.seeds.joining import TableJoin
 from crawler.orchestrator.seeds.matching import names_of
 from crawler.orchestrator.seeds.reading import GivenSeeds
+from crawler.orchestrator.seeds.unnamed import UnnamedRows
 from crawler.store import Connection
 from crawler.store.attribute_names import exported_names, note_clashes
 from crawler.store.attribute_values import TYPE_NAMES
@@ -29,9 +29,11 @@ class SeedRecords:
         self._state = run.state
         self._adapters = [] if run.adapter.traits.from_file else [run.adapter]
         self._file_rows = [SeedFileRow(seed, name) for name, seeds in given.files.items() for seed in seeds]
+        self.at_old_accounts = seeds_at_old_accounts(db) if given.seeds else {}
+        """The node of each seed that an earlier run resolved to an account that has moved."""
 
-        tables = [table for table in given.tables if table.columns]
-        is_needed = bool(tables) or has_seed_values(db)
+        tables = [table for table in given.tables.values() if table.columns]
+        is_needed = bool(tables) or has_seed_values(db) or bool(self.at_old_accounts)
         self._annotations = Annotations(table_values(db) if is_needed else ())
         for table in tables:
             self._join(db, table)
@@ -39,7 +41,7 @@ class SeedRecords:
         names = exported_names(db, new_columns, run.settings.profile)
         note_clashes({column: names[column] for column in new_columns})
 
-        _warn_of_late_moves(db, given.seeds)
+        self._unnamed = UnnamedRows(db, given, is_dataset=run.adapter.traits.from_file)
         run.state.on_commit.append(self._write_to)
 
     def add_accounts(self, seed: str, nodes: Sequence[int], *, is_group: bool) -> None:
@@ -47,6 +49,11 @@ class SeedRecords:
         willing = [node for node in nodes if not self._state.nodes.opted_out[node]]
         self._state.transaction.extend(SeedAccountRow(node, seed, is_group) for node in willing)
         self._annotations.hand_over(seed, willing, is_group=is_group)
+
+    def leave_old_account(self, old: int, new: int) -> None:
+        """Gives the place and the values of a seed's old account to the one that it has moved to."""
+        self._state.members.remove_seed(old)
+        self._annotations.move(old, new)
 
     def _join(self, db: Connection, table: AccountTable) -> None:
         annotations = self._annotations
@@ -73,6 +80,8 @@ class SeedRecords:
         transaction.extend(row for row in self._file_rows if row.seed in self._state.seeds)
         self._file_rows = []
 
+        if not self._state.is_tentative:  # a mistyped command leaves nothing
+            self._unnamed.store(transaction, self._annotations)
         self._annotations.write_to(transaction)
         self._annotations.warn_of_disagreements()
         if transaction.seed_values or transaction.to_erase:
@@ -88,17 +97,3 @@ class SeedRecords:
             if node is not None:
                 return bool(self._state.nodes.opted_out[node]) and node not in self._state.opt_outs.held
         return False
-
-
-def _warn_of_late_moves(db: Connection, given: Sequence[str]) -> None:
-    """Warns of seeds that stay with an account that has moved, since only a new seed is followed."""
-    at_old_accounts = seeds_at_old_accounts(db)
-    seeds = [seed for seed in given if seed in at_old_accounts]
-    if seeds:
-        log.warning(
-            "For %s this database has an account that has moved, and so lacks the new account's ties: %s."
-            " A crawl into a new database follows the move. To go on here, put the new name in your list,"
-            " and exclude the old account with `outprobe review`.",
-            counted(len(seeds), "seed"),
-            listed(seeds),
-        )

@@ -45,7 +45,7 @@ class Resolver:
         self.refused: dict[str, Refusal] = {}
         self.postponed: dict[str, Refusal] = {}
         self.asked_again: dict[str, SeedRow] = {}
-        """The resolved seeds that are only asked whether their opt-out stands. They stay resolved."""
+        """The resolved seeds that are only asked about an opt-out or a move. They stay resolved."""
         self.changed = False
         """Some seed's state is new since this was last cleared."""
         self._held_back: list[Callable[[], object]] | None = []
@@ -61,6 +61,14 @@ class Resolver:
         self._held_back = None
         for action in actions:
             action()
+
+    def is_at_old_account(self, seed: str) -> bool:
+        """Whether an earlier run resolved the seed to an account that has moved."""
+        return seed in self._records.at_old_accounts
+
+    def ask_about_move(self, seed: str) -> None:
+        """Makes ready to resolve such a seed again. It keeps its account unless the move can be followed."""
+        self.asked_again[seed] = SeedRow(seed, "resolved", self._records.at_old_accounts[seed], None)
 
     def name_to_ask(self, seed: str) -> str:
         """The seed itself, or the name of the account that it has moved to."""
@@ -189,6 +197,9 @@ class Resolver:
         move = self.moves.get(seed)
         if move:
             self._state.transaction.add(MovedSeedRow(seed, nodes[0], move.origin.key))
+            old = self._records.at_old_accounts.get(seed)
+            if old is not None and old != nodes[0]:
+                self._records.leave_old_account(old, nodes[0])
             new_name = printable(accounts[0].handle or accounts[0].key, 100)
             log.warning("The seed %s has moved to %s, which takes its place.", printable(seed, 100), new_name)
 

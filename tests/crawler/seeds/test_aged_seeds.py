@@ -3,8 +3,8 @@
 import pytest
 
 from adapters import BadInput
-from adapters.types import Hint
 from crawler import crawl_async
+from crawler.orchestrator.seeds.resolver import Resolver
 from crawler.session.annotating import annotate
 from crawler.session.forgetting import forget_name
 from tests.crawler.crawling import LIVE, query, stored_edges, value
@@ -158,18 +158,73 @@ async def test_seeds_are_asked_alone_where_batches_fail(crawl, database, clock, 
         assert query(database, "SELECT DISTINCT state FROM seeds") == [("resolved",)]
 
 
-async def test_a_seed_that_moved_after_it_was_resolved_draws_a_warning(
-    crawl, fediverse, database, tmp_path, caplog
+@pytest.mark.parametrize("is_sheet", [True, False])
+async def test_a_seed_that_was_resolved_to_its_old_account_is_followed_when_given_again(
+    crawl, fediverse, database, tmp_path, caplog, monkeypatch, is_sheet
 ):
-    async with fediverse({}) as net:
-        await crawl(seeds_file=sheet(net, tmp_path))
-        assert "has moved" not in caplog.text
-
-        # This is how the released version left a seed that had moved.
-        query(database, "UPDATE nodes SET hints = ? WHERE key = ?", int(Hint.MOVED), net.uri("old"))
-        found = await crawl(seeds_file=sheet(net, tmp_path))
-        assert f"lacks the new account's ties: '{net.handle('old')}'" in caplog.text
+    async with fediverse(CHAIN) as net:
+        with monkeypatch.context() as released:  # that version followed no move
+            released.setattr(Resolver, "_has_moved", lambda *_: False)
+            found = await crawl(seeds_file=sheet(net, tmp_path))
         assert "For 1 seed whose account had moved, we kept the old account." in found.summary()["methods"]
+
+        ann = net.uri("ann")
+        new = net.uri("new")
+        seeds = {"seeds_file": sheet(net, tmp_path)} if is_sheet else {"seeds": [net.handle("old")]}
+        for _ in range(2):
+            found = await crawl(**seeds)
+            assert parties(database) == {ann: "red", new: "blue"}
+            assert (members(database), stored_edges(database)) == ({ann, new}, {(ann, new), (new, ann)})
+
+        assert caplog.text.count(f"The seed {net.handle('old')} has moved to {net.handle('new')}") == 1
+        assert "we took the new account" in found.summary()["methods"]
+        assert "we kept the old account" not in found.summary()["methods"]
+
+
+async def test_a_resolved_seed_stays_if_its_move_leads_to_a_skipped_host(
+    crawl, fediverse, database, tmp_path, monkeypatch
+):
+    async with fediverse(CHAIN) as net:
+        with monkeypatch.context() as released:
+            released.setattr(Resolver, "_has_moved", lambda *_: False)
+            await crawl(seeds_file=sheet(net, tmp_path), skip_hosts=net.hosts[2:])
+        await crawl(seeds_file=sheet(net, tmp_path))
+
+        assert parties(database) == {net.uri("ann"): "red", net.uri("old"): "blue"}
+        assert members(database) == {net.uri("ann"), net.uri("old")}
+        assert all(entry.host != net.hosts[2] for entry in net.log)
+
+
+def missing_by_party(summary):
+    return {row["value"]: row["missing"] for row in summary["groups"]["party"]["values"]}
+
+
+async def test_rows_that_name_no_account_are_counted_until_they_are_mended(crawl, fediverse, tmp_path):
+    async with fediverse({}) as net:
+        rows = f"account,party\n{net.handle('ann')},red\n{net.handle('old')},red\n"
+        path = tmp_path / "mps.csv"
+        path.write_text(f"{rows},red\nnone found,green\n,\n")
+        for options in ({"seeds_file": path}, {"seeds_file": path}, {"skip_hosts": ["other.example"]}):
+            summary = (await crawl(**options)).summary(by="party")
+            assert missing_by_party(summary) == {"red": {"no_account": 1}, "green": {"no_account": 1}}
+            assert "2 further seeds: 2 had a blank or unusable entry" in summary["methods"]
+
+        mended = tmp_path / "mps_2.csv"
+        mended.write_text(f"{rows}{net.handle('new')},red\nnone found,green\n")
+        summary = (await crawl(seeds_file=mended)).summary(by="party")
+        assert missing_by_party(summary) == {"red": {}, "green": {"no_account": 1}}
+        assert summary["groups"]["party"]["missing_without_value"] == {}
+
+
+async def test_rows_that_name_no_node_of_a_dataset_are_counted(database, tmp_path):
+    (tmp_path / "graph.txt").write_text("ann bob\nbob cy\ncy ann\n")
+    path = tmp_path / "mps.csv"
+    path.write_text("id,party\nann,red\nbob,red\ncy,blue\ndan,blue\n,red\n")
+    found = await crawl_async(database, source=f"dataset:{tmp_path / 'graph.txt'}", seeds_file=path, budget=9)
+
+    summary = found.summary(by="party")
+    assert missing_by_party(summary) == {"red": {"no_account": 1}, "blue": {"no_node": 1}}
+    assert "1 named no node of the graph" in summary["methods"]
 
 
 async def test_no_more_reading_is_advised_where_none_would_help(crawl, fediverse, tmp_path):

@@ -22,6 +22,8 @@ _REASONS = {
     "login": "behind a login",
     "unanswered": "unanswered",
     "untried": "not yet tried",
+    "no_account": "with no account given",
+    "no_node": "not in the graph",
     "other": "not looked up",
     NO_MEMBER: "not a member",
 }

@@ -31,6 +31,8 @@ _UNUSED = {
     Unused.LOGIN: "needed a login",
     Unused.UNANSWERED: "got no answer from the server",
     Unused.UNTRIED: "had not been tried when the crawl ended",
+    Unused.NO_ACCOUNT: "had a blank or unusable entry in our table",
+    Unused.NO_NODE: "named no node of the graph",
     Unused.OTHER: "could not be looked up",
 }
 
