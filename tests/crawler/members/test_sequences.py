@@ -18,9 +18,11 @@ STEPS = 5
 
 
 def any_rule(rng):
+    match = rng.sample(WORDS, rng.choice([0, 1, 1, 2]))
+    exclude = rng.sample(WORDS, rng.choice([0, 0, 1]))
     return {
-        "match": rng.sample(WORDS, rng.choice([0, 1, 1, 2])),
-        "exclude": rng.sample(WORDS, rng.choice([0, 0, 1])),
+        "match": match,
+        "exclude": [word for word in exclude if word not in match],  # a term in both is refused
         "min_member_followers": rng.choice([0, 0, 1, 2]),
     }
 
