@@ -33,7 +33,9 @@ def _in_memory(database: Path, *, directed: bool) -> tuple[int, int]:
 
 def _on_disk(database: Path) -> tuple[int, int]:
     with closing(sqlite3.connect(database)) as connection:
-        (of_edges,) = connection.execute("SELECT sum(pgsize) FROM dbstat WHERE name = 'edges'").fetchone()
+        (of_edges,) = connection.execute(
+            "SELECT sum(pgsize) FROM dbstat WHERE name = 'edge_levels'"
+        ).fetchone()
     return of_edges, database.stat().st_size - of_edges
 
 
