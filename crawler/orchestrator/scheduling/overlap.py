@@ -34,6 +34,8 @@ _OFFERS_A_PICK = 3
 _FEWEST_OFFERS = 64
 _MOST_OFFERS = 8000
 _LONGEST_BARRIER = 60.0
+_REST_A_CHOICE = 7
+"""Even in a hurry, choosing takes an eighth of the time at most."""
 _LARGE_GRAPH = 200_000
 """With fewer nodes, what the C library wastes is too little to matter."""
 
@@ -89,7 +91,7 @@ class OverlappingScheduler(Scheduler):
             if now < barrier_ends:
                 return barrier_ends
         if self._jobs.finished >= self._hurry_after:
-            return self._chosen_at + 2 * self._choosing_took  # choosing takes a third of the time at most
+            return self._chosen_at + _REST_A_CHOICE * self._choosing_took
         return self._chosen_at + self._horizon / 2
 
     def _hurry_when_queue_is_low(self) -> None:

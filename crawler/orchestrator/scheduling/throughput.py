@@ -21,7 +21,7 @@ _SHORT_HORIZON = 4.0
 _LONGEST_HORIZON = 120.0
 _NODES_A_SECOND = 10_000
 """On a very large graph the longest horizon grows by this rule, so that choosing costs a request no more."""
-_HORIZONS_A_CHOICE = 10
+_HORIZONS_A_CHOICE = 24
 
 
 class Throughput:
