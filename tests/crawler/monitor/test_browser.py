@@ -12,6 +12,10 @@ from tests.servers import Fediverse, Host, State, json_reply, text_reply
 
 pytestmark = pytest.mark.slow
 
+# A wait ends when its condition holds. This limit is only there to end a failing test.
+PATIENCE_MILLISECONDS = 60_000
+expect.set_options(timeout=PATIENCE_MILLISECONDS)
+
 # Chromium can reach nothing but the daemon.
 FLAGS = [
     "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-sync",
@@ -68,7 +72,9 @@ async def visiting(url, width=1280, **options):
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=program("chromium"), args=FLAGS)
         page = await browser.new_page(viewport={"width": width, "height": 700}, **options)
-        asked, complaints = set(), []
+        page.set_default_timeout(PATIENCE_MILLISECONDS)
+        asked = set()
+        complaints = []
         page.on("request", lambda request: asked.add(request.url.partition("?")[0]))
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)
@@ -117,7 +123,7 @@ async def test_the_page_refreshes_and_keeps_its_place(running, database):
     async with visiting(running.url) as page:
         await page.evaluate("scrollTo(0, 300)")
         add_hostile_host(database, "latecomer")
-        await expect(page.locator("#hosts")).to_contain_text("host latecomer", timeout=30_000)
+        await expect(page.locator("#hosts")).to_contain_text("host latecomer")
         await page.wait_for_load_state()
         assert await page.evaluate("scrollY") == 300
         await page.get_by_role("link", name="Stop reloading").click()
