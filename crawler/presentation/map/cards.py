@@ -12,7 +12,7 @@ from crawler.attributes import AttributeValue, Origin
 from crawler.presentation.map.columns import DrawnColumn
 from crawler.presentation.summary.accounts import FollowerCounts
 from crawler.presentation.summary.groups.words import value_in_words
-from crawler.store.findings import Findings, Numbers
+from crawler.store.findings import Findings, Marks, Numbers
 from crawler.store.header import Header
 from crawler.store.review import accounts_of
 
@@ -57,9 +57,9 @@ def _profiles(
     by_node = accounts_of(findings.db, nodes)
     accounts = [by_node[node] for node in nodes]
     links = find_links(findings.header, accounts)
-    name_columns = [column for column in columns.values() if column.attribute.name.lower() in _NAME_COLUMNS]
+    name_columns = [column for column in columns.values() if _holds_names(column)]
     bios = columns["bio"].values if "bio" in columns else [None] * len(nodes)
-    is_whole = {direction: side.complete[drawn] for direction, side in findings.sides.items()}
+    is_whole = _whole_on_the_map(findings, drawn)
 
     return [
         {
@@ -72,6 +72,17 @@ def _profiles(
         }
         for at, account in enumerate(accounts)
     ]
+
+
+def _whole_on_the_map(findings: Findings, drawn: Numbers) -> dict[str, Marks]:
+    """By direction, whose ties to the drawn accounts are all known: from its own list, or from theirs."""
+    was_read = {direction: side.complete[drawn] for direction, side in findings.sides.items()}
+    is_all_known = any(marks.all() for marks in was_read.values())
+    return {direction: marks | is_all_known for direction, marks in was_read.items()}
+
+
+def _holds_names(column: DrawnColumn) -> bool:
+    return column.attribute.name.lower() in _NAME_COLUMNS
 
 
 def _name_at(name_columns: Sequence[DrawnColumn], at: int) -> str:
@@ -109,15 +120,17 @@ def _is_listed(column: DrawnColumn) -> bool:
 
 def _as_json(column: DrawnColumn) -> dict[str, Any]:
     attribute = column.attribute
+    # A name is cut as in the card's heading, so that the card sees that it need not repeat it.
+    limit = LONGEST_NAME if _holds_names(column) else _LONGEST_VALUE
+    is_worth_searching = attribute.origin is Origin.TABLE or _holds_names(column)
     return {
         "name": printable(attribute.name, LONGEST_NAME),
-        "values": list(map(_value_in_words, column.values)),
-        "is_searched": attribute.kind is str
-        and (attribute.origin is Origin.TABLE or attribute.name == "name"),
+        "values": [_value_in_words(value, limit) for value in column.values],
+        "is_searched": attribute.kind is str and is_worth_searching,
     }
 
 
-def _value_in_words(value: AttributeValue) -> str:
+def _value_in_words(value: AttributeValue, limit: int) -> str:
     if value is None:
         return ""
-    return printable(value_in_words(value), _LONGEST_VALUE)
+    return printable(value_in_words(value), limit)

@@ -11,7 +11,10 @@ _UNITS = (("d", 86_400), ("h", 3_600), ("min", 60), ("s", 1))
 _LONGEST_TEXT = 300
 
 _RIGHT_TO_LEFT = "[\u0590-\u08ff\u200f\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]"
-_RIGHT_TO_LEFT_PHRASE = re.compile(f"{_RIGHT_TO_LEFT}(?:[-.\\d \u200c\u200d]*{_RIGHT_TO_LEFT})*")
+# Hebrew abbreviations have a quotation mark inside. A comma ends a phrase, so that lists keep their order.
+_WITHIN_A_PHRASE = "[-.\\d \u200c\u200d\"'\u2019\u201d\u2013/&+]"
+_RIGHT_TO_LEFT_WORDS = f"{_RIGHT_TO_LEFT}(?:{_WITHIN_A_PHRASE}*{_RIGHT_TO_LEFT})*"
+_RIGHT_TO_LEFT_PHRASE = re.compile(rf"{_RIGHT_TO_LEFT_WORDS}(?: ?\({_RIGHT_TO_LEFT_WORDS}\))?")
 _ISOLATED = "\N{FIRST STRONG ISOLATE}\\g<0>\N{POP DIRECTIONAL ISOLATE}"
 
 

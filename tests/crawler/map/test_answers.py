@@ -158,6 +158,23 @@ def test_joiners_are_spelling_and_overrides_are_not():
     assert in_a_line(f"{PERSIAN}, מרצ 3") == f"\u2068{PERSIAN}\u2069, \u2068מרצ\u2069 3"
 
 
+@pytest.mark.parametrize("party", ['חד"ש', "העבודה (ישן)", "העבודה/מרצ"])
+def test_punctuation_does_not_split_a_right_to_left_name_into_parts_that_swap(party):
+    assert in_a_line(f"1 · {party} (12)") == f"1 · \u2068{party}\u2069 (12)"
+
+
+def test_a_card_doubts_its_lists_only_if_a_tie_on_the_map_may_be_unknown(by_party, tmp_path):
+    _, _, data = by_party
+    assert [profile["unread"] for profile in data["profiles"]] == [[]] * MEMBERS
+
+    database = parliament(tmp_path / "crawl.db")
+    change(database, "DELETE FROM lists WHERE node = 7")
+    _, _, data = mapped(database)
+    profiles = dict(zip(data["names"], data["profiles"], strict=True))
+    assert set(profiles[handle(7)]["unread"]) == {"followers", "following"}
+    assert profiles[handle(8)]["unread"] == ["followers"]
+
+
 def test_pseudonyms_keep_only_what_was_asked_for(database):
     telling = [*crawls.GIVEN[:2], "Berg", ".example", "mp12", "reporter", "unions", "upper", "-17", "2017-03"]
     for keep, hidden in (([], [*telling, *PARTIES]), (["PARTY"], telling)):

@@ -13,7 +13,7 @@ from tests.crawler.map import crawls
 from tests.crawler.map.crawls import FAMILY_EMOJI, LONG_PARTY, PARTIES, PARTY_OF, PERSIAN, handle, parliament
 from tests.crawler.map.test_browser import until_painted
 from tests.crawler.map.test_map import crawl_of
-from tests.crawler.monitor.support import HOSTILE
+from tests.crawler.monitor.support import HOSTILE, change
 from tests.crawler.monitor.test_browser import SPILLS, visiting
 
 pytestmark = pytest.mark.slow
@@ -162,8 +162,9 @@ async def test_what_the_picture_says(url):
         await page.click("#pick")
         await page.fill("#time", "2")
         await expect(page.locator("#time-words")).to_have_text(f"{len(early)} ties at the end of 2024-03-17")
-        figure, _ = await saved_svg(page)
+        figure, texts = await saved_svg(page)
         assert len(figure.findall(f"{SVG}path")) == len(early)
+        assert f"Earlier state: {len(early)} ties" in " ".join(texts)
         await find(page, "mp0")
         neighbours = set().union(*[await listed(page, kind) for kind in ("mutual", "outgoing", "incoming")])
         assert neighbours == {handle(a + b) for a, b in early if 0 in (a, b)}
@@ -252,6 +253,25 @@ async def test_on_a_phone(url):
         (disc,) = await discs(page, 130)
         await page.touchscreen.tap(disc["x"], disc["y"])
         await expect(page.locator("#card-name")).to_contain_text(handle(130))
+
+
+async def test_odd_names_and_addresses_from_bluesky(tmp_path):
+    database = parliament(tmp_path / "crawl.db")
+    change(database, "UPDATE nodes SET key = 'did:plc:abc' WHERE id = 4")
+    for node, name in ((4, "Wolfeschlegel" * 12), (5, "ח\u05f4כ לוי")):
+        change(database, "UPDATE attribute_values SET value = ? WHERE value = ?", name, crawls.name(node))
+    open_crawl(database).map(tmp_path / "map.html")
+
+    async with visiting((tmp_path / "map.html").as_uri()) as page:
+        await page.fill("#search", "@")
+        await expect(page.locator("#matches")).to_be_hidden()
+
+        await find(page, "at://did:plc:abc/app.bsky.feed.post/3k")
+        await expect(page.locator("#card-name")).to_contain_text("Wolfeschlegel")
+        await expect(page.locator("#card-body dl").first).not_to_contain_text("Wolfeschlegel")
+
+        await find(page, 'ח"כ')
+        await expect(page.locator("#card-name")).to_contain_text(handle(5))
 
 
 async def test_a_pseudonymised_map_works_and_its_figure_names_nobody(tmp_path):

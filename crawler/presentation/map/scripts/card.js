@@ -8,6 +8,10 @@ const TIE_KINDS = [
 ];
 const UNDIRECTED_TIES = [{ kind: "mutual", arrow: "–", title: "Tied to" }];
 
+function tieKinds(scene) {
+  return scene.directed ? TIE_KINDS : UNDIRECTED_TIES;
+}
+
 // An account's name above its handle, or its handle alone.
 function accountNames(viewer, node) {
   const name = viewer.nameOf(node);
@@ -58,7 +62,7 @@ class Card {
       definitions(this.measures(node)),
     );
     this.card.hidden = false;
-    byId("announcer").replaceChildren("Selected ", foreign(this.viewer.nameOf(node) || this.scene.names[node]));
+    byId("announcer").replaceChildren("Selected ", foreign(this.viewer.nameOrHandle(node)));
   }
 
   *profile(node) {
@@ -94,7 +98,7 @@ class Card {
   *ties(node) {
     const near = this.viewer.graph.neighboursOf(node);
     yield element("p", { className: "note totals" }, [this.totals(near), ...this.doubts(node)].join(" "));
-    for (const each of this.scene.directed ? TIE_KINDS : UNDIRECTED_TIES) {
+    for (const each of tieKinds(this.scene)) {
       yield this.neighbours(each, this.viewer.sortedBySize(near[each.kind]));
     }
   }

@@ -54,8 +54,8 @@ class FigureKey {
   selection() {
     const { viewer } = this;
     const near = viewer.graph.neighboursOf(viewer.selected);
-    this.heading(`Ties of \u2068${viewer.nameOf(viewer.selected) || viewer.scene.names[viewer.selected]}\u2069`);
-    for (const { kind, arrow, title } of viewer.scene.directed ? TIE_KINDS : UNDIRECTED_TIES) {
+    this.heading(`Ties of ${isolated(viewer.nameOrHandle(viewer.selected))}`);
+    for (const { kind, arrow, title } of tieKinds(viewer.scene)) {
       this.entry(title, number(near[kind].length));
       this.pen.text(arrow, this.left, this.y, { size: 14, weight: 700, colour: this.palette.ties[kind] });
     }
@@ -131,7 +131,7 @@ function drawFigure(viewer, makePen) {
   new FigureKey(viewer, pen, camera).write();
 
   const style = { size: 12, colour: palette.quiet };
-  const time = viewer.stop === null ? "" : ` Shown: ${timeInWords(viewer)}.`;
+  const time = viewer.stop === null ? "" : ` Earlier state: ${timeInWords(viewer)}.`;
   wrapped(viewer.scene.caption + time, camera.width - MARGIN.inset, style).forEach((line, at) => {
     pen.text(line, MARGIN.inset, camera.height + 12 + 15 * at, style);
   });

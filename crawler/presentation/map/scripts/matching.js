@@ -2,15 +2,16 @@
 
 const INVISIBLE = /[\s\u00ad\u061c\u200b-\u200f\u2060-\u2069\ufe00-\ufe0f]/g;
 const ACCENTS_AND_VOWEL_POINTS = /[\u0300-\u036f\u0591-\u05bd\u0640\u064b-\u0652\u0670]/g;
-// Letters that Unicode does not take apart, and those that Arabic and Persian keyboards type differently.
+// Letters that Unicode does not take apart, and those that Arabic, Persian and Hebrew keyboards type differently.
 const PLAIN_LETTERS = {
   "ø": "o", "ł": "l", "đ": "d", "ı": "i", "ß": "ss", "ς": "σ", "’": "'",
-  "\u064a": "\u06cc", "\u0643": "\u06a9",
+  "\u064a": "\u06cc", "\u0643": "\u06a9", "\u05f3": "'", "\u05f4": '"', "\u05be": "-",
 };
 const ODD_LETTERS = new RegExp(`[${Object.keys(PLAIN_LETTERS).join("")}]`, "g");
 
 // Each pattern of a profile's address, with the handle that it stands for.
 const PROFILE_ADDRESSES = [
+  [/^([^/]+)\/app\.bsky\..*/, "$1"],
   [/^[^/]+\/profile\/([^/?#]+).*/, "$1"],
   [/^[^/]+\/(?:[^/]+\/)?@([^/?#@]+@[^/?#]+).*/, "$1"],
   [/^([^/]+)\/(?:web\/)?(?:@|users\/|u\/)([^/?#]+).*/, "$2@$1"],

@@ -107,7 +107,7 @@ class Painter {
       if (taken.some(other => collide(label, other))) continue;
 
       taken.push(label);
-      this.pen.text(`\u2068${text}\u2069`, label.x, label.y, style); // isolated, so it keeps its own direction
+      this.pen.text(isolated(text), label.x, label.y, style);
     }
   }
 }

@@ -65,7 +65,7 @@ class Search {
   }
 
   open() {
-    this.setOpen(this.box.value.trim() !== "");
+    this.setOpen(bareAddress(this.box.value) !== ""); // an "@" alone asks for nobody yet
   }
 
   close() {

@@ -34,8 +34,13 @@ function barsFor({ stops, spans }) {
     gains[spans[at + 3]]--;
   }
 
+  const totals = [];
   let standing = 0;
-  const totals = stops.map((_, stop) => (standing += gains[stop]));
+  for (const gain of gains.slice(0, stops.length)) {
+    standing += gain;
+    totals.push(standing);
+  }
+
   const most = Math.max(1, ...totals);
   return totals.map(total => {
     const bar = element("i");

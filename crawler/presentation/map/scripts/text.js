@@ -19,6 +19,11 @@ function foreign(text, className = "") {
   return element("bdi", { className }, text);
 }
 
+// The same for a picture, which has no elements.
+function isolated(text) {
+  return `\u2068${text}\u2069`;
+}
+
 function note(...children) {
   return element("span", { className: "note" }, ...children);
 }

@@ -35,6 +35,10 @@ class Viewer extends EventTarget {
     return this.scene.profiles?.[node].name ?? "";
   }
 
+  nameOrHandle(node) {
+    return this.nameOf(node) || this.scene.names[node];
+  }
+
   colourOf(node) {
     return this.colours[this.colouring.group_of[node]];
   }
