@@ -52,7 +52,21 @@ def _page(query, field, entries, direction):
     return page
 
 
+def _relationships(query):
+    actor = people.named(query["actor"][0])
+    relationships = []
+    for did in query["others"]:
+        other = people.named(did)
+        found = {
+            "following": other in follows.followed(actor),
+            "followedBy": actor in follows.followed(other),
+        }
+        relationships.append({"did": did} | {field: "at://record" for field in found if found[field]})
+    return {"relationships": relationships}
+
+
 _METHODS = {
+    "getRelationships": _relationships,
     "getProfile": lambda query: _with_counts(query["actor"])[0],
     "getProfiles": lambda query: {"profiles": _with_counts(query["actors"])},
     "getFollowers": lambda query: _page(query, "followers", follows.followers, 0),

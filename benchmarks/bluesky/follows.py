@@ -4,6 +4,8 @@ This is the configuration model. Each account has a run of *stubs* for its follo
 follows, and a fixed shuffle pairs the two kinds. So an edge shows on the lists at both of its ends.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -63,6 +65,12 @@ def follows(account, start, stop):
     """Those at these places on the list of whom the account follows."""
     stubs = _shuffled(_FOLLOWS.of(account)[start:stop], _INVERSES)
     return _others(account, _FOLLOWERS.owners(stubs))
+
+
+@lru_cache(maxsize=1000)
+def followed(account):
+    """All whom the account follows."""
+    return np.array(follows(account, 0, None), np.int32)
 
 
 def _shuffled(run, multipliers):

@@ -410,6 +410,7 @@ def test_a_hostile_or_broken_document_is_refused(saved, case):
         read_seeds(saved(text, name), mastodon)
 
 
+@pytest.mark.slow
 def test_records_with_ever_new_fields_make_no_square_table(saved):
     records = [{"account": LINKS[0], f"field{number}": 1} for number in range(20_000)]
     assert read_seeds(saved(json.dumps(records)), mastodon) == LINKS[:1]

@@ -186,6 +186,7 @@ STEPS = st.lists(
 )
 
 
+@pytest.mark.slow
 @given(STEPS, st.booleans())
 def test_any_pages_in_any_transactions_reopen_as_they_were(steps, directed):
     async def check(database):

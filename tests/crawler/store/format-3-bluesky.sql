@@ -67,7 +67,7 @@ CREATE TABLE crawl (
     recent_yield  REAL,                        -- how many of those its latest requests found, for each
     waiting_until REAL                         -- when the wait that `activity` names ends, if it has an end
 );
-INSERT INTO "crawl" VALUES(1,'bluesky:http://127.0.0.2:35869','127.0.0.2:35869',1,100,'{"source": "bluesky:http://127.0.0.2:35869", "source_options": {"directory": "http://127.0.0.3:34813"}, "known_sample": null, "sample_fraction": null, "budget": 21, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "ties", "watch": "lists", "depth": null, "match": [], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": true, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": "tests@example.org", "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": true, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": null, "page_size": null, "counts": false, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": []}',X'5741A8E7AB955047B075F6F2226A588FFD432F222BF511C6F985E602BFD64B3E',6,6,8,21,0,0,'requests',0,NULL,'budget_spent',1.80000000132601308822e+09,0,12,0,'tie',4.21052631578947345047e-01,NULL);
+INSERT INTO "crawl" VALUES(1,'bluesky:http://127.0.0.2:44699','127.0.0.2:44699',1,100,'{"source": "bluesky:http://127.0.0.2:44699", "source_options": {"directory": "http://127.0.0.3:41511"}, "known_sample": null, "sample_fraction": null, "budget": 21, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "ties", "watch": "lists", "depth": null, "match": [], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": true, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": "tests@example.org", "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": true, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": null, "page_size": null, "counts": false, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": []}',X'86F91A3FBE72A5159C659E4A0A93B831FFD91312BC86D0C04ACAF5C64B5F5723',6,6,8,21,0,0,'requests',0,NULL,'budget_spent',1.80000000122401189808e+09,0,11,0,'tie',4.21052631578947345047e-01,NULL);
 CREATE TABLE date_readings (
     node      INTEGER NOT NULL,
     direction TEXT NOT NULL,
@@ -75,8 +75,7 @@ CREATE TABLE date_readings (
     pages     INTEGER NOT NULL,
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
-INSERT INTO "date_readings" VALUES(4,'following','http://127.0.0.4:35781 0000000010992',2);
-INSERT INTO "date_readings" VALUES(5,'following','http://127.0.0.5:43735 0000000012476',2);
+INSERT INTO "date_readings" VALUES(4,'following','http://127.0.0.4:41687 0000000011692',1);
 CREATE TABLE decisions (
     node       INTEGER PRIMARY KEY,
     decision   TEXT NOT NULL,  -- include or exclude
@@ -149,8 +148,8 @@ INSERT INTO "follow_dates" VALUES(0,3,1765820200.0,NULL);
 INSERT INTO "follow_dates" VALUES(0,4,1766170347.0,NULL);
 INSERT INTO "follow_dates" VALUES(4,0,NULL,NULL);
 INSERT INTO "follow_dates" VALUES(4,1,NULL,NULL);
-INSERT INTO "follow_dates" VALUES(5,3,NULL,NULL);
-INSERT INTO "follow_dates" VALUES(5,4,NULL,NULL);
+INSERT INTO "follow_dates" VALUES(5,3,1764919432.0,NULL);
+INSERT INTO "follow_dates" VALUES(5,4,1765269579.0,NULL);
 CREATE TABLE forgotten (
     digest BLOB PRIMARY KEY  -- keyed hash of an erased key, alias or host
 ) WITHOUT ROWID;
@@ -185,10 +184,10 @@ CREATE TABLE hosts (
     cooled_at  REAL,                        -- when the wait until cool_until began
     endpoints  TEXT NOT NULL DEFAULT '{}'   -- JSON: how each kind of request has fared
 );
-INSERT INTO "hosts" VALUES('127.0.0.3:34813',4,0,0,1,0.0,NULL,NULL,'{"general":[1800000001.02001,0,0.0,0.0],"scheme":"http","robots":"","robots_at":1800000000.714007,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true}',NULL,NULL,'{"page":{"has_worked":false,"strikes":0},"extra_request":{"has_worked":true,"strikes":0}}');
-INSERT INTO "hosts" VALUES('127.0.0.2:35869',8,0,0,1,0.0,NULL,NULL,'{"general":[1800000000.714007,0,0.0,0.0],"scheme":"http","robots":"User-agent: *\nDisallow:","robots_at":1800000000.0,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true,"software":"bluesky"}',NULL,NULL,'{"page":{"has_worked":false,"strikes":0},"seed":{"has_worked":true,"strikes":0},"extra_request":{"has_worked":true,"strikes":0}}');
-INSERT INTO "hosts" VALUES('127.0.0.5:43735',3,0,0,1,0.0,NULL,NULL,'{"general":[1800000001.326013,0,0.0,0.0],"scheme":"http","robots":"User-agent: *\nDisallow:","robots_at":1800000001.02001,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true}',NULL,NULL,'{"extra_request":{"has_worked":true,"strikes":0},"page":{"has_worked":false,"strikes":0}}');
-INSERT INTO "hosts" VALUES('127.0.0.4:35781',6,0,0,1,0.0,NULL,NULL,'{"general":[1800000001.326013,0,0.0,0.0],"scheme":"http","robots":"User-agent: *\nDisallow:","robots_at":1800000000.816008,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true}',NULL,NULL,'{"page":{"has_worked":false,"strikes":0},"extra_request":{"has_worked":true,"strikes":0}}');
+INSERT INTO "hosts" VALUES('127.0.0.3:41511',4,0,0,1,0.0,NULL,NULL,'{"general":[1800000001.02001,0,0.0,0.0],"scheme":"http","robots":"","robots_at":1800000000.714007,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true}',NULL,NULL,'{"page":{"has_worked":false,"strikes":0},"extra_request":{"has_worked":true,"strikes":0}}');
+INSERT INTO "hosts" VALUES('127.0.0.2:44699',8,0,0,1,0.0,NULL,NULL,'{"general":[1800000000.714007,0,0.0,0.0],"scheme":"http","robots":"User-agent: *\nDisallow:","robots_at":1800000000.0,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true,"software":"bluesky"}',NULL,NULL,'{"page":{"has_worked":false,"strikes":0},"seed":{"has_worked":true,"strikes":0},"extra_request":{"has_worked":true,"strikes":0}}');
+INSERT INTO "hosts" VALUES('127.0.0.5:43377',4,0,0,1,0.0,NULL,NULL,'{"general":[1800000001.224012,0,0.0,0.0],"scheme":"http","robots":"User-agent: *\nDisallow:","robots_at":1800000000.918009,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true}',NULL,NULL,'{"extra_request":{"has_worked":true,"strikes":0},"page":{"has_worked":false,"strikes":0}}');
+INSERT INTO "hosts" VALUES('127.0.0.4:41687',5,0,0,1,0.0,NULL,NULL,'{"general":[1800000001.224012,0,0.0,0.0],"scheme":"http","robots":"User-agent: *\nDisallow:","robots_at":1800000000.816008,"crawl_delay":0.0,"robots_missing":false,"robots_doubted":false,"served":true}',NULL,NULL,'{"extra_request":{"has_worked":true,"strikes":0},"page":{"has_worked":false,"strikes":0}}');
 CREATE TABLE inputs (
     path TEXT PRIMARY KEY  -- of a file that the crawl was given, which no command overwrites unasked
 ) WITHOUT ROWID;
@@ -264,12 +263,12 @@ CREATE TABLE nodes (
     found_round   INTEGER NOT NULL DEFAULT 0,  -- 0: a seed, or from a sample
     hints         INTEGER NOT NULL DEFAULT 0   -- the sum of its adapters.Hint values
 );
-INSERT INTO "nodes" VALUES(0,'did:plc:4qrd5uqnp2sxicrsnyvsndfg','m0.example.test','127.0.0.2:35869',211,212,0,NULL,0,0,0,0,0,0);
-INSERT INTO "nodes" VALUES(1,'did:plc:zig7fsk2ufcmduh7f7z4r6lh','m1.example.test','127.0.0.2:35869',212,210,0,NULL,0,0,0,0,0,0);
-INSERT INTO "nodes" VALUES(2,'did:plc:fha3fcphkiqzlm3c4rhvjycu','m2.example.test','127.0.0.2:35869',210,211,0,NULL,0,0,0,0,0,0);
-INSERT INTO "nodes" VALUES(3,'did:plc:cu4bfls75ifxhiarx4ul27hk','m3.example.test','127.0.0.2:35869',212,211,0,NULL,0,0,0,0,0,0);
-INSERT INTO "nodes" VALUES(4,'did:plc:eolkcjlkysy4nbe4smo5xaay','m4.example.test','127.0.0.2:35869',212,212,0,NULL,0,0,0,0,0,0);
-INSERT INTO "nodes" VALUES(5,'did:plc:wxzaghvwfy34nu4cq6zy7a5p','m5.example.test','127.0.0.2:35869',211,212,0,NULL,0,0,0,0,0,0);
+INSERT INTO "nodes" VALUES(0,'did:plc:4qrd5uqnp2sxicrsnyvsndfg','m0.example.test','127.0.0.2:44699',211,212,0,NULL,0,0,0,0,0,0);
+INSERT INTO "nodes" VALUES(1,'did:plc:zig7fsk2ufcmduh7f7z4r6lh','m1.example.test','127.0.0.2:44699',212,210,0,NULL,0,0,0,0,0,0);
+INSERT INTO "nodes" VALUES(2,'did:plc:fha3fcphkiqzlm3c4rhvjycu','m2.example.test','127.0.0.2:44699',210,211,0,NULL,0,0,0,0,0,0);
+INSERT INTO "nodes" VALUES(3,'did:plc:cu4bfls75ifxhiarx4ul27hk','m3.example.test','127.0.0.2:44699',212,211,0,NULL,0,0,0,0,0,0);
+INSERT INTO "nodes" VALUES(4,'did:plc:eolkcjlkysy4nbe4smo5xaay','m4.example.test','127.0.0.2:44699',212,212,0,NULL,0,0,0,0,0,0);
+INSERT INTO "nodes" VALUES(5,'did:plc:wxzaghvwfy34nu4cq6zy7a5p','m5.example.test','127.0.0.2:44699',211,212,0,NULL,0,0,0,0,0,0);
 CREATE TABLE page_times (
     first_page INTEGER PRIMARY KEY,
     saved_at   REAL NOT NULL
@@ -342,7 +341,7 @@ CREATE TABLE runs (
     new_nodes   INTEGER NOT NULL,
     stop_reason TEXT                  -- NULL: it is running, or it crashed
 );
-INSERT INTO "runs" VALUES(1,'1.1.0','crawl',1800000000.0,1.80000000132601308822e+09,'{"source": "bluesky:http://127.0.0.2:35869", "source_options": {"directory": "http://127.0.0.3:34813"}, "known_sample": null, "sample_fraction": null, "budget": 21, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "ties", "watch": "lists", "depth": null, "match": [], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": true, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": "tests@example.org", "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": true, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": null, "page_size": null, "counts": false, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','ties','most-ties',2,21,0,6,'budget_spent');
+INSERT INTO "runs" VALUES(1,'1.1.0','crawl',1800000000.0,1.80000000122401189808e+09,'{"source": "bluesky:http://127.0.0.2:44699", "source_options": {"directory": "http://127.0.0.3:41511"}, "known_sample": null, "sample_fraction": null, "budget": 21, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "ties", "watch": "lists", "depth": null, "match": [], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": true, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": "tests@example.org", "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": true, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": null, "page_size": null, "counts": false, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','ties','most-ties',2,21,0,6,'budget_spent');
 CREATE TABLE samples (
     digest   TEXT PRIMARY KEY,  -- of a sample already imported
     nodes    INTEGER,           -- its size as it was given; NULL: imported under format 1 or 2

@@ -69,7 +69,7 @@ CREATE TABLE crawl (
     recent_yield  REAL,                        -- how many of those its latest requests found, for each
     waiting_until REAL                         -- when the wait that `activity` names ends, if it has an end
 );
-INSERT INTO "crawl" VALUES(1,'dataset','a4e871a2b42ec2a7',1,3,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 22, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "estimate", "watch": "lists", "depth": null, "match": ["physics"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": []}',X'96FF576D12D9108ACEA726D06D067A7A16EEC21E861FDB654D469A5340128F22',31,31,60,22,15,0,'requests',0,NULL,'budget_spent',1.79815745262837338447e+09,0,NULL,0,'member',0.0,NULL);
+INSERT INTO "crawl" VALUES(1,'dataset','a4e871a2b42ec2a7',1,3,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 22, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "estimate", "watch": "lists", "depth": null, "match": ["physics"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": []}',X'8D26A18AD7A05E6A0AA60D5B4CFEE46B25F0BAB69B7E08DD1E7FD130F53A9ACF',31,31,60,22,15,0,'requests',0,NULL,'budget_spent',1.7981600579701662063e+09,0,NULL,0,'member',0.0,NULL);
 CREATE TABLE date_readings (
     node      INTEGER NOT NULL,
     direction TEXT NOT NULL,
@@ -82,7 +82,7 @@ CREATE TABLE decisions (
     decision   TEXT NOT NULL,  -- include or exclude
     decided_at REAL NOT NULL
 );
-INSERT INTO "decisions" VALUES(1,'exclude',1.7981574524945306778e+09);
+INSERT INTO "decisions" VALUES(1,'exclude',1.79816005787482452397e+09);
 CREATE TABLE doubts (
     node      INTEGER NOT NULL,
     direction TEXT NOT NULL,
@@ -193,7 +193,7 @@ CREATE TABLE estimates (
     high        INTEGER,
     doubt       TEXT                  -- few_draws, cut_lists, too_far or lost_hosts
 );
-INSERT INTO "estimates" VALUES(1,2,1,17,1.79815745260158300401e+09,1.79815745262676310537e+09,15,NULL,15,NULL,'few_draws');
+INSERT INTO "estimates" VALUES(1,2,1,17,1.79816005795348620409e+09,1.79816005796918964385e+09,15,NULL,15,NULL,'few_draws');
 CREATE TABLE follow_dates (
     source INTEGER NOT NULL,
     target INTEGER NOT NULL,
@@ -247,9 +247,9 @@ CREATE TABLE late_edges (
     seen_at REAL NOT NULL,
     PRIMARY KEY (source, target)
 ) WITHOUT ROWID;
-INSERT INTO "late_edges" VALUES(28,4,1.79815745262837338447e+09);
-INSERT INTO "late_edges" VALUES(28,7,1.79815745262837338447e+09);
-INSERT INTO "late_edges" VALUES(28,29,1.79815745262837338447e+09);
+INSERT INTO "late_edges" VALUES(28,4,1.7981600579701662063e+09);
+INSERT INTO "late_edges" VALUES(28,7,1.7981600579701662063e+09);
+INSERT INTO "late_edges" VALUES(28,29,1.7981600579701662063e+09);
 CREATE TABLE leavers (
     node  INTEGER PRIMARY KEY,
     since REAL NOT NULL,
@@ -260,7 +260,7 @@ CREATE TABLE ledger (
     requests INTEGER NOT NULL,
     probes   INTEGER NOT NULL
 );
-INSERT INTO "ledger" VALUES(1798157460,22,15);
+INSERT INTO "ledger" VALUES(1798160100,22,15);
 CREATE TABLE lists (
     node      INTEGER NOT NULL,
     direction TEXT NOT NULL,
@@ -273,25 +273,25 @@ CREATE TABLE lists (
     refused_by TEXT,          -- the host that refused it, which need not be the account's own
     PRIMARY KEY (node, direction)
 ) WITHOUT ROWID;
-INSERT INTO "lists" VALUES(0,'followers','open','3',NULL,1.79815745193666243553e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(0,'following','open','3',NULL,1.79815745197398114203e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(1,'followers','open','3',NULL,1.79815745195263981814e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(2,'followers','complete',NULL,NULL,1.79815745191638040548e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(2,'following','open','3',NULL,1.79815745225654625896e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(5,'followers','complete',NULL,NULL,1.79815745261312794683e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(5,'following','complete',NULL,NULL,1.79815745261346650123e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(9,'followers','open','3',NULL,1.79815745199571514131e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(10,'following','open','3',NULL,1.79815745229746103291e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(11,'followers','open','3',NULL,1.79815745206443524358e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(14,'followers','open','3',NULL,1.79815745201564359664e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(15,'followers','open','3',NULL,1.79815745204202651974e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(18,'followers','open','3',NULL,1.79815745227010631559e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(20,'followers','open','3',NULL,1.79815745223227787022e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(21,'followers','open','3',NULL,1.79815745224446058275e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(24,'followers','open','3',NULL,1.79815745228657627107e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(25,'following','open','3',NULL,1.79815745231182813647e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(28,'followers','complete',NULL,NULL,1.7981574526228055954e+09,NULL,NULL,NULL);
-INSERT INTO "lists" VALUES(28,'following','complete',NULL,NULL,1.79815745262296605112e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(0,'followers','open','3',NULL,1.79816005765140414238e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(0,'following','open','3',NULL,1.79816005766481590267e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(1,'followers','open','3',NULL,1.79816005765824747089e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(2,'followers','complete',NULL,NULL,1.79816005764481306071e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(2,'following','open','3',NULL,1.79816005776829457287e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(5,'followers','complete',NULL,NULL,1.79816005795738124845e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(5,'following','complete',NULL,NULL,1.79816005795772767064e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(9,'followers','open','3',NULL,1.7981600576720890999e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(10,'following','open','3',NULL,1.79816005778694319727e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(11,'followers','open','3',NULL,1.79816005769232225416e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(14,'followers','open','3',NULL,1.79816005767800211911e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(15,'followers','open','3',NULL,1.79816005768462610246e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(18,'followers','open','3',NULL,1.79816005777423143386e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(20,'followers','open','3',NULL,1.7981600577547385692e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(21,'followers','open','3',NULL,1.79816005776094627382e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(24,'followers','open','3',NULL,1.79816005778039216997e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(25,'following','open','3',NULL,1.79816005779196333878e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(28,'followers','complete',NULL,NULL,1.79816005796598434455e+09,NULL,NULL,NULL);
+INSERT INTO "lists" VALUES(28,'following','complete',NULL,NULL,1.79816005796613955503e+09,NULL,NULL,NULL);
 CREATE TABLE members (
     node    INTEGER PRIMARY KEY,
     member  INTEGER NOT NULL DEFAULT 0,
@@ -387,9 +387,9 @@ CREATE TABLE page_times (
     first_page INTEGER PRIMARY KEY,
     saved_at   REAL NOT NULL
 );
-INSERT INTO "page_times" VALUES(1,1.7981574520653328896e+09);
-INSERT INTO "page_times" VALUES(9,1.79815745231966829303e+09);
-INSERT INTO "page_times" VALUES(17,1.79815745262837338447e+09);
+INSERT INTO "page_times" VALUES(1,1.79816005769330835347e+09);
+INSERT INTO "page_times" VALUES(9,1.79816005780066084864e+09);
+INSERT INTO "page_times" VALUES(17,1.7981600579701662063e+09);
 CREATE TABLE pages (
     id        INTEGER PRIMARY KEY,
     round     INTEGER NOT NULL,
@@ -473,24 +473,24 @@ CREATE TABLE rounds (
     new_nodes      INTEGER NOT NULL DEFAULT 0,
     done           INTEGER NOT NULL DEFAULT 0
 );
-INSERT INTO "rounds" VALUES(1,'maxout-adaptive',1.79815745191461133956e+09,3,0,1,NULL,1,3,1);
-INSERT INTO "rounds" VALUES(2,'maxout-adaptive',1.79815745193533372877e+09,6,1,1,NULL,1,3,1);
-INSERT INTO "rounds" VALUES(3,'maxout-adaptive',1798157451.95117,9,2,1,NULL,1,3,1);
-INSERT INTO "rounds" VALUES(4,'maxout-adaptive',1.79815745197274589545e+09,12,3,1,NULL,1,2,1);
-INSERT INTO "rounds" VALUES(5,'maxout-adaptive',1.79815745199437785153e+09,14,4,1,NULL,1,2,1);
-INSERT INTO "rounds" VALUES(6,'maxout-adaptive',1.79815745201443624497e+09,16,5,1,NULL,1,3,1);
-INSERT INTO "rounds" VALUES(7,'maxout-adaptive',1.79815745204089450838e+09,19,6,1,NULL,1,1,1);
-INSERT INTO "rounds" VALUES(8,'maxout-adaptive',1798157452.06316,20,7,1,NULL,1,2,1);
-INSERT INTO "rounds" VALUES(9,'maxout-adaptive',1.79815745223112344744e+09,22,8,1,NULL,1,0,1);
-INSERT INTO "rounds" VALUES(10,'maxout-adaptive',1.79815745224338340759e+09,22,9,1,NULL,1,1,1);
-INSERT INTO "rounds" VALUES(11,'maxout-adaptive',1.79815745225556826588e+09,23,10,1,NULL,1,1,1);
-INSERT INTO "rounds" VALUES(12,'maxout-adaptive',1.79815745226910972593e+09,24,11,1,NULL,1,1,1);
-INSERT INTO "rounds" VALUES(13,'maxout-adaptive',1.79815745228566598893e+09,25,12,1,NULL,1,0,1);
-INSERT INTO "rounds" VALUES(14,'maxout-adaptive',1.79815745229650545116e+09,25,13,1,NULL,1,2,1);
-INSERT INTO "rounds" VALUES(15,'maxout-adaptive',1.79815745231031417841e+09,27,14,1,NULL,1,3,1);
-INSERT INTO "rounds" VALUES(16,'maxout-adaptive',1.79815745231779432295e+09,30,15,1,NULL,1,0,1);
-INSERT INTO "rounds" VALUES(17,'random-draws',1.79815745261234331128e+09,30,16,1,NULL,3,0,1);
-INSERT INTO "rounds" VALUES(18,'random-draws',1.79815745262215328213e+09,30,19,1,NULL,3,1,1);
+INSERT INTO "rounds" VALUES(1,'maxout-adaptive',1.7981600576433985233e+09,3,0,1,NULL,1,3,1);
+INSERT INTO "rounds" VALUES(2,'maxout-adaptive',1.79816005765045976638e+09,6,1,1,NULL,1,3,1);
+INSERT INTO "rounds" VALUES(3,'maxout-adaptive',1.79816005765718817709e+09,9,2,1,NULL,1,3,1);
+INSERT INTO "rounds" VALUES(4,'maxout-adaptive',1.79816005766386342043e+09,12,3,1,NULL,1,2,1);
+INSERT INTO "rounds" VALUES(5,'maxout-adaptive',1.79816005767109251024e+09,14,4,1,NULL,1,2,1);
+INSERT INTO "rounds" VALUES(6,'maxout-adaptive',1.79816005767719912528e+09,16,5,1,NULL,1,3,1);
+INSERT INTO "rounds" VALUES(7,'maxout-adaptive',1.79816005768349885945e+09,19,6,1,NULL,1,1,1);
+INSERT INTO "rounds" VALUES(8,'maxout-adaptive',1.79816005769131827349e+09,20,7,1,NULL,1,2,1);
+INSERT INTO "rounds" VALUES(9,'maxout-adaptive',1.79816005775362706183e+09,22,8,1,NULL,1,0,1);
+INSERT INTO "rounds" VALUES(10,'maxout-adaptive',1.79816005776007175448e+09,22,9,1,NULL,1,1,1);
+INSERT INTO "rounds" VALUES(11,'maxout-adaptive',1.79816005776717853549e+09,23,10,1,NULL,1,1,1);
+INSERT INTO "rounds" VALUES(12,'maxout-adaptive',1.79816005777336692817e+09,24,11,1,NULL,1,1,1);
+INSERT INTO "rounds" VALUES(13,'maxout-adaptive',1.79816005777957940098e+09,25,12,1,NULL,1,0,1);
+INSERT INTO "rounds" VALUES(14,'maxout-adaptive',1.79816005778613495829e+09,25,13,1,NULL,1,2,1);
+INSERT INTO "rounds" VALUES(15,'maxout-adaptive',1.79816005779120135308e+09,27,14,1,NULL,1,3,1);
+INSERT INTO "rounds" VALUES(16,'maxout-adaptive',1.79816005779896783832e+09,30,15,1,NULL,1,0,1);
+INSERT INTO "rounds" VALUES(17,'random-draws',1.79816005795668506627e+09,30,16,1,NULL,3,0,1);
+INSERT INTO "rounds" VALUES(18,'random-draws',1.79816005796517896652e+09,30,19,1,NULL,3,1,1);
 CREATE TABLE rules (
     number     INTEGER PRIMARY KEY,  -- from 1
     definition TEXT NOT NULL         -- JSON
@@ -512,9 +512,9 @@ CREATE TABLE runs (
     new_nodes   INTEGER NOT NULL,
     stop_reason TEXT                  -- NULL: it is running, or it crashed
 );
-INSERT INTO "runs" VALUES(1,'1.1.0','crawl',1.7981574518370997906e+09,1.79815745206530451776e+09,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 8, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "nodes", "watch": "lists", "depth": null, "match": ["music"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','nodes','maxout-adaptive',8,8,7,22,'budget_spent');
-INSERT INTO "runs" VALUES(2,'1.1.0','crawl',1.7981574521729707718e+09,1.7981574523196384907e+09,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 16, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "nodes", "watch": "lists", "depth": null, "match": ["physics"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','nodes','maxout-adaptive',8,8,7,8,'budget_spent');
-INSERT INTO "runs" VALUES(3,'1.1.0','crawl',1.79815745257639861102e+09,1.79815745262834334374e+09,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 22, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "estimate", "watch": "lists", "depth": null, "match": ["physics"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','estimate','random-draws',2,6,1,1,'budget_spent');
+INSERT INTO "runs" VALUES(1,'1.1.0','crawl',1.79816005761300468446e+09,1.79816005769323825841e+09,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 8, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "nodes", "watch": "lists", "depth": null, "match": ["music"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','nodes','maxout-adaptive',8,8,7,22,'budget_spent');
+INSERT INTO "runs" VALUES(2,'1.1.0','crawl',1.79816005773000431059e+09,1.79816005780063319207e+09,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 16, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "nodes", "watch": "lists", "depth": null, "match": ["physics"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','nodes','maxout-adaptive',8,8,7,8,'budget_spent');
+INSERT INTO "runs" VALUES(3,'1.1.0','crawl',1.79816005793221902848e+09,1.79816005797014093398e+09,'{"source": "dataset", "source_options": {}, "known_sample": null, "sample_fraction": null, "budget": 22, "budget_per": null, "unit": "requests", "max_pages": 0, "min_yield": 0.0, "max_memory": null, "goal": "estimate", "watch": "lists", "depth": null, "match": ["physics"], "exclude": [], "match_hosts": [], "min_member_followers": 0, "profile": [], "dates": false, "direction": "both", "strategy": "maxout-adaptive", "batch": 0, "random_seed": 0, "contact": null, "rate": null, "consent": "default", "only_hosts": [], "skip_hosts": [], "own_hosts": [], "allow_private": false, "concurrency": 32, "directed": null, "columns": null, "encoding": null, "format": null, "labels": "/study/labels.txt", "page_size": 3, "counts": true, "counts_batch": 0, "latency": 0.0, "failure_rate": 0.0, "proxied": false, "token_hosts": [], "time": null}','estimate','random-draws',2,6,1,1,'budget_spent');
 CREATE TABLE samples (
     digest   TEXT PRIMARY KEY,  -- of a sample already imported
     nodes    INTEGER,           -- its size as it was given; NULL: imported under format 1 or 2
@@ -553,9 +553,9 @@ CREATE TABLE seeds (
     retry_at REAL,                            -- when it is tried again; NULL: only if the user asks
     asked_at REAL                             -- when its server last said whether it had opted out
 );
-INSERT INTO "seeds" VALUES('1','resolved',0,NULL,NULL,0,NULL,1.79815745187755632403e+09);
-INSERT INTO "seeds" VALUES('5','resolved',1,NULL,NULL,0,NULL,1.79815745187810206414e+09);
-INSERT INTO "seeds" VALUES('7','resolved',2,NULL,NULL,0,NULL,1.79815745187829899784e+09);
+INSERT INTO "seeds" VALUES('1','resolved',0,NULL,NULL,0,NULL,1.79816005762699627872e+09);
+INSERT INTO "seeds" VALUES('5','resolved',1,NULL,NULL,0,NULL,1.79816005762766194337e+09);
+INSERT INTO "seeds" VALUES('7','resolved',2,NULL,NULL,0,NULL,1.79816005762796211247e+09);
 CREATE TABLE seen (
     node      INTEGER NOT NULL,
     direction TEXT NOT NULL,

@@ -118,6 +118,7 @@ def test_a_rule_finds_more_nodes(rule, crawls, least):
     assert gain(rule, lambda: new_nodes(*crawls)) > least
 
 
+@pytest.mark.slow
 def test_features_of_the_other_list_find_more_nodes_on_a_directed_graph():
     assert (
         gain("the other list", lambda: new_nodes("seeds", "growth.101", "free", 10, direction="both")) > 1.01
@@ -251,6 +252,7 @@ def members_seen(family, seed, group_seed):
     return sum(share_seen(group, ADAPTIVE, trial) for trial in range(3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "group", "least"),
     [
