@@ -1,5 +1,6 @@
 """Reads values from a stranger's JSON. A value of the wrong kind gives an empty one, and never an error."""
 
+import math
 import re
 from typing import Any
 
@@ -35,6 +36,15 @@ def as_text(value: object) -> str:
     if isinstance(value, str):
         return value
     return ""
+
+
+def as_number(text: str) -> float | None:
+    """The finite number that the text spells, or None."""
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
 
 
 def as_prose(value: object) -> str | None:

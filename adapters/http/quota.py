@@ -1,6 +1,5 @@
 """Reads what a reply's headers say about the server's rate limits."""
 
-import math
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -8,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from adapters.rate import DAY
+from adapters.values import as_number
 
 MAX_PAUSE = DAY
 _MOST_LEFT = 1e9
@@ -31,7 +31,7 @@ class Quota(NamedTuple):
 def quota(headers: Mapping[str, str], now: float) -> Quota | None:
     """The quota in the `X-RateLimit` or `RateLimit` headers, if they state a current one."""
     prefix = "x-ratelimit" if "x-ratelimit-remaining" in headers else "ratelimit"
-    remaining = _number(headers.get(f"{prefix}-remaining", ""))
+    remaining = as_number(headers.get(f"{prefix}-remaining", ""))
     if remaining is None:
         return None
 
@@ -67,7 +67,7 @@ def _server_time(headers: Mapping[str, str], now: float) -> float:
 
 def _moment(text: str, server_now: float) -> float | None:
     """The time in a header: a date, seconds or milliseconds since the epoch, or seconds from now."""
-    number = _number(text)
+    number = as_number(text)
     if number is None:
         return _date(text)
     if number < _EARLIEST_TIMESTAMP:
@@ -75,14 +75,6 @@ def _moment(text: str, server_now: float) -> float | None:
     if number > _MILLISECONDS * _EARLIEST_TIMESTAMP:
         return number / _MILLISECONDS
     return number
-
-
-def _number(text: str) -> float | None:
-    try:
-        number = float(text)
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
 
 
 @lru_cache(maxsize=64)

@@ -11,6 +11,7 @@ from adapters.files.tables import headers, values, words
 from adapters.files.tables.layout import Layout
 from adapters.files.text.faults import Malformed, quoted
 from adapters.times import as_time
+from adapters.values import as_number
 
 Times = NDArray[np.float64]
 """Seconds since the Unix epoch, and NaN where the time is not known."""
@@ -48,7 +49,7 @@ class EdgeTimes:
             self._times.append(math.nan)
             return
 
-        time = _number(text)
+        time = as_number(text)
         if time is None:
             time = as_time(text)
             self._has_dates = True
@@ -100,15 +101,7 @@ def _find_column(layout: Layout) -> int:
 
 def _holds_dates(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell.lower() not in _NO_TIME]
-    return bool(filled) and all(_number(cell) is None and as_time(cell) is not None for cell in filled)
-
-
-def _number(text: str) -> float | None:
-    try:
-        number = float(text)
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
+    return bool(filled) and all(as_number(cell) is None and as_time(cell) is not None for cell in filled)
 
 
 def _look_like_weights(numbers: Times) -> bool:
