@@ -73,6 +73,7 @@ class BlueskyAdapter(Adapter):
                 f"--dates needs the directory that names each account's server, and {self._host} is a private"
                 " AppView. Name its directory with --source-option directory=URL."
             )
+        self._dates_hosts: set[str] = set()
         self.description = f"Bluesky, through {self._host}"
         self.fingerprint = self._host
         self._empty_pages: dict[tuple[str, Direction], int] = {}
@@ -171,22 +172,30 @@ class BlueskyAdapter(Adapter):
         return await fetch_follow_dates(self._servers, account.key, cursor)
 
     def dates_host(self, account: Account, cursor: str | None) -> str:
-        return follow_dates_host(self._servers, account.key, cursor)
+        host = follow_dates_host(self._servers, account.key, cursor)
+        self._dates_hosts.add(host)
+        return host
 
     async def check_host(self, host: str) -> None:
-        if host in ("", self._host):
+        if self._host_asked_for(host) == self._host:
             await self._appview.check()
         else:
             await self._servers.check(host)
 
     def wait(self, host: str, *, continuation: bool) -> float:
-        return self._client.wait(host or self._host)
+        return self._client.wait(self._host_asked_for(host))
 
     def host_cost(self, host: str) -> int:
-        return self._client.host_cost(host or self._host)
+        return self._client.host_cost(self._host_asked_for(host))
 
     async def aclose(self) -> None:
         await self._client.aclose()
+
+    def _host_asked_for(self, host: str) -> str:
+        """Only dates are read elsewhere. A seed's link may name any host, and the AppView answers for it."""
+        if host and host in self._dates_hosts:
+            return host
+        return self._host
 
     async def _page(self, method: str, cursor: str | None, **query: object) -> JsonObject:
         query["limit"] = _PAGE_SIZE

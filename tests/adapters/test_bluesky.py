@@ -163,6 +163,27 @@ async def test_a_list_or_starter_pack_seeds_its_members_and_not_its_owner(clock,
             await adapter.resolve(link.replace("3kAb", "3kab"))
 
 
+async def test_the_host_of_a_seeds_link_stands_for_the_appview_and_is_never_asked(clock):
+    asked = []
+
+    async def resolver(name):
+        return ["93.184.216.34"]
+
+    def answer(request):
+        asked.append(request.headers["host"])
+        return httpx.Response(
+            200, stream=httpx.ByteStream(b'{"version": "1"}'), headers={"content-type": "application/json"}
+        )
+
+    context = Context(
+        options=options(), clock=clock, resolver=resolver, transport=httpx.MockTransport(answer)
+    )
+    async with aclosing(BlueskyAdapter(context)) as adapter:
+        await adapter.check_host("bsky.app")
+        assert set(asked) == {"public.api.bsky.app"}
+        assert adapter.host_cost("bsky.app") == 0
+
+
 @pytest.mark.parametrize(
     ("link", "words"),
     [
