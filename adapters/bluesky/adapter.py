@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from adapters.bluesky.actors import actor_kind, is_did, parse_actor, read_profile
-from adapters.bluesky.appview import AppView
+from adapters.bluesky.appview import PROFILES_BATCH, AppView
 from adapters.bluesky.list_links import ListLink, parse_list_link
 from adapters.bluesky.options import BlueskyOptions
 from adapters.bluesky.pairs import PAIRS_BATCH, PairReader
@@ -34,7 +34,6 @@ _LISTS = {
 """For each direction, the method that gives the list and the field of its answer that holds it."""
 
 _PAGE_SIZE = 100
-_BATCH_SIZE = 25
 _MAX_CURSOR_LENGTH = 500
 _LONGEST_SEED_LIST = 10_000
 _EMPTY_PAGES_PER_COUNT = 8
@@ -48,11 +47,11 @@ class BlueskyAdapter(Adapter):
         page_size=_PAGE_SIZE,
         title="Bluesky",
         host_concurrency=4,
-        seeds_batch=_BATCH_SIZE,
-        counts_batch=_BATCH_SIZE,
-        recount_batch=_BATCH_SIZE,
+        seeds_batch=PROFILES_BATCH,
+        counts_batch=PROFILES_BATCH,
+        recount_batch=PROFILES_BATCH,
         pairs_batch=PAIRS_BATCH,
-        unlisted_batch=_BATCH_SIZE,
+        unlisted_batch=PROFILES_BATCH,
         profiles=True,
         dates=Dating.APART,
     )

@@ -14,6 +14,8 @@ from adapters.types import EndReason
 from adapters.values import JsonObject
 
 PUBLIC_APPVIEW = "https://public.api.bsky.app"
+PROFILES_BATCH = 25
+"""The most accounts that one call of `getProfiles` takes."""
 
 _RATE = Rate(3_000, 5 * MINUTE)  # The AppView publishes no limit, so this is that of Bluesky's other servers.
 _REFUSES_ALL = (401, 403, 404, 501)

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 
 from adapters.bluesky.actors import is_did
-from adapters.bluesky.appview import AppView
+from adapters.bluesky.appview import PROFILES_BATCH, AppView
 from adapters.clock import Clock
 from adapters.rate import DAY
 from adapters.types import Account, Direction, Pairs
@@ -12,7 +12,6 @@ from adapters.values import JsonObject, as_objects
 
 PAIRS_BATCH = 30
 
-_PROFILES_BATCH = 25
 _PROFILE_LASTS = DAY
 _BLOCKS = ("blocking", "blockedBy", "blockingByList", "blockedByList")
 _RECORD_FIELDS = {Direction.FOLLOWERS: "followedBy", Direction.FOLLOWING: "following"}
@@ -70,8 +69,8 @@ class PairReader:
             self._checked_at = self._clock.now()
 
         unchecked = [account for account in accounts if account.key not in self._dids]
-        for start in range(0, len(unchecked), _PROFILES_BATCH):
-            self._dids |= await self._check(unchecked[start : start + _PROFILES_BATCH])
+        for start in range(0, len(unchecked), PROFILES_BATCH):
+            self._dids |= await self._check(unchecked[start : start + PROFILES_BATCH])
 
         checked = {account.key: self._dids[account.key] for account in accounts}
         return {key: did for key, did in checked.items() if did}
